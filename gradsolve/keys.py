@@ -8,6 +8,7 @@ import inspect
 import math
 import numbers
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -55,7 +56,8 @@ class _Signature:
             )
             return inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=default)
 
-        return inspect.Signature([parameter(field) for field in kind.fields()])
+        fields = () if kind is Table else kind.fields()
+        return inspect.Signature([parameter(field) for field in fields])
 
 
 @dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(key,))
@@ -186,6 +188,13 @@ def show(value: Any) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def quoted(value: Any) -> str:
+    """The end of a message about a number, a flag or a list that was given as text."""
+    bare = r"\s*([-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?|true|false|\[.*\])\s*"
+    in_quotes = isinstance(value, str) and re.fullmatch(bare, value)
+    return ". Quotes make it text: write it without them" if in_quotes else ""
+
+
 def number(low: float, high: float, unit: str = "") -> Rule:
     """A real number from `low` to `high`."""
 
@@ -193,7 +202,7 @@ def number(low: float, high: float, unit: str = "") -> Rule:
         real = isinstance(value, numbers.Real) and not isinstance(value, bool)
         if not (real and low <= value <= high):
             limits = f"from {low:g} to {high:g} {unit}".strip()
-            raise BadKeyError(f"must be a number {limits}, not {show(value)}")
+            raise BadKeyError(f"must be a number {limits}, not {show(value)}{quoted(value)}")
         return float(value)
 
     return rule
@@ -223,13 +232,22 @@ def choice(*words: str) -> Rule:
 
 def word_or(words: Rule, other: Rule) -> Rule:
     """A word, or something else."""
-    return lambda value: words(value) if isinstance(value, str) else other(value)
+
+    def rule(value: Any) -> Any:
+        try:
+            return words(value) if isinstance(value, str) else other(value)
+        except BadKeyError:
+            if quoted(value):
+                other(value)  # which says what is wrong with a number in quotes
+            raise
+
+    return rule
 
 
 def flag(value: Any) -> bool:
     """True or false."""
     if not isinstance(value, bool):
-        raise BadKeyError(f"must be true or false, not {show(value)}")
+        raise BadKeyError(f"must be true or false, not {show(value)}{quoted(value)}")
     return value
 
 
@@ -253,7 +271,7 @@ def several(item: Rule, fewest: int = 0, most: int = 1000) -> Rule:
 
     def rule(value: Any) -> tuple[Any, ...]:
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
-            raise BadKeyError(f"must be a list, not {show(value)}")
+            raise BadKeyError(f"must be a list, not {show(value)}{quoted(value)}")
         items = list(value)
         if not fewest <= len(items) <= most:
             count = str(most) if fewest == most else f"{fewest} to {most}"

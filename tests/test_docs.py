@@ -1,5 +1,6 @@
 """The README and the manual are run, and held to the code."""
 
+import pydoc
 import re
 import shlex
 import shutil
@@ -91,3 +92,9 @@ def test_the_public_names():
         LongitudinalStiffener Material Outline PlateAttachment Result RoundStiffener Tee TubeFlange
         VNotch assess calibrate compare formulas read_case search size_welds sweep"""
     assert set(released.split()) <= {name for name in gs.__all__ if getattr(gs, name)}
+
+
+@pytest.mark.parametrize("name", gs.__all__)
+def test_help_shows_every_public_name(name):
+    public = getattr(gs, name)
+    assert public.__doc__.splitlines()[0] in pydoc.render_doc(public, renderer=pydoc.plaintext)

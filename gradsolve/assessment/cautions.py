@@ -33,6 +33,23 @@ def about_convergence(case: Case, level: Level) -> Iterator[str]:
         yield f"{cause}. The peak has converged, but some lower sites have not."
 
 
+def about_design(case: Case) -> Iterator[str]:
+    """On rules of the check that are out of date, or do not go together."""
+    design = case.design
+    curve = design.with_knee(case.sn_curve, constant=False)
+    if design.corrosive and (curve.knee_cycles or curve.cut_off_cycles):
+        yield (
+            "A knee or a cut-off of the S-N curve is not established in corrosive service, where "
+            "small ranges go on doing damage. The life may be far too long: use a curve with one "
+            'slope, and design.knee = "none".'
+        )
+    if str(design.resistance_factor).startswith("eurocode_"):
+        yield (
+            f"The resistance factor {design.resistance_factor} is from an older table of "
+            "Eurocode 3. Those of EN 1993-1-9 have names such as en1993_safe_life_high_consequence."
+        )
+
+
 def about_life(loading: Loading, verdict: Verdict, cycles: Cycles) -> Iterator[str]:
     """On the load, and on where the life lies on the curve."""
     case, life = loading.case, verdict.life.design

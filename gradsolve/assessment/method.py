@@ -97,6 +97,7 @@ def conclude(
         warnings=(
             *warnings,
             *(cautions.about_convergence(case, level) if level.grading else ()),
+            *cautions.about_design(case),
             *cautions.about_life(loading, verdict, cycles),
             *cautions.about_method(case, fields),
         ),

@@ -23,6 +23,11 @@ RESISTANCE_FACTORS = {
     )
     for strategy, row in zip(("fail_safe", "safe_life"), rows, strict=True)
     for case, value in zip(cases, row, strict=True)
+} | {  # EN 1993-1-9:2005, table 3.1. The review's "eurocode" table is an older one.
+    "en1993_damage_tolerant_low_consequence": 1.0,
+    "en1993_damage_tolerant_high_consequence": 1.15,
+    "en1993_safe_life_low_consequence": 1.15,
+    "en1993_safe_life_high_consequence": 1.35,
 }
 _STRESS_RATIO_BONUS = {"high": 0.0, "low": 0.9, "relieved": 1.2}  # f(R) at R = 0, before its limits
 _MARINE = 0.7
@@ -103,6 +108,11 @@ class Design(Table):
             Factor("corrosion", corrosion, "strength"),
         )
 
+    @property
+    def corrosive(self) -> bool:
+        """Whether the joint serves in a corrosive environment."""
+        return self.corrosion != 1
+
     def for_misalignment(
         self, thickness: float, membrane_share: float, offset: float, modelled: bool
     ) -> list[Factor]:
@@ -116,8 +126,13 @@ class Design(Table):
 
     def for_thickness(self, thickness: float, aluminium: bool) -> list[Factor]:
         """f(t) = (t_ref / t)^n at a toe, for a stress that does not grow with size by itself."""
-        ratio = min((10 if aluminium else 25) / thickness, 1.0)
+        ratio = min(reference_thickness(aluminium) / thickness, 1.0)
         return _used(Factor("thickness", ratio**self.thickness_exponent, "strength"))
+
+
+def reference_thickness(aluminium: bool) -> float:
+    """The thickest plate, mm, for which the codes' FAT classes hold without a reduction."""
+    return 10 if aluminium else 25
 
 
 def _used(*factors: Factor) -> list[Factor]:

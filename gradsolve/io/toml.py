@@ -8,7 +8,7 @@ from typing import Any
 
 from gradsolve.errors import InputError
 from gradsolve.files import read_text
-from gradsolve.keys import BadKeyError, fold, show
+from gradsolve.keys import BadKeyError, fold, quoted, show
 
 FORMAT = 1
 LARGEST_FILE = 2_000_000  # bytes
@@ -33,7 +33,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     except (RecursionError, ValueError) as error:
         raise InputError(f"{path}: is not valid TOML: {_explain(error, text)}") from None
     if (version := tables.pop("format", FORMAT)) != FORMAT:
-        raise InputError(f"{path}: has format {show(version)}, but this version reads {FORMAT}")
+        known = f"this version reads {FORMAT}{quoted(version)}"
+        raise InputError(f"{path}: has format {show(version)}, but {known}")
     return tables
 
 

@@ -10,7 +10,9 @@ import numpy as np
 
 from gradsolve.assessment.findings import Findings
 from gradsolve.assessment.loading import Loading
+from gradsolve.case.case import Case
 from gradsolve.fatigue.cycles import Cycles
+from gradsolve.fatigue.design import reference_thickness
 from gradsolve.fatigue.miner import Check, largest_for
 from gradsolve.methods import single_point, through_thickness
 from gradsolve.methods.gauge import Gauge, NotApplicableError
@@ -81,7 +83,7 @@ def _row(method: str, spot: Spot, gauge: Gauge) -> Row:
         value=gauge.shown(gauge.read(largest)),
         unit=gauge.unit,
         details=details,
-        warning=gauge.warning,
+        warning=" ".join(filter(None, (gauge.warning, _about_thickness(case, gauge)))) or None,
     )
     if not gauge.curve:
         return row
@@ -96,6 +98,18 @@ def _row(method: str, spot: Spot, gauge: Gauge) -> Row:
     in_shear = tuple(each for each in factors if each.name != "misalignment")
     shear = Check(gauge.shear[1], case.design, in_shear, shear=True)
     return _with_shear(row, loading, ((check, cycles), (shear, service.cycles(gauge.shear[0]))))
+
+
+def _about_thickness(case: Case, gauge: Gauge) -> str | None:
+    """For a stress that has no size effect, in a thick plate that gets no factor for one."""
+    reference = reference_thickness(case.material.metal == "aluminium")
+    if not gauge.plate or gauge.plate <= 1.001 * reference or case.design.thickness_exponent:
+        return None
+    return (
+        f"The plate is {gauge.plate:.3g} mm thick. Above {reference:g} mm, the nominal and the "
+        "structural stress give too long a life without the thickness factor: set "
+        "design.thickness_exponent to the value that your code gives for the detail."
+    )
 
 
 def _with_shear(row: Row, loading: Loading, both: Sequence[tuple[Check, Cycles]]) -> Row:

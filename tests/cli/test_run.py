@@ -51,7 +51,8 @@ def test_stored_cases_and_results(command, case):
     stored = json.loads(case.with_suffix(".json").read_text())
     now = json.loads(command("run", case, "--json")[1])
     assert now.keys() >= stored.keys()
-    assert_holds(now, {key: stored[key] for key in stored.keys() - {"case"}})
+    assert_holds(now, {key: stored[key] for key in stored.keys() - {"case", "warnings"}})
+    assert len(now["warnings"]) >= len(stored["warnings"])  # a release may warn of more
     assert gs.Case.from_table(stored["case"]).joint.type == now["case"]["joint"]["type"]
 
 
@@ -118,6 +119,10 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
         ("leg = 8", "leg = true", "joint.weld_leg must be a number"),
         ("leg = 8", "leg = 8\nflank_angle = 95", "joint.flank_angle must be a number from 1 to 89"),
         ("leg = 8", "leg = 8\npenetration = 6", "joint.penetration does not fit"),
+        ("leg = 8", 'leg = "8"', "not '8'. Quotes make it text"),
+        ("leg = 8", "leg = 8\npenetration = '2.5'", "not '2.5'. Quotes make it text"),
+        ("[load]", '[load]\nrepeating = "true"', "not 'true'. Quotes make it text"),
+        ("[joint]", 'format = "1"\n[joint]', "Quotes make it text"),
         ("weld_leg = 8", "", "joint.weld_leg is missing"),
         ("membrane", "torsion", "load.torsion does not apply"),
         ("[joint]", "format = 2\n[joint]", "has format 2"),

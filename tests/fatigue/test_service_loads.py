@@ -102,7 +102,47 @@ def test_the_tables_of_resistance_factors():
         *(1.0, 1.15, 1.25, 1.35),
         *(1.0, 1.15, 1.3, 1.15, 1.3, 1.4),
         *(1.37, 1.58, 1.78, 1.58, 1.78, 1.92),
+        *(1.0, 1.15, 1.15, 1.35),
     ]
+
+
+def test_the_older_eurocode_table_says_what_it_is():
+    old, new = (
+        under({"membrane": 100}, resistance_factor=name)
+        for name in ("eurocode_safe_life_accessible", "en1993_safe_life_low_consequence")
+    )
+    assert [result.factors[0].value for result in (old, new)] == [1.25, 1.15]
+    assert "older table" in old.warnings[0]
+    assert not new.warnings
+
+
+@pytest.mark.parametrize("corrosion", ["marine", 0.8, 1])
+@pytest.mark.parametrize(
+    ("knee", "own"),
+    [
+        ("none", {}),
+        ("iiw", {}),
+        ("eurocode", {}),
+        ("none", {"cut_off_cycles": 1e7}),
+        ("none", {"knee_cycles": 1e7, "slope_after_knee": 5}),
+    ],
+)
+def test_a_knee_in_corrosive_service_warns(corrosion, knee, own):
+    design, curve = gs.Design(knee=knee, corrosion=corrosion), gs.Curve(design_range=151, **own)
+    warnings = gs.assess(CASE, gs.Load(membrane=25), design=design, curve=curve).warnings
+    expected = corrosion != 1 and bool(own or knee != "none")
+    assert any("not established in corrosive service" in each for each in warnings) == expected
+
+
+@pytest.mark.parametrize(
+    ("thickness", "exponent", "warns"), [(80, 0, True), (80, 0.3, False), (25, 0, False)]
+)
+@pytest.mark.parametrize("method", ["nominal", "hot_spot_linear"])
+def test_a_thick_plate_without_its_factor_warns(method, thickness, exponent, warns):
+    joint = gs.Cruciform(thickness=thickness, attachment_thickness=20, weld_leg=12)
+    keys = {"design": gs.Design(thickness_exponent=exponent), "compare": {"fat_class": 80}}
+    found = gs.compare(joint, gs.Load(membrane=80), methods=[method], **keys)
+    assert any(f"{thickness} mm thick. Above 25 mm" in each for each in found.warnings) == warns
 
 
 def test_each_factor_applies_only_where_it_belongs():
