@@ -1,4 +1,5 @@
 import os
+import signal
 
 # Each of pytest's workers has a core, so threads would only get in each other's way.
 if "PYTEST_XDIST_WORKER" in os.environ:
@@ -19,6 +20,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _closed_pipes_raise():
+    """Tests that draw with gmsh themselves reset this signal, which would end a later test."""
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_IGN)
 
 
 @pytest.fixture

@@ -10,8 +10,10 @@ def memory() -> float:
     """The bytes of memory that this machine, or its container, has."""
     try:
         total = float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    except (AttributeError, ValueError, OSError):
-        total = float("inf")
+    except (AttributeError, ValueError, OSError):  # Windows has no sysconf
+        import psutil
+
+        total = float(psutil.virtual_memory().total)
     try:
         return min(total, float(Path("/sys/fs/cgroup/memory.max").read_text()))
     except (ValueError, OSError):

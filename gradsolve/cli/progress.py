@@ -6,13 +6,16 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_CLEAR = "\r\x1b[K"
+
+def _show(text: str) -> None:
+    """Overwrite the line with spaces, since the older Windows console knows no escape codes."""
+    width = max(shutil.get_terminal_size().columns - 1, 20)
+    print(f"\r{text[:width]:<{width}}\r", end="", file=sys.stderr, flush=True)
 
 
 class _StatusLine(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        text = record.getMessage()[: max(shutil.get_terminal_size().columns - 1, 20)]
-        print(_CLEAR + text, end="", file=sys.stderr, flush=True)
+        _show(record.getMessage())
 
 
 @contextmanager
@@ -30,4 +33,4 @@ def status_line() -> Iterator[None]:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
-        print(_CLEAR, end="", file=sys.stderr, flush=True)
+        _show("")

@@ -41,13 +41,20 @@ def minimum_degree(pattern: Pattern) -> Ints:
     count = pattern.node_count
     columns = np.repeat(np.arange(count), np.diff(pattern.starts))
     lower = pattern.columns >= columns
-    indices = (cvxopt.matrix(each[lower].astype(int)) for each in (pattern.columns, columns))
+    # C's int is the one integer type that cvxopt takes from numpy on every system.
+    indices = (cvxopt.matrix(each[lower].astype(np.intc)) for each in (pattern.columns, columns))
     return np.asarray(amd.order(cvxopt.spmatrix(1.0, *indices, (count, count)))).ravel()
 
 
 def nested_dissection(pattern: Pattern) -> Ints:
-    """An order that takes longer to find, and keeps the factor of a large solid sparser."""
-    import pymetis
+    """An order that takes longer to find, and keeps the factor of a large solid sparser.
+
+    It needs pymetis, which has no wheel for Windows. Without that, it is the minimum degree.
+    """
+    try:
+        import pymetis
+    except ImportError:
+        return minimum_degree(pattern)
 
     rows = np.arange(pattern.node_count + 1)
     others = pattern.columns[np.repeat(rows[:-1], np.diff(pattern.starts)) != pattern.columns]

@@ -1,14 +1,6 @@
-"""Mesh solids in a process of their own.
-
-OpenCASCADE and gmsh can crash or loop on a bad model, and do not heed Ctrl-C. A process can be
-ended at any moment, and its crash is only an error.
-"""
+"""Mesh a solid or a CAD model, in a process of its own."""
 
 import os
-import pickle
-import subprocess
-import sys
-import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,6 +10,7 @@ from typing import TYPE_CHECKING
 from gradsolve.case.shape import STEP_SUFFIXES, CadModel, Shape, Solid
 from gradsolve.errors import ComputationError, InputError
 from gradsolve.files import read_text
+from gradsolve.geometry.apart import CrashError, private_folder, running
 
 if TYPE_CHECKING:
     from gradsolve.geometry.tetrahedra import Tetrahedra
@@ -34,39 +27,17 @@ def _longest_reading(file: Path) -> float:
 @contextmanager
 def meshing(shape: Shape, max_unknowns: int) -> Iterator[Callable[[], "Tetrahedra"]]:
     """Start the mesher. The block may do other things before it calls for the mesh."""
-    with tempfile.TemporaryDirectory(prefix="gradsolve-") as name:
-        folder = Path(name)
+    with private_folder() as folder:
         if isinstance(shape, CadModel):
-            (folder / _copy_name(shape)).write_text(_checked_text(shape.file), encoding="utf-8")
-        # Only these two processes write or read the pickles: the folder is private.
-        (folder / "job").write_bytes(pickle.dumps((shape, max_unknowns)))
-        paths = os.pathsep.join(map(os.path.abspath, sys.path))
-        with subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", name],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
-        ) as process:
-            watch = threading.Timer(LONGEST_MESHING, process.kill)
-            watch.start()
-            try:
-                yield lambda: _answer(shape, folder, process.wait(), watch.finished.is_set())
-            finally:
-                watch.cancel()
-                process.kill()
-
-
-def _answer(shape: Shape, folder: Path, status: int, late: bool) -> "Tetrahedra":
-    if status == 0:
-        answer: Tetrahedra | Exception = pickle.loads((folder / "answer").read_bytes())
-        if isinstance(answer, Exception):
-            raise answer
-        return answer
-    if isinstance(shape, CadModel) and (folder / "reading").exists():
-        raise InputError(f"{shape.file}: is damaged. Export it again from the CAD program")
-    cause = f"took over {LONGEST_MESHING} s" if late else f"ended with status {status}"
-    raise ComputationError(f"the mesher failed: it {cause}. Look for slivers and gaps in the model")
+            (folder / _copy_name(shape)).write_bytes(_checked_text(shape.file).encode())
+        try:
+            with running(folder, LONGEST_MESHING, _mesh, shape, max_unknowns, folder) as wait:
+                yield wait
+        except CrashError as error:
+            if isinstance(shape, CadModel) and (folder / "reading").exists():
+                problem = f"{shape.file}: is damaged. Export it again from the CAD program"
+                raise InputError(problem) from None
+            raise ComputationError(f"{error}. Look for slivers and gaps in the model") from None
 
 
 def _copy_name(model: CadModel) -> str:
@@ -85,35 +56,19 @@ def _checked_text(file: Path) -> str:
     return text
 
 
-def serve() -> None:
-    """The mesher's own process."""
+def _mesh(shape: Solid | CadModel, max_unknowns: int, folder: Path) -> "Tetrahedra":
+    """Runs in the mesher's own process. A file in the folder shows that it is still reading."""
     from gradsolve.geometry import bodies, session, tetrahedra
 
-    def end_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    folder = Path(sys.argv[1])
-    shape, max_unknowns = pickle.loads((folder / "job").read_bytes())
-    answer: Tetrahedra | Exception
-    try:
-        with session.new_model() as gmsh:
-            if isinstance(shape, Solid):
-                entities = bodies.build(gmsh, shape)
-            else:
-                copy = folder / _copy_name(shape)
-                watch = threading.Timer(_longest_reading(copy), os._exit, [1])
-                watch.start()
-                (folder / "reading").touch()
-                entities = bodies.read(gmsh, shape, copy)
-                (folder / "reading").unlink()
-                watch.cancel()
-            assembly = bodies.share_faces(gmsh, entities)
-            answer = tetrahedra.fill(gmsh, assembly, shape, max_unknowns)
-    except (InputError, ComputationError) as error:
-        answer = error
-    except Exception as error:
-        answer = ComputationError(f"the mesher failed: {error!r}")
-    (folder / "answer").write_bytes(pickle.dumps(answer))
-    os._exit(0)
+    with session.new_model() as gmsh:
+        if isinstance(shape, Solid):
+            entities = bodies.build(gmsh, shape)
+        else:
+            copy = folder / _copy_name(shape)
+            watch = threading.Timer(_longest_reading(copy), os._exit, [1])
+            watch.start()
+            (folder / "reading").touch()
+            entities = bodies.read(gmsh, shape, copy)
+            (folder / "reading").unlink()
+            watch.cancel()
+        return tetrahedra.fill(gmsh, bodies.share_faces(gmsh, entities), shape, max_unknowns)

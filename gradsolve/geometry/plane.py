@@ -9,7 +9,7 @@ from gradsolve.fem.mesh import NONE, Mesh, number_nodes
 from gradsolve.fem.topology import equal_rows, label_facets, open_slits, parts
 from gradsolve.geometry.drawing import Drawing, draw
 from gradsolve.geometry.drawing_checks import batches, joined
-from gradsolve.geometry.session import new_model
+from gradsolve.geometry.triangles import triangulate
 
 _SHARE = 0.7  # of the width of the material: the longest piece of its boundary
 _UNKNOWNS_PER_PIECE = 20  # at the least, in the first two meshes
@@ -19,7 +19,7 @@ def mesh_section(section: Section, max_unknowns: int) -> Mesh:
     """Faces are labelled by their edge. Every corner of the drawing is a ridge."""
     drawing = joined(draw(section))
     pieces = _divide(drawing, max_unknowns)
-    points, triangles = _triangulate(pieces)
+    points, triangles = triangulate(pieces)
 
     cells, edges = number_nodes(triangles)
     middles = points[edges].mean(axis=1)
@@ -80,31 +80,3 @@ def _width(drawing: Drawing, pieces: Drawing, chosen: Ints, apart: Mask) -> Floa
         facing = (ahead | on_slit[rows, None]) & apart[faces[rows]]
         width[rows] = np.where(facing, distances, np.inf).min(axis=1)
     return width
-
-
-def _triangulate(pieces: Drawing) -> tuple[Floats, Ints]:
-    """Fill the drawing with triangles. Its points keep their numbers."""
-    centre = pieces.points.mean(axis=0)
-    with new_model() as gmsh:
-        geo = gmsh.model.geo
-        for number, (x, y) in enumerate((pieces.points - centre).tolist(), start=1):
-            geo.addPoint(x, y, 0, tag=number)
-        lines = np.array([geo.addLine(*ends) for ends in (pieces.ends + 1).tolist()])
-        for line in lines:
-            geo.mesh.setTransfiniteCurve(line, 2)
-        loops = [geo.addCurveLoop(lines[pieces.owners == k]) for k in range(pieces.loops)]
-        surface = geo.addPlaneSurface(loops)
-        geo.synchronize()
-        if pieces.on_slit.any():
-            gmsh.model.mesh.embed(1, lines[pieces.on_slit], 2, surface)
-        gmsh.model.mesh.generate(2)
-        tags, coordinates, _ = gmsh.model.mesh.getNodes()
-        triangles = gmsh.model.mesh.getElementsByType(2)[1].reshape(-1, 3)
-    if not len(triangles):
-        raise ComputationError("the mesher failed: it made no elements")
-    # gmsh lists the nodes of the points first, in the order of their numbers.
-    number_of = np.zeros(int(tags.max()) + 1, dtype=int)
-    number_of[tags] = np.arange(len(tags))
-    points = coordinates.reshape(-1, 3)[:, :2] + centre
-    points[: len(pieces.points)] = pieces.points
-    return points, number_of[triangles]

@@ -1,5 +1,8 @@
 """Use gmsh without disturbing a program that uses it too."""
 
+import ctypes
+import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,9 +12,9 @@ from gradsolve.errors import ComputationError
 
 SYSTEM_PACKAGES = "libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1"
 _LOCK = threading.Lock()  # gmsh has one state for the whole process
+_KEPT_OPEN = threading.Event()
 
-# Set for every model, since a session of the user's may have changed them.
-_DEFAULTS = {
+_OPTIONS = {
     "General.Terminal": 0,
     "General.AbortOnError": 2,
     "General.NumThreads": 1,  # meshes repeat only on one thread
@@ -44,22 +47,35 @@ def import_gmsh() -> Any:
     return gmsh
 
 
+def _start(gmsh: Any) -> None:
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    # gmsh resets SIGPIPE, so that writing to a closed pipe would end the whole process. Python
+    # sets signals on its main thread only, but C does so on any.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGPIPE) == signal.SIG_IGN:
+        ctypes.CDLL(None).signal(int(signal.SIGPIPE), ctypes.c_void_p(int(signal.SIG_IGN)))
+
+
 def keep_open() -> None:
     """Start gmsh once for all models. Only for a process that is ours alone."""
-    import_gmsh().initialize(readConfigFiles=False, interruptible=False)
+    _start(import_gmsh())
+    _KEPT_OPEN.set()
+
+
+def is_taken() -> bool:
+    """Whether the user's program has gmsh open. Any of its hundreds of options may be set then."""
+    with _LOCK:
+        gmsh = sys.modules.get("gmsh")
+        return bool(gmsh and not _KEPT_OPEN.is_set() and gmsh.isInitialized())
 
 
 @contextmanager
 def new_model() -> Iterator[Any]:
-    """gmsh, with an empty model. The user's model and options are put back afterwards."""
+    """gmsh, with an empty model and our options. Use another process if gmsh `is_taken`."""
     gmsh = import_gmsh()
     with _LOCK:
-        shared = gmsh.isInitialized()
-        if not shared:
-            gmsh.initialize(readConfigFiles=False, interruptible=False)
-        their_model = gmsh.model.getCurrent()
-        their_options = {name: gmsh.option.getNumber(name) for name in _DEFAULTS}
-        for name, value in _DEFAULTS.items():
+        if not _KEPT_OPEN.is_set():
+            _start(gmsh)
+        for name, value in _OPTIONS.items():
             gmsh.option.setNumber(name, value)
         gmsh.model.add("gradsolve")
         try:
@@ -70,9 +86,5 @@ def new_model() -> Iterator[Any]:
             raise ComputationError(f"the mesher failed: {error}") from error
         finally:
             gmsh.model.remove()
-            if shared:
-                gmsh.model.setCurrent(their_model)
-                for name, value in their_options.items():
-                    gmsh.option.setNumber(name, value)
-            else:
+            if not _KEPT_OPEN.is_set():
                 gmsh.finalize()

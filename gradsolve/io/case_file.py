@@ -51,7 +51,13 @@ def with_paths(case: Case, change: Callable[[Path], Path]) -> Case:
 
 def paths_in(case: Case) -> list[Path]:
     """The files that a case reads."""
-    return [path for table in vars(case).values() for path in _paths(table).values()]
+    return list(path_keys(case).values())
+
+
+def path_keys(case: Case) -> dict[tuple[str, str], Path]:
+    """Each path of a case, by the names of its table and its key."""
+    tables = vars(case).items()
+    return {(name, key): path for name, table in tables for key, path in _paths(table).items()}
 
 
 def _paths(table: object) -> dict[str, Path]:

@@ -5,8 +5,6 @@ A crash or a hang in the mesher so costs one point, and never the executor's own
 
 import os
 import pickle
-import subprocess
-import sys
 import tempfile
 import threading
 from contextlib import suppress
@@ -16,15 +14,14 @@ from typing import Any
 
 from gradsolve.case.case import Case
 from gradsolve.errors import ComputationError
-from gradsolve.io.case_file import with_paths
+from gradsolve.processes import Process, start
+from gradsolve.studies.parcel import Parcel
 from gradsolve.version import __version__
 
-Process = subprocess.Popen[bytes]
 _PROGRAM = "import gc; gc.disable(); from gradsolve.studies.worker import serve; serve()"
 _SETTINGS = {
     # One thread each makes the rows the same wherever they are solved.
     "GRADSOLVE_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
     # glibc would return each point's memory to the system, and fault it in again for the next.
     "MALLOC_MMAP_THRESHOLD_": str(1 << 25),
     "MALLOC_TRIM_THRESHOLD_": str(1 << 28),
@@ -35,10 +32,9 @@ _SETTINGS = {
 class Batch:
     """All that a worker needs, also on another machine."""
 
-    cases: tuple[Case, ...]
+    cases: tuple[Case, ...] | Parcel  # a parcel, unless the worker shares our disk
     methods: tuple[str, ...]
     timeout: float  # seconds for each point
-    files: dict[Path, bytes]  # that the cases read; none where the disk is shared
     version: str = __version__
 
 
@@ -60,22 +56,11 @@ class Crew:
         """A row for each case."""
         if batch.version != __version__:
             raise ComputationError(f"a worker has gradsolve {__version__}, not {batch.version}")
-        if not batch.files:
+        if not isinstance(batch.cases, Parcel):
             return [self._row(case, batch) for case in batch.cases]
-        with tempfile.TemporaryDirectory(prefix="gradsolve-") as folder:
-            # Each folder of the sender's gets one here, since a file may name another beside it.
-            homes = {path.parent: Path(folder, str(k)) for k, path in enumerate(batch.files)}
-            copies = {path: homes[path.parent] / path.name for path in batch.files}
-            for path, copy in copies.items():
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                copy.write_bytes(batch.files[path])
-            rows = []
-            for case in batch.cases:
-                here = with_paths(case, lambda path: copies[path])
-                rows.append(self._row(here, batch))
-                for path, copy in copies.items():
-                    rows[-1]["reason"] = rows[-1]["reason"].replace(str(copy), str(path))
-        return rows
+        with tempfile.TemporaryDirectory(prefix="gradsolve-", ignore_cleanup_errors=True) as name:
+            rows = [self._row(case, batch) for case in batch.cases.unpack(Path(name))]
+        return [row | {"reason": batch.cases.as_sent(row["reason"], Path(name))} for row in rows]
 
     def close(self) -> None:
         """End all processes, also those at work."""
@@ -118,15 +103,7 @@ class Crew:
                 raise ComputationError("the sweep was stopped")
             if self._idle and not fresh:
                 return self._idle.pop()
-            paths = os.pathsep.join(map(os.path.abspath, sys.path))
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _PROGRAM],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | _SETTINGS | {"PYTHONPATH": paths},
-                start_new_session=True,  # Ctrl-C is for the parent, or it would fail these points
-            )
+            process = start(_PROGRAM, settings=_SETTINGS)
             self._all.add(process)
             return process
 

@@ -12,11 +12,11 @@ from typing import Any
 
 from gradsolve.errors import ComputationError, InputError
 from gradsolve.files import read_bytes
-from gradsolve.io.case_file import paths_in
 from gradsolve.io.csv_file import write_csv
 from gradsolve.keys import number, under, whole
 from gradsolve.studies.crew import Batch, Crew, failed, solve_batch
 from gradsolve.studies.journal import Journal
+from gradsolve.studies.parcel import Parcel, files_of
 from gradsolve.studies.study import Study
 from gradsolve.threads import core_count
 
@@ -98,30 +98,22 @@ def _solve(
 
     try:
         for indices in study.batches():
-            cases, files = {}, {}
+            cases, files = {}, dict[Path, bytes]()
             for index in (index for index in indices if index not in journal):
                 try:
                     case = study.case_at(index)
-                    for path in _with_companions(paths_in(case)) if send_files else ():
-                        files[path] = contents(path)
+                    files |= {path: contents(path) for path in files_of(case) if send_files}
                     cases[index] = case
                 except InputError as error:
                     journal.add(index, failed(str(error)))
             if cases:
-                running[submit(Batch(tuple(cases.values()), study.methods, timeout, files))] = list(
-                    cases
-                )
+                sent = Parcel.of(cases.values(), files) if files else tuple(cases.values())
+                running[submit(Batch(sent, study.methods, timeout))] = list(cases)
                 collect(most - 1)
         collect(0)
     finally:
         for future in running:
             future.cancel()
-
-
-def _with_companions(paths: list[Path]) -> list[Path]:
-    """An XDMF file keeps its numbers in another."""
-    others = (path.with_suffix(".h5") for path in paths if path.suffix.lower() in (".xdmf", ".xmf"))
-    return [*paths, *filter(Path.is_file, others)]
 
 
 def _progress(journal: Journal, count: int) -> Iterator[None]:

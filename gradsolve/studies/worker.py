@@ -4,7 +4,6 @@ import gc
 import os
 import pickle
 import queue
-import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -20,6 +19,7 @@ from gradsolve.geometry.session import keep_open
 from gradsolve.io.service import loading_of
 from gradsolve.joints.fe_result import FeResult
 from gradsolve.methods.own import own_rows
+from gradsolve.processes import pipes_to_parent
 from gradsolve.result import assess
 from gradsolve.studies.crew import failed
 from gradsolve.studies.study import at_unit_load
@@ -85,8 +85,7 @@ def _columns(found: Findings) -> dict[str, Any]:
 
 def serve(solve: Callable[..., dict[str, Any]] = row_of) -> None:
     """Answer the parent, which alone writes these pickles, until it closes the pipe or dies."""
-    answers, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[Any]()
-    os.dup2(2, 1)
+    (requests, answers), jobs = pipes_to_parent(), queue.SimpleQueue[Any]()
     with suppress(ComputationError):  # then each point says what gmsh lacks
         keep_open()
     gc.freeze()
@@ -96,7 +95,7 @@ def serve(solve: Callable[..., dict[str, Any]] = row_of) -> None:
     def listen() -> None:
         try:
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                jobs.put(pickle.load(requests))
         finally:
             os._exit(0)
 

@@ -13,7 +13,7 @@ import gradsolve as gs
 from gradsolve.geometry import mesher
 from tests import cad_models
 from tests.cad_models import written_to
-from tests.helpers import GEOMETRIES, GRADSOLVE, peak, plane_case
+from tests.helpers import GEOMETRIES, GRADSOLVE, plane_case
 
 BRACKET = GEOMETRIES / "bracket.step"
 
@@ -125,13 +125,16 @@ def test_ctrl_c_ends_a_run_and_its_mesher(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_users_own_gmsh_model_is_left_as_it_was():
+def test_the_users_own_gmsh_session_and_ours_leave_each_other_alone():
+    alone = gs.assess(plane_case("cruciform"))
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     try:
         gmsh.model.add("mine")
         gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
-        gmsh.option.setNumber("Mesh.ElementOrder", 3)
-        assert peak(gs.assess(plane_case("cruciform"))) == pytest.approx(198.39, rel=0.005)
+        options = {"Mesh.ElementOrder": 3, "Geometry.ScalingFactor": 10, "Geometry.Tolerance": 0.3}
+        for name, value in options.items():
+            gmsh.option.setNumber(name, value)
+        assert gs.assess(plane_case("cruciform")).sites == alone.sites
         assert gmsh.model.getCurrent() == "mine"
         assert gmsh.model.occ.getEntities(3) == [(3, 1)]
         assert gmsh.option.getNumber("Mesh.ElementOrder") == 3

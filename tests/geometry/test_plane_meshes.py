@@ -1,10 +1,12 @@
 """Slits and outlines."""
 
+import sys
+
 import numpy as np
 import pytest
 
 import gradsolve as gs
-from tests.helpers import plane_result
+from tests.helpers import plane_result, process
 
 SQUARE = [(0, 0), (40, 0), (40, 40), (0, 40)]
 PULL = gs.Load(edges=[{"at": {"y": y}, "pressure": -100} for y in (0, 40)])
@@ -46,3 +48,14 @@ def test_bad_outlines(keys, words):
 def test_loads_out_of_balance_give_their_residual():
     with pytest.raises(gs.InputError, match=r"no support: a force of \(0, 50\) N/mm"):
         gs.assess(gs.Outline(points=SQUARE), gs.Load(edges={"at": {"y": 40}, "force": (0, 50)}))
+
+
+def test_a_closed_pipe_is_still_an_exception_after_meshing():
+    program = """
+import os
+from gradsolve.geometry.session import new_model
+with new_model():
+    reading, writing = os.pipe()
+os.close(reading)
+os.write(writing, b"x")"""
+    assert "BrokenPipeError" in process(sys.executable, "-c", program).stderr

@@ -1,0 +1,75 @@
+"""What Windows does otherwise, as far as it can be shown on Linux."""
+
+import os
+import pickle
+import sys
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import numpy as np
+import pytest
+from packaging.requirements import Requirement
+
+import gradsolve as gs
+from gradsolve import processes
+from gradsolve.assessment import limits
+from gradsolve.fem import two_level
+from gradsolve.studies.crew import Crew
+from tests.fem.meshes import box
+from tests.fem.test_solvers import pulled
+from tests.helpers import GEOMETRIES, ROOT
+
+
+def test_windows_needs_no_pymetis():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needed = {
+        each.name
+        for each in map(Requirement, project["dependencies"])
+        if not each.marker or each.marker.evaluate({"sys_platform": "win32"})
+    }
+    assert needed & {"pymetis", "psutil"} == {"psutil"}
+
+
+def test_a_large_solid_is_solved_without_pymetis(monkeypatch):
+    monkeypatch.setattr(two_level, "_MANY_VERTICES", 0)
+    mesh = box(3, 5, curved=True)
+    expected = pulled(mesh).values
+    monkeypatch.setitem(sys.modules, "pymetis", None)
+    assert np.abs(pulled(mesh).values - expected).max() < 1e-5 * np.abs(expected).max()
+
+
+def test_the_memory_guard_needs_no_sysconf(monkeypatch):
+    pytest.importorskip("psutil")  # which needs it on Linux, as it loads
+    expected = limits.memory()
+    monkeypatch.delattr(os, "sysconf")
+    assert limits.memory() == pytest.approx(expected, rel=0.05)
+    assert "this machine has" in limits.why_too_large(10**10, 10**10)
+
+
+def test_a_started_process_does_not_wait_on_standard_input():
+    program = """
+import os
+from gradsolve.processes import pipes_to_parent
+requests, answers = pipes_to_parent()
+print("a library's chatter", flush=True)
+answers.write(b"%r %s" % (os.read(0, 9), requests.read()))
+answers.close()"""
+    with processes.start(program) as process:
+        assert process.communicate(b"job")[0] == b"b'' job"
+
+
+def test_no_path_is_pickled_to_another_machine(tmp_path):
+    class Remote:
+        def submit(self, function, batch):
+            sent = pickle.dumps(batch)
+            assert b"pathlib" not in sent
+            return threads.submit(crew.solve, pickle.loads(sent))
+
+    case = gs.read_case(GEOMETRIES / "examples" / "service.toml")
+    (tmp_path / "bad.csv").write_text("membrane\n1\nNaN\n2\n")
+    with ThreadPoolExecutor(1) as threads, closing(Crew()) as crew:
+        files = {"load.history": [case.load.history, tmp_path / "bad.csv"]}
+        good, bad = gs.sweep(case, files, executor=Remote()).rows
+    assert good["damage_per_pass"] == pytest.approx(gs.assess(case).damage.per_pass)
+    assert bad["reason"].startswith(f"{tmp_path / 'bad.csv'}: line 3")
