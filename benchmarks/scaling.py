@@ -32,7 +32,7 @@ def measure(name, level):
         hot = grading.core.ridges[: grading.core.vertex_count] >= 0
         grading = grading.refined(hot, hot & False)
     mesh = grading.mesh()
-    times = [timed(lambda: solve(loading, model, mesh).effective.max())[1] for _ in range(3)]
+    times = [timed(lambda: solve(loading, model, mesh)[0].effective.max())[1] for _ in range(3)]
     peak = memory("VmHWM")
     tracemalloc.start()
     solve(loading, model, mesh)

@@ -17,7 +17,7 @@ STAGES = {
     "find the sites": ("model.py", "build_model"),
     "grade": ("grading.py", "mesh"),
     "elasticity": ("solution.py", "elastic_stresses"),
-    "smooth": ("solution.py", "smoothed"),
+    "smooth": ("solution.py", "solution"),
     "find the peaks": ("survey.py", "survey"),
 }
 

@@ -7,11 +7,10 @@ import numpy as np
 from gradsolve.assessment.convergence import Level
 from gradsolve.assessment.fields import Fields
 from gradsolve.assessment.loading import Loading
-from gradsolve.assessment.survey import SURFACE
+from gradsolve.assessment.places import SURFACE
 from gradsolve.case.case import Case
 from gradsolve.errors import place
 from gradsolve.fatigue.curve import STEEL_LENGTH, TESTED_CYCLES, TESTED_THICKNESS
-from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.verdict import Verdict
 from gradsolve.fem.surface import Surface
 
@@ -37,7 +36,7 @@ def about_design(case: Case) -> Iterator[str]:
     """On rules of the check that are out of date, or do not go together."""
     design = case.design
     curve = design.with_knee(case.sn_curve, constant=False)
-    if design.corrosive and (curve.knee_cycles or curve.cut_off_cycles):
+    if design.corrosive and not curve.has_one_slope:
         yield (
             "A knee or a cut-off of the S-N curve is not established in corrosive service, where "
             "small ranges go on doing damage. The life may be far too long: use a curve with one "
@@ -50,10 +49,10 @@ def about_design(case: Case) -> Iterator[str]:
         )
 
 
-def about_life(loading: Loading, verdict: Verdict, cycles: Cycles) -> Iterator[str]:
-    """On the load, and on where the life lies on the curve."""
+def about_life(loading: Loading, verdict: Verdict, largest: float) -> Iterator[str]:
+    """On the load, and on where the life lies on the curve. `largest` is the highest σ_eff."""
     case, life = loading.case, verdict.life.design
-    if not cycles.largest:
+    if not largest:
         yield "The load range is zero, so the life is unlimited."
     if not loading.service.in_proportion and case.load.history is not None:
         yield (
@@ -74,12 +73,12 @@ def about_life(loading: Loading, verdict: Verdict, cycles: Cycles) -> Iterator[s
             "The design life is below 10⁴ cycles, where the S-N band is not established: "
             "the joint may yield, and the true life may be shorter."
         )
-    elif case.load.varies and cycles.largest > case.sn_curve.design_range_at(TESTED_CYCLES[0]):
+    elif case.load.varies and largest > case.sn_curve.design_range_at(TESTED_CYCLES[0]):
         yield (
             "The largest range alone has a life below 10⁴ cycles, where the S-N band is not "
             "established: the joint may yield."
         )
-    elif TESTED_CYCLES[1] < life and cycles.largest:
+    elif TESTED_CYCLES[1] < life and largest:
         yield (
             "The design life is above 5·10⁶ cycles, where the S-N band is not established: "
             "it is extrapolated."
@@ -99,8 +98,9 @@ def about_method(case: Case, fields: Fields) -> Iterator[str]:
         )
     for name, reading in fields.survey.artefacts.items():
         if reading.value > 1.02 * fields.survey.peak:
+            what = "stress" if fields.survey is fields.ranges else "damage"
             yield (
-                f"The stress is higher beside {name}: about {reading.value:.3g} MPa at "
+                f"The {what} is higher beside {name}: about {reading.largest:.3g} MPa at "
                 f"{place(reading.position.round(1))}. That is taken as an artefact of the "
                 "idealised support or load, and is not in the life. If the real part is stressed "
                 "like that, model what holds or loads it there."

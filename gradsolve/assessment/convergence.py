@@ -1,17 +1,22 @@
 """Solve on finer and finer meshes until the peak stands still."""
 
+from __future__ import annotations
+
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gradsolve.arrays import Floats, Mask
+from gradsolve.assessment.damage_survey import DamageSurvey, survey_damage
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading
-from gradsolve.assessment.solution import Solution, solve
-from gradsolve.assessment.survey import SURFACE, Survey, survey
+from gradsolve.assessment.places import SURFACE, Places
+from gradsolve.assessment.solution import Smoother, Solution, solve
+from gradsolve.assessment.survey import Survey, survey
 from gradsolve.errors import InputError
+from gradsolve.fatigue.patterns import Patterns
 from gradsolve.fem.grading import Grading
 from gradsolve.fem.mesh import NONE
 from gradsolve.geometry.model import Model
@@ -37,9 +42,31 @@ class Level:
     """What one mesh gave."""
 
     solution: Solution
-    survey: Survey
+    ranges: Survey  # of the largest range
+    damage: DamageSurvey | None  # unless the load is in proportion, and its range tells all
     errors: dict[int, float]  # relative, for each reading; 1 where there is none before it
     grading: Grading | None = None  # that made the mesh, unless the user did
+
+    @classmethod
+    def of(
+        cls,
+        loading: Loading,
+        model: Model,
+        solution: Solution,
+        smoother: Smoother,
+        patterns: Patterns | None,
+        first: bool = True,
+    ) -> Level:
+        """Survey a solution, whose errors are not known yet. See `survey_damage` for `first`."""
+        places = Places.of(model, solution.mesh, loading.case.material.length)
+        damage = survey_damage(places, solution, smoother, patterns, first) if patterns else None
+        level = cls(solution, survey(places, solution), damage, {})
+        return replace(level, errors=dict.fromkeys(level.survey.readings, 1.0))
+
+    @property
+    def survey(self) -> Survey:
+        """The sites, by a measure that is highest where the damage is."""
+        return self.damage.survey if self.damage else self.ranges
 
     @property
     def error(self) -> float:
@@ -64,7 +91,7 @@ def levels(loading: Loading, model: Model) -> Iterator[Level]:
     """Ends when all sites are settled, or when the next mesh would be too large."""
     case, length = loading.case, loading.case.material.length
     grading = Grading.start(model.mesh, length, model.symmetry_faces)
-    level = None
+    level, patterns = None, loading.patterns()
     while grading.level < MOST_LEVELS:
         mesh = grading.mesh()
         if reason := why_too_large(mesh.unknowns, case.analysis.max_unknowns):
@@ -72,9 +99,9 @@ def levels(loading: Loading, model: Model) -> Iterator[Level]:
                 raise InputError(reason)
             return
         _LOG.info("solving mesh %d: %d unknowns", grading.level + 1, mesh.unknowns)
-        solution = solve(loading, model, mesh)
-        found = survey(model, solution, length)
-        level = Level(solution, found, _errors(found, level, grading), grading)
+        solved = Level.of(loading, model, *solve(loading, model, mesh), patterns, level is None)
+        level = replace(solved, errors=_errors(solved.survey, level, grading), grading=grading)
+        patterns = level.damage.patterns if level.damage else None
         yield level
         if not level.unsettled(case.tolerance):
             return

@@ -22,7 +22,8 @@ class Fields:
 
     model: Model
     solution: Solution
-    survey: Survey
+    survey: Survey  # of the sites
+    ranges: Survey  # of the largest range. Under a load in proportion it is the same
     kind: str  # of equivalent stress
     peak_ridge: int  # of the site where the crack starts
     grading: Grading | None  # that made the mesh, unless the user did
@@ -65,7 +66,7 @@ class Fields:
         """The points of a weld line of the whole body, in order, and the site's value at each."""
         nodes = self.line_nodes(ridge)
         points, source = unfold_path(self.mesh.points[nodes], self.model.mirrors)
-        return points, self.survey.along_notches[nodes[source]]
+        return points, self.ranges.along_notches[nodes[source]]
 
     def line_nodes(self, ridge: int) -> Ints:
         """The nodes of a weld line, in order. A closed line ends with its first node."""

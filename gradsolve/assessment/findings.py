@@ -9,7 +9,6 @@ from gradsolve.case.case import Case
 from gradsolve.fatigue.verdict import Verdict
 
 if TYPE_CHECKING:
-    from gradsolve.arrays import Floats
     from gradsolve.assessment.fields import Fields
     from gradsolve.assessment.loading import Loading
     from gradsolve.fatigue.cycles import Cycles
@@ -48,8 +47,12 @@ class Findings(Verdict):
     convergence: tuple[Step, ...] = field(repr=False)
     _fields: Fields = field(repr=False, compare=False)
     _loading: Loading = field(repr=False, compare=False)
-    _stresses: dict[int, Floats] = field(repr=False, compare=False)  # see Service.stresses
-    _cycles: Cycles = field(repr=False, compare=False)  # at the peak
+    _site_cycles: dict[int, Cycles] = field(repr=False, compare=False)  # by ridge
+
+    @property
+    def _cycles(self) -> Cycles:
+        """At the peak."""
+        return self._site_cycles[self._fields.peak_ridge]
 
     @property
     def peak(self) -> Site:

@@ -9,12 +9,12 @@ import numpy as np
 from gradsolve.arrays import Floats, Mask
 from gradsolve.assessment import imported_checks as checks
 from gradsolve.assessment.convergence import Level
+from gradsolve.assessment.damage_survey import pattern_stresses
 from gradsolve.assessment.findings import Findings, Step
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.method import Solved, conclude
-from gradsolve.assessment.solution import Solution, elasticity_of, smoothed
-from gradsolve.assessment.survey import survey
+from gradsolve.assessment.solution import Smoother, elasticity_of
 from gradsolve.errors import ComputationError, InputError
 from gradsolve.fem.mesh import NONE, Mesh
 from gradsolve.fem.simplices import KINDS, Block, cut
@@ -71,13 +71,18 @@ def assess_imported(loading: Loading, given: Imported) -> Findings:
     checks.refuse_wrong_order(stresses[-1], given.other_orders)
     try:
         channels = [mixed(stresses, mix) for mix in loading.service.mixes]
-        solution = smoothed(loading, Solver(mesh), channels)
+        smoother = Smoother(case, Solver(mesh), channels)
+        solution = smoother.solution(loading.service.chords)
     except ComputationError as error:
         raise (InputError if "inverted" in str(error) else ComputationError)(str(error)) from None
 
-    model = _with_highest_notches(model, solution)
-    found = survey(model, solution, length)
-    level = Level(solution, found, dict.fromkeys(found.readings, 1.0))
+    patterns, on_notches = loading.patterns(), np.flatnonzero(mesh.ridges != NONE)
+    measures = [solution.effective[on_notches]]
+    if patterns:
+        measures.insert(0, patterns.damage(pattern_stresses(smoother, patterns)[:, on_notches]))
+    model = _with_worst_notches(model, measures)
+    level = Level.of(loading, model, solution, smoother, patterns)
+    found = level.survey
     linear = given.per_cell or not all(KINDS[block.kind].extra for block in blocks)
     sizes = {ridge: checks.element_size(mesh, ridge, found) for ridge in found.readings}
     warnings = (
@@ -85,7 +90,7 @@ def assess_imported(loading: Loading, given: Imported) -> Findings:
         *checks.about_mesh(found, sizes, length, linear),
         *given.warnings,
     )
-    solved = Solved(model, level, (Step(len(mesh.points), found.peak, None),))
+    solved = Solved(model, level, (Step(len(mesh.points), found.highest.largest, None),))
     return conclude(loading, solved, warnings, sizes)
 
 
@@ -117,10 +122,11 @@ def _model(mesh: Mesh, on_cut: Mask, region: Callable[[Floats], Mask] | None) ->
     return Model(mesh, notches, (), (), (), (), {}, plate_thickness(mesh, []), region)
 
 
-def _with_highest_notches(model: Model, solution: Solution) -> Model:
+def _with_worst_notches(model: Model, measures: Sequence[Floats]) -> Model:
+    """The measures have a value at each node of a notch. The first decides, and the next a tie."""
     ridges = model.mesh.ridges
-    highest = np.zeros(ridges.max() + 2)
-    np.maximum.at(highest, ridges[ridges != NONE], solution.effective[ridges != NONE])
-    ranked = sorted(model.notches, key=lambda notch: -highest[notch.ridge])[:_MOST_NOTCHES]
+    highest = np.zeros((ridges.max() + 2, len(measures)))
+    np.maximum.at(highest, ridges[ridges != NONE], np.transpose(measures))
+    ranked = sorted(model.notches, key=lambda notch: tuple(-highest[notch.ridge]))[:_MOST_NOTCHES]
     named = (replace(notch, name=f"notch {rank}") for rank, notch in enumerate(ranked, start=1))
     return replace(model, notches=tuple(named))

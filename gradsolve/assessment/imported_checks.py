@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment.survey import SURFACE, Survey
+from gradsolve.assessment.places import SURFACE
+from gradsolve.assessment.survey import Survey
 from gradsolve.errors import InputError, place
 from gradsolve.fem.mesh import Mesh
 from gradsolve.fem.ridges import across

@@ -13,6 +13,7 @@ from gradsolve.case.shape import Shape
 from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.design import Factor
 from gradsolve.fatigue.miner import Check
+from gradsolve.fatigue.patterns import Patterns
 from gradsolve.fatigue.service import Service
 from gradsolve.fatigue.verdict import Verdict
 
@@ -58,9 +59,20 @@ class Loading:
             *design.for_misalignment(thickness, share, offset, offset_modelled),
         )
 
+    @property
+    def check(self) -> Check:
+        """The curve that the effective stress enters, with its rules and factors."""
+        return Check(self.case.sn_curve, self.case.design, self.factors())
+
+    def patterns(self) -> Patterns | None:
+        """The load as a few constant ranges. A load in proportion needs none but its own."""
+        return None if self.service.in_proportion else Patterns.of(self.service, self.check)
+
     def required_passes(self, cycles: Cycles) -> float | None:
         load = self.case.load
         return load.cycles / (float(cycles.counts.sum()) or 1) if load.cycles else load.passes
 
-    def verdict(self, check: Check, cycles: Cycles) -> Verdict:
-        return check.verdict(cycles, self.required_passes(cycles), self.case.load.varies)
+    def verdict(self, check: Check, cycles: Cycles, *others: Cycles) -> Verdict:
+        """At the site with most damage. `others` are the cycles at the other sites."""
+        rivals = () if self.service.in_proportion else others
+        return check.verdict(cycles, self.required_passes(cycles), self.case.load.varies, rivals)

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gradsolve.arrays import Floats
 from gradsolve.assessment import cautions
 from gradsolve.assessment.convergence import Level, levels
+from gradsolve.assessment.damage_survey import site_cycles
 from gradsolve.assessment.fields import Fields
 from gradsolve.assessment.findings import Findings, Site, Step
 from gradsolve.assessment.loading import Loading
-from gradsolve.assessment.solution import Solution
-from gradsolve.assessment.survey import SURFACE, survey
-from gradsolve.fatigue.miner import Check
+from gradsolve.assessment.places import SURFACE
+from gradsolve.assessment.solution import Smoother, Solution
+from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fem.mesh import Mesh
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import mixed
@@ -30,8 +30,8 @@ class Solved:
     steps: tuple[Step, ...]
 
     def scaled(self, factor: float) -> "Solved":
-        """For a load that many times as large."""
-        solution, found = self.level.solution.scaled(factor), self.level.survey.scaled(factor)
+        """For a load in proportion that is that many times as large."""
+        solution, found = self.level.solution.scaled(factor), self.level.ranges.scaled(factor)
         steps = (
             replace(step, effective_stress_range=factor * step.effective_stress_range)
             for step in self.steps
@@ -39,7 +39,7 @@ class Solved:
         tractions = tuple(tuple(each.scaled(factor) for each in on) for on in self.model.tractions)
         return Solved(
             replace(self.model, tractions=tractions),
-            replace(self.level, solution=solution, survey=found),
+            replace(self.level, solution=solution, ranges=found),
             tuple(steps),
         )
 
@@ -49,7 +49,8 @@ def converge(loading: Loading, coarse: Mesh) -> Solved:
     model = build_model(loading.case, loading.shape(), coarse, loading.loads.values())
     steps = []
     for level in levels(loading, model):
-        steps.append(Step(level.solution.mesh.unknowns, level.survey.peak, _known(level.error)))
+        peak = level.survey.highest.largest
+        steps.append(Step(level.solution.mesh.unknowns, peak, _known(level.error)))
     return Solved(model, level, tuple(steps))
 
 
@@ -60,23 +61,21 @@ def conclude(
     sizes: dict[int, float] | None = None,
 ) -> Findings:
     """Count the cycles at every site, and read the life of the worst off the curve."""
-    case, level = loading.case, solved.level
-    check = Check(case.sn_curve, case.design, loading.factors())
-    stresses, ranges, damages = _stresses(loading, solved), {}, {}
-    for ridge, weights in stresses.items():
-        cycles = loading.service.worst_cycles(weights, check.damage)
-        ranges[ridge] = max(cycles.largest, level.survey.value(ridge))
-        damages[ridge] = check.damage(cycles)
-    worst_first = sorted(stresses, key=lambda ridge: (-damages[ridge], -ranges[ridge]))
-    cycles = loading.service.worst_cycles(stresses[worst_first[0]], check.damage)
-    verdict = loading.verdict(check, cycles)
+    case, level, check = loading.case, solved.level, loading.check
+    cycles = _cycles(loading, level)
+    damages = {ridge: check.damage(each) for ridge, each in cycles.items()}
+    readings = level.survey.readings
+    ranges = {ridge: max(each.largest, readings[ridge].largest) for ridge, each in cycles.items()}
+    worst_first = sorted(cycles, key=lambda ridge: (-damages[ridge], -ranges[ridge]))
+    worst = worst_first[0]
+    verdict = loading.verdict(check, *(cycles[ridge] for ridge in worst_first))
 
     surface = Notch("surface", "surface", SURFACE, (1.0,) * level.solution.mesh.dimension)
     peak, *others = (
         Site(
             notch.name,
             notch.kind,
-            tuple(((level.survey.readings[ridge].position * notch.signs).round(6) + 0.0).tolist()),
+            tuple(((readings[ridge].position * notch.signs).round(6) + 0.0).tolist()),
             ranges[ridge],
             _known(level.errors[ridge]),
             damages[ridge] if case.load.varies else None,
@@ -86,9 +85,11 @@ def conclude(
         for notch in (*solved.model.notches, surface)
         if notch.ridge == ridge
     )
-    error = max(level.error, level.errors[worst_first[0]])
-    kind = case.analysis.equivalent_stress
-    fields = Fields(solved.model, level.solution, level.survey, kind, worst_first[0], level.grading)
+    error = max(level.error, level.errors[worst])
+    fields = Fields(
+        *(solved.model, _seen_from(loading, level, worst), level.survey, level.ranges),
+        *(case.analysis.equivalent_stress, worst, level.grading),
+    )
     return Findings(
         **vars(verdict),
         case=case,
@@ -98,31 +99,32 @@ def conclude(
             *warnings,
             *(cautions.about_convergence(case, level) if level.grading else ()),
             *cautions.about_design(case),
-            *cautions.about_life(loading, verdict, cycles),
+            *cautions.about_life(loading, verdict, level.ranges.peak),
             *cautions.about_method(case, fields),
         ),
         convergence=solved.steps,
         _fields=fields,
         _loading=loading,
-        _stresses=stresses,
-        _cycles=cycles,
+        _site_cycles=cycles,
     )
 
 
-def _stresses(loading: Loading, solved: Solved) -> dict[int, Floats]:
-    """Each site's σ_eff in terms of the load's channels: see `Service.stresses`."""
-    case, solution, found = loading.case, solved.level.solution, solved.level.survey
-    if loading.service.in_proportion:
-        return {ridge: np.array([[found.value(ridge)]]) for ridge in found.readings}
-    smooth = Solver(solution.mesh).smoothing(case.material.length)
+def _cycles(loading: Loading, level: Level) -> dict[int, Cycles]:
+    """The cycles of σ_eff at each site."""
+    if level.damage:
+        smoother = Smoother(loading.case, Solver(level.solution.mesh), level.solution.channels)
+        return site_cycles(level.damage, smoother)
+    readings = level.survey.readings.items()
+    return {ridge: loading.service.cycles(np.array([each.value])) for ridge, each in readings}
 
-    def measure(chord: Floats) -> dict[int, float]:
-        stress = mixed(solution.channels, chord)
-        signed = smooth(stress.source(case.analysis.equivalent_stress))
-        this = survey(solved.model, Solution(stress, signed), case.material.length)
-        return {ridge: this.value(ridge) for ridge in found.readings}
 
-    return loading.service.stresses(measure)
+def _seen_from(loading: Loading, level: Level, ridge: int) -> Solution:
+    """The solution, with the elastic stress of the load range that is largest at that site."""
+    solution, chords = level.solution, loading.service.chords
+    if not level.damage:
+        return solution
+    at_site = map(level.damage.points[ridge].read, np.split(solution.signed, len(chords)))
+    return replace(solution, stress=mixed(solution.channels, chords[np.argmax(list(at_site))]))
 
 
 def _known(error: float) -> float | None:

@@ -1,29 +1,33 @@
 """Read the effective stress of one solution: at each notch, and on the rest of the surface."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.arrays import Floats
+from gradsolve.assessment.places import REACH, SURFACE, Places, Tip
 from gradsolve.assessment.solution import Solution
 from gradsolve.fem.distance import Neighbourhood
-from gradsolve.fem.maxima import maximum
-from gradsolve.fem.mesh import NONE
-from gradsolve.fem.surface import Surface
-from gradsolve.geometry.model import Model
-
-REACH = 2.0  # a site's value is the largest within this many c of its tip
-SURFACE = NONE  # stands for a ridge's label where a maximum is at no notch
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A maximum of σ_eff, MPa."""
+    """A maximum of σ_eff, MPa; or in a `DamageSurvey`, of the severity."""
 
     value: float
+    largest: float  # the largest range of σ_eff there, MPa
     position: Floats  # on the notch's tip, if there is a notch
     at_tip: bool = False  # whether the maximum itself is within c of that tip
+
+    @classmethod
+    def at_notch(cls, tip: Tip, fields: Floats) -> Reading:
+        found = tip.maximum(fields)
+        nearest = tip.reach.nearest(found.point)
+        at_tip = np.linalg.norm(found.point - nearest) < tip.reach.radius / REACH
+        return cls(found.value, found.value, nearest, bool(at_tip))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,66 +48,41 @@ class Survey:
         """The largest σ_eff at a ridge, or on the SURFACE even if the peak is not there."""
         return self.readings[key].value if key in self.readings else float(self.elsewhere.max())
 
-    def scaled(self, factor: float) -> "Survey":
+    @property
+    def highest(self) -> Reading:
+        """The reading that has the peak."""
+        return max(self.readings.values(), key=lambda reading: reading.value)
+
+    def scaled(self, factor: float) -> Survey:
         def grown(readings: dict[Any, Reading]) -> dict[Any, Reading]:
-            return {key: replace(each, value=factor * each.value) for key, each in readings.items()}
+            return {
+                key: replace(each, value=factor * each.value, largest=factor * each.largest)
+                for key, each in readings.items()
+            }
 
         on_nodes = (factor * self.along_notches, factor * self.elsewhere)
         return Survey(grown(self.readings), grown(self.artefacts), self.zones, *on_nodes)
 
 
-def survey(model: Model, solution: Solution, length: float) -> Survey:
-    """Find the maxima. `length` is c."""
-    mesh, effective = solution.mesh, solution.effective
-    readings, artefacts = {}, {}
-    along_notches, clear = np.zeros_like(effective), np.ones(len(effective), dtype=bool)
-    for ridge in dict.fromkeys(notch.ridge for notch in model.notches):
-        tip = Neighbourhood.of_ridge(mesh, ridge, REACH * length)
-        nodes, anchors = tip.nodes(mesh)
-        value, point = maximum(mesh, solution.signed, nodes, tip.holds)
-        nearest = tip.nearest(point)
-        readings[ridge] = Reading(value, nearest, bool(np.linalg.norm(point - nearest) < length))
-        np.maximum.at(along_notches, anchors, effective[nodes])
-        clear[nodes] = False
-
-    zones = _disturbed_zones(model)
-    for name, zone in zones.items():
-        if len(nodes := np.flatnonzero(clear & zone.holds(mesh.points))):
-            artefacts[name] = _highest_node(solution, nodes)
-
-    def undisturbed(points: Floats) -> Mask:
-        outside = ~np.any([zone.holds(points) for zone in zones.values()], axis=0)
-        return np.asarray(outside & model.region(points) if model.region else outside)
-
-    if readings or undisturbed(mesh.points).any():
-        clear &= undisturbed(mesh.points)
-    else:  # the body is so short that it is disturbed all over
-        zones.clear()
-
-    elsewhere = np.where(clear, effective, 0)
-    if clear.any() and all(elsewhere.max() > reading.value for reading in readings.values()):
-        highest = np.flatnonzero(clear & (elsewhere >= 0.97 * elsewhere.max()))
-        readings[SURFACE] = Reading(*maximum(mesh, solution.signed, highest, undisturbed))
-    return Survey(readings, artefacts, zones, along_notches, elsewhere)
+def survey(places: Places, solution: Solution) -> Survey:
+    """Find the maxima of the largest range."""
+    effective = solution.effective
+    readings, along_notches = {}, np.zeros_like(effective)
+    for ridge, tip in places.tips.items():
+        readings[ridge] = Reading.at_notch(tip, solution.signed)
+        np.maximum.at(along_notches, tip.anchors, effective[tip.nodes])
+    elsewhere = np.where(places.clear, effective, 0)
+    if places.clear.any() and all(elsewhere.max() > each.value for each in readings.values()):
+        found = places.maximum_elsewhere(solution.signed)
+        readings[SURFACE] = Reading(found.value, found.value, found.point)
+    artefacts = highest_artefacts(places, effective, effective)
+    return Survey(readings, artefacts, places.zones, along_notches, elsewhere)
 
 
-def _highest_node(solution: Solution, nodes: Ints) -> Reading:
-    node = nodes[solution.effective[nodes].argmax()]
-    return Reading(float(solution.signed[:, node].max()), solution.mesh.points[node])
-
-
-def _disturbed_zones(model: Model) -> dict[str, Neighbourhood]:
-    """Round the rim of each idealised face, as far as Saint-Venant's principle needs.
-
-    That is about half the face's width. A face that is clamped, or loaded evenly, has stresses
-    there that the real part has not.
-    """
-    zones = {}
-    for name, faces in model.idealised.items():
-        if len(rim := model.mesh.rim(faces, model.symmetry_faces)):
-            area = Surface.of(model.mesh, faces).area
-            ends = model.mesh.points[rim[:, [0, -1]]]
-            around = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum() or 4.0
-            radius = min(2 * area / around, model.thickness)
-            zones[name] = Neighbourhood.of_lines(model.mesh, rim, radius)
-    return zones
+def highest_artefacts(places: Places, values: Floats, ranges: Floats) -> dict[str, Reading]:
+    """The node with the highest value beside each idealised load or support."""
+    highest = {name: nodes[values[nodes].argmax()] for name, nodes in places.disturbed.items()}
+    return {
+        name: Reading(float(values[node]), float(ranges[node]), places.mesh.points[node])
+        for name, node in highest.items()
+    }

@@ -64,9 +64,7 @@ class Case(Table):
         if self.design.misalignment and not joint.plates:
             problem = "needs a built-in joint's plate. Draw the offset in your own geometry"
             raise BadKeyError(problem, "design.misalignment")
-        if self.design.knee != "none" and (
-            self.sn_curve.knee_cycles or self.sn_curve.cut_off_cycles
-        ):
+        if self.design.knee != "none" and not self.sn_curve.has_one_slope:
             raise BadKeyError("cannot be given with a curve that has its own", "design.knee")
         if not {"edges", "faces"} & set(joint.loads):
             if self.supports:

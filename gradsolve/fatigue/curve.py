@@ -42,6 +42,11 @@ class Curve(Table):
         if (self.cut_off_cycles or math.inf) < (self.knee_cycles or self.reference_cycles):
             raise BadKeyError("must be at least reference_cycles and knee_cycles", "cut_off_cycles")
 
+    @property
+    def has_one_slope(self) -> bool:
+        """Whether it has neither a knee nor a cut-off."""
+        return not (self.knee_cycles or self.cut_off_cycles)
+
     def design_range_at(self, cycles: float) -> float:
         """The stress range whose design life is `cycles`."""
         cycles = min(cycles, self.cut_off_cycles or math.inf)

@@ -1,7 +1,7 @@
 """Sum the damage of cycles on a curve, and judge it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,9 +16,7 @@ _LARGE = 1e12  # a stress is never taken as more than this many times the streng
 
 def damage_of_each(cycles: Cycles, curve: Curve, factor: float = 1.0) -> np.ndarray:
     """n/N of each range, once multiplied by the factor."""
-    ratios = np.minimum(
-        cycles.ranges * (factor / curve.design_range), min(_LARGE, 1e250 ** (1 / curve.slope))
-    )
+    ratios = np.minimum(cycles.ranges * (factor / curve.design_range), _largest_ratio(curve.slope))
     shares = ratios**curve.slope / curve.reference_cycles
     if curve.knee_cycles and curve.slope_after_knee:
         knee = curve.design_range_at(curve.knee_cycles) / curve.design_range
@@ -27,6 +25,38 @@ def damage_of_each(cycles: Cycles, curve: Curve, factor: float = 1.0) -> np.ndar
     if curve.cut_off_cycles:
         shares[shares * curve.cut_off_cycles < 1] = 0
     return np.asarray(shares * cycles.counts)
+
+
+def scaled_damage(cycles: Cycles, curve: Curve) -> Callable[[np.ndarray], np.ndarray]:
+    """Miner's sum as a function of many factors on the ranges, which must be in rising order."""
+    top = cycles.largest
+    shares = cycles.ranges / (top or 1)
+    cut_off = curve.design_range_at(curve.cut_off_cycles) if curve.cut_off_cycles else 0.0
+    # Each straight piece of the curve: its lowest and highest range, its slope, and a life on it.
+    pieces = [(cut_off, math.inf, curve.slope, curve.reference_cycles)]
+    if curve.knee_cycles and curve.slope_after_knee:
+        knee = curve.design_range_at(curve.knee_cycles)
+        pieces = [
+            (knee, math.inf, curve.slope, curve.reference_cycles),
+            (cut_off, knee, curve.slope_after_knee, curve.knee_cycles),
+        ]
+    running = [np.append(0, np.cumsum(cycles.counts * shares ** piece[2])) for piece in pieces]
+
+    def damage(factors: np.ndarray) -> np.ndarray:
+        total, largest = np.zeros(len(factors)), np.maximum(top * factors, 0)
+        inverse = 1 / np.maximum(largest, 1e-100)
+        for (low, high, slope, life), sums in zip(pieces, running, strict=True):
+            below = sums[shares.searchsorted(low * inverse)] if low else 0.0
+            up_to = sums[shares.searchsorted(high * inverse)] if high < math.inf else sums[-1]
+            ratios = np.minimum(largest / curve.design_range_at(life), _largest_ratio(slope))
+            total += (up_to - below) * ratios**slope / life
+        return total
+
+    return damage
+
+
+def _largest_ratio(slope: float) -> float:
+    return float(min(_LARGE, 1e250 ** (1 / slope)))
 
 
 @dataclass(frozen=True)
@@ -42,6 +72,11 @@ class Check:
     def on_stress(self) -> float:
         """All factors together."""
         return math.prod(factor.on_stress for factor in self.factors)
+
+    @property
+    def variable_curve(self) -> Curve:
+        """The curve for ranges that are not all equal."""
+        return self.design.with_knee(self.curve, False, self.shear)
 
     def curve_for(self, cycles: Cycles) -> Curve:
         return self.design.with_knee(self.curve, cycles.constant, self.shear)
@@ -61,12 +96,17 @@ class Check:
                 cycles.largest * self.on_stress / curve.design_range_at(occurring / allowed)
             )
         unit = curve.design_range / cycles.largest / self.on_stress
-        if not (curve.knee_cycles or curve.cut_off_cycles):
+        if curve.has_one_slope:
             return float((self.damage(cycles, unit) / allowed) ** (1 / curve.slope) / unit)
         return 1 / unit / largest_for(lambda scale: self.damage(cycles, scale * unit) <= allowed)
 
-    def verdict(self, cycles: Cycles, passes: float | None, varying: bool) -> Verdict:
-        """`passes` are those required. A constant amplitude is one cycle to a pass."""
+    def verdict(
+        self, cycles: Cycles, passes: float | None, varying: bool, others: Iterable[Cycles] = ()
+    ) -> Verdict:
+        """`passes` are those required. A constant amplitude is one cycle to a pass.
+
+        Past a knee, one of the `others`, the sites with less damage, may have the smaller margin.
+        """
         curve, allowed, total = self.curve, self.design.allowed_damage, float(cycles.counts.sum())
         per_pass, median = self.damage(cycles), None
         if curve.median_range:
@@ -77,6 +117,9 @@ class Check:
         equivalent = curve.design_range * mean ** (1 / curve.slope) / self.on_stress
         damage = Damage(per_pass, allowed, _over(allowed, per_pass), total, equivalent)
         utilisation = None if passes is None else self.utilisation(cycles, passes)
+        for other in () if self.variable_curve.has_one_slope else others:
+            if passes and utilisation and self.damage(other, 1 / utilisation) > allowed / passes:
+                utilisation = self.utilisation(other, passes)
         return Verdict(
             life=Life(_over(allowed * total, per_pass), median),
             damage=damage if varying else None,

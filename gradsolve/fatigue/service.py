@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -79,24 +79,21 @@ class Service:
             return self.cycles(weights[0])
         return max(map(self.cycles, weights), key=lambda cycles: (damage(cycles), cycles.largest))
 
-    def stresses(self, measure: Callable[[Floats], Mapping[Key, float]]) -> dict[Key, Floats]:
+    def stresses(
+        self, measure: Callable[[Floats], Mapping[Key, float]], chords: Sequence[Floats] = ()
+    ) -> dict[Key, Floats]:
         """Each site's range as the largest of some weighted sums of the channels.
 
         `measure` gives the sites' ranges for a range of the channels. A largest principal or von
         Mises stress is convex in the load, so it is the envelope of its tangent planes. Those at
-        the largest ranges and at the frequent ones are taken: each is the stress on one critical
-        plane at one point.
+        the `chords` are taken, or else at the largest ranges and at the frequent ones: each is the
+        stress on one critical plane at one point.
         """
         found: dict[Key, list[Floats]] = {}
-        for chord in (*self.chords, *self._frequent()):
-            length, centre = np.linalg.norm(chord), measure(chord)
-            frame = np.linalg.svd(chord[None])[2][1:]
-            beside = [measure(chord + _STEP * length * across) for across in frame]
-            for site, value in centre.items():
-                slopes = np.array([(each[site] - value) / (_STEP * length) for each in beside])
-                weights = value * chord / length**2 + slopes @ frame
+        for chord in chords or (*self.chords, *self._frequent()):
+            for site, weights in tangents(measure, chord).items():
                 known = found.setdefault(site, [])
-                if not any(_alike(weights, other) for other in known):
+                if not any(alike(weights, other) for other in known):
                     known.append(weights)
         return {site: np.array(rows) for site, rows in found.items()}
 
@@ -127,7 +124,7 @@ class Service:
             found = (self.values[:, likely] / np.maximum(sizes[likely], 1e-300)).T
         known = list(self.chords / np.linalg.norm(self.chords, axis=1, keepdims=True))
         for direction in (*np.eye(len(self.values)), *found):
-            if direction.any() and not any(_alike(direction, other) for other in known):
+            if direction.any() and not any(alike(direction, other) for other in known):
                 known.append(direction)
         return np.array(known)[len(self.chords) :]
 
@@ -142,15 +139,39 @@ class Service:
         channels = len(self.values)
         some = self.values[:, :: 1 + self.values.shape[1] // _SAMPLES_AT_ONCE]
         variances, axes = np.linalg.eigh(np.cov(some) if self.counts is None else some @ some.T)
-        offered = np.random.default_rng(0).normal(size=(4000, channels))
-        offered /= np.linalg.norm(offered, axis=1, keepdims=True)
-        spread = np.eye(channels)
-        while len(spread) < 4 + _CHORDS_PER_CHANNEL * (channels - 1):
+        offered, spread = offered_directions(channels), np.eye(channels)
+        while len(spread) < direction_count(channels):
             spread = np.vstack([spread, offered[np.abs(offered @ spread.T).max(axis=1).argmin()]])
         widths = np.sqrt(np.maximum(variances, 1e-8 * variances.max() + 1e-300))
         return np.vstack([np.eye(channels), spread / widths @ axes.T])
 
 
-def _alike(one: Floats, other: Floats) -> bool:
+def direction_count(channels: int) -> int:
+    """In how many directions a load with that many channels is looked at."""
+    return 4 + _CHORDS_PER_CHANNEL * (channels - 1)
+
+
+def offered_directions(channels: int) -> Floats:
+    """Many unit vectors to choose from, the same in every run."""
+    offered = np.random.default_rng(0).normal(size=(4000, channels))
+    return np.asarray(offered / np.linalg.norm(offered, axis=1, keepdims=True))
+
+
+def tangents(measure: Callable[[Floats], Mapping[Key, float]], chord: Floats) -> dict[Key, Floats]:
+    """For each site, the weights of the channels that give its range near this load range."""
+    length, centre = np.linalg.norm(chord), measure(chord)
+    if not length:
+        return dict.fromkeys(centre, chord)
+    frame = np.linalg.svd(chord[None])[2][1:]
+    beside = [measure(chord + _STEP * length * across) for across in frame]
+    return {
+        site: value * chord / length**2
+        + np.array([(each[site] - value) / (_STEP * length) for each in beside]) @ frame
+        for site, value in centre.items()
+    }
+
+
+def alike(one: Floats, other: Floats) -> bool:
+    """Whether two sets of weights are nearly the same, but for their sign."""
     gap = min(np.abs(one - other).max(), np.abs(one + other).max())
     return bool(gap <= 2e-4 * np.abs(other).max())

@@ -43,10 +43,11 @@ class Neighbourhood:
         samples = np.einsum("sk,ski->si", weights, points[piece])
         return cls(samples, pieces[piece, np.rint(2 * along).astype(int)], radius)
 
-    def holds(self, points: Floats) -> Mask:
-        """Which of the points, (..., dimension), lie in it."""
-        found = self._find(points.reshape(-1, points.shape[-1]))
-        return found.reshape(points.shape[:-1]) < len(self.samples)
+    def holds(self, points: Floats, anchor: int | None = None) -> Mask:
+        """Which of the points, (..., dimension), lie in it; or in its part round one anchor."""
+        found = self._find(points.reshape(-1, points.shape[-1])).reshape(points.shape[:-1])
+        inside = found < len(self.samples)
+        return inside if anchor is None else inside & (self.anchors[found * inside] == anchor)
 
     def nodes(self, mesh: Mesh) -> tuple[Ints, Ints]:
         """The nodes in it, and the anchor of each."""

@@ -1,6 +1,7 @@
 """The largest value of a quadratic field, found between the nodes too."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from itertools import product
 
@@ -24,15 +25,27 @@ def lattice(dimension: int, divisions: int) -> Floats:
     return np.asarray(np.column_stack([divisions - steps.sum(axis=1), steps]) / divisions)
 
 
-def maximum(
-    mesh: Mesh, fields: Floats, nodes: Ints, allowed: Callable[[Floats], Mask]
-) -> tuple[float, Floats]:
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    """A value, and its point as a weighted sum of nodes, which holds on a slit's face too."""
+
+    value: float
+    point: Floats
+    nodes: Ints
+    weights: Floats
+
+    def read(self, fields: Floats) -> float:
+        """The largest value that any of some other fields, (fields, nodes), has at the point."""
+        return float((fields[:, self.nodes] @ self.weights).max())
+
+
+def maximum(mesh: Mesh, fields: Floats, nodes: Ints, allowed: Callable[[Floats], Mask]) -> Maximum:
     """The largest value of any of the `fields`, (fields, nodes), and where it lies.
 
     The search covers the points that are `allowed`. `nodes` are the nodes among them.
     """
     at_nodes = fields.take(nodes, axis=1).max(axis=0)
-    best, where = float(at_nodes.max()), mesh.points[nodes[at_nodes.argmax()]]
+    best, holders, weights = float(at_nodes.max()), nodes[[at_nodes.argmax()]], np.ones(1)
 
     inside = np.zeros(len(mesh.points), dtype=bool)
     inside[nodes] = True
@@ -55,9 +68,10 @@ def maximum(
         kept = np.argsort(-found.max(axis=1))[:_BEST_CELLS]
         top = found[kept].argmax(axis=1)
         if found[kept[0], top[0]] > best:
-            best, where = float(found[kept[0], top[0]]), tried[kept[0], top[0], :-1]
-        nodal, centres = nodal[kept], places[kept, top]
-    return best, where
+            best, holders = float(found[kept[0], top[0]]), mesh.cells[cell[kept[0]]]
+            (weights,) = mesh.element.values(places[kept[0], top[:1]])
+        cell, nodal, centres = cell[kept], nodal[kept], places[kept, top]
+    return Maximum(best, weights @ mesh.points[holders], holders, weights)
 
 
 @kernel

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gradsolve.assessment.findings import Findings, Site
 from gradsolve.assessment.loading import Loading
-from gradsolve.assessment.survey import SURFACE
+from gradsolve.assessment.places import SURFACE
 from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.miner import Check
 from gradsolve.methods.rows import Row
@@ -17,11 +17,11 @@ def own_rows(found: Findings, sites: Iterable[Site]) -> list[Row]:
         found._loading,
         {each.name: each.ridge for each in found._fields.model.notches},
     )
-    check = Check(found.case.sn_curve, found.case.design, loading.factors())
+    check = loading.check
     name = f"{check.curve.design_range:.4g}, {'your own' if found.case.curve else 'steel band'}"
     rows = []
     for site in sites:
-        weights = found._stresses[ridges.get(site.name, SURFACE)]
+        cycles = found._site_cycles[ridges.get(site.name, SURFACE)]
         row = Row(
             method="implicit_gradient",
             site=site.name,
@@ -30,9 +30,7 @@ def own_rows(found: Findings, sites: Iterable[Site]) -> list[Row]:
             value=site.effective_stress_range,
             unit="MPa",
         )
-        rows.append(
-            judged(row, name, loading, check, loading.service.worst_cycles(weights, check.damage))
-        )
+        rows.append(judged(row, name, loading, check, cycles))
     return rows
 
 

@@ -34,7 +34,7 @@ def sector_peak(
     ]
     smooth = Solver(mesh).smoothing(1.0)(np.array(sources))
     near = np.flatnonzero(np.linalg.norm(mesh.points, axis=1) <= _REACH)
-    return maximum(mesh, smooth, near, lambda at: np.linalg.norm(at, axis=-1) <= _REACH)[0]
+    return maximum(mesh, smooth, near, lambda at: np.linalg.norm(at, axis=-1) <= _REACH).value
 
 
 def _sector(half_angle: float) -> Mesh:

@@ -42,7 +42,7 @@ def along_welds(axes: Axes, found: Findings) -> None:
         )
     axes.set(xlabel="Distance along the line, % of its length", ylabel=EFFECTIVE, xlim=(0, 100))
     room = 1.1 + 0.07 * min(len(names), _MOST_LINES)  # for the legend
-    axes.set(title="Along the weld lines", ylim=(0, room * found.peak.effective_stress_range or 1))
+    axes.set(title="Along the weld lines", ylim=(0, room * fields.ranges.peak or 1))
     axes.grid()
     if names:
         axes.legend(fontsize=7.5, loc="upper center")

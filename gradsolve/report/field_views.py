@@ -20,8 +20,9 @@ _LABEL = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": "none
 _MOST_LABELS = 16
 
 
-def bands(peak: float) -> BoundaryNorm:
-    """The steps of the colour scale."""
+def bands(found: Findings) -> BoundaryNorm:
+    """The steps of the colour scale. The largest range need not be at the crack site."""
+    peak = found._fields.ranges.peak
     return BoundaryNorm(MaxNLocator(20).tick_values(0, peak or 1), 256, clip=True)
 
 
@@ -38,7 +39,7 @@ def boundary(fields: Fields) -> tuple[Floats, Ints, Ints, Ints]:
 def plane_field(axes: Axes, found: Findings, reach: float | None = None) -> None:
     """The whole joint with its sites, or else what is within `reach` of the peak."""
     fields, peak = found._fields, np.array(found.peak.position)
-    mesh, norm = fields.mesh, bands(found.peak.effective_stress_range)
+    mesh, norm = fields.mesh, bands(found)
     points, cells, source, _ = unfold(mesh.points, mesh.cells, mesh.element, fields.model.mirrors)
     low, high = points.min(axis=0), points.max(axis=0)
     if reach:
@@ -99,7 +100,7 @@ def solid_field(axes: Axes, found: Findings) -> None:
     values = (fields.solution.effective[source][triangles[view.triangle]] * view.weights).sum(
         axis=2
     )
-    image = colormaps[COLOURS](bands(found.peak.effective_stress_range)(values))
+    image = colormaps[COLOURS](bands(found)(values))
     image[..., :3] = 0.08 + 0.92 * image[..., :3] * (0.65 + 0.35 * view.light[..., None])
     image[view.triangle < 0] = 1
     image[view.borders(faces.repeat(4)), :3] *= 0.55

@@ -26,7 +26,7 @@ def overview(found: Findings) -> Picture:
             charts.along_welds(lines, found)
             beside = whole
         whole.set_title(f"Peak of {stress(peak.effective_stress_range)} MPa: {peak.name}")
-        scale = ScalarMappable(field_views.bands(peak.effective_stress_range), COLOURS)
+        scale = ScalarMappable(field_views.bands(found), COLOURS)
         upper.colorbar(scale, ax=beside, label=EFFECTIVE, shrink=0.75)
         panels = [charts.through_peak, charts.on_band]
         if found.damage:

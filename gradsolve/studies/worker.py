@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from gradsolve.assessment.findings import Findings
+from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.method import Solved, conclude, converge
 from gradsolve.case.case import Case
 from gradsolve.errors import ComputationError, InputError
@@ -53,14 +54,20 @@ def row_of(case: Case, methods: Sequence[str]) -> dict[str, Any]:
 def _assess(case: Case) -> Findings:
     if isinstance(case.joint, FeResult):
         return assess(case)
+    loading = loading_of(case)
+    if not loading.service.in_proportion:  # where it is refined depends on the curve too
+        return conclude(loading, _converged(loading))
     size, unit = at_unit_load(case)
-    return conclude(loading_of(case), _solved(unit).scaled(size))
+    return conclude(loading, _solved(unit).scaled(size))
 
 
 @lru_cache(maxsize=1)
 def _solved(case: Case) -> Solved:
-    loading = loading_of(case)
-    return converge(loading, coarse_mesh(loading.shape(), case.analysis.max_unknowns))
+    return _converged(loading_of(case))
+
+
+def _converged(loading: Loading) -> Solved:
+    return converge(loading, coarse_mesh(loading.shape(), loading.case.analysis.max_unknowns))
 
 
 def _columns(found: Findings) -> dict[str, Any]:

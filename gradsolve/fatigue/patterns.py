@@ -1,0 +1,214 @@
+"""Reduce a load whose channels are not in proportion to a few constant load ranges.
+
+The damage at a point then follows from its stress under each of those ranges, so it can be
+found at every node of a mesh without counting cycles there.
+
+The blocks of a spectrum are sorted by their direction, and the damage of all directions adds up.
+A history is counted as seen from several directions. Each view has a *damage-equivalent load
+range*: the mean of the load ranges of its cycles, weighted by their damage. A point takes the
+view that damages it most. On one slope that is exact in the limit of many views, because the
+m-th root of rainflow damage is convex in the weights of the channels.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints
+from gradsolve.fatigue.curve import Curve
+from gradsolve.fatigue.cycles import Cycles
+from gradsolve.fatigue.miner import Check, damage_of_each, largest_for, scaled_damage
+from gradsolve.fatigue.service import Service, direction_count, offered_directions
+
+_BINS, _BIN_WIDTH = 7000, 0.002  # of the logarithm of a range, down from the largest
+_MORE_FOR_A_SPECTRUM = 24  # directions, so that a spectrum typed by hand has all of its own
+_PARALLEL = 1e-12  # one less the cosine
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Cycles of the load, seen along one direction and gathered in narrow bins of their range."""
+
+    cycles: Cycles  # in rising order. Each range is a multiple of `load_range`
+    means: Floats  # the mean load range in each bin, (channels, bins)
+    load_range: Floats  # the damage-equivalent one, (channels,)
+
+    @classmethod
+    def of(cls, cycles: Cycles, load_ranges: Iterator[Floats], slope: float) -> Pattern:
+        """`load_ranges` yields each channel's range in each cycle, with the sign of the view."""
+        shares = np.maximum(cycles.ranges / (cycles.largest or 1), 1e-300)
+        bins = np.maximum(_BINS + np.log(shares) / _BIN_WIDTH, 0).astype(int)
+        counts = np.bincount(bins, cycles.counts)
+        ranges, *means = (
+            np.bincount(bins, cycles.counts * each)[counts > 0] / counts[counts > 0]
+            for each in (cycles.ranges, *load_ranges)
+        )
+        binned = cls(Cycles(ranges, counts[counts > 0]), np.array(means), np.zeros(len(means)))
+        return binned.weighted(binned.cycles.counts * (ranges / (cycles.largest or 1)) ** slope)
+
+    @classmethod
+    def of_history(cls, service: Service, direction: Floats, slope: float) -> Pattern:
+        from gradsolve.fatigue.rainflow import count_with_ends
+
+        cycles, low, high = count_with_ends(direction @ service.values, service.repeating)
+        return cls.of(cycles, (row[high] - row[low] for row in service.values), slope)
+
+    def weighted(self, damages: Floats) -> Pattern:
+        """With the load range that belongs to this damage in each bin."""
+        if not damages.any():
+            return self
+        per_range = damages / np.maximum(self.cycles.ranges, 1e-300)
+        return replace(self, load_range=self.means @ per_range / damages.sum())
+
+    def stress_for(self, curve: Curve, damage: float) -> float:
+        """The stress under its load range, MPa, at which it just does that much damage."""
+        unit = curve.design_range / (self.cycles.largest or 1)
+        scale = largest_for(lambda x: damage_of_each(self.cycles, curve, x * unit).sum() <= damage)
+        return min(scale, 1e9) * unit
+
+    def aimed(self, curve: Curve, damage: float) -> Pattern:
+        """On a curve with a knee, which cycles count depends on the damage that they do in all."""
+        stress = self.stress_for(curve, damage)
+        here, above = (damage_of_each(self.cycles, curve, stress * x) for x in (1.0001, 1.0002))
+        return self.weighted(np.where(here > 0, above - here, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """The methods take each pattern's stress at some places, MPa, as (patterns, places)."""
+
+    service: Service
+    check: Check
+    each: tuple[Pattern, ...]
+    # Each block's pattern, and its multiple of that load range, if all blocks are such multiples.
+    blocks: tuple[Ints, Floats] | None = None
+
+    @classmethod
+    def of(cls, service: Service, check: Check) -> Patterns:
+        if service.counts is None:
+            return cls(service, check, tuple(_views(service, check.curve.slope)))
+        return cls(service, check, *_groups(service.values, service.counts, check.curve.slope))
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether the patterns act one after the other, or else are views of one history."""
+        return self.service.counts is not None
+
+    def damages(self, stresses: Floats) -> Iterator[Floats]:
+        """Of one pass, by each pattern."""
+        for damage, row in zip(self._damages, stresses, strict=True):
+            yield damage(self.check.on_stress * row)
+
+    def damage(self, stresses: Floats) -> Floats:
+        """Of one pass, by all together."""
+        total = np.zeros(stresses.shape[1])
+        for part in self.damages(stresses):
+            total = total + part if self.adds_up else np.maximum(total, part)
+        return total
+
+    def severity(self, worst: float, least: float = 1e-6) -> Callable[[Floats], Floats]:
+        """A measure that grows in proportion to the stress, and is highest where the damage is.
+
+        On one slope m it is the m-th root of the damage. With a knee it is that root of the
+        `worst` damage, over the factor by which a place's stresses must grow to do as much. So a
+        place just under a cut-off is seen to be a close rival. Below the share `least` of the
+        worst place's, the measure may be rough.
+        """
+        curve = self.check.variable_curve
+        peak = worst ** (1 / curve.slope)
+        if not worst:  # no cycle is above the cut-off, so the largest is the nearest to it
+            weights = np.array([each.cycles.largest for each in self.each])
+        elif curve.has_one_slope:
+            return lambda stresses: self.damage(stresses) ** (1 / curve.slope)
+        elif self.adds_up:
+            return lambda stresses: peak * self._shares(stresses, worst, least)
+        else:
+            limits = np.array([each.stress_for(curve, worst) for each in self.each])
+            weights = peak * self.check.on_stress / limits
+        return lambda stresses: reduce(np.maximum, map(np.multiply, weights, stresses))
+
+    def worst_first(self, stresses: Floats) -> list[int]:
+        """The patterns by their damage at one place, or else by their largest range there."""
+        damages = np.concatenate(list(self.damages(stresses[:, None])))
+        largest = stresses * [each.cycles.largest for each in self.each]
+        return list(map(int, np.lexsort((-largest, -damages))))
+
+    def view(self, direction: Floats, damage: float) -> Pattern:
+        """Of the history, at a place whose stress has these weights and does about that damage."""
+        pattern = Pattern.of_history(self.service, direction, self.check.curve.slope)
+        curve = self.check.variable_curve
+        return pattern if curve.has_one_slope else pattern.aimed(curve, damage)
+
+    def aimed(self, damage: float) -> Patterns:
+        """See `Pattern.aimed`."""
+        curve = self.check.variable_curve
+        return replace(self, each=tuple(each.aimed(curve, damage) for each in self.each))
+
+    @cached_property
+    def _damages(self) -> list[Callable[[Floats], Floats]]:
+        return [scaled_damage(each.cycles, self.check.variable_curve) for each in self.each]
+
+    def _shares(self, stresses: Floats, damage: float, least: float) -> Floats:
+        """The stresses of each place, over those that do that damage. Found by bisection."""
+        shares = least * (self.damage(stresses / least) / damage) ** (1 / self.check.curve.slope)
+        near, step = shares >= least, np.log(2 / least) / 2
+        stresses, logs = stresses[:, near], np.full(near.sum(), np.log(least) + step)
+        while (step := step / 2) > 1e-5:
+            logs += np.where(self.damage(stresses / np.exp(logs)) >= damage, step, -step)
+        shares[near] = np.exp(logs)
+        return np.asarray(shares)
+
+
+def _views(service: Service, slope: float) -> list[Pattern]:
+    """Each channel alone, then directions that are evenly spread once the damage is made round."""
+    channels = len(service.values)
+    offered, directions = offered_directions(channels), list(np.eye(channels))
+    views = [Pattern.of_history(service, direction, slope) for direction in directions]
+    while len(views) < direction_count(channels):
+        extents = np.array([each.load_range * _size(each.cycles, slope) for each in views])
+        _, widths, axes = np.linalg.svd(extents, full_matrices=False)
+        widths = np.maximum(widths, 1e-5 * widths.max())
+        taken = directions @ axes.T * widths
+        taken /= np.linalg.norm(taken, axis=1, keepdims=True)
+        directions.append(offered[np.abs(offered @ taken.T).max(axis=1).argmin()] / widths @ axes)
+        directions[-1] /= np.linalg.norm(directions[-1])
+        views.append(Pattern.of_history(service, directions[-1], slope))
+    return views
+
+
+def _size(cycles: Cycles, slope: float) -> float:
+    """The one range that does as much damage as all the cycles."""
+    shares = cycles.ranges / (cycles.largest or 1)
+    return float(cycles.largest * (cycles.counts @ shares**slope) ** (1 / slope))
+
+
+def _groups(
+    values: Floats, counts: Floats, slope: float
+) -> tuple[tuple[Pattern, ...], tuple[Ints, Floats] | None]:
+    """The blocks of a spectrum by their direction. If there are too many, the nearest serves."""
+    sizes = np.linalg.norm(values, axis=0)
+    units = values / np.maximum(sizes, 1e-300)
+    # By turns, the block that is worst served for its damage, and for its size.
+    weights = (counts * (sizes / sizes.max()) ** slope + 1e-300, sizes)
+    gaps, group, directions = 1.0 * (sizes > 0), np.zeros(len(sizes), dtype=int), []
+    for number in range(direction_count(len(values)) + _MORE_FOR_A_SPECTRUM):
+        if not gaps.any():
+            break
+        directions.append(units[:, np.argmax(weights[number % 2] * gaps)])
+        apart = 1 - np.abs(directions[-1] @ units)
+        group[apart < gaps] = number
+        gaps = np.minimum(gaps, apart * (apart > _PARALLEL))
+    along = np.einsum("bc,cb->b", np.array(directions)[group], values)
+    patterns = tuple(
+        Pattern.of(
+            Cycles(np.abs(along[own]), counts[own]),
+            iter(values[:, own] * np.sign(along[own])),
+            slope,
+        )
+        for own in (group == number for number in range(len(directions)))
+    )
+    return patterns, None if gaps.any() else (group, np.abs(along))
