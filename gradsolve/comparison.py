@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from gradsolve.case.case import Case, Parts
@@ -13,7 +13,7 @@ from gradsolve.io.json import document
 from gradsolve.methods.rows import METHODS, Omission, Row, known_methods
 from gradsolve.report.comparison_summary import summarise_rows
 from gradsolve.report.presented import Presented
-from gradsolve.report.summary import Summary
+from gradsolve.report.summary import Summary, input_notes
 from gradsolve.result import Result, assess
 
 if TYPE_CHECKING:
@@ -39,11 +39,15 @@ class Comparison(Presented):
             rows=[asdict(row) for row in self.rows],
             not_applicable=[asdict(each) for each in self.not_applicable],
             warnings=self.warnings,
+            notes=self.result.notes,
+            columns=self.result.columns,
             case=self.result.case.to_table(),
         )
 
     def _summary(self) -> Summary:
-        return summarise_rows(self.rows, self.not_applicable, self.warnings)
+        summary = summarise_rows(self.rows, self.not_applicable, self.warnings)
+        notes = input_notes(self.result.columns, self.result.notes)
+        return replace(summary, notes=[*summary.notes, *notes])
 
     def _picture(self) -> Picture:
         from gradsolve.report.comparison_chart import comparison_chart
@@ -53,7 +57,8 @@ class Comparison(Presented):
     def _page(self) -> str:
         from gradsolve.report.pages import comparison_page
 
-        return comparison_page(self.result, self._summary(), self._picture())
+        methods = summarise_rows(self.rows, self.not_applicable, self.warnings)
+        return comparison_page(self.result, methods, self._picture())
 
 
 def compare(

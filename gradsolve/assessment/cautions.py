@@ -54,6 +54,12 @@ def about_life(loading: Loading, verdict: Verdict, largest: float) -> Iterator[s
     case, life = loading.case, verdict.life.design
     if not largest:
         yield "The load range is zero, so the life is unlimited."
+    if case.load.varies and not case.joint.plates and largest and not 2 < largest < 5000:
+        yield (
+            f"Check the units: the largest effective stress range is {largest:.3g} MPa, which is "
+            f"very {'small' if largest < 100 else 'large'}. The values of the history or spectrum "
+            "multiply the loads; load.scales changes them."
+        )
     if not loading.service.in_proportion and case.load.history is not None:
         yield (
             "The channels of the history are not in proportion. Each site has the damage of its "

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from gradsolve.case.account import Columns
 from gradsolve.case.case import Case
 from gradsolve.fatigue.verdict import Verdict
 
@@ -44,6 +45,8 @@ class Findings(Verdict):
     sites: tuple[Site, ...]  # worst first
     converged: bool | None  # None for an imported result
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()  # on what was assumed or repaired, and needs no action
+    columns: Columns | None = None  # of the history or spectrum, if it is a table
     convergence: tuple[Step, ...] = field(repr=False)
     _fields: Fields = field(repr=False, compare=False)
     _loading: Loading = field(repr=False, compare=False)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
 
+from gradsolve.case.account import Account
 from gradsolve.case.case import Case
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Shape
@@ -25,6 +26,7 @@ class Loading:
     case: Case
     loads: dict[str, Load]  # by name, in the order of the service's load cases
     service: Service
+    account: Account = field(default_factory=Account)
 
     @classmethod
     def constant(cls, case: Case) -> Loading:

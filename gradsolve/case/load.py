@@ -21,10 +21,21 @@ from gradsolve.keys import (
     several,
     tables,
     text,
+    whole,
+    word_or,
 )
 
 NOMINAL_STRESSES = ("membrane", "bending", "in_plane_bending", "torsion")
 _ANY = number(-1e15, 1e15)
+_COLUMN = word_or(text, whole(1, 100_000))
+
+
+def column_list(value: Any) -> tuple[str | int, ...]:
+    """Some columns of a table, by heading or by number. A single one may stand alone."""
+    columns: tuple[str | int, ...] = several(_COLUMN)(
+        [value] if isinstance(value, str | int) else value
+    )
+    return columns
 
 
 def _history(value: Any) -> Path | Arrays:
@@ -62,7 +73,9 @@ class Load(Table):
     )
     history: Any = key(_history, "a table with a column for each load case", default=None)
     spectrum: Any = key(_spectrum, "blocks of range and cycles, or a table of them", default=None)
-    columns: Named | None = key(named(text), "the history's column for a load case", default=None)
+    columns: Named | None = key(
+        named(_COLUMN), "a table's column for each load case: its heading or number", default=None
+    )
     scales: Named | None = key(named(_ANY), "what multiplies a load case's values", default=None)
     repeating: bool = key(flag, "whether the history's end joins its start", default=False)
     decimal_mark: str | None = key(
@@ -70,6 +83,10 @@ class Load(Table):
     )
     passes: float | None = key(
         number(1e-6, 1e15), "the life required, in passes of the history or spectrum", default=None
+    )
+
+    ignored_columns: tuple[str | int, ...] = key(
+        column_list, "columns of the table that do not matter", default=()
     )
 
     @property
@@ -82,9 +99,11 @@ class Load(Table):
             raise BadKeyError("cannot be given together with a history", "spectrum")
         if self.cycles and self.passes:
             raise BadKeyError("cannot be given together with cycles", "passes")
-        for name in ("columns", "repeating"):
-            if getattr(self, name) and self.history is None:
-                raise BadKeyError("applies to a history only", name)
+        if self.repeating and self.history is None:
+            raise BadKeyError("applies to a history only", "repeating")
+        for name in ("columns", "ignored_columns"):
+            if getattr(self, name) and self.history is None and not isinstance(self.spectrum, Path):
+                raise BadKeyError("applies to a history, or to a spectrum in a file", name)
         for name in ("scales", "passes", "decimal_mark"):
             if getattr(self, name) and not self.varies:
                 raise BadKeyError("applies to a history or a spectrum only", name)

@@ -22,6 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--slope", type=float, help="fix the slope")
     parser.add_argument("--length", type=float, metavar="MM", help="fix c")
+    shared.add_ignored_columns(parser)
     shared.add_outputs(parser, "plot", "report")
     group = parser.add_argument_group("instead of tests")
     group.add_argument("--threshold-range", type=float, help="ΔK_th, in MPa·√mm")
@@ -48,5 +49,10 @@ def execute(options: Namespace) -> shared.Outcome:
         ) if options.json else f"[material]\nlength = {length:.4g}", shared.DONE
     shared.check_outputs(options)
     with about(options.case):
-        fitted = calibrate(options.case, slope=options.slope, length=options.length)
+        fitted = calibrate(
+            options.case,
+            slope=options.slope,
+            length=options.length,
+            ignored_columns=options.ignore_column,
+        )
     return shared.finish(options, fitted)

@@ -62,6 +62,16 @@ def add_outputs(parser: ArgumentParser, *names: str) -> None:
         parser.add_argument(f"--{name}", type=Path, metavar="FILE", help=_OUTPUTS[name][1])
 
 
+def add_ignored_columns(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--ignore-column",
+        action="append",
+        default=[],
+        metavar="HEADING",
+        help="a column of the table that does not matter; may be repeated",
+    )
+
+
 def add_check(parser: ArgumentParser) -> None:
     parser.add_argument("--check", action="store_true", help="exit with 3 if the verdict is a fail")
 

@@ -7,10 +7,11 @@ from typing import Any
 
 from gradsolve.cli import options as shared
 from gradsolve.errors import InputError
+from gradsolve.io.tables.headings import Heading
 from gradsolve.io.toml import parse_value
 from gradsolve.keys import show
 from gradsolve.report.sweep_summary import summarise_sweep
-from gradsolve.studies.points import Evenly, check_count
+from gradsolve.studies.points import MOST_POINTS, Evenly, check_count
 from gradsolve.studies.sweep import TIMEOUT, Sweep, classical, points_of
 
 _EXAMPLE = "joint.weld_leg=6:9.9:40"
@@ -26,6 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="FIRST:LAST:COUNT, or a list such as 6,8,10. Repeat it for a grid",
     )
     parser.add_argument("--cases", type=Path, metavar="TABLE", help="take the points from its rows")
+    shared.add_ignored_columns(parser)
     parser.add_argument(
         "--samples",
         type=int,
@@ -53,11 +55,13 @@ def execute(options: Namespace) -> shared.Outcome:
             if options.samples is None
             else shared.numbers("with --samples, --vary", text, 2, "joint.weld_leg=6:10")
         )
+    account = None
     if options.cases:
         from gradsolve.io.case_rows import read_rows
 
-        rows = read_rows(options.cases)
-    points = points_of(vary, rows, options.samples, options.seed)
+        rows, account = read_rows(options.cases, MOST_POINTS + 1)
+    ignored = [Heading.of(each).name for each in options.ignore_column]
+    points = points_of(vary, rows, options.samples, options.seed, ignored, account)
     methods = classical(options.methods.split(",") if options.methods else ())
     study = Study(case, points, methods, options.case.absolute().parent)
     with (
@@ -65,9 +69,11 @@ def execute(options: Namespace) -> shared.Outcome:
         completed(study, options.out, executor, options.workers, options.timeout) as finished,
     ):
         if options.plot or options.report or options.json:
-            text, _ = shared.finish(options, Sweep(case, points.keys, list(finished())))
+            text, _ = shared.finish(
+                options, Sweep(case, points.keys, list(finished()), points.account)
+            )
         else:  # which needs no row in memory
-            text = summarise_sweep(points.keys, finished()).text()
+            text = summarise_sweep(points.keys, finished(), points.account).text()
         outcomes = {(row["status"], row["passed"]) for row in finished()}
     if ("failed", None) in outcomes:
         return text, shared.FAILED

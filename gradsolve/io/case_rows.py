@@ -1,14 +1,24 @@
 """A table whose rows each set some keys of a case."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from gradsolve.case.account import Account
 from gradsolve.case.case import Case
-from gradsolve.io.decimals import is_number
-from gradsolve.io.table import Row, TableFile
+from gradsolve.io.tables.decimals import is_number
+from gradsolve.io.tables.headings import Meaning
+from gradsolve.io.tables.layout import Wanted
+from gradsolve.io.tables.sieve import Row
+from gradsolve.io.tables.source import Source
+from gradsolve.io.tables.table import TableFile
+from gradsolve.io.tables.unused import account_of
 from gradsolve.io.toml import parse_value
+from gradsolve.keys import show
+
+_OUR_UNITS = re.compile(r"|mm|N([ ·*./]?mm)?|°C?|deg(rees?)?|cycles|passes", re.IGNORECASE)
 
 
 def is_key(name: str) -> bool:
@@ -17,17 +27,31 @@ def is_key(name: str) -> bool:
     return bool(rest) and table in (field.name for field in Case.fields())
 
 
+def key_columns(table: Source) -> list[int]:
+    """Those that set a key. Their numbers are taken as they are, so must be in our units."""
+    columns = [table.column(each.name) for each in table.headings if is_key(each.name)]
+    for column in columns:
+        meaning = table.headings[column].meaning(in_name=False)
+        ours = meaning.megapascals == 1 or _OUR_UNITS.fullmatch(meaning.unit)
+        if not ours or meaning not in (Meaning(unit=meaning.unit, kind=x) for x in ("", "range")):
+            raise table.refusal(
+                f"column {show(table.label(column))} has a unit or a multiplier that is not "
+                "applied to a key. Give plain values in mm, N and MPa, and loads as ranges"
+            )
+    return columns
+
+
 def values_of(
-    table: TableFile, row: Row, columns: Sequence[int], required: Collection[str] = ()
+    table: TableFile, row: Row, columns: Sequence[int], required: Collection[int] = ()
 ) -> dict[str, Any]:
-    """By heading. An empty cell is None, unless a number is `required` there."""
+    """By heading. An empty cell is None, unless a number is `required` in its column."""
     values: dict[str, Any] = {}
     for column in columns:
-        name, cell = table.names[column], row[1][column]
-        if name in required or (is_key(name) and is_number(cell)):
+        name, cell = table.headings[column].name, row[1][column]
+        if column in required or (is_key(name) and is_number(cell)):
             values[name] = table.number(row, column)
-        elif is_key(name) and cell != "":
-            values[name] = parse_value(cell.lower() if cell.lower() in ("true", "false") else cell)  # type: ignore[union-attr, arg-type]
+        elif is_key(name) and isinstance(cell, str) and cell:
+            values[name] = parse_value(cell.lower() if cell.lower() in ("true", "false") else cell)
         else:
             values[name] = (
                 None if cell == "" else f"{cell:.15g}" if isinstance(cell, float) else cell
@@ -35,8 +59,10 @@ def values_of(
     return values
 
 
-def read_rows(path: Path) -> Iterator[dict[str, Any]]:
-    """The columns that are no keys are kept as text."""
-    table = TableFile(path, is_key)
-    columns = [table.column(name) for name in table.names if name]
-    return (values_of(table, row, columns) for row in table.rows())
+def read_rows(path: Path, most: int) -> tuple[list[dict[str, Any]], Account]:
+    """At most that many rows. The columns that are no keys are kept as text."""
+    table = TableFile(path, Wanted(lambda heading: is_key(heading.name)))
+    keys = key_columns(table)
+    columns = [table.column(each.name) for each in table.headings if each.name]
+    rows = [values_of(table, row, columns) for row in islice(table.rows(keys), most)]
+    return rows, account_of(table, keys)

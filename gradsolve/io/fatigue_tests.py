@@ -1,20 +1,27 @@
 """A table of fatigue tests."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from gradsolve.case.account import Account
 from gradsolve.case.case import Case
 from gradsolve.case.load import NOMINAL_STRESSES
+from gradsolve.case.near_keys import nearest_key
 from gradsolve.errors import InputError
 from gradsolve.files import PathLike
 from gradsolve.io.case_file import changed, read_case
-from gradsolve.io.case_rows import is_key, values_of
-from gradsolve.io.table import TableFile
-from gradsolve.keys import BadKeyError, fold, number, show, suggestion
+from gradsolve.io.case_rows import is_key, key_columns, values_of
+from gradsolve.io.tables import unused
+from gradsolve.io.tables.arrays import ArrayTable
+from gradsolve.io.tables.headings import Heading, Meaning
+from gradsolve.io.tables.layout import Wanted
+from gradsolve.io.tables.source import Source
+from gradsolve.io.tables.table import TableFile
+from gradsolve.keys import Arrays, BadKeyError, fold, number, show
 
 MOST_TESTS, MOST_CASES = 100_000, 500
 _COLUMNS = ("case", "load_range", "cycles")
@@ -36,16 +43,23 @@ class FatigueTest:
     run_out: bool
 
 
-def read_tests(source: PathLike | Iterable[Mapping[str, Any]]) -> list[FatigueTest]:
+def read_tests(
+    source: PathLike | Iterable[Mapping[str, Any]], ignored: Iterable[str | int] = ()
+) -> tuple[list[FatigueTest], Account]:
     """From a file, or from its rows. A column such as joint.thickness changes that key."""
+    table: Source
     if isinstance(source, str | os.PathLike):
-        folder, rows = Path(source).absolute().parent, _file_rows(Path(source))
+        table = TableFile(Path(source), Wanted(lambda heading: heading.name in _COLUMNS))
+        folder, rows = Path(source).absolute().parent, _file_rows(table)
     else:
-        folder, rows = Path.cwd(), ((f"row {k}", row) for k, row in enumerate(source, start=1))
+        given = list(islice(source, MOST_TESTS + 1))
+        names = dict.fromkeys(name for row in given for name in row)
+        table = ArrayTable("the tests", Arrays({x: [row.get(x) for row in given] for x in names}))
+        folder, rows = Path.cwd(), ((f"row {k}", row) for k, row in enumerate(given, start=1))
     tests, known = [], dict[Any, Case]()
     for where, row in islice(rows, MOST_TESTS + 1):
         try:
-            tests.append(_test({fold(name): row[name] for name in row}, folder, known))
+            tests.append(_test({Heading.of(name).name: row[name] for name in row}, folder, known))
         except BadKeyError as error:
             raise InputError(f"{where}, column {show(error.key)}: {error.problem}") from None
     if len(tests) > MOST_TESTS or len({test.case for test in tests}) > MOST_CASES:
@@ -57,20 +71,67 @@ def read_tests(source: PathLike | Iterable[Mapping[str, Any]]) -> list[FatigueTe
         raise InputError(
             "the cases differ in their equivalent stress or their metal, so they cannot share one c"
         )
-    return tests
+    used = _used(table)
+    _refuse_unused(table, {*used, *unused.listed(table, ignored)}, {test.case for test in tests})
+    return _as_headed(table, tests) if tests else [], unused.account_of(table, used)
 
 
-def _file_rows(path: Path) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    table = TableFile(path, lambda name: name in _COLUMNS)
-    for name in _COLUMNS:
-        table.column(name)
-    for name in table.names:
-        if name not in _RUN_OUT and name.startswith(("run", "censor")):
-            raise InputError(f"{path}: has a column {show(name)}. {suggestion(name, _RUN_OUT[:1])}")
-    used = [name for name in table.names if name in (*_COLUMNS, *_RUN_OUT) or is_key(name)]
-    for row in table.rows():
-        values = values_of(table, row, [table.column(name) for name in used], required=_COLUMNS[1:])
-        yield f"{path}: line {row[0]}", values
+def _used(table: Source) -> list[int]:
+    named = [each.name for each in table.headings if each.name in (*_COLUMNS, *_RUN_OUT)]
+    return [*map(table.column, named), *key_columns(table)]
+
+
+def _file_rows(table: TableFile) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    _, *required = map(table.column, _COLUMNS)
+    used = _used(table)
+    for row in table.rows(required, required):
+        yield f"{table.title}: line {row[0]}", values_of(table, row, used, required)
+
+
+def _refuse_unused(table: Source, settled: Collection[int], cases: Collection[Case]) -> None:
+    """A column that is left out could be a dimension, a second load or the run-outs."""
+    numeric = unused.could_matter(table, settled)
+    for column, heading in enumerate(table.headings):
+        meant = nearest_key(heading.name, cases, column in numeric)
+        meant = _RUN_OUT[0] if heading.name.startswith(("run", "censor")) else meant
+        if column not in settled and (meant or column in numeric):
+            problem = f"is not used. Did you mean {meant}?" if meant else "of numbers is not used."
+            raise table.refusal(
+                f"the column {show(table.label(column))} {problem} If it does not matter, list it "
+                "with --ignore-column, or ignored_columns from Python"
+            )
+
+
+def _as_headed(table: Source, tests: list[FatigueTest]) -> list[FatigueTest]:
+    """With the units and multipliers that the headings of the load and the cycles have."""
+    columns = [table.column(name) for name in _COLUMNS[1:]]
+    load, cycles = (table.headings[column].meaning() for column in columns)
+    if not load.unit:
+        load = replace(load, unit=Meaning.of([table.headings[columns[0]].general_unit]).unit)
+    nominal = any(test.case.joint.plates for test in tests)
+    plain_load = load.megapascals or not load.unit or (load.is_understood and not nominal)
+    plain = (plain_load and load.kind != "amplitude", cycles.unit.lower() in ("", "n", "cycles"))
+    for column, meaning, is_plain in zip(columns, (load, cycles), plain, strict=True):
+        if not is_plain or meaning.cumulative or meaning.per or meaning.is_strain:
+            raise table.refusal(
+                f"the heading {show(table.label(column))} has a unit or a qualifier that is not "
+                "understood. Give stress ranges, and the cycles of each test"
+            )
+    to_megapascals = load.megapascals or 1.0
+    factors = (load.multiplier * (to_megapascals if nominal else 1), cycles.multiplier)
+    for column, factor in zip(columns, factors, strict=True):
+        if factor != 1:
+            table.note_factor(column, factor)
+    return [
+        replace(
+            test,
+            load_range=test.load_range
+            * load.multiplier
+            * (to_megapascals if test.case.joint.plates else 1),
+            cycles=test.cycles * cycles.multiplier,
+        )
+        for test in tests
+    ]
 
 
 def _test(row: dict[str, Any], folder: Path, known: dict[Any, Case]) -> FatigueTest:

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from gradsolve.assessment.findings import Findings
+from gradsolve.case.account import Columns
 from gradsolve.keys import Arrays
 from gradsolve.version import __version__
 
@@ -18,6 +19,8 @@ def strict(value: Any) -> Any:
         return {key: strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [strict(item) for item in value]
+    if isinstance(value, Columns):
+        return strict(asdict(value))
     if isinstance(value, Arrays):
         return repr(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value
@@ -47,5 +50,7 @@ def findings_document(found: Findings) -> dict[str, Any]:
         unknowns=found.unknowns,
         convergence=[asdict(step) for step in found.convergence],
         warnings=found.warnings,
+        notes=found.notes,
+        columns=found.columns,
         case=found.case.to_table(),
     )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from html import escape
 
 from gradsolve.assessment.findings import Findings, Site
+from gradsolve.case.account import Columns
 from gradsolve.errors import place
 from gradsolve.fatigue.design import Factor
 
@@ -96,6 +97,14 @@ def factors_text(factors: Sequence[Factor]) -> str:
     )
 
 
+def input_notes(columns: Columns | None, notes: Sequence[str]) -> list[str]:
+    """How the input was read, in sentences."""
+    if not columns:
+        return list(notes)
+    used, ignored = (", ".join(names) or "none" for names in (columns.used, columns.ignored))
+    return [f"Columns used: {used}. Ignored: {ignored}.", *notes]
+
+
 def summarise(found: Findings, most: int = 24) -> Summary:
     """The verdict, then the sites."""
     heads = [
@@ -117,6 +126,7 @@ def summarise(found: Findings, most: int = 24) -> Summary:
     ]
     more = len(found.sites) - len(rows)
     notes = [f"{more} lower sites are listed in the JSON."] if more else []
+    notes += input_notes(found.columns, found.notes)
     return Summary(list(_facts(found)), heads, rows, [3, 4], found.warnings, notes)
 
 

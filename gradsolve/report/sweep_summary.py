@@ -4,19 +4,23 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from gradsolve.case.account import Account
 from gradsolve.io.toml import format_value
-from gradsolve.report.summary import Summary, cycles, in_cycles, stress
+from gradsolve.report.summary import Summary, cycles, in_cycles, input_notes, stress
 
 _MOST_REMARKS = 8
 
 
 def summarise_sweep(
-    keys: Sequence[str], rows: Iterable[Mapping[str, Any]], most: int = 50
+    keys: Sequence[str], rows: Iterable[Mapping[str, Any]], account: Account, most: int = 50
 ) -> Summary:
     """The rows are read once, and only the first `most` are kept."""
     table, counts, remarks = list[list[str]](), Counter[str](), Counter[str]()
     shortest: Mapping[str, Any] | None = None
+    notes = dict.fromkeys(input_notes(account.columns, account.notes))
     for row in rows:
+        if row["input_notes"] and len(notes) < _MOST_REMARKS:
+            notes[row["input_notes"]] = None
         counts.update(
             [
                 "all",
@@ -58,13 +62,14 @@ def summarise_sweep(
         *["Utilisation"] * bool(counts["judged"]),
     ]
     more = counts["all"] - len(table)
+    at_points = (f"At {n} point{'s' * (n > 1)}: {remark}" for remark, n in remarks.items())
     return Summary(
         facts,
         heads,
         [row[: len(heads)] for row in table],
         [k for k in range(len(heads)) if k != len(keys) + 1],
-        [f"At {count} point{'s' * (count > 1)}: {remark}" for remark, count in remarks.items()],
-        [f"{more} more rows are not shown here."] if more else [],
+        [*account.warnings, *at_points],
+        [*[f"{more} more rows are not shown here."] * bool(more), *notes],
     )
 
 

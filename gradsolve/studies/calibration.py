@@ -8,7 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from gradsolve.case.account import Columns
 from gradsolve.case.case import Case
+from gradsolve.case.load import column_list
 from gradsolve.errors import InputError
 from gradsolve.fatigue.curve import Curve
 from gradsolve.files import PathLike
@@ -16,7 +18,7 @@ from gradsolve.io.json import document
 from gradsolve.keys import number, under
 from gradsolve.report.calibration_summary import FittedTest, summarise_fit
 from gradsolve.report.presented import Presented
-from gradsolve.report.summary import Summary
+from gradsolve.report.summary import Summary, input_notes
 from gradsolve.result import assess
 
 if TYPE_CHECKING:
@@ -45,6 +47,8 @@ class Calibration(Presented):
         tuple[float, float], ...
     ]  # c, and how much less likely it is: −2 ln of the ratio
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()  # on how the table was read
+    columns: Columns | None = None  # of the table
 
     def to_dict(self) -> dict[str, Any]:
         """What `gradsolve calibrate --json` prints."""
@@ -52,7 +56,7 @@ class Calibration(Presented):
         return document(**vars(self) | {"curve": self.curve.to_table(), "tests": tests})
 
     def _summary(self) -> Summary:
-        return summarise_fit(
+        summary = summarise_fit(
             self.length,
             self.length_interval,
             self.curve,
@@ -60,6 +64,7 @@ class Calibration(Presented):
             self.tests,
             self.warnings,
         )
+        return replace(summary, notes=input_notes(self.columns, self.notes))
 
     def _picture(self) -> Picture:
         from gradsolve.report.calibration_chart import calibration_chart
@@ -79,11 +84,13 @@ def calibrate(
     *,
     slope: float | None = None,
     length: float | None = None,
+    ignored_columns: Iterable[str | int] = (),
 ) -> Calibration:
     """`tests` is a table, or its rows: `case`, `load_range`, `cycles`, and `run_out` if it did.
 
     The slope and c are fitted, unless they are given. The design curve lies two standard
-    deviations of log N below the median.
+    deviations of log N below the median. Any other column of numbers is an error, unless it is
+    among the `ignored_columns`.
     """
     import numpy as np
     from scipy.interpolate import CubicSpline
@@ -97,7 +104,9 @@ def calibrate(
     ):
         with under(name):
             _ = value is None or rule(value)
-    rows = read_tests(tests)
+    with under("ignored_columns"):
+        ignored = column_list(ignored_columns)
+    rows, account = read_tests(tests, ignored)
     ran_out, lives = np.array([row.run_out for row in rows]), np.log10([row.cycles for row in rows])
     failures, fitted = int((~ran_out).sum()), 1 + (slope is None) + (length is None)
     if failures < fitted + 2:
@@ -111,7 +120,7 @@ def calibrate(
     def line_at(peaks: Floats) -> Any:
         return fit(loads + peaks[which], lives, ran_out, slope)
 
-    interval, profile, warnings = None, np.empty((0, 2)), []
+    interval, profile, warnings = None, np.empty((0, 2)), list(account.warnings)
     if length is None:
         solved, lengths = (np.geomspace(*SEARCHED, count) for count in (_SOLVED, _INTERPOLATED))
         # Each site is smooth in c, though the largest of them is not.
@@ -168,6 +177,8 @@ def calibrate(
         ),
         profile=tuple((c, deviance) for c, deviance in profile.tolist()),
         warnings=tuple(warnings),
+        notes=account.notes,
+        columns=account.columns,
     )
 
 

@@ -2,15 +2,17 @@
 
 import math
 import random
+import re
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from gradsolve.case.account import Account, Columns
 from gradsolve.case.case import Case
 from gradsolve.errors import InputError
-from gradsolve.keys import BadKeyError, fold, number, several, under, whole
+from gradsolve.keys import BadKeyError, fold, number, several, show, under, whole
 
 MOST_POINTS = 1_000_000
 
@@ -23,6 +25,8 @@ class Points:
     count: int
     at: Callable[[int], Sequence[Any]]  # None leaves a key as it is
     labels: tuple[str, ...] = ()  # those of the keys that are only carried along
+    ignored: tuple[str, ...] = ()  # labels that the user says are not meant as keys
+    account: Account = field(default_factory=Account)  # of the table, if the points are its rows
 
     def __post_init__(self) -> None:
         if not self.keys or not self.count:
@@ -59,18 +63,29 @@ def grid(vary: Mapping[str, Iterable[Any]]) -> Points:
     return Points(tuple(vary), math.prod(map(len, axes)), at)
 
 
-def listed(rows: Iterable[Mapping[str, Any]]) -> Points:
-    """One point for each row."""
+def listed(
+    rows: Iterable[Mapping[str, Any]], ignored: Iterable[str] = (), account: Account | None = None
+) -> Points:
+    """One point for each row. The `account` is of the file that they were read from."""
     table = list(islice(rows, MOST_POINTS + 1))
     if not all(isinstance(row, Mapping) for row in table):
         raise InputError('each row must set keys, as in {"joint.weld_leg": 8}')
     keys = tuple(dict.fromkeys(key for row in table for key in row))
-    tables = [field.name for field in Case.fields()]
-    labels = tuple(key for key in keys if "." not in key and fold(key) not in tables)
+    tables = [each.name for each in Case.fields()]
+    labels = tuple(key for key in keys if re.split(r"[.\[]", fold(key))[0] not in tables)
     if table and len(labels) == len(keys):
-        raise InputError("the rows set no key. A column needs a name such as joint.weld_leg")
+        has = ", ".join(map(show, keys[:12]))
+        raise InputError(
+            f"the rows set no key: they have {has}. A column needs a name such as joint.weld_leg"
+        )
+    used = tuple(key for key in keys if key not in labels)
     return Points(
-        keys, len(table), lambda index: [_plain(table[index].get(key)) for key in keys], labels
+        keys,
+        len(table),
+        lambda index: [_plain(table[index].get(key)) for key in keys],
+        labels,
+        tuple(map(fold, ignored)),
+        account or Account(Columns(used, labels)),
     )
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import difflib
 import hashlib
 import json
+import re
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,17 +14,21 @@ from pathlib import Path
 from typing import Any
 
 from gradsolve.case.case import Case
+from gradsolve.case.joint import Joint
+from gradsolve.case.near_keys import nearest_key
 from gradsolve.case.settings import Compare
 from gradsolve.errors import InputError
 from gradsolve.fatigue.design import Design
 from gradsolve.files import check_readable
 from gradsolve.io.case_file import changed, with_paths
+from gradsolve.io.tables.decimals import is_number
 from gradsolve.keys import Arrays, BadKeyError, Table, fold
 from gradsolve.studies.points import Points
 
 _TRIED = 500  # points, of which one must be valid
 _LONGEST_BATCH = 200
 _LEAVE_THE_MESH = ("load", "design", "curve", "compare")
+_REMARKS = ("warnings", "status", "reason", "input_notes")
 _RESULTS = (
     *("effective_stress_range", "kind", "site", "x", "y", "z", "worst_toe", "worst_root"),
     *("design_life", "median_life", "toe_life", "root_life"),
@@ -45,13 +49,9 @@ class Study:
         keys = [fold(key) for key in self.points.keys]
         for key in (key for key in keys if keys.count(key) > 1):
             raise BadKeyError("is varied twice", key)
-        tables = {
-            name: table for name, table in vars(self.case).items() if isinstance(table, Table)
-        }
-        known = {each.name: name for name, table in tables.items() for each in table.fields()}
-        for label in self.points.labels:  # a slip in a heading must not leave a key unset
-            for key in difflib.get_close_matches(fold(label), known, 1, 0.85):
-                raise BadKeyError(f"is not a key. Did you mean {known[key]}.{key}?", label)
+        for label in self.points.labels:
+            if fold(label) not in self.points.ignored:
+                self._refuse_near_key(label)
             if self.columns.count(label) > 1:
                 raise BadKeyError("is a column of the results. Rename it", label)
         errors, count = [], self.points.count
@@ -69,7 +69,7 @@ class Study:
     @property
     def columns(self) -> list[str]:
         classical = (f"{method}{end}" for method in self.methods for end in ("", "_life"))
-        return [*self.points.keys, *_RESULTS, *classical, "warnings", "status", "reason"]
+        return [*self.points.keys, *_RESULTS, *classical, *_REMARKS]
 
     def case_at(self, index: int) -> Case:
         point = self.points[index]
@@ -115,6 +115,18 @@ class Study:
     @cached_property
     def _tables(self) -> dict[str, Any]:
         return with_paths(self.case, Path.absolute).to_table()
+
+    def _refuse_near_key(self, label: str) -> None:
+        """A slip in a heading must not leave a key unset."""
+        values = [self.points[k][label] for k in range(min(self.points.count, _TRIED))]
+        numeric = any(is_number(str(value)) for value in values)
+        meant = nearest_key(label, [self.case], numeric)
+        if fold(label) == "type" and any(fold(str(value)) in Joint.types for value in values):
+            meant = "joint.type"
+        if meant or re.fullmatch(r"[a-z_]{3,}\.[a-z_]{3,}\S*", fold(label)):
+            hint = f"Did you mean {meant}? " if meant else ""
+            cure = "If it is only a label, list it with --ignore-column, or ignored_columns"
+            raise BadKeyError(f"is not a key. {hint}{cure} from Python", label)
 
     def _group(self, index: int) -> int:
         try:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gradsolve.case.account import Account
 from gradsolve.case.case import Case
+from gradsolve.case.load import column_list
 from gradsolve.errors import InputError
 from gradsolve.files import PathLike, check_writable
 from gradsolve.io.json import document
+from gradsolve.keys import under
 from gradsolve.methods.rows import known_methods
 from gradsolve.report.presented import Presented
 from gradsolve.report.summary import Summary
@@ -32,13 +35,16 @@ class Sweep(Presented):
     case: Case
     keys: tuple[str, ...]  # those varied
     rows: list[dict[str, Any]]  # one for each point, in order
+    _account: Account = field(default_factory=Account, repr=False)  # of the table of cases
 
     def to_dict(self) -> dict[str, Any]:
         """What `gradsolve sweep --json` prints."""
-        return document(keys=self.keys, rows=self.rows, case=self.case.to_table())
+        return document(
+            keys=self.keys, rows=self.rows, **vars(self._account), case=self.case.to_table()
+        )
 
     def _summary(self) -> Summary:
-        return summarise_sweep(self.keys, self.rows)
+        return summarise_sweep(self.keys, self.rows, self._account)
 
     def _picture(self) -> Picture:
         from gradsolve.report.sweep_charts import sweep_chart
@@ -48,7 +54,8 @@ class Sweep(Presented):
     def _page(self) -> str:
         from gradsolve.report.pages import sweep_page
 
-        return sweep_page(self.case, summarise_sweep(self.keys, self.rows, 2000), self._picture())
+        summary = summarise_sweep(self.keys, self.rows, self._account, 2000)
+        return sweep_page(self.case, summary, self._picture())
 
 
 def points_of(
@@ -56,11 +63,15 @@ def points_of(
     rows: Iterable[Mapping[str, Any]] | None,
     samples: int | None,
     seed: int,
+    ignored: Iterable[str] = (),
+    account: Account | None = None,
 ) -> Points:
     if (rows is None) == (not vary) or (rows is not None and samples is not None):
         raise InputError("a sweep takes either keys to vary, or rows of cases")
     if not vary:
-        return listed(rows or ())
+        with under("ignored_columns"):
+            names = map(str, column_list(ignored))
+        return listed(rows or (), names, account)
     return grid(vary) if samples is None else hypercube(vary, samples, seed)
 
 
@@ -80,6 +91,7 @@ def sweep(
     executor: Executor | None = None,
     workers: int | None = None,
     timeout: float = TIMEOUT,
+    ignored_columns: Iterable[str] = (),
 ) -> Sweep:
     """Solve a grid such as {"joint.weld_leg": [6, 8, 10]}, or else each of some `rows` of keys.
 
@@ -87,12 +99,14 @@ def sweep(
     `methods` adds classical ones. With `out`, the rows are saved as CSV, and a sweep that was
     stopped goes on from there. It runs on `workers` processes, one for each core, or on an
     `executor`. A point that is invalid, crashes or takes `timeout` seconds is a failed row.
+    A column of `rows` that is nearly a key is an error, unless it is among the `ignored_columns`.
     """
     from gradsolve.studies.dispatch import completed
     from gradsolve.studies.study import Study
 
     case = Case.from_table(case)
-    study = Study(case, points_of(vary, rows, samples, seed), classical(methods), Path.cwd())
+    points = points_of(vary, rows, samples, seed, ignored_columns)
+    study = Study(case, points, classical(methods), Path.cwd())
     target = None if out is None else check_writable(out, (".csv",))
     with completed(study, target, executor, workers, timeout) as finished:
-        return Sweep(case, study.points.keys, list(finished()))
+        return Sweep(case, points.keys, list(finished()), points.account)

@@ -21,6 +21,7 @@ from gradsolve.io.service import loading_of
 from gradsolve.joints.fe_result import FeResult
 from gradsolve.methods.own import own_rows
 from gradsolve.processes import pipes_to_parent
+from gradsolve.report.summary import input_notes
 from gradsolve.result import assess
 from gradsolve.studies.crew import failed
 from gradsolve.studies.study import at_unit_load
@@ -48,7 +49,8 @@ def row_of(case: Case, methods: Sequence[str]) -> dict[str, Any]:
         return failed(f"the computation failed: {error!r}")
     # The last digits differ between processors.
     row = {key: float(f"{x:.8g}") if isinstance(x, float) else x for key, x in row.items()}
-    return row | {"warnings": " ".join(dict.fromkeys(warnings)), "status": "ok", "reason": ""}
+    row |= {"warnings": " ".join(dict.fromkeys(warnings)), "status": "ok", "reason": ""}
+    return row | {"input_notes": " ".join(input_notes(found.columns, found.notes))}
 
 
 def _assess(case: Case) -> Findings:

@@ -91,3 +91,36 @@ def test_a_bad_table_names_its_row_and_column(folder, refused, row, words):
         f"case,load_range,cycles,run_out,joint.thickness\ncruciform.toml,90,2e6,no,\n{row}\n"
     )
     assert words in refused("calibrate", folder / "t.csv")
+
+
+def with_column(folder, heading, value, cycles="cycles", unit=1):
+    points = [(100, 3e6), (120, 1.4e6), (150, 9e5), (200, 3e5)]
+    rows = (f"cruciform.toml,{size},{life / unit},{value}\n" for size, life in points)
+    (folder / "t.csv").write_text(f"case,load_range,{cycles},{heading}\n" + "".join(rows))
+    return "calibrate", folder / "t.csv", "--length", 0.2
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "words"),
+    [
+        ("thickness", 25, "Did you mean joint.thickness?"),
+        ("jiont.thickness", 25, "Did you mean joint.thickness?"),
+        ("Penetration", "full", "Did you mean joint.penetration?"),
+        ("Blechdicke", 25, "'Blechdicke' of numbers is not used"),
+        ("Censored", "no", "Did you mean run_out?"),
+    ],
+)
+def test_a_column_that_could_matter_is_refused(folder, command, refused, heading, value, words):
+    call = with_column(folder, heading, value)
+    assert words in refused(*call)
+    found = json.loads(command(*call, "--ignore-column", heading, "--json")[1])
+    assert found["columns"] == {"used": ["case", "load_range", "cycles"], "ignored": [heading]}
+
+
+def test_the_headings_of_tests_are_honoured_or_refused(folder, command, refused):
+    plain = json.loads(command(*with_column(folder, "Specimen no.", 7), "--json")[1])
+    call = with_column(folder, "Note", "", "cycles [millions]", 1e6)
+    (folder / "t.csv").write_text((folder / "t.csv").read_text() + "Mean,142.5,1.4\n")
+    assert json.loads(command(*call, "--json")[1])["curve"] == pytest.approx(plain["curve"])
+    assert "not applied to a key" in refused(*with_column(folder, "joint.thickness [in]", 1))
+    assert "not understood" in refused(*with_column(folder, "Note", "", "cycles (log)"))

@@ -206,9 +206,20 @@ def test_points_that_differ_in_load_size_share_one_solution(monkeypatch):
     )
 
 
-def test_a_column_that_is_nearly_a_key_is_refused(tmp_path, refused):
-    (tmp_path / "c.csv").write_text("joint.thickness,Weld leg\n14,9\n")
+@pytest.mark.parametrize("heading", ["Weld leg", "jiont.weld_leg", "joint_weld_leg", "Leg [mm]"])
+def test_a_column_that_is_nearly_a_key_is_refused(tmp_path, refused, heading):
+    (tmp_path / "c.csv").write_text(f"joint.thickness,{heading}\n14,9\n")
     assert "Did you mean joint.weld_leg?" in refused("sweep", CASE, "--cases", tmp_path / "c.csv")
+
+
+def test_a_sweep_lists_the_columns_of_its_tables(tmp_path, command):
+    (tmp_path / "c.csv").write_text("No.,load.history,Leg\n1,h.csv,9\n")
+    (tmp_path / "h.csv").write_text("time,membrane\n0,0\n1,100\n")
+    (tmp_path / "a.toml").write_text(CASE.read_text().partition("[load]")[0] + "[load]")
+    words = ("--cases", tmp_path / "c.csv", "--ignore-column", "Leg", "--json")
+    found = json.loads(command("sweep", tmp_path / "a.toml", *words)[1])
+    assert found["columns"] == {"used": ["load.history"], "ignored": ["No.", "Leg"]}
+    assert found["rows"][0]["input_notes"] == "Columns used: membrane. Ignored: time."
 
 
 def test_rows_of_a_table_keep_their_text_as_text(tmp_path, command):

@@ -1,0 +1,20 @@
+"""What became of the input that the user gave."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The headings of a table, as written. A column without one is called "column 2" and so on."""
+
+    used: tuple[str, ...]
+    ignored: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Account:
+    """What a result must say about how its input was read."""
+
+    columns: Columns | None = None  # if there was a table
+    notes: tuple[str, ...] = ()  # on what was assumed or repaired, and needs no action
+    warnings: tuple[str, ...] = ()

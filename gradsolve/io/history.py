@@ -1,0 +1,104 @@
+"""Read a history: a column for each load case, with a row for each sample."""
+
+import difflib
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from gradsolve.arrays import Floats
+from gradsolve.case.load import NOMINAL_STRESSES, Load
+from gradsolve.files import check_readable
+from gradsolve.io.load_units import MARKS, factor_of
+from gradsolve.io.tables import unused
+from gradsolve.io.tables.arrays import ArrayTable
+from gradsolve.io.tables.headings import Heading
+from gradsolve.io.tables.layout import Wanted
+from gradsolve.io.tables.source import Source
+from gradsolve.io.tables.table import LARGEST_FILE, TableFile
+from gradsolve.io.tables.tdms import TDMS_TAG, TdmsFile
+from gradsolve.keys import Named, show
+
+
+def read_history(load: Load, cases: list[str]) -> tuple[Source, dict[str, int], Floats]:
+    """The table, the column of each load case that it has, and their scaled values."""
+    chosen = load.columns or Named()
+    table = _opened(load, cases)
+    ignored = unused.listed(table, load.ignored_columns)
+    columns = {name: table.column(wanted) for name, wanted in chosen.items()}
+    for name in (name for name in cases if name not in chosen):
+        found = [k for k, heading in enumerate(table.headings) if _names(heading, name)]
+        if len(found := [k for k in found if k not in ignored]) > 1:
+            raise table.refusal(f"has more than one column {show(name)}")
+        if found:
+            columns[name] = found[0]
+    if not chosen and [heading.text for heading in table.headings] == [""]:
+        columns = {cases[0]: 0}
+    if not columns:
+        has = ", ".join(show(heading.name) for heading in table.headings[:12] if heading.name)
+        raise table.refusal(
+            f"has no column {' or '.join(cases[:12])}; it has "
+            f"{has or f'{len(table.headings)} columns and no header'}. Name the columns, or choose "
+            f'by heading or by number: load.columns = {{ {cases[0]} = "..." }}'
+        )
+    columns = {name: columns[name] for name in cases if name in columns}
+    settled = {*columns.values(), *ignored}
+    for doubt in _near_misses(table, [name for name in cases if name not in columns], settled):
+        if not chosen:
+            raise table.refusal(doubt)
+        table.warnings.append(f"In the history, {doubt}.")
+    for heading in (each for k, each in enumerate(table.headings) if k not in settled):
+        if heading.name in set(NOMINAL_STRESSES) - set(cases):
+            raise table.refusal(f"has a column {heading.name}, but this joint takes no such load")
+    if not chosen and (others := unused.could_matter(table, settled)):
+        table.warnings.append(
+            "The history has columns of numbers that are not used: "
+            f"{', '.join(show(table.label(k)) for k in others[:12])}. If one is a load, the life "
+            "is too long. Choose the columns with load.columns, or list these in "
+            "load.ignored_columns."
+        )
+    factors = []
+    for name, column in columns.items():
+        if kind := table.headings[column].meaning().kind:
+            raise table.refusal(
+                f"column {show(table.label(column))} holds a {kind}: is it a spectrum?"
+            )
+        factors.append(factor_of(table, column, name, (load.scales or Named()).get(name)))
+    values = table.numbers(list(columns.values()))
+    for row, factor in zip(values, factors, strict=True):
+        row *= factor
+    return table, columns, values
+
+
+def _opened(load: Load, cases: list[str]) -> Source:
+    if not isinstance(load.history, Path):
+        return ArrayTable("load.history", load.history)
+    check_readable(load.history, LARGEST_FILE)
+    with load.history.open("rb") as file:
+        if file.read(4) == TDMS_TAG:
+            return TdmsFile(load.history)
+    chosen = load.columns or Named()
+    names = {Heading.of(each).name for each in chosen.values() if isinstance(each, str)}
+    others = [name for name in cases if name not in chosen]
+    wanted = Wanted(
+        lambda heading: heading.name in names or any(_names(heading, name) for name in others),
+        logged=True,
+        width=max((int(each) for each in chosen.values() if str(each).isdecimal()), default=1),
+    )
+    return TableFile(load.history, wanted, MARKS[load.decimal_mark])
+
+
+def _names(heading: Heading, load_case: str) -> bool:
+    return load_case in (heading.name, "_".join(heading.words))
+
+
+def _near_misses(table: Source, missing: list[str], settled: Collection[int]) -> Iterator[str]:
+    """A heading that is nearly that of a load case is more likely a slip than another channel."""
+    others = [each.name for k, each in enumerate(table.headings) if k not in settled]
+    for name in missing:
+        near = [each for each in others if name in each.split("_") and each not in NOMINAL_STRESSES]
+        near += difflib.get_close_matches(name, others, 1, 0.8) * (name in NOMINAL_STRESSES)
+        if near:
+            yield (
+                f"is the column {show(near[0])} meant as {name}? If so, rename it or set "
+                f'load.columns = {{ {name} = "{near[0]}" }}; if not, list it in '
+                "load.ignored_columns"
+            )
