@@ -1,4 +1,4 @@
-"""The two ways in which a run can fail."""
+"""The ways in which a run can fail."""
 
 from collections.abc import Iterable
 
@@ -9,6 +9,10 @@ class InputError(ValueError):
 
 class ComputationError(RuntimeError):
     """The case is valid, but the mesher or a solver failed on it."""
+
+
+class InvertedError(ComputationError):
+    """An element is inverted or flat. In the user's own mesh, that is bad input."""
 
 
 def place(point: Iterable[float]) -> str:

@@ -55,8 +55,11 @@ def meshed(dimension, order, size, distance, largest):
     return coordinates.reshape(-1, 3)[tags.argsort()], cells
 
 
-def solved(folder, points, cells, stresses=(100,), request="FILE, OUTPUT=2D", ccx="ccx"):
-    """Mirror planes at x, y (and z) = 0, and one step for each stress on the far end in x."""
+def solved(folder, points, cells, stresses=(100,), request="FILE, OUTPUT=2D", ccx="ccx", edit=str):
+    """Mirror planes at x, y (and z) = 0, and one step for each stress on the far end in x.
+
+    `edit` changes the text of the input deck.
+    """
     solid, end = 11 in cells, points[:, 0].max()
     lines = [
         "*NODE, NSET=ALL",
@@ -84,6 +87,6 @@ def solved(folder, points, cells, stresses=(100,), request="FILE, OUTPUT=2D", cc
     for stress in stresses:
         lines += ["*STEP", "*STATIC", "*DLOAD, OP=NEW", *(f"{face}, {-stress}" for face in pulled)]
         lines += [f"*NODE {request}", "U", f"{of_cells} {request}", "S, NOE", "*END STEP"]
-    (folder / "job.inp").write_text("\n".join(lines) + "\n")
+    (folder / "job.inp").write_text(edit("\n".join(lines) + "\n"))
     subprocess.run([ccx, "job"], cwd=folder, check=True, capture_output=True)
     return folder / "job.frd"

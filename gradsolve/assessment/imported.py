@@ -8,6 +8,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Mask
 from gradsolve.assessment import imported_checks as checks
+from gradsolve.assessment.component_order import refuse_wrong_order
 from gradsolve.assessment.convergence import Level
 from gradsolve.assessment.damage_survey import pattern_stresses
 from gradsolve.assessment.findings import Findings, Step
@@ -15,7 +16,8 @@ from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.method import Solved, conclude
 from gradsolve.assessment.solution import Smoother, elasticity_of
-from gradsolve.errors import ComputationError, InputError
+from gradsolve.errors import InputError, InvertedError
+from gradsolve.fem.axisymmetric import AxisymmetricStress
 from gradsolve.fem.mesh import NONE, Mesh
 from gradsolve.fem.simplices import KINDS, Block, cut
 from gradsolve.fem.solvers import Solver
@@ -37,14 +39,23 @@ class Imported:
     blocks: Sequence[Block]
     values: Sequence[Floats]  # of each load case: stresses (nodes or elements, 6), or displacements
     per_cell: bool
+    axisymmetric: bool  # about y
     other_orders: dict[str, list[int]]  # of the components, that the file may have meant instead
     bounds: Floats | None  # of the region to assess, (2, dimension)
     left_out: Mask  # the nodes of elements that have no results
+    rounding: str  # what is wrong, if the coordinates have too few digits for the elements
     warnings: Sequence[str]
 
 
 def assess_imported(loading: Loading, given: Imported) -> Findings:
     """Smooth the stresses, and judge whether the mesh is fine enough for that."""
+    try:
+        return _assess(loading, given)
+    except InvertedError as error:
+        raise InputError(f"its {given.rounding}" if given.rounding else str(error)) from None
+
+
+def _assess(loading: Loading, given: Imported) -> Findings:
     case, length = loading.case, loading.case.material.length
     logging.getLogger(__name__).info("smoothing the stresses")
     kept = _near_region(given, _MARGIN * length)
@@ -65,16 +76,17 @@ def assess_imported(loading: Loading, given: Imported) -> Findings:
             return GivenStress(mesh, values[np.concatenate(kept)][pieces.parents], True)
         if values.shape[1] == 6:
             return GivenStress(mesh, pieces.at_nodes(values), False)
+        if given.axisymmetric:
+            law = replace(elasticity_of(case), plane_stress=False)
+            return AxisymmetricStress(mesh, pieces.at_nodes(values), law)
         return ElasticStress(mesh, pieces.at_nodes(values), elasticity_of(case))
 
     stresses = [stress_of(values) for values in given.values]
-    checks.refuse_wrong_order(stresses[-1], given.other_orders)
-    try:
-        channels = [mixed(stresses, mix) for mix in loading.service.mixes]
-        smoother = Smoother(case, Solver(mesh), channels)
-        solution = smoother.solution(loading.service.chords)
-    except ComputationError as error:
-        raise (InputError if "inverted" in str(error) else ComputationError)(str(error)) from None
+    for stress in stresses:
+        refuse_wrong_order(stress, given.other_orders)
+    channels = [mixed(stresses, mix) for mix in loading.service.mixes]
+    smoother = Smoother(case, Solver(mesh), channels)
+    solution = smoother.solution(loading.service.chords)
 
     patterns, on_notches = loading.patterns(), np.flatnonzero(mesh.ridges != NONE)
     measures = [solution.effective[on_notches]]
@@ -88,6 +100,7 @@ def assess_imported(loading: Loading, given: Imported) -> Findings:
     warnings = (
         *checks.about_units(model, given.points, solution.stress),
         *checks.about_mesh(found, sizes, length, linear),
+        *[f"The file's {given.rounding}."] * bool(given.rounding),
         *given.warnings,
     )
     solved = Solved(model, level, (Step(len(mesh.points), found.highest.largest, None),))

@@ -7,18 +7,16 @@ import numpy as np
 from gradsolve.arrays import Floats
 from gradsolve.assessment.places import SURFACE
 from gradsolve.assessment.survey import Survey
-from gradsolve.errors import InputError, place
+from gradsolve.errors import place
 from gradsolve.fem.mesh import Mesh
 from gradsolve.fem.ridges import across
-from gradsolve.fem.stress import Stress, tensors
-from gradsolve.fem.surface import Surface
+from gradsolve.fem.stress import Stress
 from gradsolve.geometry.model import Model
 
 # The element size at a notch, over c, for quadratic and for linear elements: see
 # docs/fe-results.md. A mesher that is asked for that size makes longer edges, most so in a solid.
 NEEDED_SIZE = {False: 0.5, True: 0.1}
 _SCATTER = {2: 1.6, 3: 2.2}
-_FEWEST_FACETS = 200
 
 
 def element_size(mesh: Mesh, ridge: int, found: Survey) -> float:
@@ -94,28 +92,3 @@ def about_units(model: Model, points: Floats, stress: Stress) -> Iterator[str]:
             f"Check the units: the largest stress is {largest:.3g} MPa. Set joint.stress_units if "
             "the file has others, or joint.scale if it holds a unit load."
         )
-
-
-def refuse_wrong_order(stress: Stress, other_orders: dict[str, list[int]]) -> None:
-    """Most faces carry no load. If another order of the components shows that far better, ask."""
-    mesh = stress.mesh
-    cells, _ = mesh.facets()
-    if not other_orders or len(cells) < _FEWEST_FACETS:
-        return
-    normals = np.pad(Surface.of(mesh).normals.mean(axis=1), ((0, 0), (0, 3 - mesh.dimension)))
-    values = stress.at(np.full((1, mesh.dimension + 1), 1 / (mesh.dimension + 1)), cells)[:, 0]
-    sizes = np.linalg.norm(values, axis=1)
-    stressed = sizes > 0.5 * np.median(sizes)
-
-    def traction(order: list[int]) -> float:
-        lengths = np.linalg.norm(tensors(values[:, order]) @ normals[..., None], axis=(1, 2))
-        return float(np.quantile(lengths[stressed] / sizes[stressed], 0.35))
-
-    if stressed.any():
-        assumed = traction(list(range(6)))
-        best = min(other_orders, key=lambda name: traction(other_orders[name]))
-        if assumed > 0.03 and traction(other_orders[best]) < assumed / 3:
-            raise InputError(
-                "the order of the stress components is in doubt: in the format's own order the "
-                f'free faces are loaded. If the order is {best}, set joint.components = "{best}"'
-            )

@@ -32,6 +32,13 @@ class Loading:
     def constant(cls, case: Case) -> Loading:
         return cls(case, {"": case.load}, Service(np.ones((1, 1)), np.ones((1, 1)), np.ones(1)))
 
+    @classmethod
+    def harmonic(cls, case: Case) -> Loading:
+        """One cycle of a real and an imaginary part, whose sum has a phase at each point."""
+        phases = np.radians(np.arange(0, 360, 0.25))
+        service = Service.of(np.array([np.cos(phases), np.sin(phases)]), repeating=True)
+        return cls(case, dict.fromkeys(("real", "imaginary"), case.load), service)
+
     def shape(self) -> Shape:
         """The body, with the mirror planes that the load cases in use leave."""
         used = np.asarray(self.service.mixes.any(axis=0))

@@ -8,8 +8,9 @@ from gradsolve.case.case import Case
 from gradsolve.case.shape import BREP_SUFFIXES, STEP_SUFFIXES
 from gradsolve.errors import InputError
 from gradsolve.files import PAGES, PICTURES, check_writable
-from gradsolve.io.case_file import about, changed, paths_in, read_case
+from gradsolve.io.case_file import about, changed, files_of, read_case
 from gradsolve.io.json import dumps
+from gradsolve.io.results.formats import OTHER_SUFFIXES, READERS
 from gradsolve.io.toml import parse_value
 from gradsolve.keys import show
 
@@ -27,16 +28,12 @@ _RESULT_KEYS = {
     "components": 'the order of its components, as in "xx yy zz xy yz xz"',
     "step": "one end of the range; the last step by default",
     "from-step": "its other end; zero by default",
+    "increment": "of that step, or which of its frequencies; the last by default",
     "scale": "multiplies the stresses",
     "units": "mm, cm, m or inch",
     "stress-units": "MPa by default; but Pa with m, and psi with inch",
     "region": "assess only this box, in mm, as in x=10:20,y=0:5",
 }
-_RESULT_SUFFIXES = (
-    *(".frd", ".vtu", ".vtk", ".xdmf", ".xmf", ".msh", ".med", ".e", ".exo", ".ex2", ".h5m"),
-    *(".inp", ".dat", ".tec", ".avs", ".mdpa", ".hmf", ".cgns", ".odb", ".rst", ".op2", ".pvtu"),
-    *(".ply", ".post", ".dato", ".ugrid", ".vol", ".nas", ".bdf", ".mesh", ".meshb", ".su2"),
-)
 
 
 def add_case(parser: ArgumentParser, meaning: str = "a case file", name: str = "CASE") -> None:
@@ -127,14 +124,14 @@ def case_of(options: Namespace) -> Case:
     path = options.case
     if path.suffix.lower() in STEP_SUFFIXES + BREP_SUFFIXES:
         raise InputError(f"{path}: needs a case file for its loads. Start with: gradsolve new cad")
-    if path.suffix.lower() in _RESULT_SUFFIXES:
+    if path.suffix.lower() in (*READERS, *OTHER_SUFFIXES):
         with about(path):
             case = changed({"joint": {"type": "fe_result", "file": path}}, changes(options), Path())
     else:
         case = read_case(path, changes(options))
     for name in _OUTPUTS:
         if output := getattr(options, name, None):
-            refuse_overwriting(output, paths_in(case))
+            refuse_overwriting(output, files_of(case))
     varied = any(
         word in each for each in getattr(options, "vary", ()) for word in ("cycles", "passes")
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Size, size
-from gradsolve.errors import ComputationError, place
+from gradsolve.errors import InvertedError, place
 from gradsolve.fem.bubbles import at_nodes
 from gradsolve.fem.elements import rule
 from gradsolve.fem.mapping import gather, invert_jacobian
@@ -45,7 +45,7 @@ class Assembler:
         )
         if max(inverted) >= 0:
             where = place(mesh.points[mesh.cells[max(inverted), 0]])
-            raise ComputationError(f"the mesh has an inverted element at {where}")
+            raise InvertedError(f"the mesh has an inverted element at {where}")
         return BlockMatrix(self.pattern, blocks)
 
 

@@ -8,12 +8,12 @@ own shape functions. Nodes that only coincide stay apart.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
-from gradsolve.errors import InputError, place
+from gradsolve.errors import InvertedError, place
 from gradsolve.fem.elements import element
 from gradsolve.fem.mesh import NONE, Mesh, number_nodes
 
@@ -33,6 +33,30 @@ class Kind:
         corners = np.array([list(map(float, word)) for word in self.corners.split()])
         extra = [corners[list(map(int, word))].mean(axis=0) for word in self.extra.split()]
         return np.vstack([corners, *extra])
+
+    @property
+    def corner_count(self) -> int:
+        return len(self.corners.split())
+
+    @cached_property
+    def linear_weights(self) -> Floats:
+        """Of the vertices in the place of each further node, (further nodes, vertices)."""
+        vertices = np.arange(self.corner_count)
+        amid = [np.isin(vertices, list(map(int, word))) / len(word) for word in self.extra.split()]
+        return np.reshape(amid, (-1, self.corner_count))
+
+    @cached_property
+    def face_nodes(self) -> list[list[int]]:
+        """All nodes of each face."""
+        words = [*map(str, range(self.corner_count)), *self.extra.split()]
+        faces = self.faces.split()
+        return [[k for k, word in enumerate(words) if set(word) <= set(face)] for face in faces]
+
+    @cached_property
+    def edges(self) -> set[tuple[int, ...]]:
+        """The two vertices of each edge."""
+        pairs = (pair for face in self.faces.split() for pair in pairwise(face + face[0]))
+        return {tuple(sorted(map(int, pair))) for pair in pairs}
 
     @property
     def dimension(self) -> int:
@@ -143,7 +167,7 @@ def _interpolate(sources: list[tuple[Ints, Ints, Floats]], values: Floats, count
 def _pieces(points: Floats, block: Block) -> tuple[Ints, Ints]:
     """For each simplex, its element and its vertices there, positively oriented."""
     kind, cells = KINDS[block.kind], block.cells
-    apex = cells[:, : len(kind.corners.split())].argmin(axis=1)
+    apex = cells[:, : kind.corner_count].argmin(axis=1)
     lowest = cells[np.arange(len(cells)), apex]
     all_rows, all_own = [], []
     for face in (np.array(list(map(int, word))) for word in kind.faces.split()):
@@ -165,7 +189,7 @@ def _pieces(points: Floats, block: Block) -> tuple[Ints, Ints]:
     sound = np.bincount(rows, minlength=len(cells)) > 0
     sound[rows[~(volumes > 0)]] = False
     for row in np.flatnonzero(~sound)[:1]:
-        raise InputError(
+        raise InvertedError(
             f"element {block.numbers[row]} at {place(points[cells[row]].mean(axis=0))} mm is "
             f"inverted or flat, as {(~sound).sum()} of the {block.kind} elements are. Mesh it again"
         )

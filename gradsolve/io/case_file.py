@@ -1,5 +1,6 @@
 """Case files."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,8 +9,9 @@ from typing import Any
 
 from gradsolve.case.case import Case
 from gradsolve.errors import ComputationError, InputError
-from gradsolve.files import PathLike
-from gradsolve.io.toml import read_toml, with_key
+from gradsolve.files import PathLike, check_readable, encoding_of
+from gradsolve.io.results.formats import KINDS_READ, companions
+from gradsolve.io.toml import LARGEST_FILE, read_toml, with_key
 from gradsolve.keys import Table
 
 
@@ -27,9 +29,25 @@ def about(path: PathLike) -> Iterator[None]:
 
 def read_case(path: PathLike, changes: Mapping[str, Any] | None = None) -> Case:
     """Read a case file. `changes` set keys in it, as in {"joint.weld_leg": 10}."""
+    _refuse_other_kinds(Path(path))
     tables = read_toml(Path(path))
     with about(path):
         return changed(tables, changes or {}, Path(path).absolute().parent)
+
+
+def _refuse_other_kinds(path: Path) -> None:
+    """A file that is not called .toml is taken for a case only if it names a joint as one does."""
+    if path.suffix.lower() == ".toml" or not path.is_file():
+        return
+    check_readable(path, 10**15)
+    with path.open("rb") as file:
+        start = file.read(LARGEST_FILE)
+    text = start.decode(encoding_of(start), errors="replace")
+    if not re.search(r"(?im)(^|\r)[ \t]*(\[[ \t]*[\"']?joint\b|joint[ \t]*[.=])", text):
+        raise InputError(
+            f"{path}: is not a kind of file that is read. Give a case file (.toml), or a result "
+            f"of {KINDS_READ}. A history or a spectrum is named in a case file, under [load]"
+        )
 
 
 def changed(tables: Mapping[str, Any], changes: Mapping[str, Any], folder: Path) -> Case:
@@ -49,9 +67,9 @@ def with_paths(case: Case, change: Callable[[Path], Path]) -> Case:
     return replace(case, **parts) if parts else case
 
 
-def paths_in(case: Case) -> list[Path]:
-    """The files that a case reads."""
-    return list(path_keys(case).values())
+def files_of(case: Case) -> list[Path]:
+    """The files that a case names, and those that they name in turn."""
+    return [each for path in path_keys(case).values() for each in (path, *companions(path))]
 
 
 def path_keys(case: Case) -> dict[tuple[str, str], Path]:

@@ -11,6 +11,7 @@ from gradsolve.keys import (
     BadKeyError,
     Table,
     choice,
+    flag,
     key,
     number,
     path,
@@ -44,7 +45,7 @@ class Region(Table):
 
 
 class FeResult(Joint):
-    """Stresses from your own finite-element program: CalculiX .frd, or any format of meshio."""
+    """Stresses from your own finite-element program: CalculiX, VTK, Exodus, gmsh and others."""
 
     type = "fe_result"
     loads = ()
@@ -63,6 +64,12 @@ class FeResult(Joint):
         choice(*MEGAPASCALS), '"MPa" unless given; but "Pa" with m, "psi" with inch', default=None
     )
     region: Region | None = key(Region.from_table, "assess only { x = [0, 50] }, mm", default=None)
+    increment: int | None = key(
+        whole(1, 10**9),
+        "of the step, or which of its frequencies; the last by default",
+        default=None,
+    )
+    axisymmetric: bool | None = key(flag, "about y, if the file does not show it", default=None)
     points: Any = key(Arrays.of, "from Python only: (nodes, 2 or 3)", default=None)
     cells: Any = key(Arrays.of, 'from Python only: { "tetra10": (cells, 10) }', default=None)
     stress: Any = key(Arrays.of, "from Python only: at the nodes or the cells", default=None)

@@ -12,11 +12,12 @@ from typing import Any
 
 from gradsolve.errors import ComputationError, InputError
 from gradsolve.files import read_bytes
+from gradsolve.io.case_file import files_of
 from gradsolve.io.csv_file import write_csv
 from gradsolve.keys import number, under, whole
 from gradsolve.studies.crew import Batch, Crew, failed, solve_batch
 from gradsolve.studies.journal import Journal
-from gradsolve.studies.parcel import Parcel, files_of
+from gradsolve.studies.parcel import Parcel
 from gradsolve.studies.study import Study
 from gradsolve.threads import core_count
 

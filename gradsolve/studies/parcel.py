@@ -9,13 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gradsolve.case.case import Case
-from gradsolve.io.case_file import changed, path_keys, paths_in
-from gradsolve.io.results.formats import companions
-
-
-def files_of(case: Case) -> list[Path]:
-    """The files that a case names, and those that they name in turn."""
-    return [each for path in paths_in(case) for each in (path, *companions(path))]
+from gradsolve.io.case_file import changed, path_keys
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from gradsolve.errors import InputError
 from gradsolve.fatigue.design import Design
 from gradsolve.files import check_readable
 from gradsolve.io.case_file import changed, with_paths
+from gradsolve.io.results.formats import companions
 from gradsolve.io.tables.decimals import is_number
 from gradsolve.keys import Arrays, BadKeyError, Table, fold
 from gradsolve.studies.points import Points
@@ -171,5 +172,9 @@ def _is_file(path: Path) -> bool:
 
 def _digest(path: Path) -> str:
     check_readable(path, 10**12)
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    digests = []
+    # The .h5 file of XDMF is left out, since it is not in the name of sweeps that are stored.
+    for each in (path, *(companions(path) if path.suffix.lower() == ".pvtu" else ())):
+        with each.open("rb") as file:
+            digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+    return "".join(digests)

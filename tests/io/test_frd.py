@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -151,3 +152,99 @@ def test_a_truncated_binary_file(tmp_path, refused):
     for share in np.linspace(0.02, 0.999, 25):
         path.write_bytes(whole[: int(share * len(whole))])
         assert "cut short" in refused("run", path)
+
+
+def test_no_file_stays_mapped(tmp_path):
+    """Windows could not overwrite it while the result lives."""
+    (tmp_path / "a.frd").write_text(TEXT)
+    contents = read_frd(tmp_path / "a.frd")
+    assert contents.steps[1]["STRESS"].read()[0].any()
+    assert str(tmp_path) not in Path("/proc/self/maps").read_text()
+
+
+@pytest.mark.parametrize("request_", ["FILE, OUTPUT=2D", "OUTPUT, OUTPUT=2D"])
+def test_the_hoop_stress_of_an_axisymmetric_result(tmp_path, request_):
+    mesh = calculix.cruciform(0.1, zone=0.2)
+    path = solved(tmp_path, mesh, request=request_, edit=lambda deck: deck.replace("CPE", "CAX"))
+    for field in ("DISP", "STRESS"):
+        assert peak(assessed(path, field=field)) == pytest.approx(201.7, rel=0.002)
+    assert peak(assessed(path, field="DISP", axisymmetric=False)) < 175
+
+
+def test_both_parts_of_a_harmonic_result(tmp_path):
+    """Far below resonance, the response to a load with a phase is the static one."""
+
+    def harmonic(deck):
+        model, step = deck.replace("0.3\n", "0.3\n*DENSITY\n7.85e-9\n").split("*STEP\n*STATIC\n")
+        loads, output = step.removeprefix("*DLOAD, OP=NEW\n").split("*NODE")
+        real, imaginary = (loads.replace("-100", size) for size in ("-28", "-96"))
+        return (
+            f"{model}*STEP\n*FREQUENCY, STORAGE=YES\n12\n*END STEP\n"
+            + "*STEP\n*STEADY STATE DYNAMICS\n10, 20, 2\n"
+            + f"*DLOAD, LOAD CASE=1\n{real}*DLOAD, LOAD CASE=2\n{imaginary}*NODE{output}"
+        )
+
+    path = solved(tmp_path, calculix.cruciform(0.3, zone=0.2), edit=harmonic)
+    field = read_frd(path).steps[2]["STRESS"]
+    (real, _), (imaginary, _) = field.read(), field.imaginary.read()
+    assert np.abs(imaginary - real * 96 / 28).max() < 1e-3 * np.abs(imaginary).max()
+    contents = read_frd(path)
+    cells = {"triangle6": contents.blocks[0].cells}
+    amplitude = gs.assess(gs.FeResult(points=contents.points, cells=cells, stress=real / 0.28))
+
+    result = assessed(path)
+    assert peak(result) == pytest.approx(2 * peak(amplitude), rel=1e-3)
+    assert result.life.design == pytest.approx(amplitude.life.design / 8, rel=3e-3)
+    assert any(
+        "2 frequencies, of which only the last is used, at 20 Hz" in x for x in result.warnings
+    )
+    assert not any("frequencies" in each for each in assessed(path, increment=1).warnings)
+    with pytest.raises(gs.InputError, match="harmonic step"):
+        assessed(path, gs.Load(history={"step_2": [0, 1]}))
+
+
+def attached(points, elements):
+    """An edit that holds the far corner of a model by these elements, through two more nodes."""
+    node = points.sum(axis=1).argmax() if points[:, 2].any() else points[:, 0].argmax()
+    x, y, z = points[node]
+    more = (
+        f"*NODE\n9001, {x + 5}, {y}, {z}\n9002, {x + 10}, {y}, {z}\n{elements.format(node + 1)}\n"
+    )
+    return lambda deck: deck.replace("*BOUNDARY", f"{more}*BOUNDARY\n9002, 1, 3")
+
+
+def test_a_spring_is_left_out(tmp_path):
+    mesh = calculix.cruciform(0.1, zone=0.2)
+    spring = "*ELEMENT, TYPE=SPRINGA, ELSET=S\n9001, {}, 9002\n*SPRING, ELSET=S\n\n10."
+    result = assessed(solved(tmp_path, mesh, edit=attached(mesh[0], spring)))
+    assert peak(result) == pytest.approx(198.3, rel=0.002)
+    assert "springs or beams of the model are left out: 1 in all" in result.warnings[0]
+
+
+@pytest.mark.parametrize("output", ["2D", "3D"])
+def test_a_beam_is_left_out_also_if_it_is_written_as_a_solid(tmp_path, output):
+    with cad_models.written_to(None) as occ:
+        cad_models.eighth_of_round_stiffener(occ)
+        mesh = calculix.meshed(3, 2, 8, "0", 12)
+    beam = "*ELEMENT, TYPE=B32, ELSET=B\n9001, {}, 9001, 9002\n"
+    beam += "*BEAM SECTION, ELSET=B, MATERIAL=STEEL, SECTION=RECT\n1, 1\n0, 0, 1"
+    edit = attached(mesh[0], beam)
+    result = assessed(solved(tmp_path, mesh, request=f"FILE, OUTPUT={output}", edit=edit))
+    assert result._fields.mesh.points[:, 0].max() == mesh[0][:, 0].max()
+    assert any("beams of the model are left out: 1 in all" in each for each in result.warnings)
+
+
+def test_rounded_coordinates_are_named_and_binary_output_cures_them(tmp_path, refused):
+    def moved_by(distance):
+        def node(found):
+            return f"{found[1]}, {float(found[2]) + distance:.12g},"
+
+        return lambda deck: re.sub(r"(?m)^(\d+), ([^,]+),", node, deck, count=len(mesh[0]))
+
+    mesh = calculix.cruciform(0.1, zone=0.2)
+    message = refused("run", solved(tmp_path, mesh, edit=moved_by(12_000)))
+    assert re.search("rounded to 6 digits.* is 0.1 mm.*binary output", message)
+    near = assessed(solved(tmp_path, mesh, edit=moved_by(1200)))
+    assert any("rounded to 6 digits" in each for each in near.warnings)
+    binary = solved(tmp_path, mesh, request="OUTPUT, OUTPUT=2D", edit=moved_by(12_000))
+    assert peak(assessed(binary)) == pytest.approx(198.4, rel=0.002)

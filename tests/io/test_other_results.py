@@ -1,42 +1,27 @@
 """Results in meshio's formats, and as arrays."""
 
 import re
-from functools import cache
 
+import h5py
 import meshio
 import numpy as np
 import pytest
-import skfem
-from scipy.spatial.transform import Rotation
 
 import gradsolve as gs
 from gradsolve.fem.simplices import KINDS
 from gradsolve.fem.stress import tensors
-from gradsolve.io.results.frd import read_frd
 from tests.helpers import GEOMETRIES, REFERENCE, peak, plane_result
+from tests.io.samples import (
+    TURN,
+    assert_right,
+    assert_smooths_as_a_ramp,
+    assessed,
+    grid_of,
+    plane,
+    solid,
+)
 
-ROWS, COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]  # of VTK's order
 XDMF = [0, 3, 5, 1, 4, 2]
-TURN = Rotation.from_rotvec([0.4, -0.7, 0.9]).as_matrix()
-
-
-@cache
-def plane():
-    """The points, the triangles, the stress and the displacement of the example."""
-    contents = read_frd(GEOMETRIES / "cruciform.frd")
-    stress, moved = (contents.steps[1][name].read()[0] for name in ("STRESS", "DISP"))
-    return contents.points, contents.blocks[0].cells, stress, moved
-
-
-@cache
-def solid():
-    """The same as two layers of wedges in plane stress, turned in space."""
-    points, cells, stress, _ = plane()
-    n, corners = len(points), cells[:, :3]
-    layer = np.hstack([corners, corners + 2 * n, cells[:, 3:], cells[:, 3:] + 2 * n, corners + n])
-    points = np.vstack([points + np.array([0, 0, z]) for z in np.arange(5) * 0.1]) @ TURN.T
-    turned = TURN @ tensors(np.tile(stress * [1, 1, 0, 1, 0, 0], (5, 1))) @ TURN.T
-    return points, np.vstack([layer, layer + 2 * n]), turned[:, ROWS, COLUMNS]
 
 
 def saved(path, points, cells, **data):
@@ -45,16 +30,8 @@ def saved(path, points, cells, **data):
     return path
 
 
-def assessed(path, **keys):
-    return gs.assess(gs.FeResult(file=path, **keys))
-
-
 def plane_file(path, scale=1, **fields):
     return saved(path, plane()[0] * scale, {"triangle6": plane()[1]}, point_data=fields)
-
-
-def assert_right(result):
-    assert peak(result) == pytest.approx(198.4, rel=0.002)
 
 
 @pytest.mark.parametrize("name", ["cruciform-bending", "unequal-plates-2", "double-lap"])
@@ -112,6 +89,106 @@ def test_an_order_that_loads_the_free_faces_is_questioned(tmp_path):
     assert_right(assessed(path, components="xx yy zz xy xz yz"))
 
 
+@pytest.mark.parametrize("per_cell", [False, True])
+@pytest.mark.parametrize("axes", [[0, 2, 1], [2, 0, 1], [0, 1, 2]])
+@pytest.mark.parametrize("order", ["xx yy zz xy xz yz", "xx yy zz yz xz xy", "xx xy xz yy yz zz"])
+def test_a_model_along_the_axes_is_right_or_questioned(order, axes, per_cell):
+    points, cells, stress = solid()
+    turn = np.eye(3)[axes] @ TURN.T
+    stress = turn @ tensors(stress) @ turn.T
+    stress = stress[cells[:, 6:12]].mean(axis=1) if per_cell else stress
+
+    def run(names, **keys):
+        values = np.transpose([stress[:, "xyz".index(i), "xyz".index(j)] for i, j in names.split()])
+        model = {"points": points @ turn.T, "cells": {"wedge15": cells}, "stress": values}
+        return peak(gs.assess(gs.FeResult(**model, **keys)))
+
+    right = run("xx yy zz xy yz xz")
+    try:
+        found = run(order)
+    except gs.InputError as error:
+        found = run(order, components=re.search('components = "(.*)"', str(error))[1])
+    assert found == pytest.approx(right, rel=1e-4)
+
+
+@pytest.mark.parametrize("blank", [np.nan, 0])
+def test_stresses_at_the_corner_nodes_only(tmp_path, blank):
+    stress = plane()[2].copy()
+    stress[plane()[1][:, 3:]] = blank
+    result = assessed(plane_file(tmp_path / "a.vtu", stress=stress))
+    assert peak(result) == pytest.approx(198.1, rel=0.001)
+    assert "corner nodes only" in result.warnings[0]
+
+
+def test_further_nodes_in_another_programs_order_are_put_right():
+    points, cells, stress = solid()
+    as_exodus = {"wedge15": cells[:, [*range(9), 12, 13, 14, 9, 10, 11]]}
+    result = gs.assess(gs.FeResult(points=points, cells=as_exodus, stress=stress))
+    assert_right(result)
+    assert any("put in order by their places" in each for each in result.warnings)
+
+
+def test_an_axisymmetric_tube_against_lame(tmp_path):
+    """Under 100 MPa inside, with radii of 50 and 100 mm, the hoop stress at the bore is 500/3."""
+    points, cells = grid_of("quad8", 30)
+    points = points * 50 + [50, 0]
+    r, a, b = points[:, 0], 100 / 3, 1e6 / 3
+    moved = np.column_stack([1.3 / 206e3 * (0.4 * a * r + b / r), 0 * r])
+    path = saved(tmp_path / "a.vtu", points, {"quad8": cells}, point_data={"U": moved})
+    result = assessed(path, field="U", axisymmetric=True)
+    assert peak(result) == pytest.approx(a + b / 50.2**2, rel=0.005)
+
+
+@pytest.mark.parametrize("suffix", [".med", ".tec", ".avs", ".h5m", ".hmf"])
+def test_the_remaining_formats(tmp_path, suffix):
+    points, cells = grid_of("tetra", 6)
+    names = ("SXX", "SYY", "SZZ", "SXY", "SYZ", "SXZ")
+    fields = {name: 100 * points[:, 0] * (name == "SXX") for name in names}
+    path = saved(tmp_path / f"a{suffix}", points, {"tetra": cells}, point_data=fields)
+    assert_smooths_as_a_ramp(path)
+
+
+def test_the_names_of_components_in_med(tmp_path):
+    path = plane_file(tmp_path / "a.med", SIGM_NOEU=plane()[2][:, [3, 2, 1, 0]])
+    with h5py.File(path, "r+") as file:
+        names = "".join(f"{name:<16}" for name in ("SIXY", "SIZZ", "SIYY", "SIXX"))
+        file["CHA/SIGM_NOEU"].attrs["NOM"] = np.bytes_(names)
+    assert_right(assessed(path))
+
+
+def test_what_meshio_would_misread_is_refused(tmp_path, refused):
+    points, cells = grid_of("quad", 2)
+    data = {"point_data": dict.fromkeys(("SXX", "SYY", "SXY"), points[:, 0])}
+    zones = saved(tmp_path / "a.tec", points, {"quad": cells}, **data)
+    zones.write_text(zones.read_text() + zones.read_text()[zones.read_text().index("ZONE") :])
+    assert "has 2 zones" in refused("run", zones)
+    offset = plane_file(tmp_path / "a.xdmf", stress=plane()[2])
+    offset.write_text(offset.read_text().replace("<Topology", '<Topology BaseOffset="1"'))
+    assert "do not count from 0" in refused("run", offset)
+
+
+@pytest.mark.parametrize(
+    ("name", "contents"),
+    [
+        ("listing.txt", b" PRINT S    NODAL SOLUTION PER NODE\n 1 10.0 0.0 0.0\n"),
+        ("job.dat", b" stresses (elem, integ.pnt.,sxx,syy,szz,sxy,sxz,syz)\n"),
+        ("job.rth", b"\0\1\2" * 1_000_000),
+        ("job.inp", b"*NODE\n1, 0, 0, 0\n"),
+    ],
+    ids=range(4),
+)
+def test_a_file_of_another_kind_is_named_as_that(tmp_path, refused, name, contents):
+    (tmp_path / name).write_bytes(contents)
+    message = refused("run", tmp_path / name)
+    assert "CalculiX (.frd), VTK" in message
+    assert "not valid TOML" not in message
+
+
+def test_a_case_file_may_have_any_name(tmp_path):
+    (tmp_path / "joint.txt").write_bytes((GEOMETRIES / "tee.toml").read_text().encode("utf-16"))
+    assert gs.read_case(tmp_path / "joint.txt") == gs.read_case(GEOMETRIES / "tee.toml")
+
+
 def test_three_components_need_their_order(tmp_path, command, refused):
     path = plane_file(tmp_path / "a.vtu", stress=plane()[2][:, [0, 1, 3]])
     assert "does not say in which order" in refused("run", path)
@@ -147,28 +224,6 @@ def test_fields_as_steps_and_a_time_series(tmp_path, refused, monkeypatch):
 def test_a_region_leaves_out_a_higher_peak(command):
     output = command("run", GEOMETRIES / "cruciform.frd", "--region", "x=30:40")[1]
     assert re.search(r"surface at \(3\d.*\n.* 100\.\d MPa", output)
-
-
-def grid_of(kind, count):
-    """The unit square or cube. Its elements' nodes are put together by their places."""
-    d, nodes = KINDS[kind].dimension, KINDS[kind].nodes
-    if len(KINDS[kind].groups) == 1:
-        simplices = (skfem.MeshTri if d == 2 else skfem.MeshTet).init_tensor(
-            *[np.arange(count + 1.0)] * d
-        )
-        corners = simplices.p.T[simplices.t.T]
-        corners[np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0, :2] = corners[
-            np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0, 1::-1
-        ]
-        places = corners[:, :1] + nodes @ (corners[:, 1:] - corners[:, :1])
-    else:
-        halves = [nodes, [1, 1, 0] + nodes * [-1, -1, 1]] if "wedge" in kind else [nodes]
-        places = np.vstack(
-            [np.array(list(np.ndindex(*[count] * d)))[:, None] + half for half in halves]
-        )
-    points, cells = np.unique(places.reshape(-1, d), axis=0, return_inverse=True)
-    shuffled = np.random.default_rng(0).permutation(len(points))
-    return points[shuffled.argsort()] / count, shuffled[cells].reshape(places.shape[:2])
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -40,8 +40,9 @@ def read(tmp_path, contents, name="h.csv", **keys):
         CLEAN.replace(",", ", ").replace("time", '# "date"').replace("0.1,", "noon,"),
         CLEAN.replace("bending\n", "bending\n-,-,-\n").replace("0.1,", '"two\nlines",'),
         "Membrane record\nRun 7\n\n" + CLEAN.replace(",", " "),
+        CLEAN.replace("bending\n", "bending\n,-,-\n").replace("\n0,", "\nabout 0,"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_all_give_the_same(tmp_path, contents):
     assert read(tmp_path, contents) == pytest.approx(VALUES)

@@ -1,31 +1,61 @@
 """What a result file holds, whatever its format."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.errors import InputError
 from gradsolve.fem.simplices import Block
 
 LARGEST_FILE = 20_000_000_000  # bytes
+VTK_ORDER, XDMF_ORDER = "xx yy zz xy yz xz", "xx xy xz yy yz zz"
+SINGLE_PRECISION = 7  # significant digits
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """Its values are read when needed. With them comes which nodes have any, if not all."""
+    """Its values are read when needed. With them comes which rows have any, if not all."""
 
     width: int
     read: Callable[[], tuple[Floats, Mask | None]]  # (nodes or elements, width)
-    per_cell: bool = False
+    per_cell: bool = False  # then its rows go through the blocks in order
     components: tuple[str, ...] = ()  # their names, if the file gives them
+    imaginary: Field | None = None  # the other part of a harmonic result
+    warning: str = ""  # for a result that uses it
+
+
+Step = dict[str, Field]
 
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """In the file's own units."""
+    """In the file's own units. No file stays open or mapped for it."""
 
     points: Floats
     node_numbers: Ints
     blocks: list[Block]
-    steps: dict[int, dict[str, Field]]
+    steps: dict[int, Step]  # each at its last increment
     order: str | None  # of six components without names, by the format's convention
-    remarks: dict[int, str] = field(default_factory=dict)  # warnings about single steps
+    # Of the steps that have several: each with its time, or its frequency.
+    increments: dict[int, list[tuple[float, Step]]] = field(default_factory=dict)
+    digits: int | None = None  # significant, of the coordinates, if they are rounded
+    axisymmetric: bool = False  # if the file shows that it is
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@contextmanager
+def parsing(path: Path) -> Iterator[None]:
+    """A damaged file can fail anywhere in its reader, and with any exception."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"is damaged or cut short, or is not a {path.suffix} file: {str(error)[:200]}"
+        ) from None

@@ -1,9 +1,50 @@
 """Which formats of result are read. This module imports no numerical library."""
 
+import re
 from pathlib import Path
+
+# The reader of each suffix, as a module of this package and a function in it.
+READERS = {
+    ".frd": ("frd", "read_frd"),
+    ".vtu": ("vtk_xml", "read_vtu"),
+    ".pvtu": ("vtk_xml", "read_pvtu"),
+    ".vtk": ("vtk_legacy", "read_vtk"),
+    **dict.fromkeys((".e", ".exo", ".ex2", ".exii"), ("exodus", "read_exodus")),
+    ".msh": ("msh", "read_msh"),
+    **dict.fromkeys(
+        (".xdmf", ".xmf", ".med", ".dat", ".tec", ".avs", ".h5m", ".hmf", ".ply"),
+        ("other_formats", "read_with_meshio"),
+    ),
+}
+KINDS_READ = (
+    "CalculiX (.frd), VTK (.vtu, .pvtu, .vtk), Exodus (.e, .exo), gmsh (.msh), XDMF, MED, "
+    "Tecplot (.dat, .tec), AVS, H5M, HMF and PLY"
+)
+# Files of finite-element programs that hold no stresses, or none that can be read rightly.
+OTHER_SUFFIXES = (
+    *(".inp", ".mdpa", ".cgns", ".odb", ".rst", ".op2", ".post", ".dato", ".ugrid", ".vol"),
+    *(".nas", ".bdf", ".mesh", ".meshb", ".su2"),
+)
+
+
+def pieces_of(path: Path) -> list[Path]:
+    """The files that a PVTU file names."""
+    from xml.etree import ElementTree
+
+    pieces = ElementTree.parse(path).getroot().iter("Piece")
+    return [path.parent / each.attrib["Source"].replace("\\", "/") for each in pieces]
 
 
 def companions(path: Path) -> list[Path]:
-    """The other files that a result keeps its numbers in."""
-    beside = path.with_suffix(".h5")
-    return [beside] if path.suffix.lower() in (".xdmf", ".xmf") and beside.is_file() else []
+    """The other files that a result keeps its numbers in, as far as they can be found."""
+    try:
+        if path.suffix.lower() == ".pvtu":
+            named = pieces_of(path)
+        elif path.suffix.lower() in (".xdmf", ".xmf"):
+            names = re.findall(r">\s*([^<>:]{1,500}):/?[^<>]", path.read_text("utf-8", "replace"))
+            named = [path.parent / name for name in dict.fromkeys(names)]
+        else:
+            return []
+        return [each for each in named if each.is_file()]
+    except (OSError, ValueError, SyntaxError, KeyError):  # its reader will say what is wrong
+        return []

@@ -2,18 +2,20 @@
 
 import mmap
 import re
-from collections import Counter
+from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import InputError
-from gradsolve.fem.simplices import Block
+from gradsolve.fem.simplices import KINDS, Block
 from gradsolve.files import encoding_of, read_text
 from gradsolve.io.results import frd_records as records
-from gradsolve.io.results.contents import LARGEST_FILE, Contents, Field
+from gradsolve.io.results.contents import LARGEST_FILE, SINGLE_PRECISION, Contents, Field, Step
 from gradsolve.io.results.frd_records import Data
 
 # For each type: its name, and where the file has each of its nodes.
@@ -31,16 +33,16 @@ _TYPES = {
     11: ("line", [0, 1]),
     12: ("line3", [0, 1, 2]),
 }
+_DIGITS = {0: 6, 1: 6, 2: SINGLE_PRECISION}  # of a coordinate, in each form but double precision
 _MODES = (b"2", b"4")  # the kinds of step, frequency and buckling, whose stresses have no scale
 
 
 class _Reader:
-    def __init__(self, data: Data) -> None:
-        self.data, self.position = data, 0
+    def __init__(self, data: Data, path: Path) -> None:
+        self.data, self.path, self.position, self.form = data, path, 0, 1
         self.numbers, self.points = np.empty(0, int), np.empty((0, 3))
         self.blocks: list[Block] = []
-        self.steps: dict[int, dict[str, Field]] = {}
-        self.repeats: Counter[tuple[int, str]] = Counter()
+        self.increments: dict[int, list[tuple[float, Step]]] = {}  # of each step, with their times
 
     def read(self) -> None:
         step = 0
@@ -49,7 +51,7 @@ class _Reader:
             if words[0] == b"2C":
                 span = self.span(line, 3, "nodes")
                 numbers, points = records.values(self.data, *span, int(words[1]), 3, _form(line))
-                order = numbers.argsort()
+                order, self.form = numbers.argsort(), _form(line)
                 self.numbers, self.points = numbers[order], points[order]
                 for number in self.numbers[1:][np.diff(self.numbers) == 0][:1]:
                     raise InputError(f"has node {number} twice")
@@ -101,13 +103,24 @@ class _Reader:
         span = self.span(header, len(stored), f"{name} of step {step}")
         if header[56:58].strip() not in _MODES:
             read = partial(self.field, span, int(header[24:36]), len(stored), _form(header))
-            self.steps.setdefault(step, {})[name] = Field(len(stored), read, components=stored)
-            self.repeats[step, name] += 1
+            time, increments = float(header[12:24]), self.increments.setdefault(step, [])
+            if not increments or increments[-1][0] != time or name in increments[-1][1]:
+                increments.append((time, {}))
+            fields, field = increments[-1][1], Field(len(stored), read, components=stored)
+            if name.endswith("I") and name[:-1] in fields:
+                fields[name[:-1]] = replace(fields[name[:-1]], imaginary=field)
+            else:
+                fields[name] = field
 
     def field(
         self, span: tuple[int, int], count: int, width: int, form: int
     ) -> tuple[Floats, Mask]:
-        numbers, values = records.values(self.data, *span, count, width, form)
+        with (
+            _mapped(self.path)
+            if isinstance(self.data, mmap.mmap)
+            else nullcontext(self.data) as data
+        ):
+            numbers, values = records.values(data, *span, count, width, form)
         rows = self.rows(numbers, "a result")
         spread, known = np.zeros((len(self.numbers), width)), np.zeros(len(self.numbers), bool)
         spread[rows], known[rows] = values, True
@@ -126,27 +139,69 @@ def _form(header: bytes) -> int:
 
 
 def read_frd(path: Path) -> Contents:
-    """Of a step with several increments, the last one is kept."""
-    with path.open("rb") as file:
-        data: Data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    start = data[:100]
-    if (b"\r" in start and b"\n" not in start) or encoding_of(start).startswith(
-        ("utf-16", "utf-32")
-    ):
-        data = read_text(path, LARGEST_FILE).encode()  # an editor has saved it
-    reader = _Reader(data)
-    if not re.search(rb"^\W*[12]C\b", data[:4000], re.MULTILINE):
-        raise InputError("is not a CalculiX result: it does not start as one")
-    try:
-        reader.read()
-    except InputError:
-        raise
-    except (ValueError, IndexError):
-        line = reader.data[: reader.position].count(b"\n")
-        raise InputError(f"is damaged or cut short, near line {line}") from None
-    remarks = {
-        step: f"Step {step} has {count} increments, of which only the last is used."
-        for (step, _), count in reader.repeats.items()
-        if count > 1
+    """A field is read when it is needed."""
+    with _mapped(path) as mapped:
+        data, start = cast(Data, mapped), mapped[:100]
+        wide = encoding_of(start).startswith(("utf-16", "utf-32"))
+        if wide or (b"\r" in start and b"\n" not in start):
+            data = read_text(path, LARGEST_FILE).encode()  # an editor has saved it
+        reader = _Reader(data, path)
+        if not re.search(rb"^\W*[12]C\b", data[:4000], re.MULTILINE):
+            raise InputError("is not a CalculiX result: it does not start as one")
+        try:
+            reader.read()
+        except InputError:
+            raise
+        except (ValueError, IndexError):
+            line = data[: reader.position].count(b"\n")
+            raise InputError(f"is damaged or cut short, near line {line}") from None
+    # Fields may be written at different increments, so a step has the last of each.
+    steps = {
+        step: {name: field for _, fields in every for name, field in fields.items()}
+        for step, every in reader.increments.items()
     }
-    return Contents(reader.points, reader.numbers, reader.blocks, reader.steps, None, remarks)
+    return Contents(
+        *(
+            reader.points,
+            reader.numbers,
+            _with_beams_as_lines(reader.blocks, len(reader.points)),
+            steps,
+            None,
+        ),
+        increments={step: every for step, every in reader.increments.items() if len(every) > 1},
+        digits=_DIGITS.get(reader.form),
+        axisymmetric=_is_axisymmetric(reader.points),
+    )
+
+
+def _mapped(path: Path) -> mmap.mmap:
+    """Windows cannot overwrite a file while it is mapped, so this is for a `with` block only."""
+    with path.open("rb") as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+
+def _with_beams_as_lines(blocks: list[Block], nodes: int) -> list[Block]:
+    """Unless asked for 2D output, CalculiX writes a beam as a row of hexahedra, one to its section.
+
+    No node of such a row is in more than two elements, and all come after those of the solids.
+    """
+    holders = sum(np.bincount(block.cells.ravel(), minlength=nodes) for block in blocks)
+    solids = [block for block in blocks if block.kind in KINDS]
+    in_rows = {
+        block: (np.take(holders, block.cells) <= 2).all(axis=1) & ("hexahedron" in block.kind)
+        for block in solids
+    }
+    last = max((block.cells[~rows].max(initial=-1) for block, rows in in_rows.items()), default=-1)
+    kept = [block for block in blocks if block not in in_rows]
+    for block, rows in in_rows.items():
+        beams = rows & (block.cells.min(axis=1) > last) & (last >= 0)
+        kept.append(Block(block.kind, block.cells[~beams], block.numbers[~beams]))
+        kept.append(Block("line", block.cells[beams, :2], block.numbers[beams]))
+    return [block for block in kept if len(block.cells)]
+
+
+def _is_axisymmetric(points: Floats) -> bool:
+    """The file does not say so. But CalculiX turns such a section into place, which leaves each
+    node of its elements the rounding error x·cos 90° for a z, where plane elements have 0."""
+    x, _, z = points[points[:, 0] > 0].T
+    return bool(len(x) and np.mean(np.isclose(z / x, np.cos(np.pi / 2), 1e-3, 0)) > 0.5)

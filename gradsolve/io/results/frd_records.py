@@ -27,7 +27,7 @@ def values(
 ) -> tuple[Ints, Floats]:
     """The numbers of some nodes, and `width` values for each."""
     if form >= 2:
-        table = np.frombuffer(data, binary(width, form), count, start)
+        table = np.frombuffer(data[start:end], binary(width, form), count)
         return table["number"].astype(int), table["values"].astype(float)
     parts = [np.empty((0, width + 2))]
     for offset, text, lines in _pieces(data, start, end):
@@ -75,7 +75,9 @@ def binary_elements(
     data: Data, start: int, count: int, widths: dict[int, int]
 ) -> tuple[Elements, int]:
     """A record is its number, its type, two more numbers and its nodes. Also returns their end."""
-    words = np.frombuffer(data, "<i4", (len(data) - start) // 4, start)
+    # A copy, since a mapped file cannot be closed while an array refers to it.
+    part = data[start : start + 4 * count * (4 + max(widths.values()))]
+    words = np.frombuffer(part, "<i4", len(part) // 4)
     runs: dict[int, list[Ints]] = {}
     position = run = 0
     while count:

@@ -1,7 +1,5 @@
-"""Results in the formats that meshio reads, or as arrays."""
+"""Results in those formats that meshio reads rightly, or as arrays."""
 
-import html
-import mmap
 import re
 from collections.abc import Mapping
 from contextlib import redirect_stderr, redirect_stdout
@@ -14,41 +12,37 @@ import numpy as np
 
 from gradsolve.errors import InputError
 from gradsolve.fem.simplices import KINDS, Block
-from gradsolve.io.results.contents import Contents, Field
+from gradsolve.io.results.contents import VTK_ORDER, XDMF_ORDER, Contents, parsing
+from gradsolve.io.results.formats import KINDS_READ
+from gradsolve.io.results.grid import Grid, contents_of
 
-VTK_ORDER, XDMF_ORDER = "xx yy zz xy yz xz", "xx xy xz yy yz zz"
-_ORDERS = {"vtu": VTK_ORDER, "vtk": VTK_ORDER, "xdmf": XDMF_ORDER}
+# Parts of XDMF that meshio passes over or misreads.
+_UNREAD_XDMF = {
+    r"Format=.Binary": "raw binary data",
+    r"BaseOffset=.[1-9]": "nodes that do not count from 0",
+    r"<Topology[^>]*\sOrder=": "its own order of nodes",
+    r"CollectionType=.Spatial|GridType=.(Tree|Subset)": "several grids",
+    r"(?s)GridType=.Collection.*GridType=.Collection": "several collections of grids",
+    r"ItemType=.(HyperSlab|Function|Coordinates|FiniteElement)": "derived data",
+}
 
 
 def read_with_meshio(path: Path) -> Contents:
     """A time series of XDMF has steps; any other file is one step."""
-    formats = meshio.extension_to_filetypes.get(path.suffix.lower())
-    if not formats:
-        known = ", ".join(sorted(meshio.extension_to_filetypes))
-        raise InputError(f"has no known format. Results end in .frd, {known}")
+    (name,) = meshio.extension_to_filetypes[path.suffix.lower()]
     # meshio has the nodes of this wedge in some of its tables only.
     meshio._mesh.topological_dimension.setdefault("wedge15", 3)
-    failure: object = ""
-    for name in formats:
-        chatter = StringIO()
+    chatter = StringIO()
+    with parsing(path), redirect_stdout(chatter), redirect_stderr(chatter):
         try:
-            with redirect_stdout(chatter), redirect_stderr(chatter):
-                grid, steps = _read(path, name)
-            if "cannot handle" in chatter.getvalue():
-                raise ValueError(" ".join(chatter.getvalue().split()))
-            names = _component_names(path) if name == "vtu" else {}
-            return _contents(grid, steps, names, _ORDERS.get(name))
-        except (InputError, MemoryError):
-            raise
+            steps = _read(path, name)
         except ImportError as error:
             raise InputError(f"needs a package to be read: pip install {error.name}") from None
-        except (Exception, SystemExit) as error:  # meshio ends the process on a bad file
-            failure = (isinstance(error, Exception) and error) or " ".join(
-                chatter.getvalue().split()
-            )
-    raise InputError(
-        f"is damaged or cut short, or is not a {path.suffix} file: {str(failure)[:200]}"
-    )
+        except SystemExit:  # meshio ends the process on a bad file
+            raise ValueError(" ".join(chatter.getvalue().split())) from None
+        if "cannot handle" in chatter.getvalue():
+            raise ValueError(" ".join(chatter.getvalue().split()))
+        return contents_of(steps, XDMF_ORDER if name == "xdmf" else None)
 
 
 def from_arrays(points: Any, cells: Any, stress: Any) -> Contents:
@@ -58,63 +52,85 @@ def from_arrays(points: Any, cells: Any, stress: Any) -> Contents:
         if not isinstance(cells, Mapping):
             shape = (3 if np.ptp(points[:, 2:], axis=0).any() else 2, np.shape(cells)[1])
             cells = {name: cells for name, kind in KINDS.items() if kind.nodes.shape[::-1] == shape}
-        blocks = [(name, np.asarray(nodes)) for name, nodes in cells.items()]
-        stress, counts = np.asarray(stress, dtype=float), [len(nodes) for _, nodes in blocks]
-        if len(stress) not in (len(points), sum(counts)):
+        blocks, fields = _blocks(cells.items()), {"stress": np.asarray(stress, dtype=float)}
+        if len(stress) not in (len(points), sum(len(block.cells) for block in blocks)):
             raise ValueError("the stress needs a row for each node, or for each cell")
-        in_cells = {"stress": np.split(stress, np.cumsum(counts)[:-1])}
-        step = ({"stress": stress}, {}) if len(stress) == len(points) else ({}, in_cells)
-        meshio._mesh.topological_dimension.setdefault("wedge15", 3)
-        return _contents(meshio.Mesh(points, blocks), [step], {}, VTK_ORDER)
+        at_nodes, in_cells = (fields, {}) if len(stress) == len(points) else ({}, fields)
+        return contents_of([Grid(points, blocks, at_nodes, in_cells)], VTK_ORDER)
     except (ValueError, TypeError, IndexError, KeyError) as error:
         raise InputError(f"the points, cells and stress do not fit together: {error}") from None
 
 
-def _read(path: Path, name: str) -> tuple[Any, list[Any]]:
-    if name == "xdmf" and re.search(rb"CollectionType=.Temporal", path.read_bytes()):
-        with meshio.xdmf.TimeSeriesReader(path) as series:
-            grid = meshio.Mesh(*series.read_points_cells())
-            return grid, [series.read_data(step)[1:] for step in range(series.num_steps)]
-    grid = meshio.read(path, name)
-    return grid, [(grid.point_data, grid.cell_data)]
+def _read(path: Path, name: str) -> list[Grid]:
+    if name == "tecplot":
+        zones = len(re.findall(rb"(?im)^\s*ZONE\b", path.read_bytes()))
+        if zones > 1:
+            raise InputError(f"has {zones} zones, which cannot be read rightly. Export it as VTU")
+        if not zones:
+            raise InputError(f"is not a Tecplot file. These results are read: {KINDS_READ}")
+    if name == "xdmf":
+        text = path.read_text("utf-8", "replace")
+        for pattern, what in _UNREAD_XDMF.items():
+            if re.search(pattern, text):
+                raise InputError(f"has {what}, which cannot be read rightly. Export it as VTU")
+        if re.search(r"CollectionType=.Temporal", text):
+            return _time_series(path)
+    mesh = meshio.read(path, name)
+    names = _med_components(path) if name == "med" else {}
+    return [_grid(mesh.points, mesh.cells, mesh.point_data, mesh.cell_data, names)]
 
 
-def _contents(
-    grid: Any, steps: list[Any], names: dict[str, tuple[str, ...]], order: str | None
-) -> Contents:
-    points, blocks, first = np.asarray(grid.points, dtype=float), [], 0
-    for block in grid.cells:
-        cells = np.asarray(block.data)
-        nodes = len(KINDS[block.type].nodes) if block.type in KINDS else cells.shape[1]
-        sound = cells.dtype.kind in "iu" and cells.shape[1] == nodes
-        if len(cells) and not (sound and cells.min() >= 0 and cells.max() < len(points)):
-            raise InputError(f"its {block.type} cells must each have {nodes} of its nodes, from 0")
-        blocks.append(Block(block.type, cells.astype(np.int32), first + np.arange(len(cells))))
-        first += len(cells)
-
-    def field(name: str, values: Any, per_cell: bool) -> Field:
-        table = np.asarray(values).reshape(first if per_cell else len(points), -1)
-        return Field(
-            table.shape[1], lambda: (table.astype(float), None), per_cell, names.get(name, ())
-        )
-
-    fields = {}
-    for number, (at_nodes, in_cells) in enumerate(steps, start=1):
-        fields[number] = {name: field(name, at_nodes[name], False) for name in at_nodes}
-        for name, parts in in_cells.items():
-            if sum(map(len, parts)) == first:
-                label = f"{name} in cells" if name in at_nodes else name
-                fields[number][label] = field(name, np.concatenate(parts), True)
-    return Contents(points, np.arange(len(points)), blocks, fields, order)
+def _time_series(path: Path) -> list[Grid]:
+    """meshio takes the first step's mesh for all, so a step that has its own is compared."""
+    with meshio.xdmf.TimeSeriesReader(path) as series:
+        points, cells = series.read_points_cells()
+        steps = []
+        for number, step in enumerate(series.collection):
+            if step.find("Topology") is not None:
+                series.mesh_grid = step
+                own_points, own = series.read_points_cells()
+                alike = all(np.array_equal(x.data, y.data) for x, y in zip(own, cells, strict=True))
+                if not (alike and np.array_equal(points, own_points)):
+                    raise InputError("has steps with different meshes. Export the one step")
+            _, at_nodes, by_block = series.read_data(number)
+            steps.append(_grid(points, cells, at_nodes, by_block, {}))
+        return steps
 
 
-def _component_names(path: Path) -> dict[str, tuple[str, ...]]:
-    """meshio drops them."""
-    names = {}
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        for tag in re.findall(rb"<DataArray[^<>]{0,5000}>", data):
-            pairs = re.findall(r"""(\w+)\s*=\s*(["'])(.*?)\2""", tag.decode(errors="replace"))
-            given = {key: html.unescape(value) for key, _, value in pairs}
-            keys = (f"ComponentName{number}" for number in range(9))
-            names[given.get("Name", "")] = tuple(given[key] for key in keys if key in given)
+def _med_components(path: Path) -> dict[str, tuple[str, ...]]:
+    """MED has 16 letters for each name. meshio calls a field's steps "name[0] - time" and so on."""
+    import h5py
+
+    names: dict[str, tuple[str, ...]] = {}
+    with h5py.File(path, "r") as file:
+        for name, field in file.get("CHA", {}).items():
+            text = bytes(field.attrs.get("NOM", b"")).decode("latin-1")
+            own = tuple(text[k : k + 16].strip() for k in range(0, len(text.rstrip()), 16))
+            times = (field[key].attrs["PDT"] for key in sorted(field))
+            labels = [name, *(f"{name}[{k}] - {time:g}" for k, time in enumerate(times))]
+            names |= dict.fromkeys(labels, own)
     return names
+
+
+def _grid(
+    points: Any, cells: Any, at_nodes: Any, by_block: Any, names: dict[str, tuple[str, ...]]
+) -> Grid:
+    blocks = _blocks((block.type, block.data) for block in cells)
+    count = sum(len(block.cells) for block in blocks)
+    in_cells = {
+        name: np.concatenate(parts)
+        for name, parts in by_block.items()
+        if len({np.shape(part)[1:] for part in parts}) == 1
+        and all(part is not None for part in parts)
+        and sum(map(len, parts)) == count
+    }
+    return Grid(np.asarray(points), blocks, at_nodes, in_cells, names)
+
+
+def _blocks(kinds: Any) -> list[Block]:
+    """From pairs of a name and the nodes of its elements. They are numbered through, from 0."""
+    blocks, first = [], 0
+    for kind, nodes in kinds:
+        blocks.append(Block(kind, np.asarray(nodes), first + np.arange(len(nodes))))
+        first += len(nodes)
+    return blocks

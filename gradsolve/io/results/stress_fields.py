@@ -1,18 +1,21 @@
 """Find the stress among the fields of a step, and put its components in order."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import permutations
 
 import numpy as np
 
 from gradsolve.arrays import Floats, Mask
 from gradsolve.errors import InputError
-from gradsolve.io.results.contents import Field
-from gradsolve.io.results.other_formats import VTK_ORDER, XDMF_ORDER
+from gradsolve.io.results.contents import VTK_ORDER, XDMF_ORDER, Field
 from gradsolve.keys import show
 
 _OURS = VTK_ORDER.split()
-_USUAL_ORDERS = (VTK_ORDER, "xx yy zz xy xz yz", "xx yy zz yz xz xy", XDMF_ORDER)
+_USUAL_ORDERS = (
+    *(f"xx yy zz {' '.join(shear)}" for shear in permutations(("xy", "xz", "yz"))),
+    *(XDMF_ORDER, "xx xy yy xz yz zz", "xx yy xy zz yz xz"),
+)
 _OTHER_WIDTHS = {9: "xx xy xz yx yy yz zx zy zz"}
 _COMPONENT = re.compile(r"(.*?)[ _.:-]*([xyz]{1,2}|[123]{2})([ _]component)?", re.IGNORECASE)
 _STRESS = re.compile(r"stress|sig|cauchy|(^|[^a-z])s([^a-z]|$)", re.IGNORECASE)
@@ -29,11 +32,30 @@ def gathered(fields: dict[str, Field]) -> dict[str, Field]:
 
     def joined(names: list[str]) -> Field:
         def read() -> tuple[Floats, Mask | None]:
-            return np.hstack([fields[name].read()[0] for name in names]), None
+            values, known = zip(*(fields[name].read() for name in names), strict=True)
+            masks = [mask for mask in known if mask is not None]
+            return np.hstack(values), np.all(masks, axis=0) if masks else None
 
-        return Field(len(names), read, fields[names[0]].per_cell, tuple(names))
+        first = fields[names[0]]
+        return Field(len(names), read, first.per_cell, tuple(names), warning=first.warning)
 
-    return {stem: joined(names) for stem, names in sets.items() if len(names) > 2} | fields
+    vectors = {stem for stem in sets if _DISPLACEMENT.search(stem)}
+    return {
+        stem: joined(sorted(names, key=_component) if stem in vectors else names)
+        for stem, names in sets.items()
+        if len(names) > (1 if stem in vectors else 2)
+    } | fields
+
+
+def telling_fields(names: Iterable[str]) -> tuple[list[str], list[str]]:
+    """The names that are those of displacements, and of stresses."""
+    names = list(names)
+    stems = [found[1] if (found := _COMPONENT.fullmatch(name)) else name for name in names]
+    displacements, stresses = (
+        [name for name, stem in zip(names, stems, strict=True) if pattern.search(stem)]
+        for pattern in (_DISPLACEMENT, _STRESS)
+    )
+    return displacements, stresses
 
 
 def choose(fields: dict[str, Field], wanted: str | None, dimension: int) -> str:

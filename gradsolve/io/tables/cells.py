@@ -13,6 +13,10 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _NEARLY_A_NUMBER = re.compile(r"[-+−<>~≈]? ?[.,]?\d[\d.,]* ?(?!.*(Hz|ms)$)\S{0,8}")
+_SETTING = re.compile(
+    r"[:=]|rate|freq|sampl|gain|offset|scal|factor|calib|unit|channel|serial|delta|sensitiv|zero",
+    re.IGNORECASE,
+)
 _COMMENT = re.compile(r"#|%|//|!|\*\*")
 
 
@@ -66,6 +70,11 @@ def is_prose(cell: Cell) -> bool:
 def is_comment(row: Sequence[Cell]) -> bool:
     first = str(at(row, 0))
     return bool(_COMMENT.match(first)) and not (first[1:] and _MISSING.fullmatch(first))
+
+
+def names_setting(cell: Cell) -> bool:
+    """Whether it is the label of one of a logger's usual settings."""
+    return bool(_SETTING.search(str(cell)))
 
 
 def label_of(cell: Cell) -> str:

@@ -7,7 +7,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from gradsolve.errors import InputError
-from gradsolve.io.tables.cells import at, is_prose, is_spoilt, is_time, is_value, split
+from gradsolve.io.tables.cells import (
+    at,
+    is_prose,
+    is_spoilt,
+    is_time,
+    is_value,
+    names_setting,
+    split,
+)
 from gradsolve.io.tables.decimals import Cell, is_number
 from gradsolve.io.tables.headings import Heading, is_remark
 from gradsolve.io.tables.stated_units import labels_units, with_stated_units
@@ -165,16 +173,18 @@ def _is_remarks(row: Sequence[Cell], used: Sequence[int]) -> bool:
     cells = [at(row, column) for column in used]
     if any(map(is_value, row)) or not all(map(is_remark, cells)):
         return False
-    return any(str(cell).strip("-–") and is_remark(cell) for cell in row) or (
-        len(row) > 1 and all(cell in ("-", "–") for cell in row)
-    )
+    dashes = [cell for cell in row if cell in ("-", "–")]
+    named = any(str(cell).strip("-–") and is_remark(cell) for cell in row)
+    return named or len(dashes) == sum(cell != "" for cell in row) > 1
 
 
 def _is_setting(row: Sequence[Cell], used: Sequence[int], lead: int) -> bool:
     """Whether a row between a logger's header and its data is about the channels."""
     cells = [at(row, column) for column in used]
     if is_prose(at(row, lead)):
-        return lead not in used or not any(map(is_number, cells))
+        # A sample whose time is mistyped has a digit there, and names no setting.
+        mistyped = re.search(r"\d", str(row[lead])) and not names_setting(row[lead])
+        return not (any(map(is_number, cells)) and (lead in used or mistyped))
     return not any(map(is_number, row)) and all(is_prose(x) or is_time(x) for x in cells)
 
 

@@ -9,7 +9,15 @@ from collections.abc import Callable, Iterator, Sequence
 
 from gradsolve.arrays import Floats
 from gradsolve.errors import InputError
-from gradsolve.io.tables.cells import at, is_comment, is_prose, is_spoilt, is_value, label_of
+from gradsolve.io.tables.cells import (
+    at,
+    is_comment,
+    is_prose,
+    is_spoilt,
+    is_value,
+    label_of,
+    names_setting,
+)
 from gradsolve.io.tables.decimals import Cell, is_number
 from gradsolve.io.tables.headings import Heading, is_remark
 from gradsolve.io.tables.layout import Layout, without_mark
@@ -21,10 +29,6 @@ Row = tuple[int, list[Cell]]  # the line's number, and its cells
 
 _LONGEST_INTERLUDE = 500  # lines
 _STARTS_WITH_TEXT = re.compile(r'\n[\s",;|]*[^-+\d\s".,;|]')
-_SETTING = re.compile(
-    r"[:=]|rate|freq|sampl|gain|offset|scal|factor|calib|unit|channel|serial|delta|sensitiv|zero",
-    re.IGNORECASE,
-)
 
 
 class Sieve:
@@ -101,7 +105,8 @@ class Sieve:
         if complete and needed:
             return not (layout.timed and is_prose(lead))
         if self._is_header(cells) or not needed:
-            return not needed and not self._is_header(cells)
+            is_rule = not any(re.search(r"\w", str(cell)) for cell in cells)
+            return not (needed or is_rule or self._is_header(cells))
         if layout.separator == " " and sum(map(is_prose, cells)) > 1:
             return any(map(is_number, needed)) and len(cells) == len(layout.headings)
         if is_prose(lead) and layout.lead not in self._required:
@@ -185,7 +190,7 @@ class Sieve:
         """A line with numbers is noted apart, unless it is plainly a logger's setting."""
         lead = at(row[1], self._layout.lead)
         after_preamble = row[0] > len(self._layout.preamble)
-        known = _SETTING.search(str(lead)) or (after_preamble and label_of(lead) in self._labels)
+        known = names_setting(lead) or (after_preamble and label_of(lead) in self._labels)
         numbers = any(is_number(at(row[1], column)) for column in self._required)
         if numbers and not known and len(row[1]) <= len(self._layout.headings):
             self.dropped.append(row)

@@ -1,0 +1,110 @@
+"""gmsh's files, with all the steps of their views. gmsh itself reads them."""
+
+import shutil
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.errors import ComputationError, InputError
+from gradsolve.fem.simplices import KINDS, Block
+from gradsolve.files import read_text
+from gradsolve.geometry import msh_file
+from gradsolve.geometry.apart import private_folder, running
+from gradsolve.geometry.msh_file import Data, Elements
+from gradsolve.geometry.session import import_gmsh
+from gradsolve.io.results.contents import LARGEST_FILE, Contents, Field, Step
+from gradsolve.io.results.pieces import once
+
+_FAMILIES = {
+    **{"Point": "vertex", "Line": "line", "Triangle": "triangle", "Quadrilateral": "quad"},
+    **{"Tetrahedron": "tetra", "Prism": "wedge", "Hexahedron": "hexahedron"},
+}
+_AVERAGED = "The file has stresses at each element's own nodes. They are averaged at the nodes."
+
+
+def read_msh(path: Path) -> Contents:
+    """The steps count from 1. Views with the same name are steps too."""
+    import_gmsh()  # so that a missing library is not taken for a damaged file
+    with private_folder() as folder:
+        _copy_checked(path, copy := folder / "result.msh")
+        try:
+            with running(folder, 60 + copy.stat().st_size / 1e6, msh_file.read, copy) as wait:
+                tags, points, elements, views = wait()
+        except ComputationError as error:
+            cause = str(error).replace(str(copy), path.name).removeprefix("the mesher failed: ")
+            raise InputError(f"is damaged or cut short: gmsh cannot read it: {cause}") from None
+    order = tags.argsort()
+    tags, points = tags[order].astype(int), points[order]
+    # Version 2 repeats an element for each physical group that it is in.
+    every = [_block(each, tags) for each in elements]
+    blocks, steps, seen = list(map(once, every)), dict[tuple[int, int], Step](), Counter[object]()
+    for view in views:
+        seen[view.name, view.step] += 1
+        step = steps.setdefault((seen[view.name, view.step], view.step), {})
+        if view.kind == "ElementNodeData":
+            read = partial(_averaged, view, elements, tags)
+            step[view.name] = Field(view.width, read, warning=_AVERAGED)
+        else:
+            per_cell = view.kind == "ElementData"
+            wanted = np.concatenate([block.numbers for block in blocks]) if per_cell else tags
+            step[view.name] = Field(view.width, partial(_rows, view, wanted), per_cell)
+    numbered = {number: steps[key] for number, key in enumerate(sorted(steps), start=1)}
+    return Contents(points, tags, blocks, numbered, None)
+
+
+def _copy_checked(path: Path, copy: Path) -> None:
+    with path.open("rb") as file:
+        plain = file.readline(20).rstrip() == b"$MeshFormat"
+    if plain:
+        shutil.copyfile(path, copy)
+    else:  # an editor may have saved it
+        copy.write_bytes(read_text(path, LARGEST_FILE).lstrip().encode())
+    with copy.open("rb") as file:
+        if file.readline(20).rstrip() != b"$MeshFormat":
+            raise InputError("is not a gmsh file: it does not start with $MeshFormat")
+        file.seek(max(copy.stat().st_size - 500, 0))
+        if not file.read().split()[-1].startswith(b"$End"):
+            raise InputError("is damaged or cut short: its last section does not end")
+
+
+def _block(elements: Elements, tags: Ints) -> Block:
+    """The nodes are put in our order by their places in the reference element."""
+    family, count = elements.name.split()[0], elements.nodes.shape[1]
+    kind, cells = (
+        _FAMILIES.get(family, family.lower()),
+        tags.searchsorted(elements.nodes.astype(int)),
+    )
+    if kind not in ("vertex", "line") and not (kind in KINDS and len(KINDS[kind].nodes) == count):
+        kind += str(count)
+    if kind in KINDS:
+        places = elements.places - elements.places.min(axis=0)
+        gaps = KINDS[kind].nodes[:, None] - places / places.max(axis=0)
+        cells = cells[:, np.abs(gaps).sum(axis=2).argmin(axis=1)]
+    return Block(kind, cells.astype(np.int32), elements.tags.astype(int))
+
+
+def _rows(view: Data, wanted: Ints) -> tuple[Floats, Mask]:
+    """The view's values for these tags, and which of them it has."""
+    tags = view.tags.astype(int)
+    order = tags.argsort()
+    rows = order[np.minimum(tags.searchsorted(wanted, sorter=order), len(tags) - 1)]
+    known = tags[rows] == wanted
+    return np.where(known[:, None], view.values[rows], 0), known
+
+
+def _averaged(view: Data, elements: Sequence[Elements], tags: Ints) -> tuple[Floats, Mask]:
+    """Over the elements of the highest dimension that have values."""
+    sums, counts = np.zeros((len(tags), view.width)), np.zeros(len(tags))
+    dimension = max(each.places.shape[1] for each in elements)
+    for each in (each for each in elements if each.places.shape[1] == dimension):
+        values, known = _rows(view, each.tags.astype(int))
+        values = values[known].reshape(known.sum(), view.values.shape[1] // view.width, view.width)
+        values = values[:, : each.nodes.shape[1]]
+        nodes = tags.searchsorted(each.nodes[known, : values.shape[1]].astype(int))
+        np.add.at(sums, nodes, values)
+        np.add.at(counts, nodes, 1)
+    return sums / np.maximum(counts, 1)[:, None], counts > 0

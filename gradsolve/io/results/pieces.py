@@ -1,0 +1,164 @@
+"""Join the pieces of a VTK result at their seams, and leave its slits open.
+
+Each piece has its own copy of the nodes on a seam. But the two faces of a slit have nodes that
+coincide too. So whole faces are joined, only if they are of different pieces, and only if the
+result does not tell them apart.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.errors import InputError, place
+from gradsolve.fem.simplices import KINDS, Block
+from gradsolve.fem.topology import components, equal_rows
+from gradsolve.io.results.contents import VTK_ORDER, Contents
+from gradsolve.io.results.grid import Grid, contents_of
+from gradsolve.io.results.stress_fields import telling_fields
+
+_GHOSTS = {"vtkGhostType": 1 | 32, "vtkGhostLevels": 255}  # the bits of a copied or a hidden cell
+_GLOBAL_NUMBERS = ("globalnodeid", "globalnodeids", "globalpointids", "globalids")
+_SAME_PLACE, _SAME_VALUE = 1e-9, 2e-5  # of the model's size, and of the value at a node
+
+
+def joined(pieces: Sequence[Grid]) -> Contents:
+    """The pieces as one mesh."""
+    pieces = [piece for piece in map(_without_ghosts, pieces) if piece.blocks]
+    if not pieces:
+        raise InputError("has no elements")
+    if len(pieces) == 1:
+        return contents_of(pieces, VTK_ORDER)
+    grid = _stacked(pieces)
+    owners = np.repeat(np.arange(len(pieces)), [len(piece.points) for piece in pieces])
+    places = _places(grid.points.astype(float))
+    one, other = _touching_faces(grid.blocks, places, owners)
+    one, other, warnings = _seams(grid, one, other)
+    nodes = components(len(places), one.ravel(), other.ravel())
+    kept = np.unique(nodes, return_index=True)[1]
+    whole = Grid(
+        grid.points[kept],
+        [once(replace(block, cells=nodes[block.cells]), places[kept]) for block in grid.blocks],
+        {name: values[kept] for name, values in grid.at_nodes.items()},
+        grid.in_cells,
+        grid.components,
+    )
+    note = f"The file's {len(pieces)} pieces are joined at {len(one)} faces of elements."
+    return contents_of([whole], VTK_ORDER, notes=(note,), warnings=warnings)
+
+
+def once(block: Block, places: Ints | None = None) -> Block:
+    """Less the elements that repeat another: by their nodes, or by the `places` of those."""
+    _, later = equal_rows(block.cells if places is None else places[block.cells])
+    return Block(block.kind, np.delete(block.cells, later, 0), np.delete(block.numbers, later))
+
+
+def _without_ghosts(grid: Grid) -> Grid:
+    blocks = grid.blocks
+    for name in _GHOSTS.keys() & grid.in_cells.keys():
+        real = grid.in_cells[name].ravel().astype(int) & _GHOSTS[name] == 0
+        blocks = [
+            Block(x.kind, x.cells[real[x.numbers]], x.numbers[real[x.numbers]]) for x in blocks
+        ]
+    return replace(grid, blocks=[block for block in blocks if len(block.cells)])
+
+
+def _stacked(pieces: Sequence[Grid]) -> Grid:
+    """Side by side, with one block of each kind. A field that a piece lacks is NaN there."""
+    nodes = [len(piece.points) for piece in pieces]
+    cells = [1 + max(block.numbers.max() for block in piece.blocks) for piece in pieces]
+    kinds: dict[tuple[str, int], list[tuple[Ints, Ints]]] = {}
+    for piece, node, cell in zip(
+        pieces, np.cumsum([0, *nodes]), np.cumsum([0, *cells]), strict=False
+    ):
+        for each in piece.blocks:
+            shifted = each.cells.astype(int) + node, each.numbers + cell
+            kinds.setdefault((each.kind, each.cells.shape[1]), []).append(shifted)
+
+    def stack(attribute: str, counts: Sequence[int]) -> dict[str, Floats]:
+        tables = [getattr(piece, attribute) for piece in pieces]
+        widths = {name: table[name].shape[1] for table in tables for name in table}
+        return {
+            name: np.concatenate(
+                [
+                    table[name][:count] if name in table else np.full((count, width), np.nan)
+                    for table, count in zip(tables, counts, strict=True)
+                ]
+            )
+            for name, width in widths.items()
+        }
+
+    names = {name: each for piece in pieces for name, each in piece.components.items() if each}
+    for piece in pieces:
+        if any(each and each != names[name] for name, each in piece.components.items()):
+            raise InputError("has pieces that name the components of a field differently")
+    return Grid(
+        np.concatenate([piece.points for piece in pieces]),
+        [
+            Block(
+                kind, np.concatenate([x for x, _ in parts]), np.concatenate([x for _, x in parts])
+            )
+            for (kind, _), parts in kinds.items()
+        ],
+        stack("at_nodes", nodes),
+        stack("in_cells", cells),
+        names,
+    )
+
+
+def _places(points: Floats) -> Ints:
+    """A number for each node, which those share that coincide."""
+    from scipy.spatial import KDTree
+
+    points = np.nan_to_num(points)
+    reach = _SAME_PLACE * np.ptp(points, axis=0).max()
+    return components(len(points), *KDTree(points).query_pairs(reach, output_type="ndarray").T)
+
+
+def _touching_faces(blocks: Sequence[Block], places: Ints, owners: Ints) -> tuple[Ints, Ints]:
+    """The nodes of the pairs of faces that coincide and are of different pieces, (pairs, 9).
+
+    A face with fewer nodes repeats its last.
+    """
+    solid = [block for block in blocks if block.kind in KINDS]
+    dimension = max((KINDS[block.kind].dimension for block in solid), default=0)
+    shared, faces = np.bincount(places)[places] > 1, [np.empty((0, 9), int)]
+    for block in (block for block in solid if KINDS[block.kind].dimension == dimension):
+        for own in KINDS[block.kind].face_nodes:
+            nodes = block.cells[:, own][shared[block.cells[:, own]].all(axis=1)]
+            nodes = np.take_along_axis(nodes, places[nodes].argsort(axis=1), axis=1)
+            faces.append(np.pad(nodes, ((0, 0), (0, 9 - len(own))), "edge"))
+    nodes = np.concatenate(faces)
+    first, second = equal_rows(places[nodes])
+    apart = owners[nodes[first, 0]] != owners[nodes[second, 0]]
+    return nodes[first[apart]], nodes[second[apart]]
+
+
+def _seams(grid: Grid, one: Ints, other: Ints) -> tuple[Ints, Ints, tuple[str, ...]]:
+    """Those of the pairs of faces that are one face, and a warning if that is in doubt."""
+    numbers = [name for name in grid.at_nodes if name.lower() in _GLOBAL_NUMBERS]
+    displacements, stresses = telling_fields(grid.at_nodes)
+    same = np.ones(len(one), dtype=bool)
+    for name in numbers or displacements or stresses:
+        same &= _agree(grid.at_nodes[name], one, other, 0 if numbers else _SAME_VALUE)
+    warning = ""
+    if len(one) and not (numbers or displacements or stresses):
+        warning = (
+            "The pieces are joined wherever they touch. No field at the nodes shows whether a slit "
+            "runs between two of them, and such a slit is closed. Export the displacements too."
+        )
+    elif not (numbers or displacements or same.all()):
+        warning = (
+            f"The stress differs between the pieces at {(~same).sum()} faces where they touch, as "
+            f"at {place(grid.points[one[~same][0, 0]])}. Those are taken as slits. If they are "
+            "seams, export the displacements too, or the stress averaged over all pieces."
+        )
+    return one[same], other[same], (warning,) if warning else ()
+
+
+def _agree(values: Floats, one: Ints, other: Ints, share: float) -> Mask:
+    values = np.nan_to_num(values.astype(float))
+    sizes = np.abs(values).max(axis=1)
+    gaps = np.abs(values[one] - values[other]).max(axis=2)
+    return np.asarray((gaps <= share * (sizes[one] + 1e-4 * sizes.max())).all(axis=1))

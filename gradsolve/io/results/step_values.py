@@ -1,0 +1,147 @@
+"""The stresses or displacements that a result has in its steps, in mm and MPa."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Mask
+from gradsolve.case.case import Case
+from gradsolve.errors import InputError
+from gradsolve.io.results import elements, stress_fields
+from gradsolve.io.results.contents import Contents, Field, Step
+from gradsolve.joints.cad import MILLIMETRES
+from gradsolve.joints.fe_result import FeResult
+from gradsolve.keys import quoted, show
+
+
+class StepValues:
+    """Reads them, and keeps in its attributes what `ranges` has learnt about them."""
+
+    def __init__(self, case: Case, joint: FeResult, contents: Contents, dimension: int) -> None:
+        self._case, self._joint, self._contents, self._dimension = case, joint, contents, dimension
+        self._blocks = [x for x in contents.blocks if elements.dimension_of(x) == dimension]
+        self._sorts: set[tuple[bool, bool]] = set()  # whether per cell, and whether displacements
+        self.per_cell = self.harmonic = False
+        self.known: Mask = np.array(True)  # which nodes, or elements, have values in all steps
+        self.other_orders: dict[str, list[int]] = {}  # that the components might have instead
+        self.notes: dict[str, None] = {}
+        self.warnings: dict[str, None] = {}
+        given = joint.axisymmetric
+        self.axisymmetric = dimension == 2 and (contents.axisymmetric if given is None else given)
+        if given and dimension == 3:
+            raise InputError("has solid elements, so joint.axisymmetric does not apply")
+
+    def ranges(self, steps: Sequence[int | str | None]) -> list[Floats]:
+        """Of each load case; or of a harmonic result, its real and its imaginary part.
+
+        A step is given by its number, by the name of a field, or as None for the last.
+        """
+        joint = self._joint
+        ends = [self._field(step, joint.increment) for step in steps]
+        start = [self._field(joint.from_step)] if joint.from_step else []
+        if any(field.imaginary for _, field in (*ends, *start)):
+            if start or self._case.load.varies:
+                raise InputError(
+                    "has a harmonic step, which is a whole cycle by itself. It cannot be an end of "
+                    "a range, or a load case of a history or a spectrum"
+                )
+            (name, real), self.harmonic = ends[0], True
+            ends.append((name, real.imaginary or real))
+            self.warnings[
+                "The result is harmonic. Its real and imaginary parts are taken through one whole "
+                "cycle, so the range is twice the amplitude."
+            ] = None
+        zero = self._values(*start[0]) if start else 0.0
+        return [joint.scale * (self._values(*end) - zero) for end in ends]
+
+    def _field(self, step: int | str | None, increment: int | None = None) -> tuple[str, Field]:
+        steps = self._contents.steps
+        number = step if isinstance(step, int) else max(steps)
+        if number not in steps:
+            raise InputError(f"has no step {number}. Its steps are {show(list(steps))}")
+        if step is None and len(steps) > 1:
+            self.notes[f"The last of the file's {len(steps)} steps is used."] = None
+        fields = stress_fields.gathered(self._increment(number, increment))
+        if isinstance(step, str) and quoted(step) and step not in fields:
+            raise InputError(f"has no field {show(step)}. If that is a step{quoted(step).lower()}")
+        wanted = step if isinstance(step, str) else self._joint.field
+        name = stress_fields.choose(fields, wanted, self._dimension)
+        return name, fields[name]
+
+    def _increment(self, step: int, number: int | None) -> Step:
+        last = self._contents.steps[step]
+        every = self._contents.increments.get(step, [(0.0, last)])
+        if number and number > len(every):
+            raise InputError(f"has no increment {number} in step {step}, only {len(every)}")
+        if not number and len(every) > 1:
+            harmonic = any(field.imaginary for field in last.values())
+            what, unit = ("frequencies", " Hz") if harmonic else ("increments", "")
+            self.warnings[
+                f"Step {step} has {len(every)} {what}, of which only the last is used, at "
+                f"{every[-1][0]:g}{unit}. Another may be worse: choose it with joint.increment."
+            ] = None
+        return every[number - 1][1] if number else last
+
+    def _values(self, name: str, field: Field) -> Floats:
+        """Stresses, (rows, 6); or displacements, (nodes, dimension)."""
+        moved = stress_fields.is_displacement(name, field)
+        self._sorts.add((field.per_cell, moved))
+        if len(self._sorts) > 1:
+            raise InputError("has steps of different sorts: at nodes, in cells, or displacements")
+        values, known = field.read()
+        known = np.ones(len(values), dtype=bool) if known is None else known
+        self.per_cell, self.warnings[field.warning] = field.per_cell, None
+        if not (moved or field.per_cell) and elements.fill_from_corners(
+            self._blocks, values, known
+        ):
+            self.warnings[
+                "The stress is given at the corner nodes only. Between them it is interpolated."
+            ] = None
+        self.known = self.known & known
+        return self._displacements(name, values) if moved else self._stresses(name, field, values)
+
+    def _displacements(self, name: str, values: Floats) -> Floats:
+        material, dimension = self._case.material, self._dimension
+        if values.shape[1] < dimension:
+            raise InputError(f"{show(name)} needs three components in a solid")
+        self._refuse_shells(values, dimension)
+        state = f", in {self._case.analysis.state.replace('_', ' ')}" * (dimension == 2)
+        cure = " If it is axisymmetric, set joint.axisymmetric = true." * (dimension == 2)
+        if self.axisymmetric:
+            state, cure = ", and with the hoop strain of a body that is axisymmetric about y", ""
+        self.warnings[
+            f"The stresses follow from the displacements, with E = {material.youngs_modulus:g} MPa "
+            f"and ν = {material.poisson_ratio:g}{state}. [material] must be that of your model."
+            f"{cure}"
+        ] = None
+        return values[:, :dimension] * MILLIMETRES[self._joint.units]
+
+    def _stresses(self, name: str, field: Field, values: Floats) -> Floats:
+        joint, case = self._joint, self._case
+        order = stress_fields.order_of(name, field, joint.components, self._contents.order)
+        if field.width == 6 and not (joint.components or stress_fields.has_names(field)):
+            self.other_orders = stress_fields.other_orders(order)
+            self.notes[
+                f"The components of {show(name)} have no names, and are taken as {' '.join(order)}."
+            ] = None
+        if "zz" not in order:
+            if self.axisymmetric:
+                raise InputError(f"{show(name)} lacks the hoop stress, zz")
+            self.notes[f"σ_zz is taken as in {case.analysis.state.replace('_', ' ')}."] = None
+        out_of_plane = case.material.poisson_ratio * (case.analysis.state == "plane_strain")
+        stress = stress_fields.in_our_order(values, order, out_of_plane)
+        if self._dimension == 2:
+            self._refuse_shells(stress, 4)
+        return stress * joint.megapascals
+
+    def _refuse_shells(self, values: Floats, in_plane: int) -> None:
+        """`in_plane` is the number of components that a plane element has."""
+        if not self.per_cell:  # the far node of a spring may move in any way
+            values = values[elements.nodes_of(len(values), self._blocks)]
+        sizes = np.abs(np.nan_to_num(values)).max(axis=0, initial=0)
+        if sizes[in_plane:].max(initial=0) > 0.01 * sizes[:in_plane].max():
+            raise InputError(
+                "has results out of the plane of its elements. Either their components are in "
+                "another order, which joint.components gives, or they are shells. "
+                f"{elements.NO_WELD}"
+            )
