@@ -101,6 +101,11 @@ def cycles_in(table: TableFile, column: int, counts: Floats, scale: float | None
             )
         if scale != 1:
             table.note_factor(column, scale)
+        elif (mentioned := table.unit_in_title()).lower() in ("thousands", "millions"):
+            raise table.refusal(
+                f"speaks of {mentioned}, but not in the heading of {what}. Say what multiplies "
+                "the cycles: load.scales = { cycles = ... }"
+            )
     if meaning.per:
         table.notes.append(f"The cycles are per {meaning.per}, so that is one pass.")
     if meaning.cumulative:

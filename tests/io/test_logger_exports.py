@@ -57,6 +57,10 @@ IN_MEGAPASCALS = {
     + rows("{},{}", 1, slice(3))
     + "# paused\n"
     + rows("{},{}", 1, slice(3, 8)),
+    "titles": "Time,SG1\n"
+    + rows("{},{}", 1, slice(3))
+    + "Part 2\n"
+    + rows("{},{}", 1, slice(3, 8)),
     "settings": "Time,SG1\nGain,500\nOffset,-300\n" + rows("{},{}"),
     "summaries": "Time,SG1\n" + rows("{},{}") + "\nMax,80\nMin,-40\nTotal,140\nStd dev,39\n",
     "segments": "Run 1\nTime SG1\n"

@@ -76,6 +76,8 @@ def test_no_script_is_run_and_damage_is_named(tmp_path, refused):
     (tmp_path / "a.msh.opt").write_text(script)
     assert_right(assessed(path))
     whole = path.read_text()
+    path.write_bytes(whole.replace("Data\n", "Data\r").encode("utf-16"))
+    assert_right(assessed(path))
     path.write_text(script)
     assert "is not a gmsh file" in refused("run", path)
     assert not (tmp_path / "ran").exists()

@@ -72,6 +72,9 @@ def test_the_damage(tmp_path, contents, damage):
         NAMED + "Sum:,,9000\nMax,100,8000\nMean,75,4500\n",
         NAMED + "Max,100,8000\nStd dev,35,4950\n",
         NAMED + ",150,9000\n",
+        NAMED + "Max range,100,8000\nTotal (all blocks),150,9000\n",
+        NAMED + "All,150,9000\n",
+        NAMED.replace("heavy", "Max wind").replace("light", "All others"),
         NAMED.replace("light", "Subtotal,100,1000\nlight") + "Subtotal,50,8000\nTotal,150,9000\n",
         NAMED.replace("heavy", "max").replace("light", "min"),
         "range,cycles,note\n100,1000,\n50,8000,\n150,9000,total\n",
@@ -83,6 +86,8 @@ def test_all_give_the_same_blocks(tmp_path, contents):
 
 def test_a_block_that_only_bears_the_name_of_a_summary_counts(tmp_path):
     assert blocks(tmp_path, NAMED + "Max,180,10\n")[-1] == (180, 10)
+    assert blocks(tmp_path, NAMED + "Max braking,80,2000\n")[1] == (80, 2000)
+    assert len(blocks(tmp_path, "block,range,cycles\n" + "min,50,9\nmax,100,9\n" * 2)) == 4
 
 
 @pytest.mark.parametrize(
@@ -99,6 +104,7 @@ def test_a_block_that_only_bears_the_name_of_a_summary_counts(tmp_path):
         ("range,cycles,half cycles\n60,100,3\n", "'half cycles' holds numbers"),
         ("range (amplitude),cycles\n60,100\n", "whether it is a range or an amplitude"),
         ("range [µε],cycles\n60,100\n", "Strain needs a scale"),
+        ("Cycles in thousands\n\n" + CLEAN, "speaks of thousands"),
         ("range,n,N\n60,100,2e6\n", "more than one column of cycles"),
         ("range,cycles (cum.)\n100,10\n80,5\n50,20\n", "both rise and fall"),
         (NAMED + "Total,170,9500\n", "line 4 is named like a summary"),

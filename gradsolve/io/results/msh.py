@@ -58,10 +58,10 @@ def read_msh(path: Path) -> Contents:
 
 def _copy_checked(path: Path, copy: Path) -> None:
     with path.open("rb") as file:
-        plain = file.readline(20).rstrip() == b"$MeshFormat"
-    if plain:
+        binary = file.read(40).split()[0:3:2] == [b"$MeshFormat", b"1"]
+    if binary:
         shutil.copyfile(path, copy)
-    else:  # an editor may have saved it
+    else:  # gmsh takes no other encoding, and passes over sections with mixed line ends
         copy.write_bytes(read_text(path, LARGEST_FILE).lstrip().encode())
     with copy.open("rb") as file:
         if file.readline(20).rstrip() != b"$MeshFormat":

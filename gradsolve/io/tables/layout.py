@@ -95,8 +95,10 @@ def of_rows(rows: Rows, wanted: Wanted, separator: str = "") -> Layout | None:
     """The header is the row with most wanted headings before the data, or the last such row."""
     top, used, timed = None, list[int](), wanted.logged and _is_timed(rows)
     for number, row in enumerate(rows):
-        here = [k for k, x in enumerate(row) if not is_number(x) and wanted.heading(Heading.of(x))]
-        if here and len(here) >= len(used) and not (used and all(map(is_remark, row))):
+        here = [k for k, x in enumerate(row) if _has_letter(x) and wanted.heading(Heading.of(x))]
+        if len(here) > len(used) or (
+            here and len(here) == len(used) and not all(map(is_remark, row))
+        ):
             top, used = number, here
         elif used and any(map(is_number, row)) and not (timed and _starts_with_prose(row)):
             break
@@ -199,6 +201,10 @@ def _starts_with_prose(row: Sequence[Cell]) -> bool:
 def _is_timed(rows: Rows) -> bool:
     plain = [not _starts_with_prose(row) for row in rows if any(map(is_number, row))]
     return plain == [True] or any(one and other for one, other in pairwise(plain))
+
+
+def _has_letter(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(re.search(r"[^\W\d]", cell)) and not is_number(cell)
 
 
 def _lead(rows: Rows) -> int:

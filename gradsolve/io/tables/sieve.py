@@ -22,7 +22,7 @@ from gradsolve.io.tables.decimals import Cell, is_number
 from gradsolve.io.tables.headings import Heading, is_remark
 from gradsolve.io.tables.layout import Layout, without_mark
 from gradsolve.io.tables.stated_units import with_stated_units
-from gradsolve.io.tables.summaries import ANY_SUMMARY, summary_named, sums_up
+from gradsolve.io.tables.summaries import mentions_summary, summary_hinted, summary_named, sums_up
 from gradsolve.keys import show
 
 Row = tuple[int, list[Cell]]  # the line's number, and its cells
@@ -47,7 +47,9 @@ class Sieve:
         self._labels = {label_of(at(row, layout.lead)) for row in layout.preamble} - {""}
         self._names = {each.name for each in layout.headings} - {""}
         self._waiting: list[Row] = []  # lines since the last row of data
-        self._named: list[tuple[str, Row]] = []  # rows of numbers that are named like summaries
+        # Rows of numbers that are named like summaries: of which kind, and whether plainly so.
+        self._named: list[tuple[str, bool, Row]] = []
+        self._in_data: set[str] = set()  # such names that have turned out to be those of data
         self._last_total = 0
         self.skipped: list[int] = []  # lines that hold no data
         self.dropped: list[Row] = []  # lines with numbers, that were not taken as data
@@ -61,14 +63,15 @@ class Sieve:
             return False
         if self._layout.timed:
             return not _STARTS_WITH_TEXT.search(f"\n{text}")
-        return not ANY_SUMMARY.search(text)
+        return not mentions_summary(text)
 
     def sift(self, row: Row) -> Iterator[Row]:
         """Take a line that is not empty. Yields the rows that are now known to be data."""
         cells, layout = row[1], self._layout
         lead = at(cells, layout.lead)
         complete = all(is_number(at(cells, column)) for column in self._required)
-        if kind := summary_named(lead) or self._total_beside(cells):
+        kind = summary_named(lead) or self._total_beside(cells)
+        if kind and kind not in self._in_data:
             if self._is_header(cells):
                 self._waiting.append(row)
             elif complete and not layout.timed:
@@ -76,11 +79,10 @@ class Sieve:
             else:
                 self.dropped.append(row)
         elif self._is_data(cells, complete):
-            yield from self._before_data()
-            if lead == "" and complete and not layout.timed:  # at the end, it may be a bare total
-                self._named.append(("", row))
-            else:
-                yield row
+            hint = None if kind or layout.timed or not complete else summary_hinted(lead)
+            if hint is None or self._waiting:
+                yield from self._before_data()
+            yield from [row] if hint is None else self._hold(hint, row, plainly=False)
         else:
             self._waiting.append(row)
             if len(self._waiting) > _LONGEST_INTERLUDE:
@@ -126,31 +128,40 @@ class Sieve:
         names = {Heading.of(cell).name for cell in cells} - {""}
         return bool(names) and names == self._names
 
-    def _hold(self, kind: str, row: Row) -> Iterator[Row]:
+    def _hold(self, kind: str, row: Row, plainly: bool = True) -> Iterator[Row]:
         """A total is judged at once. The others are summaries only at the end of the data."""
-        self._named.append((kind, row))
+        self._named.append((kind, plainly, row))
         if kind == "total":
             yield from self._after_data()
             self._last_total = len(self._data_so_far())
         elif len(self._named) > _LONGEST_INTERLUDE:
-            yield self._named.pop(0)[1]
+            yield self._as_data(*self._named.pop(0))
+
+    def _as_data(self, kind: str, plainly: bool, row: Row) -> Row:
+        """A name that one row of data has, later ones may have too."""
+        self._in_data.add(kind if plainly else "")
+        return row
 
     def _after_data(self) -> Iterator[Row]:
         """Judge the rows that are named like summaries, now that no more data follow."""
         summed_up = False
         while self._named:
-            kind, row = self._named.pop(0)
+            kind, plainly, row = self._named.pop(0)
             verdict = sums_up(kind, self._values_of(row), self._data_so_far(), self._last_total)
-            if verdict is None and not (summed_up and kind != "total"):
+            if kind in self._in_data - {""} or not (plainly or verdict):
+                verdict = False
+            elif summed_up and kind != "total":
+                verdict = True
+            if verdict is None:
                 raise InputError(
                     f"line {row[0]} is named like a summary, but does not sum up the rows above "
                     "it. Remove it; or, if it is data, give it another name"
                 )
-            if verdict is False and not summed_up:
-                yield row
-            else:
+            if verdict:
                 summed_up = True
                 self.dropped.append(row)
+            else:
+                yield self._as_data(kind, plainly, row)
 
     def _before_data(self) -> Iterator[Row]:
         """Judge the lines since the last row of data, now that another has come."""
@@ -160,10 +171,11 @@ class Sieve:
             self._check_header(waiting, headers[-1])
             yield from self._after_data()
         while self._named:
-            yield self._named.pop(0)[1]
+            yield self._as_data(*self._named.pop(0))
         for row in waiting:
             known = label_of(at(row[1], self._layout.lead)) in self._labels
-            if headers or known or is_comment(row[1]):
+            title = self._layout.timed and len(row[1]) == 1 and 0 not in self._required
+            if headers or known or title or is_comment(row[1]):
                 self._skip(row)
             else:
                 yield row

@@ -15,7 +15,8 @@ _WORDS = {
     "mean": r"mean|average|avg|mittel|mittelwert|media",
     "other": r"median|std\.? ?(?:dev|deviation)?|stdev|standard deviation|rms|count|range",
 }
-ANY_SUMMARY = re.compile(rf"\b(?:{'|'.join(_WORDS.values())})\b", re.IGNORECASE)
+_NO_LETTERS = str.maketrans(dict.fromkeys('0123456789.,;|"+-:', " "))
+_ANY_SUMMARY = re.compile(rf"\b(?:sub)?(?:all|{'|'.join(_WORDS.values())})\b", re.IGNORECASE)
 _SUMMARIES = {
     kind: re.compile(
         rf"(?:grand |sub[- ]?)?(?:{words})(?:(?: of)? (?:cycles|values?|all|blocks))?[ .:=]*",
@@ -25,11 +26,28 @@ _SUMMARIES = {
 }
 
 
+def mentions_summary(text: str) -> bool:
+    """Whether a long text may hold such a label. Each distinct word is looked at once."""
+    return bool(_ANY_SUMMARY.search(" ".join(set(text.translate(_NO_LETTERS).split()))))
+
+
 def summary_named(cell: Cell) -> str | None:
     """What a label calls its row: "total", "max", "min", "mean" or "other"."""
     if not isinstance(cell, str) or (not cell[:1].isalpha() and cell[:1] != "∑"):
         return None
     return next((kind for kind, words in _SUMMARIES.items() if words.fullmatch(cell)), None)
+
+
+def summary_hinted(cell: Cell) -> str | None:
+    """The same for a label that only starts so, as "Max range" and "Max braking" both do.
+
+    It is "" for no label, or for "all".
+    """
+    first = re.match(r"[^\W\d_]*", str(cell))
+    word = first[0] if first else ""
+    if cell == "" or word.lower() == "all":
+        return ""
+    return {"total": "", "other": None}.get(kind := summary_named(word) or "other", kind)
 
 
 def sums_up(kind: str, values: Sequence[float], above: Floats, since: int) -> bool | None:
@@ -47,7 +65,7 @@ def sums_up(kind: str, values: Sequence[float], above: Floats, since: int) -> bo
     if kind in ("", "total"):
         return bool(summed.all() and len(above) > 1) if not kind else bool(summed.any()) or None
     if len(above) < 2:
-        return False
+        return bool((row == above).all())
     statistics = {"max": above.max(axis=0), "min": above.min(axis=0), "mean": above.mean(axis=0)}
     if kind in statistics and np.allclose(row, statistics[kind], 0.01):
         return True
