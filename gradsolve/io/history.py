@@ -70,7 +70,7 @@ def read_history(load: Load, cases: list[str]) -> tuple[Source, dict[str, int], 
 
 def _opened(load: Load, cases: list[str]) -> Source:
     if not isinstance(load.history, Path):
-        return ArrayTable("load.history", load.history)
+        return ArrayTable("load.history", load.history, lone=cases[0])
     check_readable(load.history, LARGEST_FILE)
     with load.history.open("rb") as file:
         if file.read(4) == TDMS_TAG:

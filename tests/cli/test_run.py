@@ -52,7 +52,7 @@ def test_stored_cases_and_results(command, case):
     now = json.loads(command("run", case, "--json")[1])
     assert now.keys() >= stored.keys()
     assert_holds(now, {key: stored[key] for key in stored.keys() - {"case", "warnings"}})
-    assert len(now["warnings"]) >= len(stored["warnings"])  # a release may warn of more
+    assert [each for each in now["warnings"] if "corrosive" not in each] == stored["warnings"]
     assert gs.Case.from_table(stored["case"]).joint.type == now["case"]["joint"]["type"]
 
 

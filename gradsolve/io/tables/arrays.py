@@ -12,12 +12,12 @@ from gradsolve.keys import Arrays
 
 
 class ArrayTable(Source):
-    """A dictionary or a data frame, or one row of numbers."""
+    """A dictionary or a data frame, or one row of numbers, which messages call `lone`."""
 
-    def __init__(self, title: str, arrays: Arrays) -> None:
+    def __init__(self, title: str, arrays: Arrays, lone: str = "the row") -> None:
         named = arrays.by_name()
         super().__init__(title, map(Heading.of, named))
-        self._arrays = list(named.values())
+        self._arrays, self._lone = list(named.values()), lone
 
     def numbers(self, columns: Sequence[int]) -> Floats:
         try:
@@ -28,7 +28,7 @@ class ArrayTable(Source):
         if values.ndim != 2 or not values.size:
             raise InputError(f"{self.title} must hold one row of numbers for each load case")
         for row, sample in np.argwhere(~np.isfinite(values))[:1]:
-            name = self.headings[columns[row]].text or "the history"
+            name = self.headings[columns[row]].text or self._lone
             raise self.refusal(f"sample {sample + 1} of {name} is not a number")
         return values
 
