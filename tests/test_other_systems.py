@@ -1,4 +1,4 @@
-"""What Windows does otherwise, as far as it can be shown on Linux."""
+"""What Windows and macOS do otherwise, as far as it can be shown on Linux."""
 
 import os
 import pickle
@@ -18,17 +18,26 @@ from gradsolve.fem import two_level
 from gradsolve.studies.crew import Crew
 from tests.fem.meshes import box
 from tests.fem.test_solvers import pulled
-from tests.helpers import GEOMETRIES, ROOT
+from tests.helpers import GEOMETRIES, ROOT, peak, process
 
 
-def test_windows_needs_no_pymetis():
+@pytest.mark.parametrize(
+    ("system", "python", "expected"),
+    [
+        ("win32", "3.11", {"cvxopt", "psutil"}),
+        ("darwin", "3.13", {"pymetis"}),
+        ("linux", "3.13", {"cvxopt", "pymetis"}),
+    ],
+)
+def test_each_system_needs_only_what_has_a_wheel_there(system, python, expected):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     needed = {
         each.name
         for each in map(Requirement, project["dependencies"])
-        if not each.marker or each.marker.evaluate({"sys_platform": "win32"})
+        if not each.marker
+        or each.marker.evaluate({"sys_platform": system, "python_version": python})
     }
-    assert needed & {"pymetis", "psutil"} == {"psutil"}
+    assert needed & {"cvxopt", "pymetis", "psutil"} == expected
 
 
 def test_a_large_solid_is_solved_without_pymetis(monkeypatch):
@@ -37,6 +46,19 @@ def test_a_large_solid_is_solved_without_pymetis(monkeypatch):
     expected = pulled(mesh).values
     monkeypatch.setitem(sys.modules, "pymetis", None)
     assert np.abs(pulled(mesh).values - expected).max() < 1e-5 * np.abs(expected).max()
+
+
+def test_a_plane_joint_and_a_solid_are_solved_without_cvxopt():
+    program = """
+import sys
+sys.modules["cvxopt"] = None
+import gradsolve as gs
+for path in sys.argv[1:]:
+    print(gs.assess(gs.read_case(path)).sites[0].effective_stress_range)"""
+    cases = [GEOMETRIES / f"{name}.toml" for name in ("cruciform", "longitudinal_stiffener")]
+    expected = [peak(gs.assess(gs.read_case(case))) for case in cases]
+    found = process(sys.executable, "-c", program, *cases).stdout.split()
+    assert list(map(float, found)) == pytest.approx(expected, rel=1e-4)
 
 
 def test_the_memory_guard_needs_no_sysconf(monkeypatch):

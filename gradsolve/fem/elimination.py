@@ -1,4 +1,4 @@
-"""Plan a sparse Cholesky factorisation: the order of the nodes, and the dense fronts.
+"""Plan a sparse Cholesky factorisation: the dense fronts that an order of the nodes gives.
 
 The plan is made on the graph of the nodes, so it serves every matrix on a pattern, whatever its
 unknowns to a node. The terms are those of Liu, "The multifrontal method for sparse matrix
@@ -7,9 +7,7 @@ solution", SIAM Review 34 (1992).
 
 from dataclasses import dataclass
 
-import cvxopt
 import numpy as np
-from cvxopt import amd
 
 from gradsolve.arrays import Ints
 from gradsolve.fem.sparse import Pattern
@@ -34,32 +32,6 @@ class Plan:
     stack: int  # the size of all slots together
     branches: tuple[Ints, ...]  # runs of fronts that need nothing from each other
     trunk: Ints  # the fronts that come after all branches
-
-
-def minimum_degree(pattern: Pattern) -> Ints:
-    """An order of the nodes that keeps the factor sparse."""
-    count = pattern.node_count
-    columns = np.repeat(np.arange(count), np.diff(pattern.starts))
-    lower = pattern.columns >= columns
-    # C's int is the one integer type that cvxopt takes from numpy on every system.
-    indices = (cvxopt.matrix(each[lower].astype(np.intc)) for each in (pattern.columns, columns))
-    return np.asarray(amd.order(cvxopt.spmatrix(1.0, *indices, (count, count)))).ravel()
-
-
-def nested_dissection(pattern: Pattern) -> Ints:
-    """An order that takes longer to find, and keeps the factor of a large solid sparser.
-
-    It needs pymetis, which has no wheel for Windows. Without that, it is the minimum degree.
-    """
-    try:
-        import pymetis
-    except ImportError:
-        return minimum_degree(pattern)
-
-    rows = np.arange(pattern.node_count + 1)
-    others = pattern.columns[np.repeat(rows[:-1], np.diff(pattern.starts)) != pattern.columns]
-    graph = pymetis.CSRAdjacency(pattern.starts - rows, others.astype(int))
-    return np.asarray(pymetis.nested_dissection(graph)[0])
 
 
 def plan(pattern: Pattern, order: Ints) -> Plan:

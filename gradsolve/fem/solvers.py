@@ -12,8 +12,9 @@ from gradsolve.fem.bubbles import loads_on_basis, nodal_values
 from gradsolve.fem.cholesky import Cholesky
 from gradsolve.fem.conjugate_gradients import conjugate_gradients
 from gradsolve.fem.elements import element
-from gradsolve.fem.elimination import Plan, minimum_degree, plan
+from gradsolve.fem.elimination import Plan, plan
 from gradsolve.fem.mesh import Mesh
+from gradsolve.fem.ordering import minimum_degree
 from gradsolve.fem.sparse import BlockMatrix
 from gradsolve.fem.stress import Elasticity, ElasticStress
 from gradsolve.fem.supports import Restraint, balanced, hold

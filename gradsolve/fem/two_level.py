@@ -13,8 +13,9 @@ import numpy as np
 from gradsolve.arrays import Floats, Ints
 from gradsolve.fem.cholesky import Cholesky
 from gradsolve.fem.conjugate_gradients import conjugate_gradients
-from gradsolve.fem.elimination import minimum_degree, nested_dissection, plan
+from gradsolve.fem.elimination import plan
 from gradsolve.fem.mesh import Mesh
+from gradsolve.fem.ordering import minimum_degree, nested_dissection
 from gradsolve.fem.sparse import BlockMatrix, Pattern
 from gradsolve.fem.topology import components
 

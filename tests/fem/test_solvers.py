@@ -10,6 +10,7 @@ from gradsolve.fem import cholesky, conjugate_gradients, elimination, solvers
 from gradsolve.fem.assembly import Assembler
 from gradsolve.fem.elements import rule
 from gradsolve.fem.loads import Traction, nodal_forces
+from gradsolve.fem.ordering import minimum_degree
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity
 from gradsolve.fem.supports import Restraint, hold
@@ -89,7 +90,7 @@ def test_cholesky_against_superlu(monkeypatch, threads, dimension, divisions, la
     assembler = Assembler(mesh)
     stiffness, pattern = assembler.stiffness(1.5, 1), assembler.pattern
     hold(mesh, [Restraint((0,), False)]).impose(stiffness)
-    plan = elimination.plan(pattern, elimination.minimum_degree(pattern))
+    plan = elimination.plan(pattern, minimum_degree(pattern))
     for matrix in (stiffness, assembler.smoothing(0.2)):
         theirs = scipy.sparse.bsr_array((matrix.blocks, pattern.columns, pattern.starts)).tocsc()
         load = np.random.default_rng(0).normal(size=theirs.shape[0])
@@ -101,7 +102,7 @@ def test_cholesky_against_superlu(monkeypatch, threads, dimension, divisions, la
 
 def test_a_matrix_that_is_not_positive_is_an_error():
     assembler = Assembler(box(2, 3))
-    plan = elimination.plan(assembler.pattern, elimination.minimum_degree(assembler.pattern))
+    plan = elimination.plan(assembler.pattern, minimum_degree(assembler.pattern))
     with pytest.raises(ComputationError, match="singular"):
         cholesky.Cholesky(assembler.stiffness(1, -1), plan)
 
