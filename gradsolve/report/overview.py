@@ -25,7 +25,8 @@ def overview(found: Findings) -> Picture:
             field_views.solid_field(whole, found)
             charts.along_welds(lines, found)
             beside = whole
-        whole.set_title(f"Peak of {stress(peak.effective_stress_range)} MPa: {peak.name}")
+        lead = "Most damage, with up to" if found.damage else "Peak of"
+        whole.set_title(f"{lead} {stress(peak.effective_stress_range)} MPa: {peak.name}")
         scale = ScalarMappable(field_views.bands(found), COLOURS)
         upper.colorbar(scale, ax=beside, label=EFFECTIVE, shrink=0.75)
         panels = [charts.through_peak, charts.on_band]
