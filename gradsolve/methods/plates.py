@@ -66,8 +66,6 @@ class Plate:
     def warning(self) -> str | None:
         if self.thickness < _THINNEST:
             return f"Structural stress is established for plates of {_THINNEST} mm and more."
-        if self.thickness > 25 and not self.spot.case.design.thickness_exponent:
-            return "Past 25 mm the codes lower the FAT class: set design.thickness_exponent."
         return None
 
 

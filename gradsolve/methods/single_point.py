@@ -25,6 +25,4 @@ def haibach(spot: Spot) -> Gauge:
 
 def _at(plate: Plate, point: Floats) -> Gauge:
     stress = component(plate.spot.body.stress(point[None])[:, 0], plate.away, plate.away)
-    return Gauge(
-        linear(stress), plate.curve, warning=plate.warning if plate.thickness < 25 else None
-    )
+    return Gauge(linear(stress), plate.curve, warning=plate.warning)

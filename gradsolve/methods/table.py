@@ -103,7 +103,7 @@ def _row(method: str, spot: Spot, gauge: Gauge) -> Row:
 def _about_thickness(case: Case, gauge: Gauge) -> str | None:
     """For a stress that has no size effect, in a thick plate that gets no factor for one."""
     reference = reference_thickness(case.material.metal == "aluminium")
-    if not gauge.plate or gauge.plate <= 1.001 * reference or case.design.thickness_exponent:
+    if not gauge.plate or gauge.plate <= reference + 1e-9 or case.design.thickness_exponent:
         return None
     return (
         f"The plate is {gauge.plate:.3g} mm thick. Above {reference:g} mm, the nominal and the "

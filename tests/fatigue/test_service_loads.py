@@ -143,6 +143,7 @@ def test_a_thick_plate_without_its_factor_warns(method, thickness, exponent, war
     keys = {"design": gs.Design(thickness_exponent=exponent), "compare": {"fat_class": 80}}
     found = gs.compare(joint, gs.Load(membrane=80), methods=[method], **keys)
     assert any(f"{thickness} mm thick. Above 25 mm" in each for each in found.warnings) == warns
+    assert " ".join(found.warnings).count("thickness_exponent") == warns
 
 
 def test_each_factor_applies_only_where_it_belongs():
