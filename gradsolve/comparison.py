@@ -31,7 +31,9 @@ class Comparison(Presented):
     @property
     def warnings(self) -> tuple[str, ...]:
         own = dict.fromkeys(row.warning for row in self.rows if row.warning)
-        return (*self.result.warnings, *own)
+        # A row with two warnings joins them, and so may hold the whole warning of another row.
+        once = (each for each in own if not any(each in other for other in own if other != each))
+        return (*self.result.warnings, *once)
 
     def to_dict(self) -> dict[str, Any]:
         """What `gradsolve compare --json` prints."""

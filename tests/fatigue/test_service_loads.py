@@ -146,6 +146,13 @@ def test_a_thick_plate_without_its_factor_warns(method, thickness, exponent, war
     assert " ".join(found.warnings).count("thickness_exponent") == warns
 
 
+def test_a_warning_that_two_methods_share_is_given_once():
+    joint = gs.Cruciform(thickness=80, attachment_thickness=20, weld_leg=12)
+    found = gs.compare(joint, gs.Load(membrane=80), methods=["nominal", "hot_spot_linear"])
+    warnings = " ".join(found.warnings)
+    assert warnings.count("thickness_exponent") == warnings.count("compare.fat_class") == 1
+
+
 def test_each_factor_applies_only_where_it_belongs():
     joint = gs.LoadCarryingCruciform(thickness=50, cross_thickness=30, weld_leg=20, offset=5)
     design = gs.Design(misalignment=5, thickness_exponent=0.3)
