@@ -15,7 +15,7 @@ SAMPLES = 10_000_000
 def counting():
     from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
-    from gradsolve.formulas import count_cycles
+    from gradsolve.classical.formulas import count_cycles
 
     def theirs():
         return FourPointDetector(recorder=LoopValueRecorder()).process(history)

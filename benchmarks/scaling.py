@@ -18,10 +18,10 @@ def measure(name, level):
     """Solve one level of the sequence, refined all along the notches. For a process of its own."""
     import gradsolve as gs
     from gradsolve.assessment.loading import Loading
-    from gradsolve.assessment.solution import solve
-    from gradsolve.fem.grading import Grading
     from gradsolve.geometry.coarse import coarse_mesh
     from gradsolve.geometry.model import build_model
+    from gradsolve.mesh.grading import Grading
+    from gradsolve.method import solve
 
     case = gs.read_case(REFERENCE / CASES[name][0])
     loading, shape = Loading.constant(case), case.shape()
@@ -29,10 +29,10 @@ def measure(name, level):
     grading = Grading.start(model.mesh, case.material.length, model.symmetry_faces)
     solve(loading, model, model.mesh)  # loads the kernels
     for _ in range(level):
-        hot = grading.core.ridges[: grading.core.vertex_count] >= 0
+        hot = grading.core.notch_lines[: grading.core.vertex_count] >= 0
         grading = grading.refined(hot, hot & False)
     mesh = grading.mesh()
-    times = [timed(lambda: solve(loading, model, mesh)[0].effective.max())[1] for _ in range(3)]
+    times = [timed(lambda: solve(loading, model, mesh).ranges.peak)[1] for _ in range(3)]
     peak = memory("VmHWM")
     tracemalloc.start()
     solve(loading, model, mesh)
@@ -47,7 +47,7 @@ def per_tenfold(rows, key):
 
 
 def main():
-    from gradsolve.report.style import picture
+    from gradsolve.report.plots.style import picture
 
     with picture(9, 3.4) as figure:
         in_time, in_memory = figure.subplots(1, 2)

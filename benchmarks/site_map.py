@@ -4,8 +4,8 @@ import numpy as np
 
 import gradsolve as gs
 from benchmarks.timing import IMAGES
-from gradsolve.report.style import picture
-from gradsolve.report.sweep_charts import site_map
+from gradsolve.report.plots.style import picture
+from gradsolve.studies.sweep_charts import site_map
 
 THICKNESSES = (10, 20, 40)  # mm
 

@@ -1,5 +1,7 @@
 """From a mesh to its peak, beside NGSolve and plain scikit-fem, on NGSolve's own meshes."""
 
+from functools import partial
+
 import ngsolve as ng
 import numpy as np
 import skfem
@@ -8,17 +10,19 @@ from skfem.models.elasticity import linear_elasticity
 from benchmarks import peer
 from benchmarks.timing import agree, in_pairs, report, seconds, timed
 from gradsolve.fem.assembly import Assembler
-from gradsolve.fem.elements import element
-from gradsolve.fem.loads import Traction, nodal_forces
-from gradsolve.fem.mesh import NONE, Mesh, number_nodes
-from gradsolve.fem.scikit import to_skfem
+from gradsolve.fem.loads import Traction
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity
 from gradsolve.fem.supports import Restraint
-from gradsolve.fem.topology import label_facets
-from gradsolve.threads import thread_count, together
+from gradsolve.mesh.elements import element, quadrature
+from gradsolve.mesh.mesh import NONE, Mesh, number_nodes
+from gradsolve.mesh.scikit import basis_on
+from gradsolve.mesh.topology import label_facets
+from gradsolve.method import equivalent_stress
+from gradsolve.parallel.threads import thread_count, together
 
 STEEL = Elasticity(peer.E, peer.NU)
+PRINCIPAL = partial(equivalent_stress, "principal")
 FACES = ("x", "y", "z", "load")
 
 
@@ -40,13 +44,15 @@ def same_mesh(theirs):
 
 def solve(given):
     """As `peer.solve`, but for both signs of the load."""
-    mesh = Mesh(given.points, given.cells, given.edges, given.faces, given.ridges)  # no caches
+    mesh = Mesh(given.points, given.cells, given.edges, given.faces, given.notch_lines)  # no caches
     d = mesh.dimension
     solver, planning = timed(lambda: Solver(mesh))
     pull = Traction((FACES.index("load"),), 100 * np.eye(d)[0], np.zeros((d, d)))
     held = [Restraint((axis,), sliding=True) for axis in range(d)]
-    stress, elastic = timed(lambda: solver.elastic(STEEL, held)(nodal_forces(mesh, [pull])))
-    signed, smoothing = timed(lambda: solver.smoothing(peer.C)(stress.source("principal")))
+    stress, elastic = timed(lambda: solver.elastic(STEEL, held)(solver.assembler.forces([pull])))
+    signed, smoothing = timed(
+        lambda: solver.smoothing(peer.C)(solver.assembler.source(stress, PRINCIPAL))
+    )
     return signed[:, : mesh.vertex_count].max(), (planning + elastic, smoothing)
 
 
@@ -63,9 +69,12 @@ def beside_ngsolve(name, theirs, ours, target):
 
 def beside_scikit_fem(mesh, pairs, target):
     kind = skfem.ElementTriP2 if mesh.dimension == 2 else skfem.ElementTetP2
-    plain, form = to_skfem(mesh), linear_elasticity(STEEL.lame, STEEL.shear)
+    plain, form = (
+        basis_on(mesh, quadrature(mesh.dimension, 2)).mesh,
+        linear_elasticity(STEEL.lame, STEEL.shear),
+    )
     own, other = in_pairs(
-        lambda: Assembler(mesh).stiffness(STEEL.lame, STEEL.shear).width,
+        lambda: Assembler(mesh).stiffness(STEEL).width,
         lambda: form.assemble(skfem.Basis(plain, skfem.ElementVector(kind()), intorder=2)).nnz,
         pairs,
     )
@@ -74,9 +83,9 @@ def beside_scikit_fem(mesh, pairs, target):
 
 
 def share_of_bandwidth(mesh):
-    from gradsolve.fem.conjugate_gradients import _dot
+    from gradsolve.linalg.conjugate_gradients import _dot
 
-    matrix = Assembler(mesh).stiffness(STEEL.lame, STEEL.shear)
+    matrix = Assembler(mesh).stiffness(STEEL)
     vector = np.ones(mesh.unknowns)
     arrays = [(np.ones(20_000_000), np.ones(20_000_000)) for _ in range(thread_count())]
     stream = [lambda pair=pair: _dot(*pair) for pair in arrays]

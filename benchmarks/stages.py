@@ -2,6 +2,7 @@
 
 import cProfile
 import pstats
+from functools import partial
 
 import numpy as np
 import skfem
@@ -10,15 +11,17 @@ from skfem.helpers import dot, grad
 import gradsolve as gs
 from benchmarks.timing import REFERENCE, agree, in_pairs, report, seconds
 from gradsolve.fem.assembly import Assembler
-from gradsolve.fem.scikit import to_skfem
+from gradsolve.mesh.elements import quadrature
+from gradsolve.mesh.scikit import basis_on
+from gradsolve.method import equivalent_stress
 
 STAGES = {
     "mesh": ("coarse.py", "coarse_mesh"),
     "find the sites": ("model.py", "build_model"),
     "grade": ("grading.py", "mesh"),
-    "elasticity": ("solution.py", "elastic_stresses"),
+    "elasticity": ("method.py", "elastic_stress"),
     "smooth": ("solution.py", "solution"),
-    "find the peaks": ("survey.py", "survey"),
+    "find the peaks": ("site_maxima.py", "site_maxima"),
 }
 
 
@@ -32,13 +35,14 @@ def stages(path):
     }
     shares = (f"{stage} {spent[key] / stats.total_tt:.0%}" for stage, key in STAGES.items())
     print(f"{path}, {stats.total_tt:.2f} s: {', '.join(shares)}")
-    return result._fields.solution.stress
+    return result._final.solution.stress
 
 
 def kernels(stress):
     """Of a plane mesh. `benchmarks.solves` has the stiffness."""
     mesh, law = stress.mesh, stress.elasticity
-    plain = to_skfem(mesh)
+    plain, assembler = basis_on(mesh, quadrature(2)).mesh, Assembler(mesh)
+    principal = partial(equivalent_stress, "principal")
 
     def source():
         vectors = skfem.Basis(plain, skfem.ElementVector(skfem.ElementTriP2()), intorder=4)
@@ -55,7 +59,7 @@ def kernels(stress):
         5,
     )
     report("  smoothing matrix, against scikit-fem", seconds(own), seconds(other))
-    own, other = in_pairs(lambda: stress.source("principal")[0].sum(), source, 5)
+    own, other = in_pairs(lambda: assembler.source(stress, principal)[0].sum(), source, 5)
     agree(own[0][0], other[0][0], 1e-8)
     report("  σ_eq source, against scikit-fem", seconds(own), seconds(other))
 

@@ -7,8 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gradsolve.case.case import Case
+from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
 from gradsolve.case.settings import Analysis, Material
+from gradsolve.case.shape import Bar, EndStress, Foot, Loop, NamedSite, Profile, Section, Solid
 from gradsolve.errors import ComputationError, InputError
 from gradsolve.fatigue.curve import Curve
 from gradsolve.fatigue.design import Design
@@ -31,19 +33,23 @@ from gradsolve.joints import (
     TubeFlange,
     VNotch,
 )
-from gradsolve.result import Result, assess
 from gradsolve.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from gradsolve import formulas
-    from gradsolve.comparison import compare
+    from gradsolve.assessment.fields import Fields
+    from gradsolve.classical.comparison import compare
+    from gradsolve.fem.smoothing import effective_stress
+    from gradsolve.method import assess
+    from gradsolve.report.result import Result
     from gradsolve.studies.calibration import calibrate
     from gradsolve.studies.search import search
     from gradsolve.studies.sweep import sweep
-    from gradsolve.weld_sizing import size_welds
+    from gradsolve.weld_group.result import size_welds
 
 __all__ = [
     "Analysis",
+    "Bar",
     "Butt",
     "Cad",
     "Case",
@@ -52,25 +58,35 @@ __all__ = [
     "Curve",
     "Design",
     "DoubleLap",
+    "EndStress",
     "FeResult",
+    "Fields",
+    "Foot",
     "HollowSectionTee",
     "InputError",
+    "Joint",
     "Lap",
     "Load",
     "LoadCarryingCruciform",
     "LoadCarryingTee",
     "LongitudinalStiffener",
+    "Loop",
     "Material",
+    "NamedSite",
     "Outline",
     "PlateAttachment",
+    "Profile",
     "Result",
     "RoundStiffener",
+    "Section",
+    "Solid",
     "Tee",
     "TubeFlange",
     "VNotch",
     "assess",
     "calibrate",
     "compare",
+    "effective_stress",
     "formulas",
     "read_case",
     "search",
@@ -78,13 +94,17 @@ __all__ = [
     "sweep",
 ]
 
-# These are imported when they are first used, so that a plain run starts sooner.
+# These are imported when they are first used, so that a command starts without the solver.
 _ON_DEMAND = {
+    "Fields": "assessment.fields",
+    "Result": "report.result",
+    "assess": "method",
+    "effective_stress": "fem.smoothing",
     "calibrate": "studies.calibration",
-    "compare": "comparison",
+    "compare": "classical.comparison",
     "formulas": "formulas",
     "search": "studies.search",
-    "size_welds": "weld_sizing",
+    "size_welds": "weld_group.result",
     "sweep": "studies.sweep",
 }
 

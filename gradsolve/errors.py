@@ -7,8 +7,28 @@ class InputError(ValueError):
     """The case cannot be assessed as given. The message names the cause and the cure."""
 
 
+class FileError(InputError):
+    """Bad input in a file, whose name leads the message."""
+
+    def __init__(self, file: object, problem: str) -> None:
+        super().__init__(file, problem)
+        self.file, self.problem = str(file), problem
+
+    def __str__(self) -> str:
+        return f"{self.file}: {self.problem}"
+
+
 class ComputationError(RuntimeError):
     """The case is valid, but the mesher or a solver failed on it."""
+
+    file: str | None = None  # the input that leads the message, if one does
+
+
+class MesherError(ComputationError):
+    """gmsh failed. Its one argument is the cause."""
+
+    def __str__(self) -> str:
+        return f"the mesher failed: {self.args[0]}"
 
 
 class InvertedError(ComputationError):

@@ -2,11 +2,12 @@
 
 import codecs
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gradsolve.errors import InputError
+from gradsolve.errors import FileError
 
 PathLike = str | os.PathLike[str]
 PICTURES = (".png", ".svg", ".pdf")
@@ -24,16 +25,16 @@ def check_readable(path: Path, limit: int) -> None:
     """Refuse a file that is missing, empty or larger than `limit` bytes."""
     try:
         if path.is_dir():
-            raise InputError(f"{path}: is a folder, not a file")
+            raise FileError(path, "is a folder, not a file")
         size = path.stat().st_size
         if path.is_file():
             path.open("rb").close()
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        raise FileError(path, f"cannot be read: {error.strerror}") from None
     if size > limit:
-        raise InputError(f"{path}: is {size / 1e6:.1f} MB; the limit is {limit / 1e6:g} MB")
+        raise FileError(path, f"is {size / 1e6:.1f} MB; the limit is {limit / 1e6:g} MB")
     if not size and path.is_file():
-        raise InputError(f"{path}: is empty")
+        raise FileError(path, "is empty")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -42,7 +43,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     with path.open("rb") as file:
         data = file.read(path.stat().st_size or limit + 1)  # a pipe has no size
     if len(data) > limit:
-        raise InputError(f"{path}: is larger than the limit, {limit / 1e6:g} MB")
+        raise FileError(path, f"is larger than the limit, {limit / 1e6:g} MB")
     return data
 
 
@@ -66,7 +67,7 @@ def read_text(path: Path, limit: int) -> str:
     data = read_bytes(path, limit)
     text = data.decode(encoding_of(data), errors="replace")
     if "\0" in text:
-        raise InputError(f"{path}: is not a text file")
+        raise FileError(path, "is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
@@ -74,12 +75,12 @@ def check_writable(path: PathLike, suffixes: tuple[str, ...]) -> Path:
     """Refuse, before any work is done, a name that cannot be written."""
     path = Path(path)
     if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+        raise FileError(path, f"the name must end in {' or '.join(suffixes)}")
     if os.path.isdir(path) or not os.path.isdir(path.parent):
         cause = "it is a folder" if os.path.isdir(path) else f"there is no folder {path.parent}"
-        raise InputError(f"{path}: cannot be written: {cause}")
+        raise FileError(path, f"cannot be written: {cause}")
     if not os.access(path.parent, os.W_OK):
-        raise InputError(f"{path}: cannot be written: no permission in {path.parent}")
+        raise FileError(path, f"cannot be written: no permission in {path.parent}")
     return path
 
 
@@ -92,6 +93,13 @@ def replacing(path: PathLike) -> Iterator[Path]:
         yield draft
         draft.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+        raise FileError(path, f"cannot be written: {error.strerror or error}") from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def private_folder() -> Iterator[Path]:
+    """A temporary folder, in which no other user can write."""
+    with tempfile.TemporaryDirectory(prefix="gradsolve-", ignore_cleanup_errors=True) as name:
+        yield Path(name)

@@ -5,7 +5,7 @@ from pathlib import Path
 import gradsolve as gs
 from gradsolve.case.joint import Joint
 from gradsolve.io.template import template
-from gradsolve.report.joint_drawing import joint_drawing
+from gradsolve.report.plots.joint_drawing import joint_drawing
 
 ROOT = Path(__file__).parents[1]
 GEOMETRIES, IMAGES = ROOT / "geometries", ROOT / "docs" / "images"

@@ -12,13 +12,11 @@ import pytest
 from packaging.requirements import Requirement
 
 import gradsolve as gs
-from gradsolve import processes
 from gradsolve.assessment import limits
-from gradsolve.fem import two_level
-from gradsolve.studies.crew import Crew
-from tests.fem.meshes import box
-from tests.fem.test_solvers import pulled
+from gradsolve.linalg import ordering
+from gradsolve.studies.pool import WorkerPool
 from tests.helpers import GEOMETRIES, ROOT, peak, process
+from tests.meshes import box, pulled
 
 
 @pytest.mark.parametrize(
@@ -41,7 +39,7 @@ def test_each_system_needs_only_what_has_a_wheel_there(system, python, expected)
 
 
 def test_a_large_solid_is_solved_without_pymetis(monkeypatch):
-    monkeypatch.setattr(two_level, "_MANY_VERTICES", 0)
+    monkeypatch.setattr(ordering, "_MANY_NODES", 0)
     mesh = box(3, 5, curved=True)
     expected = pulled(mesh).values
     monkeypatch.setitem(sys.modules, "pymetis", None)
@@ -69,28 +67,16 @@ def test_the_memory_guard_needs_no_sysconf(monkeypatch):
     assert "this machine has" in limits.why_too_large(10**10, 10**10)
 
 
-def test_a_started_process_does_not_wait_on_standard_input():
-    program = """
-import os
-from gradsolve.processes import pipes_to_parent
-requests, answers = pipes_to_parent()
-print("a library's chatter", flush=True)
-answers.write(b"%r %s" % (os.read(0, 9), requests.read()))
-answers.close()"""
-    with processes.start(program) as process:
-        assert process.communicate(b"job")[0] == b"b'' job"
-
-
 def test_no_path_is_pickled_to_another_machine(tmp_path):
     class Remote:
         def submit(self, function, batch):
             sent = pickle.dumps(batch)
             assert b"pathlib" not in sent
-            return threads.submit(crew.solve, pickle.loads(sent))
+            return threads.submit(pool.solve, pickle.loads(sent))
 
     case = gs.read_case(GEOMETRIES / "examples" / "service.toml")
     (tmp_path / "bad.csv").write_text("membrane\n1\nNaN\n2\n")
-    with ThreadPoolExecutor(1) as threads, closing(Crew()) as crew:
+    with ThreadPoolExecutor(1) as threads, closing(WorkerPool()) as pool:
         files = {"load.history": [case.load.history, tmp_path / "bad.csv"]}
         good, bad = gs.sweep(case, files, executor=Remote()).rows
     assert good["damage_per_pass"] == pytest.approx(gs.assess(case).damage.per_pass)

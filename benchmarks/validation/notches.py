@@ -6,7 +6,7 @@ import numpy as np
 
 import gradsolve as gs
 from benchmarks.validation.markdown import difference, section, shown, table
-from gradsolve.report.style import picture
+from gradsolve.report.plots.style import picture
 
 PUBLISHED_Z = {"plane_stress": (0.545, 0.456, 0.545), "plane_strain": (0.545, 0.224, 0.267)}
 INDEPENDENT_M = {0: 0.41666, 90: 0.46017, 118: 0.45098, 135: 0.43856}

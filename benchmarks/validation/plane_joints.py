@@ -10,9 +10,9 @@ import numpy as np
 import gradsolve as gs
 from benchmarks.timing import REFERENCE
 from benchmarks.validation.markdown import difference, section, shown, table
-from gradsolve.report.charts import band, log_axes
-from gradsolve.report.raster import QUARTERS
-from gradsolve.report.style import COLOURS, picture
+from gradsolve.report.plots.charts import band, log_axes
+from gradsolve.report.plots.raster import QUARTERS
+from gradsolve.report.plots.style import COLOURS, picture
 
 EXPECTED = json.loads((REFERENCE / "plane" / "expected.json").read_text())
 

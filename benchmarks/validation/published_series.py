@@ -5,7 +5,7 @@ import numpy as np
 import gradsolve as gs
 from benchmarks.validation.markdown import difference, section, shown, table
 from benchmarks.validation.series import RECALLED, SERIES
-from gradsolve.report.style import BLUE, GREY, RED, picture
+from gradsolve.report.plots.style import BLUE, GREY, RED, picture
 
 THIN = 2  # mm
 

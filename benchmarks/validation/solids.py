@@ -6,9 +6,9 @@ import gradsolve as gs
 from benchmarks.timing import REFERENCE, ROOT
 from benchmarks.validation.markdown import difference, section, shown, table
 from benchmarks.validation.plane_joints import fields
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.probes import Probes
-from gradsolve.report.style import BLUE, GREY, picture
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.probes import Probes
+from gradsolve.report.plots.style import BLUE, GREY, picture
 
 GEOMETRIES = ROOT / "geometries"
 STIFFENER = REFERENCE / "solid" / "longitudinal-stiffener.toml"

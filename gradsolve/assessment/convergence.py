@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gradsolve.arrays import Floats, Mask
-from gradsolve.assessment.damage_survey import DamageSurvey, survey_damage
+from gradsolve.assessment.damage_maxima import DamageMaxima, damage_maxima
+from gradsolve.assessment.findings import Step
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading
-from gradsolve.assessment.places import SURFACE, Places
-from gradsolve.assessment.solution import Smoother, Solution, solve
-from gradsolve.assessment.survey import Survey, survey
+from gradsolve.assessment.regions import SURFACE, SearchRegions
+from gradsolve.assessment.site_maxima import SiteMaxima, site_maxima
+from gradsolve.assessment.solution import Smoother, Solution
 from gradsolve.errors import InputError
-from gradsolve.fatigue.patterns import Patterns
-from gradsolve.fem.grading import Grading
-from gradsolve.fem.mesh import NONE
 from gradsolve.geometry.model import Model
-
-_LOG = logging.getLogger(__name__)
+from gradsolve.mesh.grading import Grading
+from gradsolve.mesh.mesh import NONE, Mesh
 
 MOST_LEVELS = 8
 # The error is estimated as a share of the change from the mesh before. Two meshes can agree by
@@ -42,8 +38,8 @@ class Level:
     """What one mesh gave."""
 
     solution: Solution
-    ranges: Survey  # of the largest range
-    damage: DamageSurvey | None  # unless the load is in proportion, and its range tells all
+    ranges: SiteMaxima  # of the largest range
+    damage: DamageMaxima | None  # unless the load is in proportion, and its range tells all
     errors: dict[int, float]  # relative, for each reading; 1 where there is none before it
     grading: Grading | None = None  # that made the mesh, unless the user did
 
@@ -54,31 +50,44 @@ class Level:
         model: Model,
         solution: Solution,
         smoother: Smoother,
-        patterns: Patterns | None,
-        first: bool = True,
+        before: Level | None = None,
     ) -> Level:
-        """Survey a solution, whose errors are not known yet. See `survey_damage` for `first`."""
-        places = Places.of(model, solution.mesh, loading.case.material.length)
-        damage = survey_damage(places, solution, smoother, patterns, first) if patterns else None
-        level = cls(solution, survey(places, solution), damage, {})
-        return replace(level, errors=dict.fromkeys(level.survey.readings, 1.0))
+        """Find the maxima of σ_eff on a mesh. `before` is the level on the last, coarser mesh."""
+        regions = SearchRegions.of(model, solution.mesh, loading.case.material.length)
+        patterns = before.damage.patterns if before and before.damage else loading.patterns
+        damage = (
+            damage_maxima(regions, solution, smoother, patterns, not before) if patterns else None
+        )
+        level = cls(solution, site_maxima(regions, solution), damage, {})
+        if level.ranges.peak < 0:
+            raise InputError("analysis.equivalent_stress is negative for both signs of the load")
+        return replace(level, errors=dict.fromkeys(level.maxima.by_site, 1.0))
+
+    def compared(self, before: Level | None, grading: Grading) -> Level:
+        """With the error of each site, estimated from its change since the mesh before."""
+        return replace(self, errors=_errors(self.maxima, before, grading), grading=grading)
 
     @property
-    def survey(self) -> Survey:
+    def step(self) -> Step:
+        """Its line in the table of convergence."""
+        return Step(self.solution.mesh.unknowns, self.maxima.highest.largest, known(self.error))
+
+    @property
+    def maxima(self) -> SiteMaxima:
         """The sites, by a measure that is highest where the damage is."""
-        return self.damage.survey if self.damage else self.ranges
+        return self.damage.maxima if self.damage else self.ranges
 
     @property
     def error(self) -> float:
         """The peak's estimated error. Another site counts if its error could make it the peak."""
-        peak, readings = self.survey.peak, self.survey.readings
-        highest = max(readings[key].value * (1 + error) for key, error in self.errors.items())
+        peak, by_site = self.maxima.peak, self.maxima.by_site
+        highest = max(by_site[key].value * (1 + error) for key, error in self.errors.items())
         return highest / peak - 1 if peak else 0.0
 
     def unsettled(self, tolerance: float) -> list[int]:
         """The readings that need a finer mesh."""
-        peak, loose = self.survey.peak, max(tolerance, _OTHER_SITES)
-        values = {key: reading.value for key, reading in self.survey.readings.items()}
+        peak, loose = self.maxima.peak, max(tolerance, _OTHER_SITES)
+        values = {key: maximum.value for key, maximum in self.maxima.by_site.items()}
         return [
             key
             for key, value in values.items()
@@ -87,59 +96,78 @@ class Level:
         ]
 
 
-def levels(loading: Loading, model: Model) -> Iterator[Level]:
-    """Ends when all sites are settled, or when the next mesh would be too large."""
-    case, length = loading.case, loading.case.material.length
-    grading = Grading.start(model.mesh, length, model.symmetry_faces)
-    level, patterns = None, loading.patterns()
-    while grading.level < MOST_LEVELS:
-        mesh = grading.mesh()
-        if reason := why_too_large(mesh.unknowns, case.analysis.max_unknowns):
-            if grading.level < 2:
-                raise InputError(reason)
-            return
-        _LOG.info("solving mesh %d: %d unknowns", grading.level + 1, mesh.unknowns)
-        solved = Level.of(loading, model, *solve(loading, model, mesh), patterns, level is None)
-        level = replace(solved, errors=_errors(solved.survey, level, grading), grading=grading)
-        patterns = level.damage.patterns if level.damage else None
-        yield level
-        if not level.unsettled(case.tolerance):
-            return
-        grading = grading.refined(*_candidates(level, grading, case.tolerance))
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The last mesh of a refinement, and the way there."""
+
+    model: Model
+    level: Level
+    steps: tuple[Step, ...]
+    # Only an imported result has the rest.
+    warnings: tuple[str, ...] = ()
+    sizes: dict[int, float] | None = None  # of the elements at each site, mm
+    too_coarse: bool = False  # whether they are too large at the peak
+
+    def scaled(self, factor: float) -> Solved:
+        """For a load in proportion that is that many times as large."""
+        solution, found = self.level.solution.scaled(factor), self.level.ranges.scaled(factor)
+        steps = (
+            replace(step, effective_stress_range=factor * step.effective_stress_range)
+            for step in self.steps
+        )
+        tractions = tuple(tuple(each.scaled(factor) for each in on) for on in self.model.tractions)
+        return Solved(
+            replace(self.model, tractions=tractions),
+            replace(self.level, solution=solution, ranges=found),
+            tuple(steps),
+        )
 
 
-def _errors(found: Survey, before: Level | None, grading: Grading) -> dict[int, float]:
+def known(error: float) -> float | None:
+    """An error as a result gives it: None if there was no coarser mesh to estimate it from."""
+    return error if error < 0.999 else None
+
+
+def is_solvable(mesh: Mesh, level: int, max_unknowns: int) -> bool:
+    """Whether a mesh is within the limits of size. The first two must be, to give an estimate."""
+    reason = why_too_large(mesh.unknowns, max_unknowns)
+    if reason and level < 2:
+        raise InputError(reason)
+    return not reason
+
+
+def _errors(found: SiteMaxima, before: Level | None, grading: Grading) -> dict[int, float]:
     errors = {}
-    for key, reading in found.readings.items():
-        plane = _PLANE_TIP if reading.at_tip else _PLANE_SURFACE
+    for key, maximum in found.by_site.items():
+        plane = _PLANE_TIP if maximum.at_tip else _PLANE_SURFACE
         share, least, factor = plane if grading.core.dimension == 2 else _SOLID
         if not found.peak:
             errors[key] = 0.0
-        elif before is None or not (level := grading.level_at(reading.position, key)):
+        elif before is None or not (level := grading.level_at(maximum.position, key)):
             errors[key] = 1.0
         else:
-            earlier = before.survey.value(key)
-            change = abs(reading.value - earlier) / max(reading.value, 1e-9 * found.peak)
+            earlier = before.maxima.value(key)
+            change = abs(maximum.value - earlier) / max(maximum.value, 1e-9 * found.peak)
             errors[key] = max(share * change, least * factor ** (level - 1))
             if level < grading.level:  # it was left as it was, so it has kept its error
                 errors[key] = max(errors[key], before.errors.get(key, 1.0))
     return errors
 
 
-def _candidates(level: Level, grading: Grading, tolerance: float) -> tuple[Mask, Mask]:
+def candidates(level: Level, grading: Grading, tolerance: float) -> tuple[Mask, Mask]:
     """The vertices of the core where a site's maximum may be: on notches, and elsewhere."""
-    found, mesh = level.survey, level.solution.mesh
+    found, mesh = level.maxima, level.solution.mesh
     count = grading.core.vertex_count
     along = _with_neighbours(level, found.along_notches)[:count]
     margin = np.maximum(_MARGIN / 2.0**grading.vertex_levels, _LEAST_MARGIN)
     margin[grading.corners] *= _CORNER_MARGIN / _MARGIN
-    hot = (mesh.ridges[:count] != NONE) & (along > (1 - margin) * found.peak)
+    hot = (mesh.notch_lines[:count] != NONE) & (along > (1 - margin) * found.peak)
     for key in level.unsettled(tolerance):
         if key != SURFACE:
-            line = np.isin(np.arange(count), mesh.ridge_pieces(key))
-            hot |= line & (along >= (1 - margin / 3) * found.readings[key].value)
+            line = np.isin(np.arange(count), mesh.line_pieces(key))
+            hot |= line & (along >= (1 - margin / 3) * found.by_site[key].value)
     surface = _with_neighbours(level, found.elsewhere)[:count] > (1 - _MARGIN) * found.peak
-    surface &= mesh.ridges[:count] == NONE
+    surface &= mesh.notch_lines[:count] == NONE
     return hot | surface, surface
 
 

@@ -1,92 +1,104 @@
-"""The converged fields, and the views of them that pictures, files and other methods need."""
+"""The fields of a result, as arrays on a scikit-fem basis."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints
-from gradsolve.assessment.frames import Frame, frame
-from gradsolve.assessment.solution import Solution
-from gradsolve.assessment.survey import Survey
-from gradsolve.fem.grading import Grading
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.mirrors import unfold_path
-from gradsolve.fem.probes import Probes
-from gradsolve.fem.stress import equivalent_stress, tensors
-from gradsolve.geometry.model import Model
+from gradsolve.arrays import Floats, real_array
+from gradsolve.assessment.final import FinalSolution
+from gradsolve.fem.stress import ElasticStress
+from gradsolve.mesh.elements import quadrature
+from gradsolve.mesh.scikit import basis_on
 
 
-@dataclass(frozen=True, eq=False)
 class Fields:
-    """All is on the solved part of the body, unless a method says otherwise."""
+    """The fields on the last mesh of an assessment, as `result.fields` gives them.
 
-    model: Model
-    solution: Solution
-    survey: Survey  # of the sites
-    ranges: Survey  # of the largest range. Under a load in proportion it is the same
-    kind: str  # of equivalent stress
-    peak_ridge: int  # of the site where the crack starts
-    grading: Grading | None  # that made the mesh, unless the user did
+    Each array has a row for each unknown of `basis`, so each of its columns is a vector on it.
+    Under a history or a spectrum, the effective stress is the largest range at each point. The
+    other fields belong to the load range that is largest at the crack site.
+
+    Examples
+    --------
+    >>> joint = gs.Cruciform(thickness=13, attachment_thickness=10, weld_leg=8)
+    >>> fields = gs.assess(joint, gs.Load(membrane=100)).fields
+    >>> fields.effective_stress_range.shape == (fields.basis.N,)
+    True
+    >>> fields.mirrors
+    (0, 1)
+    """
+
+    def __init__(self, final: FinalSolution) -> None:
+        self._final = final
+
+    @cached_property
+    def basis(self) -> Any:
+        """A scalar, quadratic `skfem.CellBasis` on the last mesh, in mm. See `mirrors`."""
+        return basis_on(self._final.mesh, quadrature(self._final.mesh.dimension))
 
     @property
-    def mesh(self) -> Mesh:
-        return self.solution.mesh
+    def mirrors(self) -> tuple[int, ...]:
+        """The axes, from 0 for x, on whose positive side alone a symmetric joint was meshed."""
+        return self._final.model.mirrors
 
-    def frame(self, ridge: int) -> Frame:
-        """The directions at the maximum of a site."""
-        tip = self.survey.readings[ridge].position
-        return frame(self.mesh, ridge, tip, self.model.symmetry_faces)
+    @cached_property
+    def displacement(self) -> Floats | None:
+        """The range of the displacement, mm, (basis.N, 2 or 3). None if only stresses were given."""
+        stress = self._final.solution.stress
+        return stress.values.copy() if isinstance(stress, ElasticStress) else None
 
-    def sample(self, points: Floats) -> tuple[Floats, Floats]:
-        """The ranges σ_eq and σ_eff at some points, NaN outside the whole body."""
-        mirrored = np.isin(np.arange(self.mesh.dimension), self.model.mirrors)
-        probes = Probes.at(self.mesh, np.where(mirrored, np.abs(points), points))
-        local = equivalent_stress(probes.stress(self.solution.stress), self.kind).max(axis=0)
-        return local, probes.values(self.solution.signed.T).max(axis=1)
+    @cached_property
+    def stress(self) -> Floats:
+        """The elastic stress range, MPa, (basis.N, 6), in the order xx, yy, zz, xy, yz, xz.
 
-    def through_peak(self, reach: float) -> tuple[Floats, Floats, Floats]:
-        """Distance, σ_eq and σ_eff: along the more stressed flank, then into the material."""
-        at = self.frame(self.peak_ridge)
-        distances = reach * np.linspace(0.02, 1, 120) ** 2
-        inward = self.sample(at.tip + distances[:, None] * at.bisector)
-        flanks = [
-            self.sample(at.tip + distances[:, None] * (flank - 1e-4 * normal))
-            for flank, normal in zip(at.flanks, at.normals, strict=True)
-        ]
-        if not flanks:
-            return distances, *inward
-        local, effective = max(flanks, key=lambda flank: np.nansum(flank[1]))
-        return (
-            np.append(-distances[::-1], distances),
-            np.append(local[::-1], inward[0]),
-            np.append(effective[::-1], inward[1]),
-        )
+        It is averaged over the elements at each node, which blunts a notch. The second solve takes
+        `stress_at_quadrature_points` instead.
+        """
+        return self._final.solution.stress.at_nodes()
 
-    def along_line(self, ridge: int) -> tuple[Floats, Floats]:
-        """The points of a weld line of the whole body, in order, and the site's value at each."""
-        nodes = self.line_nodes(ridge)
-        points, source = unfold_path(self.mesh.points[nodes], self.model.mirrors)
-        return points, self.ranges.along_notches[nodes[source]]
+    @cached_property
+    def stress_at_quadrature_points(self) -> Floats:
+        """The elastic stress range, MPa, (elements, points, 6), at the basis's quadrature points."""
+        return self._final.solution.stress.at(quadrature(self._final.mesh.dimension).places)
 
-    def line_nodes(self, ridge: int) -> Ints:
-        """The nodes of a weld line, in order. A closed line ends with its first node."""
-        pieces = self.mesh.ridge_pieces(ridge).tolist()
-        onward: dict[int, list[list[int]]] = {}
-        for piece in pieces:
-            onward.setdefault(piece[0], []).append(piece)
-            onward.setdefault(piece[2], []).append(piece[::-1])
-        path = [min(onward, key=lambda vertex: len(onward[vertex]) % 2 == 0)]
-        while onward[path[-1]]:
-            piece = onward[path[-1]].pop()
-            onward[piece[2]].remove(piece[::-1])
-            path += piece[1:]
-        return np.array(path)
+    @cached_property
+    def equivalent_stress_range(self) -> Floats:
+        """The local σ_eq of `stress`, MPa, (basis.N,). At a sharp notch it depends on the mesh."""
+        return np.asarray(self._final.equivalent(self.stress).max(axis=0))
 
-    def antiplane_share(self) -> float:
-        """The shear along the weld at the peak, over the largest principal stress there."""
-        if self.mesh.dimension == 2 or not (at := self.frame(self.peak_ridge)).along.any():
-            return 0.0
-        stress = self.solution.stress.at(np.full((1, 4), 0.25), at.cells)[:, 0]
-        traction = tensors(stress) @ at.along
-        shear = np.linalg.norm(traction - np.outer(traction @ at.along, at.along), axis=1)
-        return float(shear.sum() / (equivalent_stress(stress, "principal").max(axis=0).sum() or 1))
+    @cached_property
+    def effective_stress_range(self) -> Floats:
+        """The effective stress range σ_eff, MPa, (basis.N,)."""
+        return self._final.solution.effective
+
+    def at(self, points: Any) -> Floats:
+        """The effective stress range at any points of the whole body, mirror images included.
+
+        Parameters
+        ----------
+        points : array of the shape (n, 2) or (n, 3)
+            Their coordinates, mm.
+
+        Returns
+        -------
+        array of the shape (n,)
+            σ_eff, MPa. It is NaN outside the body. On a slit, it is the value of either face.
+
+        Raises
+        ------
+        InputError
+            If the points have another shape, or are not finite.
+
+        Examples
+        --------
+        >>> joint = gs.Cruciform(thickness=13, attachment_thickness=10, weld_leg=8)
+        >>> fields = gs.assess(joint, gs.Load(membrane=100)).fields
+        >>> fields.at([[13, 6.5], [-40, 0], [40, 20]]).round()
+        array([198., 100.,  nan])
+        """
+        shape = (-1, self._final.mesh.dimension)
+        probes = self._final.probes(real_array("points", points, shape, "a row for each, in mm"))
+        return np.asarray(probes.values(self._final.solution.signed.T).max(axis=1))

@@ -10,7 +10,7 @@ from gradsolve.case.case import Case
 from gradsolve.fatigue.verdict import Verdict
 
 if TYPE_CHECKING:
-    from gradsolve.assessment.fields import Fields
+    from gradsolve.assessment.final import FinalSolution
     from gradsolve.assessment.loading import Loading
     from gradsolve.fatigue.cycles import Cycles
 
@@ -48,14 +48,16 @@ class Findings(Verdict):
     notes: tuple[str, ...] = ()  # on what was assumed or repaired, and needs no action
     columns: Columns | None = None  # of the history or spectrum, if it is a table
     convergence: tuple[Step, ...] = field(repr=False)
-    _fields: Fields = field(repr=False, compare=False)
+    _final: FinalSolution = field(repr=False, compare=False)
     _loading: Loading = field(repr=False, compare=False)
-    _site_cycles: dict[int, Cycles] = field(repr=False, compare=False)  # by ridge
+    _site_cycles: dict[int, Cycles] = field(repr=False, compare=False)  # by notch line
+    _not_converged: tuple[str, ...] = field(default=(), repr=False)  # those of the warnings
+    _too_coarse: bool = field(default=False, repr=False)  # an imported mesh, at the peak
 
     @property
     def _cycles(self) -> Cycles:
         """At the peak."""
-        return self._site_cycles[self._fields.peak_ridge]
+        return self._site_cycles[self._final.peak_line]
 
     @property
     def peak(self) -> Site:

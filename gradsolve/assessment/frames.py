@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
-from gradsolve.fem.mesh import NONE, Mesh
+from gradsolve.mesh.mesh import NONE, Mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,11 +20,13 @@ class Frame:
     cells: Ints  # those at the tip
 
 
-def frame(mesh: Mesh, ridge: int, tip: Floats, symmetry_faces: tuple[int, ...]) -> Frame:
-    """At a point of a ridge, or of the surface if `ridge` is NONE."""
+def frame(mesh: Mesh, notch_line: int, tip: Floats, symmetry_faces: tuple[int, ...]) -> Frame:
+    """At a point of a notch line, or of the surface if `notch_line` is NONE."""
     cell, side = mesh.facets()
     facets, mirror = mesh.facet_nodes(cell, side), np.isin(mesh.faces[cell, side], symmetry_faces)
-    pieces = np.unique(facets[~mirror])[:, None] if ridge == NONE else mesh.ridge_pieces(ridge)
+    pieces = (
+        np.unique(facets[~mirror])[:, None] if notch_line == NONE else mesh.line_pieces(notch_line)
+    )
     first, last = mesh.points[pieces[:, 0]], mesh.points[pieces[:, -1]]
     chords = last - first
     shares = np.clip(
@@ -51,7 +53,7 @@ def frame(mesh: Mesh, ridge: int, tip: Floats, symmetry_faces: tuple[int, ...]) 
         normals.append(-_unit(np.linalg.solve(jacobian.T, slopes[opposite])))
     free = ~mirror[touching]
     outward, away = np.array(normals), np.array(flanks)
-    if ridge == NONE:
+    if notch_line == NONE:
         bisector, free = -outward[free].sum(axis=0), free & False
     elif free.all():
         bisector = -outward.sum(axis=0) - away.sum(axis=0)

@@ -1,7 +1,8 @@
 """The second solve alone, on the mesh and the stresses of another program."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,22 +10,20 @@ import numpy as np
 from gradsolve.arrays import Floats, Mask
 from gradsolve.assessment import imported_checks as checks
 from gradsolve.assessment.component_order import refuse_wrong_order
-from gradsolve.assessment.convergence import Level
-from gradsolve.assessment.damage_survey import pattern_stresses
-from gradsolve.assessment.findings import Findings, Step
+from gradsolve.assessment.convergence import Level, Solved
+from gradsolve.assessment.damage_maxima import pattern_stresses
+from gradsolve.assessment.findings import Step
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading
-from gradsolve.assessment.method import Solved, conclude
 from gradsolve.assessment.solution import Smoother, elasticity_of
 from gradsolve.errors import InputError, InvertedError
 from gradsolve.fem.axisymmetric import AxisymmetricStress
-from gradsolve.fem.mesh import NONE, Mesh
-from gradsolve.fem.simplices import KINDS, Block, cut
-from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import ElasticStress, GivenStress, Stress, mixed
-from gradsolve.fem.topology import twins
 from gradsolve.geometry.model import Model, plate_thickness
 from gradsolve.geometry.notches import find_notches, material_angles
+from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.simplices import KINDS, Block, cut
+from gradsolve.mesh.topology import twins
 
 _CONCAVE = np.radians(190)  # flat facets on a curved face are not notches
 _MARGIN = 10  # c: this much is solved round a region, so that its cut changes nothing inside
@@ -47,23 +46,20 @@ class Imported:
     warnings: Sequence[str]
 
 
-def assess_imported(loading: Loading, given: Imported) -> Findings:
-    """Smooth the stresses, and judge whether the mesh is fine enough for that."""
+@contextmanager
+def as_bad_input(given: Imported) -> Iterator[None]:
+    """An inverted element is a failure in our own mesh, but bad input in the user's."""
     try:
-        return _assess(loading, given)
+        yield
     except InvertedError as error:
         raise InputError(f"its {given.rounding}" if given.rounding else str(error)) from None
 
 
-def _assess(loading: Loading, given: Imported) -> Findings:
+def given_stresses(loading: Loading, given: Imported) -> tuple[Model, list[Stress]]:
+    """The user's mesh as quadratic simplices, and its stress for a unit of each channel."""
     case, length = loading.case, loading.case.material.length
     logging.getLogger(__name__).info("smoothing the stresses")
-    kept = _near_region(given, _MARGIN * length)
-    blocks = [
-        Block(block.kind, block.cells[rows], block.numbers[rows])
-        for block, rows in zip(given.blocks, kept, strict=True)
-        if rows.any()
-    ]
+    blocks, kept = _kept(given, length)
     pieces = cut(given.points, blocks)
     if reason := why_too_large(len(pieces.mesh.points), case.analysis.max_unknowns, imported=True):
         raise InputError(reason)
@@ -84,27 +80,44 @@ def _assess(loading: Loading, given: Imported) -> Findings:
     stresses = [stress_of(values) for values in given.values]
     for stress in stresses:
         refuse_wrong_order(stress, given.other_orders)
-    channels = [mixed(stresses, mix) for mix in loading.service.mixes]
-    smoother = Smoother(case, Solver(mesh), channels)
-    solution = smoother.solution(loading.service.chords)
+    return model, [mixed(stresses, mix) for mix in loading.service.mixes]
 
-    patterns, on_notches = loading.patterns(), np.flatnonzero(mesh.ridges != NONE)
+
+def find_sites(loading: Loading, given: Imported, model: Model, smoother: Smoother) -> Solved:
+    """Find the worst notches of the user's mesh, and judge whether it is fine enough there."""
+    mesh, length = model.mesh, loading.case.material.length
+    solution = smoother.solution(loading.service.load_ranges)
+    patterns, on_notches = loading.patterns, np.flatnonzero(mesh.notch_lines != NONE)
     measures = [solution.effective[on_notches]]
     if patterns:
         measures.insert(0, patterns.damage(pattern_stresses(smoother, patterns)[:, on_notches]))
     model = _with_worst_notches(model, measures)
-    level = Level.of(loading, model, solution, smoother, patterns)
-    found = level.survey
-    linear = given.per_cell or not all(KINDS[block.kind].extra for block in blocks)
-    sizes = {ridge: checks.element_size(mesh, ridge, found) for ridge in found.readings}
+    level = Level.of(loading, model, solution, smoother)
+    found = level.maxima
+    linear = given.per_cell or not all(KINDS[block.kind].extra for block in _kept(given, length)[0])
+    sizes = {line: checks.element_size(mesh, line, found) for line in found.by_site}
     warnings = (
         *checks.about_units(model, given.points, solution.stress),
         *checks.about_mesh(found, sizes, length, linear),
         *[f"The file's {given.rounding}."] * bool(given.rounding),
         *given.warnings,
     )
-    solved = Solved(model, level, (Step(len(mesh.points), found.highest.largest, None),))
-    return conclude(loading, solved, warnings, sizes)
+    coarse = sizes[max(sizes, key=found.value)] > checks.largest_size(
+        mesh.dimension, length, linear
+    )
+    step = Step(len(mesh.points), found.highest.largest, None)
+    return Solved(model, level, (step,), warnings, sizes, coarse)
+
+
+def _kept(given: Imported, length: float) -> tuple[list[Block], list[Mask]]:
+    """The elements that are solved, and which rows they are of each block that was given."""
+    kept = _near_region(given, _MARGIN * length)
+    blocks = [
+        Block(block.kind, block.cells[rows], block.numbers[rows])
+        for block, rows in zip(given.blocks, kept, strict=True)
+        if rows.any()
+    ]
+    return blocks, kept
 
 
 def _inside(bounds: Floats) -> Callable[[Floats], Mask]:
@@ -130,16 +143,18 @@ def _model(mesh: Mesh, on_cut: Mask, region: Callable[[Floats], Mask] | None) ->
     faces.ravel()[np.concatenate(twins(mesh))] = NONE
     mesh = replace(mesh, faces=faces)
     candidates = mesh.nodes_on() & ~on_cut & (region(mesh.points) if region else True)
-    concave = material_angles(replace(mesh, ridges=np.where(candidates, 0, NONE))) > _CONCAVE
-    mesh, notches = find_notches(replace(mesh, ridges=np.where(concave, 0, NONE)), (), (), (), ())
+    concave = material_angles(replace(mesh, notch_lines=np.where(candidates, 0, NONE))) > _CONCAVE
+    mesh, notches = find_notches(
+        replace(mesh, notch_lines=np.where(concave, 0, NONE)), (), (), (), ()
+    )
     return Model(mesh, notches, (), (), (), (), {}, plate_thickness(mesh, []), region)
 
 
 def _with_worst_notches(model: Model, measures: Sequence[Floats]) -> Model:
     """The measures have a value at each node of a notch. The first decides, and the next a tie."""
-    ridges = model.mesh.ridges
-    highest = np.zeros((ridges.max() + 2, len(measures)))
-    np.maximum.at(highest, ridges[ridges != NONE], np.transpose(measures))
-    ranked = sorted(model.notches, key=lambda notch: tuple(-highest[notch.ridge]))[:_MOST_NOTCHES]
+    notch_lines = model.mesh.notch_lines
+    highest = np.zeros((notch_lines.max() + 2, len(measures)))
+    np.maximum.at(highest, notch_lines[notch_lines != NONE], np.transpose(measures))
+    ranked = sorted(model.notches, key=lambda notch: tuple(-highest[notch.line]))[:_MOST_NOTCHES]
     named = (replace(notch, name=f"notch {rank}") for rank, notch in enumerate(ranked, start=1))
     return replace(model, notches=tuple(named))

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment.places import SURFACE
-from gradsolve.assessment.survey import Survey
+from gradsolve.assessment.regions import SURFACE
+from gradsolve.assessment.site_maxima import SiteMaxima
 from gradsolve.errors import place
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.ridges import across
 from gradsolve.fem.stress import Stress
 from gradsolve.geometry.model import Model
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.notch_lines import across
 
 # The element size at a notch, over c, for quadratic and for linear elements: see
 # docs/fe-results.md. A mesher that is asked for that size makes longer edges, most so in a solid.
@@ -19,23 +19,28 @@ NEEDED_SIZE = {False: 0.5, True: 0.1}
 _SCATTER = {2: 1.6, 3: 2.2}
 
 
-def element_size(mesh: Mesh, ridge: int, found: Survey) -> float:
+def element_size(mesh: Mesh, notch_line: int, found: SiteMaxima) -> float:
     """Of the edges that lead away from a site's tip, mm. Along a weld line they may be long."""
-    tip = found.readings[ridge].position
+    tip = found.by_site[notch_line].position
     vertices = np.arange(mesh.vertex_count)
-    if ridge != SURFACE:
-        vertices = np.unique(mesh.ridge_pieces(ridge)[:, [0, -1]])
+    if notch_line != SURFACE:
+        vertices = np.unique(mesh.line_pieces(notch_line)[:, [0, -1]])
     vertex = vertices[np.linalg.norm(mesh.points[vertices] - tip, axis=1).argmin()]
     edges = np.flatnonzero((mesh.edges == vertex).any(axis=1))
-    if ridge == SURFACE:
+    if notch_line == SURFACE:
         return float(np.median(mesh.edge_lengths[edges]))
-    edges = edges[mesh.ridges[mesh.vertex_count + edges] != ridge]
+    edges = edges[mesh.notch_lines[mesh.vertex_count + edges] != notch_line]
     spokes = across(mesh, np.full(len(edges), vertex), mesh.edge_vectors[edges])
     return float(np.median(np.linalg.norm(spokes, axis=1)))
 
 
+def largest_size(dimension: int, length: float, linear: bool) -> float:
+    """The largest element at a notch that is not too coarse, mm. `length` is c."""
+    return NEEDED_SIZE[linear] * length * _SCATTER[dimension]
+
+
 def about_mesh(
-    found: Survey, sizes: dict[int, float], length: float, linear: bool
+    found: SiteMaxima, sizes: dict[int, float], length: float, linear: bool
 ) -> Iterator[str]:
     """On elements that are too large where the peak is, or where it may be."""
     needed = NEEDED_SIZE[linear] * length
@@ -45,12 +50,12 @@ def about_mesh(
             f"linear {cure}; or quadratic ones of {NEEDED_SIZE[False] * length:.2g} mm, with "
             "nodal stresses"
         )
-    first, *others = sorted(found.readings, key=lambda ridge: -found.value(ridge))
-    allowed = needed * _SCATTER[len(found.readings[first].position)]
+    first, *others = sorted(found.by_site, key=lambda notch_line: -found.value(notch_line))
+    allowed = largest_size(len(found.by_site[first].position), length, linear)
     if sizes[first] > allowed:
         yield (
             f"THE MESH IS TOO COARSE, so the stress may be far too low and the life far too long. "
-            f"The elements at the peak, {place(found.readings[first].position.round(3))}, are "
+            f"The elements at the peak, {place(found.by_site[first].position.round(3))}, are "
             f"{sizes[first]:.2g} mm, which is {sizes[first] / length:.2g} c. Use {cure}."
         )
     elif linear and first != SURFACE:
@@ -60,10 +65,10 @@ def about_mesh(
         )
     # At worst, as at a crack, the stress that a coarse mesh finds falls with the root of its size.
     doubtful = [
-        f"{place(found.readings[ridge].position.round(3))}, with {sizes[ridge]:.2g} mm"
-        for ridge in others
-        if sizes[ridge] > allowed
-        and found.value(ridge) * np.sqrt(sizes[ridge] / needed) > found.peak
+        f"{place(found.by_site[notch_line].position.round(3))}, with {sizes[notch_line]:.2g} mm"
+        for notch_line in others
+        if sizes[notch_line] > allowed
+        and found.value(notch_line) * np.sqrt(sizes[notch_line] / needed) > found.peak
     ]
     if doubtful:
         yield (

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
 
+from gradsolve.assessment.own_stress import is_symmetric, require_proportional
 from gradsolve.case.account import Account
 from gradsolve.case.case import Case
 from gradsolve.case.load import Load
@@ -15,7 +17,7 @@ from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.design import Factor
 from gradsolve.fatigue.miner import Check
 from gradsolve.fatigue.patterns import Patterns
-from gradsolve.fatigue.service import Service
+from gradsolve.fatigue.service import ServiceLoad
 from gradsolve.fatigue.verdict import Verdict
 
 
@@ -25,18 +27,22 @@ class Loading:
 
     case: Case
     loads: dict[str, Load]  # by name, in the order of the service's load cases
-    service: Service
+    service: ServiceLoad
     account: Account = field(default_factory=Account)
+
+    def __post_init__(self) -> None:
+        if self.case.load.varies or not self.service.in_proportion:
+            require_proportional(self.case.analysis.equivalent_stress, "a varying load")
 
     @classmethod
     def constant(cls, case: Case) -> Loading:
-        return cls(case, {"": case.load}, Service(np.ones((1, 1)), np.ones((1, 1)), np.ones(1)))
+        return cls(case, {"": case.load}, ServiceLoad(np.ones((1, 1)), np.ones((1, 1)), np.ones(1)))
 
     @classmethod
     def harmonic(cls, case: Case) -> Loading:
         """One cycle of a real and an imaginary part, whose sum has a phase at each point."""
         phases = np.radians(np.arange(0, 360, 0.25))
-        service = Service.of(np.array([np.cos(phases), np.sin(phases)]), repeating=True)
+        service = ServiceLoad.of(np.array([np.cos(phases), np.sin(phases)]), repeating=True)
         return cls(case, dict.fromkeys(("real", "imaginary"), case.load), service)
 
     def shape(self) -> Shape:
@@ -45,7 +51,8 @@ class Loading:
         loads = list(compress(self.loads.values(), used if used.any() else ~used))
         first, *others = map(self.case.shape, loads)
         kept = (axis for axis in first.mirrors if all(axis in each.mirrors for each in others))
-        return replace(first, mirrors=tuple(kept))
+        kind = self.case.analysis.equivalent_stress
+        return replace(first, mirrors=tuple(k for k in kept if is_symmetric(kind, np.eye(3)[k])))
 
     def nominal(self, name: str) -> np.ndarray:
         """A nominal stress for a unit of each channel."""
@@ -62,7 +69,7 @@ class Loading:
         share = float(membrane > 0)
         if membrane and self.service.in_proportion:
             share = float(membrane / (membrane + bending))
-        offset, thickness = getattr(joint, "offset", 0.0), joint.plates["thickness"]
+        offset, thickness = joint._plate_offset, joint.plates["thickness"]
         return (
             *design.factors(),
             *design.for_misalignment(thickness, share, offset, offset_modelled),
@@ -73,6 +80,7 @@ class Loading:
         """The curve that the effective stress enters, with its rules and factors."""
         return Check(self.case.sn_curve, self.case.design, self.factors())
 
+    @cached_property
     def patterns(self) -> Patterns | None:
         """The load as a few constant ranges. A load in proportion needs none but its own."""
         return None if self.service.in_proportion else Patterns.of(self.service, self.check)

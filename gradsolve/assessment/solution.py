@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment.loading import Loading
 from gradsolve.case.case import Case
-from gradsolve.fem.loads import nodal_forces
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity, Stress, mixed
-from gradsolve.geometry.model import Model
+from gradsolve.mesh.mesh import Mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,49 +41,34 @@ def elasticity_of(case: Case) -> Elasticity:
     return Elasticity(material.youngs_modulus, material.poisson_ratio, plane_stress)
 
 
-def elastic_stresses(loading: Loading, model: Model, solver: Solver) -> tuple[Stress, ...]:
-    """One solve for each channel of the load."""
-    forces = np.array([nodal_forces(solver.mesh, tractions) for tractions in model.tractions])
-    elastic = solver.elastic(elasticity_of(loading.case), model.restraints)
-    return tuple(elastic(np.einsum("k,kni->ni", mix, forces)) for mix in loading.service.mixes)
-
-
-def solve(loading: Loading, model: Model, mesh: Mesh) -> tuple[Solution, Smoother]:
-    """Elasticity, then the smoothing. The smoother serves for other ranges of the load."""
-    solver = Solver(mesh)
-    smoother = Smoother(loading.case, solver, elastic_stresses(loading, model, solver))
-    return smoother.solution(loading.service.chords), smoother
-
-
 class Smoother:
     """σ_eff − c²∇²σ_eff = σ_eq (Tovo and Livieri, section 2), for any range of the channels."""
 
-    def __init__(self, case: Case, solver: Solver, channels: Sequence[Stress]) -> None:
-        self._smooth = solver.smoothing(case.material.length)
-        self._kind, self._channels = case.analysis.equivalent_stress, tuple(channels)
+    def __init__(self, smooth: Callable[[Stress], Floats], channels: Sequence[Stress]) -> None:
+        self._smooth, self._channels = smooth, tuple(channels)
         self._known: list[tuple[Floats, Floats]] = []  # load ranges, each with its σ_eff
 
-    def signed(self, chord: Floats) -> Floats:
+    def signed(self, load_range: Floats) -> Floats:
         """σ_eff for each sign of a load range that gives its own, (signs, nodes)."""
-        return self._smooth(mixed(self._channels, chord).source(self._kind))
+        return self._smooth(mixed(self._channels, load_range))
 
-    def solution(self, chords: Floats) -> Solution:
+    def solution(self, load_ranges: Floats) -> Solution:
         """σ_eff of the largest ranges that the load has."""
-        signed = np.array([self.signed(chord) for chord in chords])
-        self._known = list(zip(chords, signed, strict=True))
-        worst = mixed(self._channels, chords[signed.max(axis=(1, 2)).argmax()])
+        signed = np.array([self.signed(load_range) for load_range in load_ranges])
+        self._known = list(zip(load_ranges, signed, strict=True))
+        worst = mixed(self._channels, load_ranges[signed.max(axis=(1, 2)).argmax()])
         return Solution(worst, signed.reshape(-1, signed.shape[2]), self._channels)
 
-    def envelopes(self, chords: Sequence[Floats]) -> Floats:
-        """The larger of the signs, (chords, nodes). What the last call solved is used again."""
-        fields = np.empty((len(chords), len(self._channels[0].mesh.points)))
-        for field, chord in zip(fields, chords, strict=True):
+    def envelopes(self, load_ranges: Sequence[Floats]) -> Floats:
+        """The larger of the signs, (load ranges, nodes). What the last call solved is used again."""
+        fields = np.empty((len(load_ranges), len(self._channels[0].mesh.points)))
+        for field, load_range in zip(fields, load_ranges, strict=True):
             for other, signed in self._known:
-                multiple = chord @ other / (other @ other or 1)
-                if np.abs(chord - multiple * other).max() <= 1e-9 * np.abs(chord).max():
+                multiple = load_range @ other / (other @ other or 1)
+                if np.abs(load_range - multiple * other).max() <= 1e-9 * np.abs(load_range).max():
                     field[:] = abs(multiple) * signed.max(axis=0)
                     break
             else:
-                field[:] = self.signed(chord).max(axis=0)
-        self._known = list(zip(chords, fields[:, None], strict=True))
+                field[:] = self.signed(load_range).max(axis=0)
+        self._known = list(zip(load_ranges, fields[:, None], strict=True))
         return fields

@@ -1,16 +1,19 @@
 """A whole problem."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, Self, TypedDict
 
 from gradsolve.case.faces import FaceLoad, Faces, Support
 from gradsolve.case.joint import Joint, any_joint
 from gradsolve.case.load import NOMINAL_STRESSES, Load
+from gradsolve.case.own_shape import checked_shape
 from gradsolve.case.settings import Analysis, Compare, Material
 from gradsolve.case.shape import Shape
 from gradsolve.fatigue.curve import STEEL_BAND, Curve
 from gradsolve.fatigue.design import Design
-from gradsolve.keys import BadKeyError, Table, folded, key, tables, under
+from gradsolve.keys.record import Record, key, tables
+from gradsolve.keys.rules import BadKeyError, folded, under
 
 _DEFAULT_TOLERANCE = {2: 0.005, 3: 0.01}
 
@@ -26,7 +29,7 @@ class Parts(TypedDict, total=False):
     compare: Compare | Mapping[str, Any]
 
 
-class Case(Table):
+class Case(Record):
     """A joint, its load and the settings: what a case file holds. Units are mm, N and MPa."""
 
     joint: Joint = key(any_joint, "a table with the joint's type and dimensions")
@@ -110,7 +113,10 @@ class Case(Table):
 
     def shape(self, load: Load | None = None) -> Shape:
         """The body, under its own load or another."""
-        return self.joint.shape(load or self.load, self.material.length)
+        draw = (
+            partial(checked_shape, self.joint) if self.joint._has_own_shape() else self.joint.shape
+        )
+        return draw(load or self.load, self.material.length)
 
 
 def _check_dimension(faces: Faces, dimension: int) -> None:

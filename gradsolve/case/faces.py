@@ -5,14 +5,13 @@ In a plane outline a face is an edge.
 
 from dataclasses import replace
 
-from gradsolve.keys import (
+from gradsolve.keys.record import Record, key
+from gradsolve.keys.rules import (
     COORDINATE,
     STRESS,
     BadKeyError,
-    Table,
     choice,
     fold,
-    key,
     number,
     several,
     text,
@@ -22,7 +21,7 @@ from gradsolve.keys import (
 _RESULTANT = number(-1e15, 1e15)
 
 
-class Plane(Table):
+class Plane(Record):
     """A plane normal to an axis."""
 
     x: float | None = key(COORDINATE, "the plane x = this, mm", default=None)
@@ -42,7 +41,7 @@ class Plane(Table):
         return float(*self.to_table().values())
 
 
-class Faces(Table):
+class Faces(Record):
     """Chooses faces."""
 
     at: Plane | None = key(Plane.from_table, "all faces in a plane: { x = 100 }", default=None)

@@ -1,14 +1,17 @@
 """What every joint type provides."""
 
 import builtins
+import re
 from typing import Any, ClassVar
 
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Dimension, Shape
-from gradsolve.keys import BadKeyError, Table, choice, folded, under
+from gradsolve.errors import InputError
+from gradsolve.keys.record import Record
+from gradsolve.keys.rules import BadKeyError, choice, folded, under
 
 
-class Joint(Table):
+class Joint(Record):
     """A joint type. Defining a subclass with a `type` makes it known to case files."""
 
     type: ClassVar[str]
@@ -19,12 +22,15 @@ class Joint(Table):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        if "type" in vars(cls):
+        built_in = [name for name, kind in Joint.types.items() if _is_ours(kind)]
+        if not (_is_ours(cls) or "type" in vars(cls) or getattr(cls, "type", "") in built_in):
+            cls.type = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower()
+        if "type" in vars(cls) and cls.type not in built_in:
             Joint.types[cls.type] = cls
 
     def shape(self, load: Load, length: float) -> Shape:
         """The body under that load. Its plates are long beside c, which is `length`."""
-        raise NotImplementedError
+        raise InputError(f"{type(self).__name__} needs a method shape(self, load, length)")
 
     def dimensions(self) -> list[Dimension]:
         """For a drawing."""
@@ -32,8 +38,23 @@ class Joint(Table):
 
     @property
     def plates(self) -> dict[str, float]:
-        """The thickness of each plate, by its key."""
-        return {key: value for key, value in self.to_table().items() if key.endswith("thickness")}
+        """The thickness of each plate, mm, by its key. Empty unless `thickness` names a main one."""
+        keys = {
+            key: x
+            for key, x in vars(self).items()
+            if key.endswith("thickness") and isinstance(x, float)
+        }
+        return keys if "thickness" in keys else {}
+
+    @property
+    def _plate_offset(self) -> float:
+        """The misalignment of the loaded plates that the shape has already, mm."""
+        return 0.0
+
+    @classmethod
+    def _has_own_shape(cls) -> bool:
+        """Whether the user has written its `shape`."""
+        return not _is_ours(cls.shape)
 
     def to_table(self) -> dict[str, Any]:
         return {"type": self.type, **super().to_table()}
@@ -46,6 +67,11 @@ def any_joint(given: Any) -> Joint:
     table = folded(given)
     if "type" not in table:
         raise BadKeyError(f"is missing. Choose from: {', '.join(Joint.types)}.", "type")
-    with under("type"):
-        kind = Joint.types[choice(*Joint.types)(table.pop("type"))]
+    if not (isinstance(kind := table.pop("type"), type) and issubclass(kind, Joint)):
+        with under("type"):
+            kind = Joint.types[choice(*Joint.types)(kind)]
     return kind.from_table(table)
+
+
+def _is_ours(definition: Any) -> bool:
+    return str(definition.__module__).startswith("gradsolve.")

@@ -6,20 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from gradsolve.case.faces import FaceLoad, share_of
-from gradsolve.keys import (
+from gradsolve.keys.record import Arrays, Record, key, tables
+from gradsolve.keys.rules import (
     STRESS,
-    Arrays,
     BadKeyError,
     Named,
-    Table,
     choice,
     flag,
-    key,
     named,
     number,
     path,
     several,
-    tables,
     text,
     whole,
     word_or,
@@ -53,7 +50,7 @@ def _spectrum(value: Any) -> Path | tuple[Named, ...]:
     return blocks
 
 
-class Load(Table):
+class Load(Record):
     """Ranges that act together and in phase; or else a history, or a spectrum.
 
     The nominal stresses, MPa, are in the plate or wall that `joint.thickness` names. The user's

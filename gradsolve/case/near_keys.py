@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from gradsolve.case.case import Case
-from gradsolve.keys import Table
+from gradsolve.keys.record import Record
 
 _LABELS = {"case", "name", "id", "no", "number", "x", "y", "z", "in", "of", "after", "off"}
 
@@ -19,7 +19,7 @@ def nearest_key(heading: str, cases: Iterable[Case], numeric: bool) -> str | Non
     whole = {
         f"{name}_{field.name}": f"{name}.{field.name}"
         for name, table in tables
-        if isinstance(table, Table)
+        if isinstance(table, Record)
         for field in table.fields()
     } | {"joint_type": "joint.type"}
     bare = {key.partition(".")[2]: key for key in reversed(whole.values()) if key != "joint.type"}

@@ -1,12 +1,16 @@
 """The material, and how the analysis is run."""
 
+from collections.abc import Callable
+from typing import Any
+
 from gradsolve.fatigue.curve import STEEL_LENGTH
-from gradsolve.keys import LENGTH, Table, choice, key, number, whole
+from gradsolve.keys.record import Record, key
+from gradsolve.keys.rules import LENGTH, choice, number, whole
 
 _STRENGTH = number(1, 1e4, "MPa")
 
 
-class Material(Table):
+class Material(Record):
     """An isotropic, elastic material. The defaults are for arc-welded steel."""
 
     length: float = key(
@@ -23,11 +27,13 @@ class Material(Table):
         return "steel" if modulus > 150_000 else "aluminium" if modulus > 55_000 else "magnesium"
 
 
-class Analysis(Table):
+class Analysis(Record):
     """What is solved, and how accurately."""
 
-    equivalent_stress: str = key(
-        choice("principal", "von_mises", "tresca"),
+    equivalent_stress: str | Callable[[Any], Any] = key(
+        lambda value: (
+            value if callable(value) else choice("principal", "von_mises", "tresca")(value)
+        ),
         '"principal" (the largest), "von_mises" or "tresca"',
         default="principal",
     )
@@ -44,9 +50,14 @@ class Analysis(Table):
     max_unknowns: int = key(
         whole(100, 20_000_000), "no larger mesh than this is solved", default=2_000_000
     )
+    assembly: str = key(
+        choice("numba", "scikit-fem"),
+        '"numba", the fast kernels; or "scikit-fem", which runs the weak forms themselves',
+        default="numba",
+    )
 
 
-class Compare(Table):
+class Compare(Record):
     """What the classical methods need beyond the joint. A FAT class is a range at 2·10⁶ cycles."""
 
     fat_class: float | None = key(_STRENGTH, "of the nominal stress at a toe, MPa", default=None)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gradsolve.case.faces import Contact, Plane, Support
+from gradsolve.case.load import Load
 
 Point = tuple[float, ...]
 STEP_SUFFIXES, BREP_SUFFIXES = (".step", ".stp"), (".brep", ".brp")
@@ -31,11 +32,25 @@ class Dimension:
 
 @dataclass(frozen=True)
 class EndStress:
-    """The traction constant + gradient·x, MPa, on the faces in a plane."""
-
     at: Plane
     constant: Point
-    gradient: tuple[Point, ...]
+    gradient: tuple[Point, ...] = ()
+
+    @classmethod
+    def on_plate(
+        cls,
+        load: Load,
+        x: float,
+        thickness: float,
+        centre: float = 0.0,
+        nominal: float | None = None,
+    ) -> "EndStress":
+        nominal = nominal or thickness
+        force, moment = load.membrane * nominal, load.bending * nominal**2 / 6
+        slope = (moment - force * centre) * 12 / thickness**3
+        outward = 1 if x > 0 else -1
+        at_axis = force / thickness - slope * centre
+        return cls(Plane(x=x), (outward * at_axis, 0.0), ((0.0, outward * slope), (0.0, 0.0)))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from gradsolve.case.settings import Analysis
+from gradsolve.classical.formulas import material_length
 from gradsolve.cli import options as shared
 from gradsolve.errors import InputError
-from gradsolve.formulas import material_length
 from gradsolve.io.case_file import about
 from gradsolve.io.json import document, dumps
 from gradsolve.studies.calibration import calibrate

@@ -2,10 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
+from gradsolve.classical.comparison import compare
+from gradsolve.classical.rows import METHODS, known_methods
 from gradsolve.cli import options as shared
-from gradsolve.comparison import compare
+from gradsolve.geometry.coarse import meshing_ahead
 from gradsolve.io.case_file import about
-from gradsolve.methods.rows import METHODS, known_methods
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> shared.Outcome:
     case, methods = shared.case_of(options), known_methods(options.methods.split(","))
-    with about(options.case):
+    with about(options.case), meshing_ahead(case):
         comparison = compare(case, methods=methods)
     return shared.finish(
         options, comparison, all(row.passed is not False for row in comparison.rows)

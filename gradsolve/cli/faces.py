@@ -9,7 +9,7 @@ from gradsolve.case.settings import Analysis, Material
 from gradsolve.cli.options import Outcome, add_outputs, check_outputs
 from gradsolve.io.case_file import about
 from gradsolve.io.json import document, dumps
-from gradsolve.joints.cad import MILLIMETRES, Cad
+from gradsolve.joints.solid.cad import MILLIMETRES, Cad
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def execute(options: Namespace) -> Outcome:
         model = Cad(file=options.model, units=options.units).shape(Load(), Material().length)
 
         from gradsolve.geometry.faces import describe_faces
-        from gradsolve.report.faces import draw_faces, list_faces
+        from gradsolve.report.plots.faces import draw_faces, list_faces
 
         mesh, faces = describe_faces(model, Analysis().max_unknowns)
     if options.plot:

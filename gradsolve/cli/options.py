@@ -6,13 +6,13 @@ from typing import Any
 
 from gradsolve.case.case import Case
 from gradsolve.case.shape import BREP_SUFFIXES, STEP_SUFFIXES
-from gradsolve.errors import InputError
+from gradsolve.errors import FileError, InputError
 from gradsolve.files import PAGES, PICTURES, check_writable
 from gradsolve.io.case_file import about, changed, files_of, read_case
 from gradsolve.io.json import dumps
 from gradsolve.io.results.formats import OTHER_SUFFIXES, READERS
 from gradsolve.io.toml import parse_value
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 
 Outcome = tuple[str, int]  # what to print, and the exit status
 
@@ -84,7 +84,7 @@ def check_outputs(options: Namespace) -> None:
 
 def refuse_overwriting(output: Path, inputs: list[Path]) -> None:
     if output.resolve() in (path.resolve() for path in inputs):
-        raise InputError(f"{output}: is an input too, and would be lost. Give another name")
+        raise FileError(output, "is an input too, and would be lost. Give another name")
 
 
 def split_pair(option: str, pair: str, example: str) -> tuple[str, str]:
@@ -123,7 +123,7 @@ def case_of(options: Namespace) -> Case:
     check_outputs(options)
     path = options.case
     if path.suffix.lower() in STEP_SUFFIXES + BREP_SUFFIXES:
-        raise InputError(f"{path}: needs a case file for its loads. Start with: gradsolve new cad")
+        raise FileError(path, "needs a case file for its loads. Start with: gradsolve new cad")
     if path.suffix.lower() in (*READERS, *OTHER_SUFFIXES):
         with about(path):
             case = changed({"joint": {"type": "fe_result", "file": path}}, changes(options), Path())
@@ -136,7 +136,7 @@ def case_of(options: Namespace) -> Case:
         word in each for each in getattr(options, "vary", ()) for word in ("cycles", "passes")
     )
     if getattr(options, "check", False) and not (case.load.cycles or case.load.passes or varied):
-        raise InputError(f"{path}: --check needs the required life: set load.cycles or load.passes")
+        raise FileError(path, "--check needs the required life: set load.cycles or load.passes")
     return case
 
 

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from gradsolve.cli import options as shared
+from gradsolve.geometry.coarse import meshing_ahead
 from gradsolve.io.case_file import about
-from gradsolve.result import assess
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -16,7 +16,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> shared.Outcome:
     case = shared.case_of(options)
-    with about(options.case):
+    with about(options.case), meshing_ahead(case):
+        from gradsolve.method import assess
+
         result = assess(case)
     if options.vtu:
         result.write_vtu(options.vtu)

@@ -9,10 +9,10 @@ from gradsolve.cli import options as shared
 from gradsolve.errors import InputError
 from gradsolve.io.tables.headings import Heading
 from gradsolve.io.toml import parse_value
-from gradsolve.keys import show
-from gradsolve.report.sweep_summary import summarise_sweep
+from gradsolve.keys.rules import show
 from gradsolve.studies.points import MOST_POINTS, Evenly, check_count
 from gradsolve.studies.sweep import TIMEOUT, Sweep, classical, points_of
+from gradsolve.studies.sweep_summary import summarise_sweep
 
 _EXAMPLE = "joint.weld_leg=6:9.9:40"
 

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from gradsolve.cli import options as shared
-from gradsolve.errors import InputError
-from gradsolve.weld_sizing import size_welds
+from gradsolve.errors import FileError
+from gradsolve.weld_group.result import size_welds
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def execute(options: Namespace) -> shared.Outcome:
     sizes = size_welds(options.case, shared.changes(options))
     verdicts = {sizes.passed, sizes.fatigue.passed if sizes.fatigue else None} - {None}
     if options.check and not verdicts:
-        raise InputError(
-            f"{options.case}: --check needs throats and a [design] table, or fatigue.cycles"
+        raise FileError(
+            options.case, "--check needs throats and a [design] table, or fatigue.cycles"
         )
     return shared.finish(options, sizes, all(verdicts))

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from gradsolve.keys import BadKeyError, Table, key, number
+from gradsolve.keys.record import Record, key
+from gradsolve.keys.rules import BadKeyError, number
 
 _CYCLES = number(1, 1e12)
 
@@ -16,7 +17,7 @@ class Life:
     median: float | None  # at 50 % survival, if the curve has a median
 
 
-class Curve(Table):
+class Curve(Record):
     """N = reference_cycles · (strength / Δσ)^slope, down to a knee. Stresses are ranges, MPa."""
 
     design_range: float = key(

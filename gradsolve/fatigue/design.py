@@ -7,7 +7,8 @@ to 4.
 from dataclasses import dataclass, replace
 
 from gradsolve.fatigue.curve import Curve
-from gradsolve.keys import BadKeyError, Table, choice, key, length_or_zero, number, word_or
+from gradsolve.keys.record import Record, key
+from gradsolve.keys.rules import BadKeyError, choice, length_or_zero, number, word_or
 
 # γ_M, from the review's figures 34 to 36. Sonsino's values are γ_F·γ_M.
 RESISTANCE_FACTORS = {
@@ -47,7 +48,7 @@ class Factor:
         return 1 / self.value if self.on == "strength" else self.value
 
 
-class Design(Table):
+class Design(Record):
     """How a life is judged. The defaults apply no factor, and continue the curve's slope."""
 
     knee: str = key(

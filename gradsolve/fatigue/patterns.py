@@ -22,7 +22,7 @@ from gradsolve.arrays import Floats, Ints
 from gradsolve.fatigue.curve import Curve
 from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.miner import Check, damage_of_each, largest_for, scaled_damage
-from gradsolve.fatigue.service import Service, direction_count, offered_directions
+from gradsolve.fatigue.service import ServiceLoad, direction_count, offered_directions
 
 _BINS, _BIN_WIDTH = 7000, 0.002  # of the logarithm of a range, down from the largest
 _MORE_FOR_A_SPECTRUM = 24  # directions, so that a spectrum typed by hand has all of its own
@@ -51,7 +51,7 @@ class Pattern:
         return binned.weighted(binned.cycles.counts * (ranges / (cycles.largest or 1)) ** slope)
 
     @classmethod
-    def of_history(cls, service: Service, direction: Floats, slope: float) -> Pattern:
+    def of_history(cls, service: ServiceLoad, direction: Floats, slope: float) -> Pattern:
         from gradsolve.fatigue.rainflow import count_with_ends
 
         cycles, low, high = count_with_ends(direction @ service.values, service.repeating)
@@ -81,14 +81,14 @@ class Pattern:
 class Patterns:
     """The methods take each pattern's stress at some places, MPa, as (patterns, places)."""
 
-    service: Service
+    service: ServiceLoad
     check: Check
     each: tuple[Pattern, ...]
     # Each block's pattern, and its multiple of that load range, if all blocks are such multiples.
     blocks: tuple[Ints, Floats] | None = None
 
     @classmethod
-    def of(cls, service: Service, check: Check) -> Patterns:
+    def of(cls, service: ServiceLoad, check: Check) -> Patterns:
         if service.counts is None:
             return cls(service, check, tuple(_views(service, check.curve.slope)))
         return cls(service, check, *_groups(service.values, service.counts, check.curve.slope))
@@ -163,7 +163,7 @@ class Patterns:
         return np.asarray(shares)
 
 
-def _views(service: Service, slope: float) -> list[Pattern]:
+def _views(service: ServiceLoad, slope: float) -> list[Pattern]:
     """Each channel alone, then directions that are evenly spread once the damage is made round."""
     channels = len(service.values)
     offered, directions = offered_directions(channels), list(np.eye(channels))

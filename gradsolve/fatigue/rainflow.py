@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import InputError
 from gradsolve.fatigue.cycles import Cycles
-from gradsolve.jit import kernel
+from gradsolve.parallel.kernels import kernel
 
 
 def count(history: ArrayLike, repeating: bool = False) -> Cycles:

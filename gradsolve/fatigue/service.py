@@ -15,14 +15,14 @@ from gradsolve.fatigue.cycles import Cycles
 Key = TypeVar("Key", bound=Hashable)
 
 _IN_PROPORTION = 5e-4  # of a channel's range: what rounding in a file leaves
-_CHORDS_PER_CHANNEL = 12
+_DIRECTIONS_PER_CHANNEL = 12
 _FREQUENT_BLOCKS = 24
 _STEP = 1e-4  # of a difference quotient
 _SAMPLES_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
-class Service:
+class ServiceLoad:
     """A history, or blocks of constant range. Each channel scales one mix of load cases."""
 
     mixes: Floats  # (channels, load cases)
@@ -31,20 +31,24 @@ class Service:
     repeating: bool = False
 
     @classmethod
-    def of(cls, values: Floats, counts: Floats | None = None, repeating: bool = False) -> Service:
+    def of(
+        cls, values: Floats, counts: Floats | None = None, repeating: bool = False
+    ) -> ServiceLoad:
         """From a row for each load case, which it takes over. Rows in proportion become one."""
         spans = np.ptp(values, axis=1) if counts is None else np.abs(values).max(axis=1)
         if not spans.any():
             return cls(np.zeros((1, len(values))), values[:1] * 0, counts, repeating)
         lead = values[int((spans > 0).argmax())]
-        chord = values[:, lead.argmax()] - values[:, lead.argmin()]
+        load_range = values[:, lead.argmax()] - values[:, lead.argmin()]
         if counts is not None:
-            chord = values[:, np.abs(lead).argmax()].copy()
-        signal = lead / chord[(spans > 0).argmax()]
+            load_range = values[:, np.abs(lead).argmax()].copy()
+        signal = lead / load_range[(spans > 0).argmax()]
         spread = np.ptp if counts is None else lambda misses: np.abs(misses).max()
-        misses = [spread(row - share * signal) for row, share in zip(values, chord, strict=True)]
+        misses = [
+            spread(row - share * signal) for row, share in zip(values, load_range, strict=True)
+        ]
         if (misses <= _IN_PROPORTION * spans).all():
-            return cls(chord[None], signal[None], counts, repeating)
+            return cls(load_range[None], signal[None], counts, repeating)
         values = values if spans.all() else values[spans > 0]
         values /= spans[spans > 0, None]
         return cls(np.diag(spans)[spans > 0], values, counts, repeating)
@@ -54,16 +58,18 @@ class Service:
         return len(self.values) == 1
 
     @cached_property
-    def chords(self) -> Floats:
-        """The largest ranges that occur, in directions all round, (chords, channels)."""
+    def load_ranges(self) -> Floats:
+        """The largest ranges that occur, in directions all round, (load ranges, channels)."""
         if self.in_proportion:
             return np.ones((1, 1))
-        chords = np.array([self._chord(direction) for direction in self._directions()])
-        if self.counts is not None and len(self.counts) <= len(chords):
-            chords = self.values.T
-        chords = chords[chords.any(axis=1)]
-        largest = np.take_along_axis(chords, np.abs(chords).argmax(axis=1)[:, None], axis=1)
-        return np.unique(chords * np.sign(largest), axis=0)
+        load_ranges = np.array([self._widest_range(direction) for direction in self._directions()])
+        if self.counts is not None and len(self.counts) <= len(load_ranges):
+            load_ranges = self.values.T
+        load_ranges = load_ranges[load_ranges.any(axis=1)]
+        largest = np.take_along_axis(
+            load_ranges, np.abs(load_ranges).argmax(axis=1)[:, None], axis=1
+        )
+        return np.unique(load_ranges * np.sign(largest), axis=0)
 
     def cycles(self, weights: Floats) -> Cycles:
         """Of a stress that is this weighted sum of the channels."""
@@ -80,18 +86,18 @@ class Service:
         return max(map(self.cycles, weights), key=lambda cycles: (damage(cycles), cycles.largest))
 
     def stresses(
-        self, measure: Callable[[Floats], Mapping[Key, float]], chords: Sequence[Floats] = ()
+        self, measure: Callable[[Floats], Mapping[Key, float]], load_ranges: Sequence[Floats] = ()
     ) -> dict[Key, Floats]:
         """Each site's range as the largest of some weighted sums of the channels.
 
         `measure` gives the sites' ranges for a range of the channels. A largest principal or von
         Mises stress is convex in the load, so it is the envelope of its tangent planes. Those at
-        the `chords` are taken, or else at the largest ranges and at the frequent ones: each is the
+        the `load_ranges` are taken, or else at the largest ranges and at the frequent ones: each is the
         stress on one critical plane at one point.
         """
         found: dict[Key, list[Floats]] = {}
-        for chord in chords or (*self.chords, *self._frequent()):
-            for site, weights in tangents(measure, chord).items():
+        for load_range in load_ranges or (*self.load_ranges, *self._frequent()):
+            for site, weights in tangents(measure, load_range).items():
                 known = found.setdefault(site, [])
                 if not any(alike(weights, other) for other in known):
                     known.append(weights)
@@ -122,13 +128,13 @@ class Service:
             sizes = np.linalg.norm(self.values, axis=0)
             likely = np.argsort(-self.counts * sizes**3)[:_FREQUENT_BLOCKS]
             found = (self.values[:, likely] / np.maximum(sizes[likely], 1e-300)).T
-        known = list(self.chords / np.linalg.norm(self.chords, axis=1, keepdims=True))
+        known = list(self.load_ranges / np.linalg.norm(self.load_ranges, axis=1, keepdims=True))
         for direction in (*np.eye(len(self.values)), *found):
             if direction.any() and not any(alike(direction, other) for other in known):
                 known.append(direction)
-        return np.array(known)[len(self.chords) :]
+        return np.array(known)[len(self.load_ranges) :]
 
-    def _chord(self, direction: Floats) -> Floats:
+    def _widest_range(self, direction: Floats) -> Floats:
         signal = direction @ self.values
         if self.counts is None:
             return np.asarray(self.values[:, signal.argmax()] - self.values[:, signal.argmin()])
@@ -148,7 +154,7 @@ class Service:
 
 def direction_count(channels: int) -> int:
     """In how many directions a load with that many channels is looked at."""
-    return 4 + _CHORDS_PER_CHANNEL * (channels - 1)
+    return 4 + _DIRECTIONS_PER_CHANNEL * (channels - 1)
 
 
 def offered_directions(channels: int) -> Floats:
@@ -157,15 +163,17 @@ def offered_directions(channels: int) -> Floats:
     return np.asarray(offered / np.linalg.norm(offered, axis=1, keepdims=True))
 
 
-def tangents(measure: Callable[[Floats], Mapping[Key, float]], chord: Floats) -> dict[Key, Floats]:
+def tangents(
+    measure: Callable[[Floats], Mapping[Key, float]], load_range: Floats
+) -> dict[Key, Floats]:
     """For each site, the weights of the channels that give its range near this load range."""
-    length, centre = np.linalg.norm(chord), measure(chord)
+    length, centre = np.linalg.norm(load_range), measure(load_range)
     if not length:
-        return dict.fromkeys(centre, chord)
-    frame = np.linalg.svd(chord[None])[2][1:]
-    beside = [measure(chord + _STEP * length * across) for across in frame]
+        return dict.fromkeys(centre, load_range)
+    frame = np.linalg.svd(load_range[None])[2][1:]
+    beside = [measure(load_range + _STEP * length * across) for across in frame]
     return {
-        site: value * chord / length**2
+        site: value * load_range / length**2
         + np.array([(each[site] - value) / (_STEP * length) for each in beside]) @ frame
         for site, value in centre.items()
     }

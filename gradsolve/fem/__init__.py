@@ -1,1 +1,1 @@
-"""Elasticity and smoothing on quadratic triangles and tetrahedra. Knows nothing of welds."""
+"""The two finite-element problems. Their weak forms are in `forms.py`."""

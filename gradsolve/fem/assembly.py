@@ -1,37 +1,70 @@
 """The stiffness matrix and the smoothing matrix, assembled straight into sparse storage."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints, Size, size
+from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import InvertedError, place
 from gradsolve.fem.bubbles import at_nodes
-from gradsolve.fem.elements import rule
+from gradsolve.fem.invariants import Equivalent
+from gradsolve.fem.loads import Traction
 from gradsolve.fem.mapping import gather, invert_jacobian
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.sparse import BlockMatrix, Pattern, connect
-from gradsolve.jit import helper, kernel
-from gradsolve.threads import in_shares
+from gradsolve.fem.stress import Elasticity, ElasticStress, Stress
+from gradsolve.linalg.sparse import BlockMatrix, Pattern, connect
+from gradsolve.mesh.elements import quadrature
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.surface import Surface
+from gradsolve.parallel.kernels import Size, helper, kernel, size
+from gradsolve.parallel.threads import in_shares
+
+_CELLS_AT_ONCE = 1024  # their stresses stay in the processor's cache
 
 
 class Assembler:
     """Assembles matrices on one mesh, in the basis of `bubbles`."""
 
+    stress = ElasticStress  # the class that turns its displacements into stresses
+
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         self.pattern: Pattern
-        self.pattern, self._entries = connect(mesh)
+        self.pattern, self.entries = connect(mesh.cells, len(mesh.points))
 
-    def stiffness(self, lame: float, shear: float) -> BlockMatrix:
-        """∫ λ div u div v + 2μ ε(u):ε(v)."""
-        return self._assemble(self.mesh.dimension, lame, shear)
+    def stiffness(self, law: Elasticity) -> BlockMatrix:
+        """The matrix of `forms.stiffness`."""
+        return self._assemble(self.mesh.dimension, law.lame, law.shear)
+
+    def forces(self, tractions: Iterable[Traction]) -> Floats:
+        """The vector of `forms.surface_load`: the force on each node, (nodes, dimension)."""
+        forces, shapes = np.zeros_like(self.mesh.points), quadrature(self.mesh.dimension - 1).values
+        for load in tractions:
+            faces = Surface.of(self.mesh, load.faces)
+            np.add.at(forces, faces.nodes, shapes.T @ (load.on(faces) * faces.areas[..., None]))
+        return forces
 
     def smoothing(self, length: float) -> BlockMatrix:
-        """∫ u v + c² ∇u·∇v."""
+        """The matrix of `forms.smoothing`, with c as `length`."""
         return self._assemble(1, 1.0, length**2)
+
+    def source(self, stress: Stress, equivalent: Equivalent) -> Floats:
+        """The vector of `forms.source` for each sign of the load, (signs, nodes)."""
+        mesh, fine = self.mesh, quadrature(self.mesh.dimension)
+
+        def integrate(start: int, stop: int) -> Iterator[Floats]:
+            for first in range(start, stop, _CELLS_AT_ONCE):
+                cells = slice(first, min(first + _CELLS_AT_ONCE, stop))
+                values, determinants = stress.evaluate(fine.values, fine.gradients, cells)
+                local = equivalent(values.reshape(-1, 6)).reshape(-1, *determinants.shape)
+                yield (local * determinants) @ (fine.weights[:, None] * fine.values)
+
+        runs = in_shares(lambda *run: list(integrate(*run)), len(mesh.cells))
+        shares = np.concatenate([part for run in runs for part in run], axis=1)
+        return np.array([np.bincount(mesh.cells.ravel(), share.ravel()) for share in shares])
 
     def _assemble(self, width: int, first: float, second: float) -> BlockMatrix:
         mesh = self.mesh
-        exact, fine = rule(mesh.dimension, 2), rule(mesh.dimension)
+        exact, fine = quadrature(mesh.dimension, 2), quadrature(mesh.dimension)
         values = fine.values @ at_nodes(mesh.element)
         mass = np.einsum("q,qa,qb->ab", fine.weights, values, values)
         short, long = (at_nodes(mesh.element).T @ each.gradients for each in (exact, fine))
@@ -39,14 +72,17 @@ class Assembler:
         inverted = in_shares(
             _assemble,
             len(mesh.points),
-            *(mesh.points, mesh.cells, mesh.element.edges, self._entries),
+            *(mesh.points, mesh.cells, mesh.element.edges, self.entries),
             *(exact.weights, short, fine.weights, long, values, mass),
             *(float(first), float(second), blocks.ravel(), size(mesh.dimension), size(width)),
         )
         if max(inverted) >= 0:
-            where = place(mesh.points[mesh.cells[max(inverted), 0]])
-            raise InvertedError(f"the mesh has an inverted element at {where}")
+            raise self._inverted(max(inverted))
         return BlockMatrix(self.pattern, blocks)
+
+    def _inverted(self, cell: int) -> InvertedError:
+        where = place(self.mesh.points[self.mesh.cells[cell, 0]])
+        return InvertedError(f"the mesh has an inverted element at {where}")
 
 
 @kernel

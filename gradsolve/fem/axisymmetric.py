@@ -12,10 +12,10 @@ from gradsolve.fem.stress import ElasticStress
 class AxisymmetricStress(ElasticStress):
     """x is the radius, y the axis, and zz the hoop stress. Its elasticity is in plane strain."""
 
-    def _evaluate(
+    def evaluate(
         self, shapes: Floats, gradients: Floats, cells: Ints | slice
     ) -> tuple[Floats, Floats]:
-        stress, determinants = super()._evaluate(shapes, gradients, cells)
+        stress, determinants = super().evaluate(shapes, gradients, cells)
         nodes, law = self.mesh.cells[cells], self.elasticity
         radii, outward = (each[nodes, 0] @ shapes.T for each in (self.mesh.points, self.values))
         # The hoop strain is u/r. On the axis, that tends to the radial strain.

@@ -6,8 +6,8 @@ It spans the same fields as the nodal basis, and its rows for the vertices are t
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.fem.elements import Element
-from gradsolve.fem.mesh import Mesh
+from gradsolve.mesh.elements import Element
+from gradsolve.mesh.mesh import Mesh
 
 
 def at_nodes(shape: Element) -> Floats:

@@ -1,13 +1,12 @@
 """Tractions on labelled faces, and the nodal forces that they make."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.surface import Surface
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.surface import Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +31,11 @@ class Traction:
         gradient = np.tensordot(spin, rotations(np.eye(mesh.dimension)), axes=1).T
         return cls(faces, force / surface.area - gradient @ centroid, gradient, pressure)
 
+    def on(self, surface: Surface) -> Floats:
+        """Its value at the quadrature points of its faces, (facets, points, dimension)."""
+        linear = self.constant + surface.points @ self.gradient.T
+        return np.asarray(linear - self.pressure * surface.normals)
+
     def scaled(self, factor: float) -> "Traction":
         return Traction(
             self.faces, factor * self.constant, factor * self.gradient, factor * self.pressure
@@ -43,13 +47,3 @@ def rotations(arms: Floats) -> Floats:
     if arms.shape[-1] == 2:
         return np.asarray(arms[None, ..., ::-1] * [-1, 1])
     return np.array([np.cross(axis, arms) for axis in np.eye(3)])
-
-
-def nodal_forces(mesh: Mesh, tractions: Iterable[Traction]) -> Floats:
-    """The load vector, (nodes, dimension)."""
-    forces = np.zeros_like(mesh.points)
-    for load in tractions:
-        surface = Surface.of(mesh, load.faces)
-        traction = load.constant + surface.points @ load.gradient.T
-        surface.add_nodal_forces(traction - load.pressure * surface.normals, forces)
-    return forces

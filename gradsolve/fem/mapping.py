@@ -1,7 +1,7 @@
 """From the reference element to a cell, inside kernels."""
 
-from gradsolve.arrays import Floats, Ints, Size
-from gradsolve.jit import helper
+from gradsolve.arrays import Floats, Ints
+from gradsolve.parallel.kernels import Size, helper
 
 
 @helper

@@ -5,46 +5,52 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from gradsolve.arrays import Floats
+from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import ComputationError
 from gradsolve.fem.assembly import Assembler
 from gradsolve.fem.bubbles import loads_on_basis, nodal_values
-from gradsolve.fem.cholesky import Cholesky
-from gradsolve.fem.conjugate_gradients import conjugate_gradients
-from gradsolve.fem.elements import element
-from gradsolve.fem.elimination import Plan, plan
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.ordering import minimum_degree
-from gradsolve.fem.sparse import BlockMatrix
+from gradsolve.fem.form_assembly import FormAssembler
+from gradsolve.fem.invariants import principal_stresses
 from gradsolve.fem.stress import Elasticity, ElasticStress
 from gradsolve.fem.supports import Restraint, balanced, hold
-from gradsolve.fem.two_level import TwoLevel
-from gradsolve.threads import together
+from gradsolve.linalg.cholesky import Cholesky
+from gradsolve.linalg.conjugate_gradients import conjugate_gradients
+from gradsolve.linalg.elimination import Plan, plan
+from gradsolve.linalg.ordering import minimum_degree
+from gradsolve.linalg.sparse import BlockMatrix
+from gradsolve.linalg.two_level import TwoLevel
+from gradsolve.mesh.elements import element
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.topology import components
+from gradsolve.parallel.threads import together
 
 # A plane mesh's factor grows faster than the mesh. Past this many unknowns it is kept in single
 # precision, and two or three steps of conjugate gradients win the digits back.
 _LARGE, _TIGHTER = 200_000, 1000.0
+# Two edges of a triangle are bundled if the third is shorter than this share of each.
+_NARROW = 0.45
+_TRIANGLES = ((0, 1, 2), (0, 4, 3), (1, 5, 4), (2, 5, 3))  # of a tetrahedron, by their edges
 
 
 class Solver:
     """Solves on one mesh: directly if it is plane, and by conjugate gradients if it is solid."""
 
-    def __init__(self, mesh: Mesh) -> None:
+    def __init__(self, mesh: Mesh, assembly: str = "numba") -> None:
         self.mesh = mesh
-        self.assembler = Assembler(mesh)
+        self.assembler = (Assembler if assembly == "numba" else FormAssembler)(mesh)
 
     def elastic(
         self, elasticity: Elasticity, restraints: Iterable[Restraint] = ()
     ) -> Callable[[Floats], ElasticStress]:
         """A function that solves linear elasticity for nodal forces, (nodes, dimension)."""
         mesh, constraints = self.mesh, hold(self.mesh, restraints)
-        stiffness = self.assembler.stiffness(elasticity.lame, elasticity.shear)
+        stiffness = self.assembler.stiffness(elasticity)
         constraints.impose(stiffness)
         inverse = self._inverse(stiffness)
 
         def solve(forces: Floats) -> ElasticStress:
             load = constraints.project(loads_on_basis(mesh, balanced(mesh, constraints, forces)))
-            return ElasticStress(mesh, nodal_values(mesh, inverse(load)), elasticity)
+            return self.assembler.stress(mesh, nodal_values(mesh, inverse(load)), elasticity)
 
         return solve
 
@@ -74,7 +80,7 @@ class Solver:
 
     @cached_property
     def _levels(self) -> TwoLevel:
-        return TwoLevel(self.mesh, self.assembler.pattern)
+        return TwoLevel(self.assembler.pattern, _bundles(self.mesh))
 
     @cached_property
     def _plan(self) -> Plan:
@@ -88,9 +94,21 @@ class Solver:
         return plan(pattern, np.argsort(turns, kind="stable"))
 
 
+def _bundles(mesh: Mesh) -> Ints:
+    first, second = [], []
+    edges = np.ascontiguousarray(mesh.cell_edges.T)
+    lengths = mesh.edge_lengths[edges]
+    for triangle in _TRIANGLES:
+        for a, b, c in (np.roll(triangle, k) for k in range(3)):
+            narrow = lengths[c] < _NARROW * np.minimum(lengths[a], lengths[b])
+            first.append(edges[a, narrow])
+            second.append(edges[b, narrow])
+    return components(len(mesh.edges), np.concatenate(first), np.concatenate(second))
+
+
 def load_kernels() -> None:
     """Solve one tetrahedron, so that the next solid finds its kernels loaded or compiled."""
     mesh = Mesh.from_cells(element(3).nodes[:, 1:], np.arange(10)[None])
     solver = Solver(mesh)
     stress = solver.elastic(Elasticity(1, 0))(np.zeros_like(mesh.points))
-    solver.smoothing(1)(stress.source("principal"))
+    solver.smoothing(1)(solver.assembler.source(stress, principal_stresses))

@@ -1,20 +1,15 @@
 """Stress from displacements, the equivalent stress, and the source of the smoothing problem."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints, Size, size
-from gradsolve.fem.elements import rule
+from gradsolve.arrays import Floats, Ints
 from gradsolve.fem.mapping import gather, invert_jacobian
-from gradsolve.fem.mesh import Mesh
-from gradsolve.jit import helper, kernel
-from gradsolve.threads import in_shares
-
-EQUIVALENT_STRESSES = ("principal", "von_mises", "tresca")
-_CELLS_AT_ONCE = 1024  # their stresses stay in the processor's cache
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.probes import Probes
+from gradsolve.parallel.kernels import Size, kernel, size
 
 
 @dataclass(frozen=True)
@@ -47,14 +42,15 @@ class Stress:
     def at(self, places: Floats, cells: Ints | slice = slice(None)) -> Floats:
         """σ at the same places in each of the cells, (cells, places, 6)."""
         shape = self.mesh.element
-        return self._evaluate(shape.values(places), shape.gradients(places), cells)[0]
+        return self.evaluate(shape.values(places), shape.gradients(places), cells)[0]
 
-    def in_cells(self, cells: Ints, places: Floats) -> Floats:
-        """σ at one place in each of the cells, (cells, 6)."""
-        values, gradients = self.mesh.element.values(places), self.mesh.element.gradients(places)
-        each = (slice(k, k + 1) for k in range(len(cells)))
-        rows = [self._evaluate(values[k], gradients[k], cells[k])[0] for k in each]
-        return np.reshape(rows, (-1, 6))
+    def at_probes(self, probes: Probes) -> Floats:
+        """σ at some points, (points, 6). It is NaN outside the mesh."""
+        shape, stress = self.mesh.element, np.full((len(probes.cells), 6), np.nan)
+        values, gradients = shape.values(probes.places), shape.gradients(probes.places)
+        for k in (slice(k, k + 1) for k in np.flatnonzero(probes.inside)):
+            stress[k] = self.evaluate(values[k], gradients[k], probes.cells[k])[0][0]
+        return stress
 
     def at_nodes(self) -> Floats:
         """σ averaged at the nodes, (nodes, 6). It is for display: averaging blunts a notch."""
@@ -62,22 +58,7 @@ class Stress:
         sums = np.column_stack([np.bincount(nodes, component) for component in stress.T])
         return np.asarray(sums / np.bincount(nodes)[:, None])
 
-    def source(self, kind: str) -> Floats:
-        """∫ σ_eq v for each node's shape function v, (signs, nodes): see `equivalent_stress`."""
-        mesh, fine = self.mesh, rule(self.mesh.dimension)
-        shares = np.empty((_signs(kind), *mesh.cells.shape))
-
-        def integrate(start: int, stop: int) -> None:
-            for first in range(start, stop, _CELLS_AT_ONCE):
-                cells = slice(first, min(first + _CELLS_AT_ONCE, stop))
-                stress, determinants = self._evaluate(fine.values, fine.gradients, cells)
-                for share, local in zip(shares, equivalent_stress(stress, kind), strict=True):
-                    _integrate(local, determinants, fine.weights, fine.values, share[cells])
-
-        in_shares(integrate, len(mesh.cells))
-        return np.array([np.bincount(mesh.cells.ravel(), share.ravel()) for share in shares])
-
-    def _evaluate(
+    def evaluate(
         self, shapes: Floats, gradients: Floats, cells: Ints | slice
     ) -> tuple[Floats, Floats]:
         """σ and det ∂x/∂ξ, where the shape functions have these values and gradients."""
@@ -90,7 +71,7 @@ class ElasticStress(Stress):
 
     elasticity: Elasticity
 
-    def _evaluate(
+    def evaluate(
         self, shapes: Floats, gradients: Floats, cells: Ints | slice
     ) -> tuple[Floats, Floats]:
         mesh, law = self.mesh, self.elasticity
@@ -110,11 +91,11 @@ class GivenStress(Stress):
 
     per_cell: bool
 
-    def _evaluate(
+    def evaluate(
         self, shapes: Floats, gradients: Floats, cells: Ints | slice
     ) -> tuple[Floats, Floats]:
         geometry = ElasticStress(self.mesh, self.mesh.points, Elasticity(1, 0))
-        determinants = geometry._evaluate(shapes, gradients, cells)[1]
+        determinants = geometry.evaluate(shapes, gradients, cells)[1]
         if self.per_cell:
             return self.values[cells][:, None].repeat(len(shapes), axis=1), determinants
         return shapes @ self.values[self.mesh.cells[cells]], determinants
@@ -124,26 +105,6 @@ def mixed(stresses: Sequence[Stress], weights: Iterable[float]) -> Stress:
     """A weighted sum of stresses of one kind."""
     parts = (weight * each.values for each, weight in zip(stresses, weights, strict=True))
     return replace(stresses[0], values=np.asarray(sum(parts)))
-
-
-def equivalent_stress(stress: Floats, kind: str) -> Floats:
-    """σ_eq of stresses (..., 6), as (signs, ...).
-
-    A range has no sign, so the largest principal stress comes twice: σ₁(+σ) and σ₁(−σ).
-    The von Mises and Tresca stresses are the same for both signs, and come once.
-    """
-    local = np.empty((_signs(kind), stress.size // 6))
-    _equivalent(stress.reshape(-1, 6), EQUIVALENT_STRESSES.index(kind), local)
-    return local.reshape(len(local), *stress.shape[:-1])
-
-
-def tensors(stress: Floats) -> Floats:
-    """Stresses (..., 6) as matrices (..., 3, 3)."""
-    return stress[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
-
-
-def _signs(kind: str) -> int:
-    return 2 if kind == "principal" else 1
 
 
 @kernel
@@ -187,46 +148,3 @@ def _stress(
             stress[cell, q, 3] = shear * (h[0, 1] + h[1, 0])
             stress[cell, q, 4] = shear * (h[1, 2] + h[2, 1])
             stress[cell, q, 5] = shear * (h[0, 2] + h[2, 0])
-
-
-@helper
-def _extreme_deviators(
-    xx: float, yy: float, zz: float, xy: float, yz: float, xz: float, j2: float
-) -> tuple[float, float]:
-    """The largest and the smallest eigenvalue of a stress deviator."""
-    if yz == 0 and xz == 0:
-        centre, radius = (xx + yy) / 2, math.sqrt(((xx - yy) / 2) ** 2 + xy**2)
-        return max(centre + radius, zz), min(centre - radius, zz)
-    scale = math.sqrt(j2 / 3)
-    j3 = xx * (yy * zz - yz * yz) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
-    cosine = math.cos(math.acos(max(-1.0, min(1.0, j3 / (2 * scale**3 + 1e-300)))) / 3)
-    return 2 * scale * cosine, -scale * (cosine + math.sqrt(3 * (1 - cosine**2)))
-
-
-@kernel
-def _equivalent(stress: Floats, kind: int, local: Floats) -> None:
-    for k in range(len(stress)):
-        mean = (stress[k, 0] + stress[k, 1] + stress[k, 2]) / 3
-        xx, yy, zz = stress[k, 0] - mean, stress[k, 1] - mean, stress[k, 2] - mean
-        xy, yz, xz = stress[k, 3], stress[k, 4], stress[k, 5]
-        j2 = (xx**2 + yy**2 + zz**2) / 2 + xy**2 + yz**2 + xz**2
-        if kind == 1:
-            local[0, k] = math.sqrt(3 * j2)
-            continue
-        largest, smallest = _extreme_deviators(xx, yy, zz, xy, yz, xz, j2)
-        if kind == 0:
-            local[0, k], local[1, k] = mean + largest, -(mean + smallest)
-        else:
-            local[0, k] = largest - smallest
-
-
-@kernel
-def _integrate(
-    local: Floats, determinants: Floats, weights: Floats, values: Floats, shares: Floats
-) -> None:
-    for cell in range(len(shares)):
-        for a in range(shares.shape[1]):
-            total = 0.0
-            for q in range(len(weights)):
-                total += local[cell, q] * determinants[cell, q] * weights[q] * values[q, a]
-            shares[cell, a] = total

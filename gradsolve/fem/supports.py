@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints, Size, size
+from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import InputError, place
 from gradsolve.fem.loads import rotations
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.sparse import BlockMatrix
-from gradsolve.fem.surface import nodal_normals
-from gradsolve.jit import kernel
+from gradsolve.linalg.sparse import BlockMatrix
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.surface import nodal_normals
+from gradsolve.parallel.kernels import Size, kernel, size
 
 # Loads typed to four or five digits pass; a lever arm of 0.02 mm in 100 does not.
 BALANCE_TOLERANCE = 2e-4

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from gradsolve.case.shape import Bar, CadModel, Profile, Solid
-from gradsolve.errors import InputError
-from gradsolve.keys import LARGEST
+from gradsolve.errors import FileError
+from gradsolve.keys.rules import LARGEST
 
 Entity = tuple[int, int]  # gmsh's dimension and tag
 
@@ -43,19 +43,18 @@ def read(gmsh: Any, model: CadModel, copy: Path) -> list[Entity]:
     try:
         entities = gmsh.model.occ.importShapes(str(copy))
     except Exception:
-        raise InputError(
-            f"{model.file}: is damaged. Export it again from the CAD program"
-        ) from None
+        raise FileError(model.file, "is damaged. Export it again from the CAD program") from None
     volumes = [entity for entity in entities if entity[0] == 3]
     if not volumes:
         holds = "surfaces only" if gmsh.model.occ.getEntities(2) else "no geometry that can be read"
-        raise InputError(f"{model.file}: holds {holds}. Export closed solids from the CAD program")
+        raise FileError(model.file, f"holds {holds}. Export closed solids from the CAD program")
     boxes = list(zip(*(gmsh.model.occ.getBoundingBox(*volume) for volume in volumes), strict=True))
     extent = max(max(boxes[axis + 3]) - min(boxes[axis]) for axis in range(3))
     if not _SMALLEST_MODEL <= extent <= 10 * LARGEST:
-        raise InputError(
-            f"{model.file}: is {extent:.4g} mm across, and must be from {_SMALLEST_MODEL:g} to "
-            f"{10 * LARGEST:g} mm. Check its unit; a BREP file takes joint.units"
+        raise FileError(
+            model.file,
+            f"is {extent:.4g} mm across, and must be from {_SMALLEST_MODEL:g} to "
+            f"{10 * LARGEST:g} mm. Check its unit; a BREP file takes joint.units",
         )
     return volumes
 

@@ -1,28 +1,41 @@
 """The coarse mesh of any shape."""
 
 import logging
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
+from typing import TYPE_CHECKING, Any
 
+from gradsolve.case.case import Case
 from gradsolve.case.shape import Section, Shape
+from gradsolve.geometry.mesher import meshing
 
 if TYPE_CHECKING:
-    from gradsolve.fem.mesh import Mesh
+    from gradsolve.mesh.mesh import Mesh
+
+_STARTED: dict[Shape, Callable[[], Any]] = {}  # the function that waits for each one's mesher
 
 
 def coarse_mesh(shape: Shape, max_unknowns: int) -> "Mesh":
-    """Its faces are labelled, and its slits are open."""
+    """Mesh a shape with gmsh. The mesh's faces are labelled, and its slits are open."""
+    from gradsolve.fem.solvers import load_kernels
+    from gradsolve.geometry.plane import mesh_section
+    from gradsolve.geometry.solid import mesh_solid
+
     logging.getLogger(__name__).info("meshing")
     if isinstance(shape, Section):
-        from gradsolve.geometry.plane import mesh_section
-
         return mesh_section(shape, max_unknowns)
-
-    from gradsolve.geometry.mesher import meshing
-
-    with meshing(shape, max_unknowns) as wait:
-        # The mesher has a process of its own, so importing and loading cost no time here.
-        from gradsolve.fem.solvers import load_kernels
-        from gradsolve.geometry.solid import mesh_solid
-
-        load_kernels()
+    started = _STARTED.pop(shape, None)
+    with nullcontext(started) if started else meshing(shape, max_unknowns) as wait:
+        load_kernels()  # while the mesher works
         return mesh_solid(shape, wait())
+
+
+@contextmanager
+def meshing_ahead(case: Case) -> Iterator[None]:
+    """Start the mesher of a solid now, so that it works while the block imports the solver."""
+    with ExitStack() as stack:
+        if case.joint.dimension == 3 and not case.load.varies:  # else its symmetry is not known yet
+            shape = case.shape()
+            _STARTED[shape] = stack.enter_context(meshing(shape, case.analysis.max_unknowns))
+            stack.callback(_STARTED.clear)
+        yield

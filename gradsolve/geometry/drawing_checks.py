@@ -7,8 +7,8 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import InputError, place
-from gradsolve.fem.topology import components
 from gradsolve.geometry.drawing import Drawing
+from gradsolve.mesh.topology import components
 
 # Points closer than this are one, mm: a slit typed to four decimals reaches a sloping edge.
 TOUCHING = 9e-5

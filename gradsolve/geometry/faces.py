@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradsolve.case.shape import CadModel
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.surface import Surface
 from gradsolve.geometry.mesher import meshing
 from gradsolve.geometry.solid import fused_mesh
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.surface import Surface
 
 
 @dataclass(frozen=True)

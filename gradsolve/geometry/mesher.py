@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gradsolve.case.shape import STEP_SUFFIXES, CadModel, Shape, Solid
-from gradsolve.errors import ComputationError, InputError
-from gradsolve.files import read_text
-from gradsolve.geometry.apart import CrashError, private_folder, running
+from gradsolve.errors import FileError, MesherError
+from gradsolve.files import private_folder, read_text
+from gradsolve.geometry.session import apart
 
 if TYPE_CHECKING:
     from gradsolve.geometry.tetrahedra import Tetrahedra
@@ -31,13 +31,14 @@ def meshing(shape: Shape, max_unknowns: int) -> Iterator[Callable[[], "Tetrahedr
         if isinstance(shape, CadModel):
             (folder / _copy_name(shape)).write_bytes(_checked_text(shape.file).encode())
         try:
-            with running(folder, LONGEST_MESHING, _mesh, shape, max_unknowns, folder) as wait:
+            with apart(LONGEST_MESHING, _mesh, shape, max_unknowns, folder) as wait:
                 yield wait
-        except CrashError as error:
+        except MesherError as error:
             if isinstance(shape, CadModel) and (folder / "reading").exists():
-                problem = f"{shape.file}: is damaged. Export it again from the CAD program"
-                raise InputError(problem) from None
-            raise ComputationError(f"{error}. Look for slivers and gaps in the model") from None
+                problem = "is damaged. Export it again from the CAD program"
+                raise FileError(shape.file, problem) from None
+            cure = "Look for slivers, gaps and faces that cross in the model"
+            raise MesherError(f"{error.args[0]}. {cure}") from None
 
 
 def _copy_name(model: CadModel) -> str:
@@ -48,11 +49,11 @@ def _checked_text(file: Path) -> str:
     text = read_text(file, LARGEST_FILE).lstrip()
     if file.suffix.lower() not in STEP_SUFFIXES:
         if "CASCADE Topology" not in text[:500]:
-            raise InputError(f"{file}: is not a BREP file: it lacks OpenCASCADE's heading")
+            raise FileError(file, "is not a BREP file: it lacks OpenCASCADE's heading")
     elif "ISO-10303-21" not in text[:2000].upper():
-        raise InputError(f"{file}: is not a STEP file: it does not start with ISO-10303-21")
+        raise FileError(file, "is not a STEP file: it does not start with ISO-10303-21")
     elif "END-ISO-10303-21" not in text.upper():
-        raise InputError(f"{file}: is cut short: it does not end with END-ISO-10303-21")
+        raise FileError(file, "is cut short: it does not end with END-ISO-10303-21")
     return text
 
 

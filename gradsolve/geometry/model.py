@@ -11,12 +11,12 @@ from gradsolve.case.faces import Faces, Plane
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Shape
 from gradsolve.fem.loads import Traction
-from gradsolve.fem.mesh import Mesh
 from gradsolve.fem.supports import Restraint
-from gradsolve.fem.surface import Surface
 from gradsolve.geometry.notches import Notch, find_notches
 from gradsolve.geometry.selection import choose
-from gradsolve.keys import BadKeyError, under
+from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.surface import Surface
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,10 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.case.shape import NamedSite
-from gradsolve.fem.elements import element
-from gradsolve.fem.mesh import NONE, Mesh
-from gradsolve.fem.ridges import angle_between, ridge_directions
-from gradsolve.fem.topology import components
+from gradsolve.mesh.elements import element
+from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.notch_lines import angle_between, line_directions
+from gradsolve.mesh.topology import components
 
 # The angle of material above which a corner is a notch. A solid's quadratic facets stray from a
 # curved face by a few degrees. A flatter edge is assessed as any other part of the surface.
@@ -21,19 +21,19 @@ _SMOOTH = np.radians(150)
 
 @dataclass(frozen=True)
 class Notch:
-    """A site that lies on the ridge with a label, or on a mirror image of that ridge."""
+    """A site that lies on the notch line with a label, or on a mirror image of that notch line."""
 
     name: str
     kind: str
-    ridge: int
+    line: int  # the label of its notch line in the mesh
     signs: tuple[float, ...]  # turn a position in the solved part into one on this site
 
 
 def material_angles(mesh: Mesh) -> Floats:
-    """The angle that the material fills round each corner (2D) or edge (3D) of a ridge."""
+    """The angle that the material fills round each corner (2D) or edge (3D) of a notch line."""
     shape, angles = mesh.element, np.zeros(len(mesh.points))
     for local in range(3) if mesh.dimension == 2 else range(4, 10):
-        cells = np.flatnonzero(mesh.ridges[mesh.cells[:, local]] != NONE)
+        cells = np.flatnonzero(mesh.notch_lines[mesh.cells[:, local]] != NONE)
         here = shape.nodes[local]
         arms = mesh.jacobians(here, cells) @ (np.eye(len(here)) - here)[:, 1:].T
         one, other = (arms[..., k] for k in np.flatnonzero(here == 0))
@@ -50,7 +50,7 @@ def find_notches(
     symmetry_faces: tuple[int, ...],
     held_faces: tuple[int, ...],
 ) -> tuple[Mesh, tuple[Notch, ...]]:
-    """Keep those ridges of a mesh where the stress is singular, each with its own label.
+    """Keep those notch lines of a mesh where the stress is singular, each with its own label.
 
     The rim of a support can be one. It needs the same fine mesh, but it is no site.
     """
@@ -67,19 +67,19 @@ def find_notches(
     rim = mesh.nodes_on(held_faces) & (angles > _SINGULAR_RIM) & ~_within(mesh, held_faces)
 
     sort = np.where(notch, 1 + (whole > _SLIT), 0)
-    labels = _chain(replace(mesh, ridges=np.where(notch | rim, 0, NONE)), sort)
+    labels = _chain(replace(mesh, notch_lines=np.where(notch | rim, 0, NONE)), sort)
     notches = [
-        Notch(site.name, site.kind, _nearest_ridge(mesh, labels, notch, anchor), tuple(sign))
+        Notch(site.name, site.kind, _nearest_line(mesh, labels, notch, anchor), tuple(sign))
         for site, anchor, sign in zip(named, anchors * signs, signs.tolist(), strict=True)
     ]
-    unnamed = np.setdiff1d(labels[notch], [each.ridge for each in notches])
+    unnamed = np.setdiff1d(labels[notch], [each.line for each in notches])
     notches += [
-        Notch(f"notch {number}", "notch", int(ridge), (1.0,) * mesh.dimension)
-        for number, ridge in enumerate(unnamed, start=1)
+        Notch(f"notch {number}", "notch", int(notch_line), (1.0,) * mesh.dimension)
+        for number, notch_line in enumerate(unnamed, start=1)
     ]
     lines = np.flatnonzero(labels[mesh.vertex_count :] != NONE)
     labels[mesh.edges[lines]] = labels[mesh.vertex_count + lines, None]
-    return replace(mesh, ridges=labels), tuple(notches)
+    return replace(mesh, notch_lines=labels), tuple(notches)
 
 
 def _within(mesh: Mesh, faces: tuple[int, ...]) -> Mask:
@@ -89,9 +89,9 @@ def _within(mesh: Mesh, faces: tuple[int, ...]) -> Mask:
 
 
 def _chain(mesh: Mesh, sort: Ints) -> Ints:
-    """Label the ridge nodes. Edges of one sort are one line, except where lines fork."""
-    nodes = np.flatnonzero(mesh.ridges != NONE)
-    vertices, tangents = ridge_directions(mesh)
+    """Label the notch line nodes. Edges of one sort are one line, except where lines fork."""
+    nodes = np.flatnonzero(mesh.notch_lines != NONE)
+    vertices, tangents = line_directions(mesh)
     order, meeting = np.argsort(vertices, kind="stable"), np.bincount(vertices, minlength=1)
     links = [np.empty((2, 0), dtype=int)]
     for apart in range(1, meeting.max()):
@@ -107,7 +107,7 @@ def _chain(mesh: Mesh, sort: Ints) -> Ints:
     return labels
 
 
-def _nearest_ridge(mesh: Mesh, labels: Ints, among: Mask, point: Floats) -> int:
+def _nearest_line(mesh: Mesh, labels: Ints, among: Mask, point: Floats) -> int:
     nodes = np.flatnonzero(among)
     points = mesh.points[nodes]
     if mesh.dimension == 3:

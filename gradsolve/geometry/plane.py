@@ -4,19 +4,19 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.case.shape import Section
-from gradsolve.errors import ComputationError, InputError, place
-from gradsolve.fem.mesh import NONE, Mesh, number_nodes
-from gradsolve.fem.topology import equal_rows, label_facets, open_slits, parts
+from gradsolve.errors import InputError, MesherError, place
 from gradsolve.geometry.drawing import Drawing, draw
 from gradsolve.geometry.drawing_checks import batches, joined
 from gradsolve.geometry.triangles import triangulate
+from gradsolve.mesh.mesh import NONE, Mesh, number_nodes
+from gradsolve.mesh.topology import equal_rows, label_facets, open_slits, parts
 
 _SHARE = 0.7  # of the width of the material: the longest piece of its boundary
 _UNKNOWNS_PER_PIECE = 20  # at the least, in the first two meshes
 
 
 def mesh_section(section: Section, max_unknowns: int) -> Mesh:
-    """Faces are labelled by their edge. Every corner of the drawing is a ridge."""
+    """Faces are labelled by their edge. Every corner of the drawing is a notch line."""
     drawing = joined(draw(section))
     pieces = _divide(drawing, max_unknowns)
     points, triangles = triangulate(pieces)
@@ -25,12 +25,12 @@ def mesh_section(section: Section, max_unknowns: int) -> Mesh:
     middles = points[edges].mean(axis=1)
     piece, edge = equal_rows(np.concatenate([pieces.ends, edges]))
     if len(piece) != len(pieces.ends):
-        raise ComputationError("the mesher failed: it left out a part of the boundary")
+        raise MesherError("it left out a part of the boundary")
     middles[edge - len(piece)] = pieces.middles[piece]
-    ridges = np.full(len(points) + len(edges), NONE)
-    ridges[: len(drawing.points)] = 0
+    notch_lines = np.full(len(points) + len(edges), NONE)
+    notch_lines[: len(drawing.points)] = 0
     faces = label_facets(cells, pieces.ends, pieces.faces)
-    mesh = Mesh.from_cells(np.concatenate([points, middles]), cells, faces, ridges)
+    mesh = Mesh.from_cells(np.concatenate([points, middles]), cells, faces, notch_lines)
 
     mesh = open_slits(mesh, tuple(pieces.faces[pieces.on_slit]))
     part = parts(mesh)

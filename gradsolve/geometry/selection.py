@@ -5,10 +5,10 @@ import numpy as np
 from gradsolve.arrays import Floats, Ints
 from gradsolve.case.faces import Faces, Plane
 from gradsolve.errors import place
-from gradsolve.fem.maxima import lattice
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.surface import Surface
-from gradsolve.keys import BadKeyError
+from gradsolve.keys.rules import BadKeyError
+from gradsolve.mesh.maxima import lattice
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.surface import Surface
 
 _IN_PLANE = 9e-4  # mm
 

@@ -4,11 +4,12 @@ import ctypes
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from typing import Any
 
-from gradsolve.errors import ComputationError
+from gradsolve.errors import ComputationError, MesherError
+from gradsolve.parallel.processes import Answer, Worker, WorkerError
 
 SYSTEM_PACKAGES = "libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1"
 _LOCK = threading.Lock()  # gmsh has one state for the whole process
@@ -83,8 +84,20 @@ def new_model() -> Iterator[Any]:
         except Exception as error:
             if type(error) is not Exception:  # gmsh raises nothing more specific
                 raise
-            raise ComputationError(f"the mesher failed: {error}") from error
+            raise MesherError(str(error)) from error
         finally:
             gmsh.model.remove()
             if not _KEPT_OPEN.is_set():
                 gmsh.finalize()
+
+
+@contextmanager
+def apart(
+    seconds: float, job: Callable[..., Answer], *arguments: Any
+) -> Iterator[Callable[[], Answer]]:
+    """Start a job for gmsh in a process of its own. The block gets a function that waits for it."""
+    try:
+        with closing(Worker()) as worker, worker.running(seconds, job, *arguments) as wait:
+            yield wait
+    except WorkerError as error:
+        raise MesherError(str(error)) from None

@@ -8,19 +8,19 @@ from gradsolve.arrays import Ints
 from gradsolve.case.faces import Contact
 from gradsolve.case.shape import CadModel, Shape
 from gradsolve.errors import InputError, place
-from gradsolve.fem.mesh import NONE, Mesh
-from gradsolve.fem.topology import label_facets, open_slits, parts
 from gradsolve.geometry.selection import choose
 from gradsolve.geometry.tetrahedra import Tetrahedra
-from gradsolve.keys import BadKeyError, under
+from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.topology import label_facets, open_slits, parts
 
 
 def fused_mesh(raw: Tetrahedra) -> Mesh:
-    """All faces have their labels, the inner ones too. Every edge of the model is a ridge."""
-    ridges = np.full(len(raw.points), NONE)
-    ridges[raw.ridge_nodes] = 0
+    """All faces have their labels, the inner ones too. Every edge of the model is a notch line."""
+    notch_lines = np.full(len(raw.points), NONE)
+    notch_lines[raw.edge_nodes] = 0
     faces = label_facets(raw.cells, raw.facets, raw.labels)
-    return Mesh.from_cells(raw.points, raw.cells, faces, ridges)
+    return Mesh.from_cells(raw.points, raw.cells, faces, notch_lines)
 
 
 def mesh_solid(shape: Shape, raw: Tetrahedra) -> Mesh:

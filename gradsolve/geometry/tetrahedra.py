@@ -9,7 +9,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints
 from gradsolve.case.shape import Shape, Solid
-from gradsolve.errors import ComputationError, InputError
+from gradsolve.errors import InputError, MesherError
 from gradsolve.geometry.bodies import Assembly
 
 # Element sizes, over the thickness of a plate with the body's ratio of volume to surface.
@@ -31,7 +31,7 @@ class Tetrahedra:
     bodies: Ints  # of each cell
     facets: Ints
     labels: Ints  # of each facet
-    ridge_nodes: Ints  # the middle of each edge that lies on a curve of the model
+    edge_nodes: Ints  # the middle of each edge that lies on a curve of the model
     contacts: dict[int, tuple[set[int], set[int]]]  # the bodies on both sides of each inner face
     slits: tuple[int, ...]
 
@@ -74,9 +74,7 @@ def fill(gmsh: Any, assembly: Assembly, shape: Shape, max_unknowns: int) -> Tetr
             if type(error) is not Exception:  # gmsh raises nothing more specific
                 raise
             failure = str(error)
-    raise ComputationError(
-        f"the mesher failed: {failure}. Look for slivers, gaps and faces that cross in the model"
-    )
+    raise MesherError(failure)
 
 
 def _check_size(unknowns: float, max_unknowns: int, cause: str) -> None:
@@ -187,7 +185,7 @@ def _collect(gmsh: Any, assembly: Assembly, sides: dict[int, Ints]) -> Tetrahedr
         bodies=np.repeat([each[0] for each in assembly.bodies.values()], [len(c) for c in cells]),
         facets=np.concatenate(facets),
         labels=np.repeat(np.arange(len(facets)), [len(each) for each in facets]),
-        ridge_nodes=_elements(gmsh, _LINE[1], 3)[:, 2],
+        edge_nodes=_elements(gmsh, _LINE[1], 3)[:, 2],
         contacts={
             label[tag]: (set(assembly.bodies[volumes[0]]), set(assembly.bodies[volumes[1]]))
             for tag, volumes in sides.items()

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
-from gradsolve.errors import ComputationError
+from gradsolve.errors import MesherError
 from gradsolve.geometry.drawing import Drawing
-from gradsolve.geometry.session import is_taken, new_model
+from gradsolve.geometry.session import apart, is_taken, new_model
 
 _LONGEST_MESHING = 900  # seconds
 
@@ -14,9 +14,7 @@ def triangulate(pieces: Drawing) -> tuple[Floats, Ints]:
     """The points, (n, 2), and the triangles, (m, 3). The drawing's points keep their numbers."""
     if not is_taken():
         return _fill(pieces)
-    from gradsolve.geometry.apart import private_folder, running
-
-    with private_folder() as folder, running(folder, _LONGEST_MESHING, _fill, pieces) as wait:
+    with apart(_LONGEST_MESHING, _fill, pieces) as wait:
         return wait()
 
 
@@ -38,7 +36,7 @@ def _fill(pieces: Drawing) -> tuple[Floats, Ints]:
         tags, coordinates, _ = gmsh.model.mesh.getNodes()
         triangles = gmsh.model.mesh.getElementsByType(2)[1].reshape(-1, 3)
     if not len(triangles):
-        raise ComputationError("the mesher failed: it made no elements")
+        raise MesherError("it made no elements")
     # gmsh lists the nodes of the points first, in the order of their numbers.
     number_of = np.zeros(int(tags.max()) + 1, dtype=int)
     number_of[tags] = np.arange(len(tags))

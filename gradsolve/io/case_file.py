@@ -8,23 +8,26 @@ from pathlib import Path
 from typing import Any
 
 from gradsolve.case.case import Case
-from gradsolve.errors import ComputationError, InputError
+from gradsolve.errors import ComputationError, FileError, InputError
 from gradsolve.files import PathLike, check_readable, encoding_of
 from gradsolve.io.results.formats import KINDS_READ, companions
 from gradsolve.io.toml import LARGEST_FILE, read_toml, with_key
-from gradsolve.keys import Table
+from gradsolve.keys.record import Record
 
 
 @contextmanager
 def about(path: PathLike) -> Iterator[None]:
-    """Name a file in the errors that its contents cause."""
+    """Put a file's name before the errors that the block raises, unless they have it already."""
     try:
         yield
     except (InputError, ComputationError) as error:
-        if str(error).startswith((f"{path}: ", f"{Path(path).absolute()}: ")):
+        if getattr(error, "file", None) in (str(path), str(Path(path).absolute())):
             raise
-        kind = InputError if isinstance(error, InputError) else ComputationError
-        raise kind(f"{path}: {error}") from None
+        if isinstance(error, InputError):
+            raise FileError(path, str(error)) from error.__cause__
+        named = ComputationError(f"{path}: {error}")
+        named.file = str(path)
+        raise named from None
 
 
 def read_case(path: PathLike, changes: Mapping[str, Any] | None = None) -> Case:
@@ -44,10 +47,18 @@ def _refuse_other_kinds(path: Path) -> None:
         start = file.read(LARGEST_FILE)
     text = start.decode(encoding_of(start), errors="replace")
     if not re.search(r"(?im)(^|\r)[ \t]*(\[[ \t]*[\"']?joint\b|joint[ \t]*[.=])", text):
-        raise InputError(
-            f"{path}: is not a kind of file that is read. Give a case file (.toml), or a result "
-            f"of {KINDS_READ}. A history or a spectrum is named in a case file, under [load]"
+        raise FileError(
+            path,
+            f"is not a kind of file that is read. Give a case file (.toml), or a result "
+            f"of {KINDS_READ}. A history or a spectrum is named in a case file, under [load]",
         )
+
+
+def tables_of(case: Case) -> dict[str, Any]:
+    """A case as tables for `changed`. Its joint's type is the class, which may be the user's."""
+    tables = case.to_table()
+    tables["joint"]["type"] = type(case.joint)
+    return tables
 
 
 def changed(tables: Mapping[str, Any], changes: Mapping[str, Any], folder: Path) -> Case:
@@ -79,5 +90,5 @@ def path_keys(case: Case) -> dict[tuple[str, str], Path]:
 
 
 def _paths(table: object) -> dict[str, Path]:
-    keys = vars(table) if isinstance(table, Table) else {}
+    keys = vars(table) if isinstance(table, Record) else {}
     return {key: value for key, value in keys.items() if isinstance(value, Path)}

@@ -16,7 +16,7 @@ from gradsolve.io.tables.source import Source
 from gradsolve.io.tables.table import TableFile
 from gradsolve.io.tables.unused import account_of
 from gradsolve.io.toml import parse_value
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 
 _OUR_UNITS = re.compile(r"|mm|N([ ·*./]?mm)?|°C?|deg(rees?)?|cycles|passes", re.IGNORECASE)
 

@@ -13,7 +13,7 @@ from gradsolve.case.load import NOMINAL_STRESSES
 from gradsolve.case.near_keys import nearest_key
 from gradsolve.errors import InputError
 from gradsolve.files import PathLike
-from gradsolve.io.case_file import changed, read_case
+from gradsolve.io.case_file import changed, read_case, tables_of
 from gradsolve.io.case_rows import is_key, key_columns, values_of
 from gradsolve.io.tables import unused
 from gradsolve.io.tables.arrays import ArrayTable
@@ -21,7 +21,8 @@ from gradsolve.io.tables.headings import Heading, Meaning
 from gradsolve.io.tables.layout import Wanted
 from gradsolve.io.tables.source import Source
 from gradsolve.io.tables.table import TableFile
-from gradsolve.keys import Arrays, BadKeyError, fold, number, show
+from gradsolve.keys.record import Arrays
+from gradsolve.keys.rules import BadKeyError, fold, number, show
 
 MOST_TESTS, MOST_CASES = 100_000, 500
 _COLUMNS = ("case", "load_range", "cycles")
@@ -154,7 +155,7 @@ def _test(row: dict[str, Any], folder: Path, known: dict[Any, Case]) -> FatigueT
             case = given if isinstance(given, Case) else read_case(folder / given)
         except InputError as error:
             raise BadKeyError(str(error), "case") from None
-        known[label] = _at_unit_stress(changed(case.to_table(), changes, folder))
+        known[label] = _at_unit_stress(changed(tables_of(case), changes, folder))
     title = known[label].joint.type if isinstance(given, Case) else Path(given).stem
     return FatigueTest(title, known[label], numbers[0], numbers[1], run_out)
 

@@ -15,7 +15,7 @@ from gradsolve.io.tables.layout import Wanted
 from gradsolve.io.tables.source import Source
 from gradsolve.io.tables.table import LARGEST_FILE, TableFile
 from gradsolve.io.tables.tdms import TDMS_TAG, TdmsFile
-from gradsolve.keys import Named, show
+from gradsolve.keys.rules import Named, show
 
 
 def read_history(load: Load, cases: list[str]) -> tuple[Source, dict[str, int], Floats]:

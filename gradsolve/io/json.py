@@ -7,7 +7,8 @@ from typing import Any
 
 from gradsolve.assessment.findings import Findings
 from gradsolve.case.account import Columns
-from gradsolve.keys import Arrays
+from gradsolve.keys.record import Arrays
+from gradsolve.keys.rules import as_text
 from gradsolve.version import __version__
 
 FORMAT = 1
@@ -21,8 +22,8 @@ def strict(value: Any) -> Any:
         return [strict(item) for item in value]
     if isinstance(value, Columns):
         return strict(asdict(value))
-    if isinstance(value, Arrays):
-        return repr(value)
+    if isinstance(value, Arrays) or callable(value):
+        return as_text(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from gradsolve.case.load import NOMINAL_STRESSES
 from gradsolve.io.tables.headings import Meaning
 from gradsolve.io.tables.source import Source
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 
 MARKS = {"point": ".", "comma": ",", None: None}
 

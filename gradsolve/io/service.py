@@ -12,8 +12,8 @@ from gradsolve.case.account import Account
 from gradsolve.case.case import Case
 from gradsolve.case.load import NOMINAL_STRESSES
 from gradsolve.errors import InputError
-from gradsolve.fatigue.service import Service
-from gradsolve.keys import BadKeyError, show, suggestion
+from gradsolve.fatigue.service import ServiceLoad
+from gradsolve.keys.rules import BadKeyError, show, suggestion
 
 MOST_LOAD_CASES = 12
 _LARGEST_STRESS = 1e6  # MPa
@@ -63,7 +63,7 @@ def loading_of(case: Case, steps: Sequence[str] = ()) -> Loading:
     spans = np.ptp(values, axis=1) if counts is None else np.abs(values).max(axis=1)
     account = account_of(table, used) if table else Account()
     account = replace(account, warnings=(*account.warnings, *_about_size(case, names, spans)))
-    service = Service.of(values, counts, load.repeating)
+    service = ServiceLoad.of(values, counts, load.repeating)
     return Loading(case, {name: loads[name] for name in names}, service, account)
 
 

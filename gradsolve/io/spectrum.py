@@ -7,13 +7,13 @@ import numpy as np
 
 from gradsolve.arrays import Floats
 from gradsolve.case.load import Load
-from gradsolve.errors import InputError
+from gradsolve.errors import FileError
 from gradsolve.io.load_units import MARKS, factor_of
 from gradsolve.io.tables import unused
 from gradsolve.io.tables.headings import Heading
 from gradsolve.io.tables.layout import Wanted
 from gradsolve.io.tables.table import TableFile
-from gradsolve.keys import BadKeyError, Named, show, suggestion
+from gradsolve.keys.rules import BadKeyError, Named, show, suggestion
 
 Blocks = tuple[dict[str, Floats], Floats]  # each load case's scaled ranges, and the cycles
 
@@ -207,9 +207,10 @@ def _check_named(source: str, named: list[str], unclear: list[str], keys: Iterab
     """`named` are the load cases that have values, and `unclear` headings that say too little."""
     if unclear or not named:
         what = f"{show(unclear[0])} does not say" if unclear else "nothing says"
-        raise InputError(
-            f"{source}: {what} whether it is a range or an amplitude, and of which load case. "
-            f"Use {', '.join(list(keys)[:8])}"
+        raise FileError(
+            source,
+            f"{what} whether it is a range or an amplitude, and of which load case. "
+            f"Use {', '.join(list(keys)[:8])}",
         )
     for name in (name for name in named if named.count(name) > 1):
-        raise InputError(f"{source}: gives one load case twice: {name}")
+        raise FileError(source, f"gives one load case twice: {name}")

@@ -8,7 +8,8 @@ from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
 from gradsolve.case.settings import Analysis, Material
 from gradsolve.io.toml import format_tables, format_value
-from gradsolve.keys import Table, choice, under
+from gradsolve.keys.record import Record
+from gradsolve.keys.rules import choice, under
 
 _COMMENT_COLUMN = 30
 
@@ -35,12 +36,10 @@ def template(joint_type: str) -> str:
 
 
 def _keys(
-    table: type[Table], given: dict[str, Any], only: Collection[str] | None = None
+    table: type[Record], given: dict[str, Any], only: Collection[str] | None = None
 ) -> Iterator[str]:
     for field in table.fields():
-        if (only is not None and field.name not in only) or "Python only" in field.metadata[
-            "meaning"
-        ]:
+        if (only is not None and field.name not in only) or not field.metadata["in_files"]:
             continue
         default = None if field.default is dataclasses.MISSING else field.default
         value = given.get(field.name, default)

@@ -6,9 +6,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from gradsolve.errors import InputError
+from gradsolve.errors import FileError
 from gradsolve.files import read_text
-from gradsolve.keys import BadKeyError, fold, quoted, show
+from gradsolve.keys.rules import BadKeyError, as_text, fold, quoted, show
 
 FORMAT = 1
 LARGEST_FILE = 2_000_000  # bytes
@@ -31,10 +31,10 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         tables = tomllib.loads(text)
     except (RecursionError, ValueError) as error:
-        raise InputError(f"{path}: is not valid TOML: {_explain(error, text)}") from None
+        raise FileError(path, f"is not valid TOML: {_explain(error, text)}") from None
     if (version := tables.pop("format", FORMAT)) != FORMAT:
         known = f"this version reads {FORMAT}{quoted(version)}"
-        raise InputError(f"{path}: has format {show(version)}, but {known}")
+        raise FileError(path, f"has format {show(version)}, but {known}")
     return tables
 
 
@@ -89,7 +89,7 @@ def format_value(value: Any) -> str:
         return "[" + ", ".join(map(format_value, value)) + "]"
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
-    return json.dumps(value, ensure_ascii=False, default=repr)
+    return json.dumps(value, ensure_ascii=False, default=as_text)
 
 
 def format_tables(tables: dict[str, Any]) -> str:

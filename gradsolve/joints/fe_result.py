@@ -1,18 +1,16 @@
 """A stress result from the user's own finite-element program."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from gradsolve.case.joint import Joint
-from gradsolve.joints.cad import MILLIMETRES
-from gradsolve.keys import (
+from gradsolve.joints.solid.cad import MILLIMETRES
+from gradsolve.keys.record import Arrays, Record, key
+from gradsolve.keys.rules import (
     COORDINATE,
-    Arrays,
     BadKeyError,
-    Table,
     choice,
     flag,
-    key,
     number,
     path,
     several,
@@ -36,7 +34,11 @@ def _components(value: Any) -> tuple[str, ...]:
     return names
 
 
-class Region(Table):
+def _array(meaning: str) -> Any:
+    return key(Arrays.of, f"from Python only: {meaning}", default=None, in_files=False)
+
+
+class Region(Record):
     """A box. An axis that is left out has no bounds."""
 
     x: tuple[float, ...] | None = key(_span, "from and to, mm", default=None)
@@ -70,14 +72,25 @@ class FeResult(Joint):
         default=None,
     )
     axisymmetric: bool | None = key(flag, "about y, if the file does not show it", default=None)
-    points: Any = key(Arrays.of, "from Python only: (nodes, 2 or 3)", default=None)
-    cells: Any = key(Arrays.of, 'from Python only: { "tetra10": (cells, 10) }', default=None)
-    stress: Any = key(Arrays.of, "from Python only: at the nodes or the cells", default=None)
+    points: Any = _array("the nodes' coordinates, (nodes, 2 or 3)")
+    cells: Any = _array('the nodes of the elements, as { "tetra10": (cells, 10) }')
+    stress: Any = _array("(nodes or cells, 6), in the order xx yy zz xy yz xz")
+    displacement: Any = _array("in place of the stress, (nodes, 2 or 3)")
 
     def _check(self) -> None:
-        arrays = [each is not None for each in (self.points, self.cells, self.stress)]
-        if any(arrays) if self.file else not all(arrays):
-            raise BadKeyError("is needed; or else, from Python, points, cells and stress", "file")
+        values = (self.stress is not None) + (self.displacement is not None)
+        arrays = [self.points is not None, self.cells is not None, values]
+        if any(arrays) if self.file else arrays != [True, True, 1]:
+            raise BadKeyError(
+                "is needed; or else, from Python, points, cells and stress or displacement", "file"
+            )
+
+    @classmethod
+    def from_skfem(cls, basis: Any, displacement: Any, **keys: Any) -> Self:
+        from gradsolve.mesh.scikit import nodal_displacement
+
+        points, cells, values = nodal_displacement(basis, displacement)
+        return cls(points=points, cells=cells, displacement=values, **keys)
 
     @property
     def megapascals(self) -> float:

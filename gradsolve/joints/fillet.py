@@ -3,13 +3,13 @@
 import math
 
 from gradsolve.case.joint import Joint
-from gradsolve.keys import (
+from gradsolve.keys.record import key
+from gradsolve.keys.rules import (
     LARGEST,
     LENGTH,
     SMALLEST,
     BadKeyError,
     choice,
-    key,
     length_or_zero,
     number,
     word_or,

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterable
 
-from gradsolve.case.faces import Plane
-from gradsolve.case.load import Load
-from gradsolve.case.shape import EndStress, Loop, NamedSite, Point
+from gradsolve.case.shape import Loop, NamedSite, Point
 from gradsolve.joints.fillet import SAME
 
 
@@ -14,18 +12,6 @@ def run_on(thickness: float, length: float) -> float:
     An end's disturbance of the stress decays as exp(−4.2 x/t), and of the smoothing as exp(−x/c).
     """
     return max(3 * thickness, 8 * length)
-
-
-def plate_end(load: Load, nominal: float, x: float, centre: float, thickness: float) -> EndStress:
-    """The beam stress on a plate's end, for a force along y = 0 and a moment.
-
-    `load` gives them as stresses in a plate that is `nominal` thick.
-    """
-    force, moment = load.membrane * nominal, load.bending * nominal**2 / 6
-    slope = (moment - force * centre) * 12 / thickness**3
-    outward = 1 if x > 0 else -1
-    at_axis = force / thickness - slope * centre
-    return EndStress(Plane(x=x), (outward * at_axis, 0.0), ((0.0, outward * slope), (0.0, 0.0)))
 
 
 def site(part: str, kind: str, point: Point, x: int = 0, y: int = 0) -> NamedSite:

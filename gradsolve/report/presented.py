@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from gradsolve.files import PAGES, PICTURES, PathLike, check_writable, replacing
-from gradsolve.report.summary import Summary
+from gradsolve.report.text.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from gradsolve.report.style import Picture
+    from gradsolve.report.plots.style import Picture
 
 
 class Presented:

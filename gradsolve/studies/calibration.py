@@ -15,16 +15,15 @@ from gradsolve.errors import InputError
 from gradsolve.fatigue.curve import Curve
 from gradsolve.files import PathLike
 from gradsolve.io.json import document
-from gradsolve.keys import number, under
-from gradsolve.report.calibration_summary import FittedTest, summarise_fit
+from gradsolve.keys.rules import number, under
 from gradsolve.report.presented import Presented
-from gradsolve.report.summary import Summary, input_notes
-from gradsolve.result import assess
+from gradsolve.report.text.summary import Summary, input_notes
+from gradsolve.studies.calibration_summary import FittedTest, summarise_fit
 
 if TYPE_CHECKING:
     from gradsolve.arrays import Floats
     from gradsolve.io.fatigue_tests import FatigueTest
-    from gradsolve.report.style import Picture
+    from gradsolve.report.plots.style import Picture
 
 SEARCHED = (0.02, 2.0)  # mm
 _SOLVED, _INTERPOLATED = 9, 201  # values of c
@@ -67,12 +66,12 @@ class Calibration(Presented):
         return replace(summary, notes=input_notes(self.columns, self.notes))
 
     def _picture(self) -> Picture:
-        from gradsolve.report.calibration_chart import calibration_chart
+        from gradsolve.studies.calibration_chart import calibration_chart
 
         return calibration_chart(self.length, self.curve, self.tests, self.profile)
 
     def _page(self) -> str:
-        from gradsolve.report.pages import plain_page
+        from gradsolve.report.html.pages import plain_page
 
         return plain_page(
             "Calibration", self._summary(), self._picture(), {"curve": self.curve.to_table()}
@@ -95,7 +94,9 @@ def calibrate(
     import numpy as np
     from scipy.interpolate import CubicSpline
 
+    from gradsolve.assessment.own_stress import require_proportional
     from gradsolve.io.fatigue_tests import read_tests
+    from gradsolve.method import assess
     from gradsolve.studies.fitting import fit
 
     for name, value, rule in (
@@ -112,6 +113,8 @@ def calibrate(
     if failures < fitted + 2:
         raise InputError(f"the fit needs at least {fitted + 2} tests that broke, not {failures}")
     cases = list(dict.fromkeys(row.case for row in rows))
+    for case in cases:
+        require_proportional(case.analysis.equivalent_stress, "a calibration")
     which, loads = (
         [cases.index(row.case) for row in rows],
         np.log10([row.load_range for row in rows]),
@@ -164,7 +167,7 @@ def calibrate(
         warnings.append(
             f"With only {failures} failures the scatter, and so the design curve, is uncertain."
         )
-    warnings += dict.fromkeys(w for result in results for w in result.warnings if "converge" in w)
+    warnings += dict.fromkeys(w for result in results for w in result._not_converged)
     return Calibration(
         length=length,
         length_interval=interval,
@@ -184,6 +187,8 @@ def calibrate(
 
 def _log_sites(case: Case, lengths: Sequence[float] | Floats) -> list[list[float]]:
     """For each c, log₁₀ of the worst toe and of the worst root; or else of the peak."""
+    from gradsolve.method import assess
+
     table = []
     for length in lengths:
         logging.getLogger(__name__).info("solving %s with c = %.3g mm", case.joint.type, length)

@@ -14,12 +14,13 @@ from gradsolve.errors import ComputationError, InputError
 from gradsolve.files import read_bytes
 from gradsolve.io.case_file import files_of
 from gradsolve.io.csv_file import write_csv
-from gradsolve.keys import number, under, whole
-from gradsolve.studies.crew import Batch, Crew, failed, solve_batch
+from gradsolve.keys.rules import number, under, whole
+from gradsolve.parallel.pickling import dumps, sending_code_of
+from gradsolve.parallel.threads import core_count
 from gradsolve.studies.journal import Journal
 from gradsolve.studies.parcel import Parcel
+from gradsolve.studies.pool import Batch, WorkerPool, failed, solve_batch
 from gradsolve.studies.study import Study
-from gradsolve.threads import core_count
 
 Row = dict[str, Any]
 
@@ -39,6 +40,9 @@ def completed(
         timeout = number(1e-3, 1e6, "seconds")(timeout)
     fingerprint = study.fingerprint()
     with ExitStack() as stack:
+        own = (*type(study.case.joint).__mro__, study.case.analysis.equivalent_stress)
+        stack.enter_context(sending_code_of(own))
+        dumps(study.case)  # what cannot be sent is refused before any work
         beside = out or Path(stack.enter_context(tempfile.TemporaryDirectory()), "sweep")
         path = beside.with_name(f"{beside.name}.{fingerprint[:12]}.unfinished")
         journal = stack.enter_context(closing(Journal(path, fingerprint, study.points.count)))
@@ -52,11 +56,11 @@ def completed(
                 True,
             )
         else:
-            with ThreadPoolExecutor(workers) as threads, closing(Crew()) as crew:
+            with ThreadPoolExecutor(workers) as threads, closing(WorkerPool()) as pool:
                 _solve(
                     study,
                     journal,
-                    lambda batch: threads.submit(crew.solve, batch),
+                    lambda batch: threads.submit(pool.solve, batch),
                     2 * workers,
                     timeout,
                     False,
@@ -64,7 +68,7 @@ def completed(
 
         def rows() -> Iterator[Row]:
             blank = dict.fromkeys(study.columns)
-            return (blank | study.points[k] | row for k, row in enumerate(journal.rows()))
+            return (blank | study.points.shown(k) | row for k, row in enumerate(journal.rows()))
 
         if out:
             write_csv(out, study.columns, rows())

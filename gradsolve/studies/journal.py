@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from gradsolve.errors import InputError
+from gradsolve.errors import FileError
 
 FORMAT = 1
 
@@ -24,7 +24,7 @@ class Journal:
             self._file.seek(0)
             self._take_up(header)
         except OSError as error:
-            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+            raise FileError(path, f"cannot be written: {error.strerror}") from None
 
     def __contains__(self, index: int) -> bool:
         return self._offsets[index] > 0
@@ -33,7 +33,7 @@ class Journal:
         try:
             self._offsets[index] = self._append({"point": index, "row": row})
         except OSError as error:
-            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
+            raise FileError(self.path, f"cannot be written: {error.strerror}") from None
         self.done += 1
 
     def rows(self) -> Iterator[dict[str, Any]]:
@@ -54,9 +54,7 @@ class Journal:
                 break
             if not end and entry != header:
                 self.close()
-                raise InputError(
-                    f"{self.path}: is of another study, or of a later version. Move it"
-                )
+                raise FileError(self.path, "is of another study, or of a later version. Move it")
             if end:
                 self.done += entry["point"] not in self
                 self._offsets[entry["point"]] = end

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gradsolve.case.case import Case
-from gradsolve.io.case_file import changed, path_keys
+from gradsolve.io.case_file import changed, path_keys, tables_of
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Parcel:
                 names[path] = f"{number}/{each.relative_to(top).as_posix()}"
 
         def portable(case: Case) -> dict[str, Any]:
-            tables = case.to_table()
+            tables = tables_of(case)
             for (table, key), path in path_keys(case).items():
                 tables[table][key] = names[path]
             return tables

@@ -12,7 +12,7 @@ from typing import Any
 from gradsolve.case.account import Account, Columns
 from gradsolve.case.case import Case
 from gradsolve.errors import InputError
-from gradsolve.keys import BadKeyError, fold, number, several, show, under, whole
+from gradsolve.keys.rules import BadKeyError, as_text, fold, number, several, show, under, whole
 
 MOST_POINTS = 1_000_000
 
@@ -35,6 +35,10 @@ class Points:
 
     def __getitem__(self, index: int) -> dict[str, Any]:
         return dict(zip(self.keys, self.at(index), strict=True))
+
+    def shown(self, index: int) -> dict[str, Any]:
+        """A point's values as its row holds them, with a function by its name."""
+        return {key: as_text(x) if callable(x) else x for key, x in self[index].items()}
 
 
 def check_count(count: float) -> None:

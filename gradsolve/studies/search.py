@@ -8,11 +8,11 @@ from typing import Any
 
 from gradsolve.case.case import Case
 from gradsolve.errors import InputError
-from gradsolve.io.case_file import changed
+from gradsolve.io.case_file import changed, tables_of
 from gradsolve.io.json import document
-from gradsolve.keys import number, several, under
-from gradsolve.report.summary import Summary, cycles
-from gradsolve.result import Result, assess
+from gradsolve.keys.rules import number, several, under
+from gradsolve.report.result import Result
+from gradsolve.report.text.summary import Summary, cycles
 
 _PRECISION = 0.002  # of the range
 _LOOKS_INSIDE = (0.5, 0.25, 0.75)  # before it is said that the range holds no answer
@@ -41,6 +41,8 @@ def search(
     case: Case, key: str, between: tuple[float, float], *, life: float | None = None
 ) -> Search:
     """The value of a key at which toe and root are equal; or at which the design life is `life`."""
+    from gradsolve.method import assess
+
     with under(key):
         low, high = sorted(several(number(-1e15, 1e15), 2, 2)(between))
     if life is not None:
@@ -48,7 +50,7 @@ def search(
             number(1, 1e15, "cycles")(life)
     if low == high:
         raise InputError(f"{key} needs two different ends to search between")
-    tables = Case.from_table(case).to_table()
+    tables = tables_of(Case.from_table(case))
     for end in (low, high):
         changed(tables, {key: end}, Path.cwd())
     results: dict[float, Result] = {}

@@ -7,9 +7,10 @@ import json
 import re
 from array import array
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import groupby
+from itertools import groupby, product
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +21,11 @@ from gradsolve.case.settings import Compare
 from gradsolve.errors import InputError
 from gradsolve.fatigue.design import Design
 from gradsolve.files import check_readable
-from gradsolve.io.case_file import changed, with_paths
+from gradsolve.io.case_file import changed, tables_of, with_paths
 from gradsolve.io.results.formats import companions
 from gradsolve.io.tables.decimals import is_number
-from gradsolve.keys import Arrays, BadKeyError, Table, fold
+from gradsolve.keys.record import Arrays, Record
+from gradsolve.keys.rules import BadKeyError, UnknownKeyError, fold
 from gradsolve.studies.points import Points
 
 _TRIED = 500  # points, of which one must be valid
@@ -61,7 +63,7 @@ class Study:
             try:
                 self.case_at(index)
             except InputError as error:
-                if "is not a known key" in str(error) and "joint.type" not in keys:
+                if isinstance(error, UnknownKeyError) and "joint.type" not in keys:
                     raise
                 errors.append(error)
         if len(errors) == len(tried):
@@ -111,11 +113,16 @@ class Study:
         for index in range(self.points.count):
             values = self.points.at(index)
             whole.update(_json([with_contents(x) if isinstance(x, str) else x for x in values]))
+        if self.case.joint._has_own_shape():  # its code may have been edited since the last run
+            tried = range(0, self.points.count, 1 + self.points.count // _TRIED)
+            for index, load in product(tried, self.case.load_cases.values()):
+                with suppress(Exception):  # then the point's row says what is wrong
+                    whole.update(_json(self.case_at(index).shape(load)))
         return whole.hexdigest()
 
     @cached_property
     def _tables(self) -> dict[str, Any]:
-        return with_paths(self.case, Path.absolute).to_table()
+        return tables_of(with_paths(self.case, Path.absolute))
 
     def _refuse_near_key(self, label: str) -> None:
         """A slip in a heading must not leave a key unset."""
@@ -143,9 +150,9 @@ def at_unit_load(case: Case) -> tuple[float, Case]:
 
 
 def _given(value: Any) -> Any:
-    if isinstance(value, Table):
+    if isinstance(value, Record):
         keys = (each.name for each in value.fields() if getattr(value, each.name) != each.default)
-        kind = {"type": value.type} if hasattr(type(value), "types") else {}  # type: ignore[attr-defined]
+        kind = {"type": value.type} if isinstance(value, Joint) else {}
         return kind | {key: _given(getattr(value, key)) for key in keys}
     if isinstance(value, tuple):
         return [_given(item) for item in value]
@@ -160,7 +167,16 @@ def _given(value: Any) -> Any:
 
 
 def _json(value: Any) -> bytes:
-    return json.dumps(value, sort_keys=True, default=repr).encode()
+    return json.dumps(value, sort_keys=True, default=_behaviour).encode()
+
+
+def _behaviour(value: Any) -> Any:
+    """What stands for a value in JSON. An equivalent stress is known by what it gives."""
+    if not callable(value) or isinstance(value, type):
+        return repr(value)
+    from gradsolve.assessment.own_stress import TRIALS, evaluate
+
+    return [f"{each:.8g}" for each in evaluate(value, TRIALS)]
 
 
 def _is_file(path: Path) -> bool:

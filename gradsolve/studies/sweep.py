@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Any
 from gradsolve.case.account import Account
 from gradsolve.case.case import Case
 from gradsolve.case.load import column_list
+from gradsolve.classical.rows import known_methods
 from gradsolve.errors import InputError
 from gradsolve.files import PathLike, check_writable
 from gradsolve.io.json import document
-from gradsolve.keys import under
-from gradsolve.methods.rows import known_methods
+from gradsolve.keys.rules import under
 from gradsolve.report.presented import Presented
-from gradsolve.report.summary import Summary
-from gradsolve.report.sweep_summary import summarise_sweep
+from gradsolve.report.text.summary import Summary
 from gradsolve.studies.points import Points, grid, hypercube, listed
+from gradsolve.studies.sweep_summary import summarise_sweep
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from gradsolve.report.style import Picture
+    from gradsolve.report.plots.style import Picture
 
 TIMEOUT = 1800.0  # seconds for one point
 
@@ -47,12 +47,12 @@ class Sweep(Presented):
         return summarise_sweep(self.keys, self.rows, self._account)
 
     def _picture(self) -> Picture:
-        from gradsolve.report.sweep_charts import sweep_chart
+        from gradsolve.studies.sweep_charts import sweep_chart
 
         return sweep_chart(self.keys, self.rows)
 
     def _page(self) -> str:
-        from gradsolve.report.pages import sweep_page
+        from gradsolve.report.html.pages import sweep_page
 
         summary = summarise_sweep(self.keys, self.rows, self._account, 2000)
         return sweep_page(self.case, summary, self._picture())

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from gradsolve.errors import InputError
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 from gradsolve.weld_group.group import GroupLoad, Run
 from gradsolve.weld_group.paths import Line
 from gradsolve.weld_group.section import Section

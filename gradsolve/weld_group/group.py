@@ -8,18 +8,16 @@ from itertools import combinations
 from gradsolve.case.shape import Point
 from gradsolve.errors import place
 from gradsolve.fatigue.design import Design
-from gradsolve.keys import (
+from gradsolve.keys.record import Record, key, tables
+from gradsolve.keys.rules import (
     COORDINATE,
     LENGTH,
     POINT,
     BadKeyError,
-    Table,
     choice,
-    key,
     number,
     several,
     suggestion,
-    tables,
     text,
 )
 from gradsolve.weld_group.paths import TOUCHING, Arc, Line, Path, shared_point
@@ -41,7 +39,7 @@ class Run:
     weld: int  # the entry of `welds` that it is from, counted from 1
 
 
-class Weld(Table):
+class Weld(Record):
     """A line, an arc, a circle, or a pattern."""
 
     start: Point | None = key(POINT, "of a line, mm", default=None)
@@ -88,7 +86,7 @@ class Weld(Table):
         return [Arc(origin, self.radius, math.radians(first), math.radians(sweep))]
 
 
-class GroupLoad(Table):
+class GroupLoad(Record):
     """Loads of the same case act together."""
 
     force: Point | None = key(_VECTOR, "N", default=None)
@@ -101,7 +99,7 @@ class GroupLoad(Table):
             raise BadKeyError("needs a force or a moment")
 
 
-class Strength(Table):
+class Strength(Record):
     """For the check of EN 1993-1-8, section 4.5."""
 
     ultimate_strength: float = key(number(1, 1e4, "MPa"), "f_u of the weaker part, MPa")
@@ -113,7 +111,7 @@ class Strength(Table):
     minimum_throat: float = key(number(0, 100, "mm"), "mm", default=3.0)
 
 
-class Fatigue(Table):
+class Fatigue(Record):
     """Takes one load case as a range."""
 
     fat_class: float = key(number(1, 1e4, "MPa"), "of the throat stress, such as 36, MPa")
@@ -128,7 +126,7 @@ class Fatigue(Table):
             raise BadKeyError("has no misalignment or thickness for a throat stress", "design")
 
 
-class WeldGroup(Table):
+class WeldGroup(Record):
     """Welds in a plane, with their loads. Each table may be given as a dictionary."""
 
     welds: tuple[Weld, ...] = key(tables(Weld, 1, _MOST_WELDS), "[[welds]] with start and end")

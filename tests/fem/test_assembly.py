@@ -1,4 +1,6 @@
-"""The kernels against scikit-fem's plain forms."""
+"""Both ways to assemble, against forms that are written apart from theirs."""
+
+from functools import partial
 
 import numpy as np
 import pytest
@@ -6,29 +8,30 @@ import scipy.sparse
 import skfem
 from skfem.helpers import dot, grad
 from skfem.models.elasticity import linear_elasticity
-from skfem.quadrature import get_quadrature
 
 from gradsolve.errors import ComputationError
 from gradsolve.fem.assembly import Assembler
 from gradsolve.fem.bubbles import nodal_values
-from gradsolve.fem.elements import element, rule
-from gradsolve.fem.mesh import Mesh
-from gradsolve.fem.scikit import to_skfem
-from gradsolve.fem.stress import Elasticity, ElasticStress
-from tests.fem.meshes import box
+from gradsolve.fem.form_assembly import FormAssembler
+from gradsolve.fem.loads import Traction
+from gradsolve.fem.stress import Elasticity
+from gradsolve.mesh.elements import quadrature
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.scikit import basis_on
+from gradsolve.method import equivalent_stress
+from tests.meshes import box
 
 STEEL = Elasticity(206_000, 0.3)
-ELEMENTS = {1: skfem.ElementLineP2, 2: skfem.ElementTriP2, 3: skfem.ElementTetP2}
-ORDERS = {(1, 4): 4, (2, 2): 2, (2, 4): 4, (3, 2): 2, (3, 4): 5}  # scikit-fem's names for our rules
 meshes = pytest.mark.parametrize(
     "mesh", [box(d, 3, curved) for d in (2, 3) for curved in (False, True)]
 )
 
 
 def basis(mesh, vector=False):
-    shape = ELEMENTS[mesh.dimension]()
-    shape = skfem.ElementVector(shape) if vector else shape
-    return skfem.Basis(to_skfem(mesh), shape, intorder=ORDERS[mesh.dimension, 4])
+    return basis_on(mesh, quadrature(mesh.dimension), width=mesh.dimension if vector else 1)
+
+
+assemblers = pytest.mark.parametrize("assembler", [Assembler, FormAssembler])
 
 
 def assert_same(ours, theirs, mesh):
@@ -40,41 +43,24 @@ def assert_same(ours, theirs, mesh):
     assert np.abs(dense - expected).max() < 1e-10 * np.abs(expected).max()
 
 
-@pytest.mark.parametrize(("dimension", "degree"), ORDERS)
-def test_elements_and_rules_are_scikit_fems(dimension, degree):
-    theirs, ours = ELEMENTS[dimension](), rule(dimension, degree)
-    points, weights = get_quadrature(theirs.refdom, ORDERS[dimension, degree])
-    nearest = np.abs(ours.places[:, 1:, None] - points).sum(axis=1).argmin(axis=1)
-    assert len(ours.weights) == len(weights)
-    assert ours.places[:, 1:] == pytest.approx(points.T[nearest], abs=1e-13)
-    assert ours.weights == pytest.approx(weights[nearest], abs=1e-13)
-    assert element(dimension).nodes[:, 1:] == pytest.approx(theirs.doflocs)
-    for node in range(len(theirs.doflocs)):
-        values, gradients = theirs.lbasis(points[:, nearest], node)
-        assert ours.values[:, node] == pytest.approx(values, abs=1e-13)
-        assert ours.gradients[:, node] == pytest.approx(gradients.T, abs=1e-13)
-
-
 @meshes
-def test_nodes_are_numbered_as_in_scikit_fem(mesh):
-    assert pytest.approx(mesh.points) == basis(mesh).doflocs.T
-
-
-@meshes
-def test_stiffness(mesh):
+@assemblers
+def test_stiffness(mesh, assembler):
     theirs = linear_elasticity(STEEL.lame, STEEL.shear).assemble(basis(mesh, vector=True))
-    assert_same(Assembler(mesh).stiffness(STEEL.lame, STEEL.shear), theirs, mesh)
+    assert_same(assembler(mesh).stiffness(STEEL), theirs, mesh)
 
 
 @meshes
-def test_smoothing(mesh):
+@assemblers
+def test_smoothing(mesh, assembler):
     form = skfem.BilinearForm(lambda u, v, _: u * v + 0.3**2 * dot(grad(u), grad(v)))
-    assert_same(Assembler(mesh).smoothing(0.3), form.assemble(basis(mesh)), mesh)
+    assert_same(assembler(mesh).smoothing(0.3), form.assemble(basis(mesh)), mesh)
 
 
 @meshes
 @pytest.mark.parametrize("kind", ["principal", "von_mises", "tresca"])
-def test_source(mesh, kind):
+@assemblers
+def test_source(mesh, kind, assembler):
     d = mesh.dimension
     displacement = np.random.default_rng(1).normal(size=mesh.points.shape)
     slopes = basis(mesh, vector=True).interpolate(displacement.ravel()).grad.transpose(2, 3, 0, 1)
@@ -87,12 +73,31 @@ def test_source(mesh, kind):
     local = {"principal": [high, -low], "von_mises": [mises], "tresca": [high - low]}[kind]
     form = skfem.LinearForm(lambda v, w: w.local * v)
     expected = np.array([form.assemble(basis(mesh), local=each) for each in local])
-    ours = ElasticStress(mesh, displacement, STEEL).source(kind)
+    stress = assembler.stress(mesh, displacement, STEEL)
+    ours = assembler(mesh).source(stress, partial(equivalent_stress, kind))
     assert np.abs(ours - expected).max() < 1e-10 * np.abs(expected).max()
 
 
-def test_an_inverted_element_is_an_error():
+@meshes
+@assemblers
+def test_forces(mesh, assembler):
+    d, chance = mesh.dimension, np.random.default_rng(2)
+    load = Traction((1, 2), chance.normal(size=d), chance.normal(size=(d, d)), pressure=0.7)
+    vectors = basis(mesh, vector=True)
+    loaded = vectors.mesh.facets_satisfying(lambda x: np.isclose(x[0], 1) | np.isclose(x[1], 0))
+
+    @skfem.LinearForm
+    def form(v, w):
+        linear = load.constant[:, None, None] + np.einsum("ij,j...->i...", load.gradient, w.x)
+        return dot(linear - load.pressure * w.n, v)
+
+    expected = form.assemble(vectors.boundary(loaded, intorder=4))
+    assert assembler(mesh).forces([load]).ravel() == pytest.approx(expected, abs=1e-9)
+
+
+@assemblers
+def test_an_inverted_element_is_an_error(assembler):
     mesh = box(2, 2)
-    mirrored = Mesh(mesh.points * [-1, 1], mesh.cells, mesh.edges, mesh.faces, mesh.ridges)
+    mirrored = Mesh(mesh.points * [-1, 1], mesh.cells, mesh.edges, mesh.faces, mesh.notch_lines)
     with pytest.raises(ComputationError, match="inverted element at"):
-        Assembler(mirrored).smoothing(1)
+        assembler(mirrored).smoothing(1)

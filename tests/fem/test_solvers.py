@@ -1,42 +1,31 @@
-"""Both problems against closed forms, and the linear solvers against SciPy's."""
+"""Both problems against closed forms."""
 
 import numpy as np
 import pytest
-import scipy.sparse
-import scipy.sparse.linalg
 
 from gradsolve.errors import ComputationError
-from gradsolve.fem import cholesky, conjugate_gradients, elimination, solvers
+from gradsolve.fem import solvers
 from gradsolve.fem.assembly import Assembler
-from gradsolve.fem.elements import rule
-from gradsolve.fem.loads import Traction, nodal_forces
-from gradsolve.fem.ordering import minimum_degree
+from gradsolve.fem.loads import Traction
 from gradsolve.fem.solvers import Solver
-from gradsolve.fem.stress import Elasticity
-from gradsolve.fem.supports import Restraint, hold
-from tests.fem.meshes import box
+from gradsolve.fem.supports import Restraint
+from gradsolve.linalg import conjugate_gradients
+from gradsolve.mesh.elements import quadrature
+from tests.meshes import STEEL, box, pulled, smoothed
 
-STEEL = Elasticity(206_000, 0.3)
 
-
-def quadrature(mesh):
+def cell_points(mesh):
     """The points and the volumes of the fine rule in each cell."""
-    fine = rule(mesh.dimension)
+    fine = quadrature(mesh.dimension)
     volumes = np.array([np.linalg.det(mesh.jacobians(place)) for place in fine.places]).T
     return fine.values @ mesh.points[mesh.cells], volumes * fine.weights
 
 
-def pulled(mesh):
-    d = mesh.dimension
-    pull = Traction((1,), 100 * np.eye(d)[0], np.zeros((d, d)))
-    return Solver(mesh).elastic(STEEL, [Restraint((0,), False)])(nodal_forces(mesh, [pull]))
-
-
 @pytest.mark.parametrize(("dimension", "divisions"), [(2, (8, 16)), (3, (5, 10))])
 def test_a_manufactured_smoothing_converges_at_third_order(dimension, divisions):
-    errors, length, values = [], 0.2, rule(dimension).values
+    errors, length, values = [], 0.2, quadrature(dimension).values
     for mesh in (box(dimension, count, curved=True) for count in divisions):
-        points, volumes = quadrature(mesh)
+        points, volumes = cell_points(mesh)
         exact = np.prod(np.cos(np.pi * points), axis=2)
         local = (1 + dimension * (np.pi * length) ** 2) * exact
         source = np.bincount(mesh.cells.ravel(), ((local * volumes) @ values).ravel())
@@ -47,9 +36,9 @@ def test_a_manufactured_smoothing_converges_at_third_order(dimension, divisions)
 
 def test_a_manufactured_stress_converges_at_second_order():
     """u = (sin πx · sin πy, 0), clamped all round."""
-    errors, fine, lame, shear = [], rule(2), STEEL.lame, STEEL.shear
+    errors, fine, lame, shear = [], quadrature(2), STEEL.lame, STEEL.shear
     for mesh in (box(2, count, curved=True) for count in (8, 16)):
-        points, volumes = quadrature(mesh)
+        points, volumes = cell_points(mesh)
         x, y = np.pi * points.transpose(2, 0, 1)
         body = (
             np.pi**2 * (lame + 3 * shear) * np.sin(x) * np.sin(y),
@@ -73,38 +62,11 @@ def test_patch(dimension):
         for axis in range(d)
         for end in (0, 1)
     ]
-    stress = Solver(mesh).elastic(STEEL)(nodal_forces(mesh, tractions))
+    stress = Solver(mesh).elastic(STEEL)(Assembler(mesh).forces(tractions))
     exact = [100, -50, 70, 30, 10, -20] if d == 3 else [100, -50, 0.3 * 50, 30, 0, 0]
     assert np.abs(stress.at(mesh.element.nodes) - exact).max() < (1e-9 if d == 2 else 0.02)
-    smooth = Solver(mesh).smoothing(0.2)(stress.source("principal"))
     largest = np.linalg.eigvalsh(tensor[:d, :d]).max()
-    assert smooth[0] == pytest.approx(largest, rel=1e-9 if d == 2 else 1e-4)
-
-
-@pytest.mark.parametrize("threads", ["1", "2", "5"])
-@pytest.mark.parametrize(("dimension", "divisions", "lapack"), [(2, 40, 0), (3, 5, 0), (3, 5, 1)])
-def test_cholesky_against_superlu(monkeypatch, threads, dimension, divisions, lapack):
-    monkeypatch.setenv("GRADSOLVE_THREADS", threads)
-    monkeypatch.setattr(cholesky, "_SMALL_FACTOR", 0 if lapack else np.inf)
-    mesh = box(dimension, divisions, curved=True)
-    assembler = Assembler(mesh)
-    stiffness, pattern = assembler.stiffness(1.5, 1), assembler.pattern
-    hold(mesh, [Restraint((0,), False)]).impose(stiffness)
-    plan = elimination.plan(pattern, minimum_degree(pattern))
-    for matrix in (stiffness, assembler.smoothing(0.2)):
-        theirs = scipy.sparse.bsr_array((matrix.blocks, pattern.columns, pattern.starts)).tocsc()
-        load = np.random.default_rng(0).normal(size=theirs.shape[0])
-        exact = scipy.sparse.linalg.spsolve(theirs, load)
-        ours = cholesky.Cholesky(matrix, plan).solve(load)
-        assert np.abs(ours - exact).max() < 1e-9 * np.abs(exact).max()
-        assert matrix @ exact == pytest.approx(load, abs=1e-8)
-
-
-def test_a_matrix_that_is_not_positive_is_an_error():
-    assembler = Assembler(box(2, 3))
-    plan = elimination.plan(assembler.pattern, minimum_degree(assembler.pattern))
-    with pytest.raises(ComputationError, match="singular"):
-        cholesky.Cholesky(assembler.stiffness(1, -1), plan)
+    assert smoothed(stress) == pytest.approx(largest, rel=1e-9 if d == 2 else 1e-4)
 
 
 @pytest.mark.parametrize(("dimension", "divisions"), [(2, 50), (3, 9)])
@@ -112,7 +74,7 @@ def test_one_thread_and_two_agree(monkeypatch, dimension, divisions):
     mesh, fields = box(dimension, divisions, curved=True), []
     for threads in "12":
         monkeypatch.setenv("GRADSOLVE_THREADS", threads)
-        fields.append(Solver(mesh).smoothing(0.2)(pulled(mesh).source("principal")))
+        fields.append(smoothed(pulled(mesh)))
     assert np.abs(fields[0] - fields[1]).max() < 1e-6 * fields[0].max()
 
 

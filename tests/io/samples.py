@@ -8,9 +8,9 @@ import skfem
 from scipy.spatial.transform import Rotation
 
 import gradsolve as gs
-from gradsolve.fem.simplices import KINDS
-from gradsolve.fem.stress import tensors
+from gradsolve.fem.invariants import tensors
 from gradsolve.io.results.frd import read_frd
+from gradsolve.mesh.simplices import KINDS
 from tests.helpers import GEOMETRIES, peak
 
 ROWS, COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]  # of VTK's order

@@ -4,8 +4,8 @@ import gmsh
 import numpy as np
 import pytest
 
-from gradsolve.fem.simplices import KINDS
-from gradsolve.fem.stress import tensors
+from gradsolve.fem.invariants import tensors
+from gradsolve.mesh.simplices import KINDS
 from tests import cad_models
 from tests.helpers import peak
 from tests.io.samples import assert_right, assert_smooths_as_a_ramp, assessed, plane

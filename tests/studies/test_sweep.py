@@ -18,7 +18,7 @@ import numpy as np
 import pytest
 
 import gradsolve as gs
-from gradsolve.studies import crew, worker
+from gradsolve.studies import row as one_point
 from gradsolve.studies.points import hypercube
 from tests import cad_models
 from tests.helpers import GRADSOLVE, REFERENCE, STORED, peak, plane_case, process
@@ -194,12 +194,12 @@ def test_a_grid_with_an_invalid_point_and_classical_methods(tmp_path, command):
 
 
 def test_points_that_differ_in_load_size_share_one_solution(monkeypatch):
-    monkeypatch.setattr(worker, "_solved", cache(worker._solved.__wrapped__))
+    monkeypatch.setattr(one_point, "_solved", cache(one_point._solved.__wrapped__))
     cases = [
         plane_case("lap", load={"membrane": 3 * x, "bending": x, "cycles": x}) for x in (7, 11, 30)
     ]
-    rows = [worker.row_of(case, ()) for case in cases]
-    assert worker._solved.cache_info().misses == 1
+    rows = [one_point.row_of(case, ()) for case in cases]
+    assert one_point._solved.cache_info().misses == 1
     direct = gs.assess(cases[1])
     assert (rows[1]["effective_stress_range"], rows[1]["utilisation"]) == pytest.approx(
         (peak(direct), direct.utilisation)
@@ -246,19 +246,21 @@ def test_a_hypercube_is_seeded_and_uses_each_part_once():
     assert len(found.plot().axes) == 4
 
 
-def test_a_crash_and_a_hang_cost_only_their_own_points(monkeypatch):
-    program = """
-import os, time
-from gradsolve.studies.worker import serve
-def solve(case, methods):
-    {7: os.abort, 8: lambda: time.sleep(1000)}.get(case.joint.weld_leg, int)()
-    return {"status": "ok", "reason": ""}
-serve(solve)"""
-    monkeypatch.setattr(crew, "_PROGRAM", program)
-    rows = gs.sweep(plane_case("cruciform"), {"joint.weld_leg": [6, 7, 8, 9]}, timeout=8).rows
+def test_a_crash_and_a_hang_cost_only_their_own_points():
+    parent = os.getpid()
+
+    class Unlucky(gs.Cruciform):
+        def shape(self, load, length):
+            if os.getpid() != parent:
+                {7: os.abort, 8: lambda: time.sleep(1000)}.get(self.weld_leg, int)()
+            return super().shape(load, length)
+
+    case = gs.Case(joint=Unlucky(**vars(plane_case("cruciform").joint)), load={"membrane": 100})
+    gs.assess(case)  # so that no worker spends its time on compiling
+    rows = gs.sweep(case, {"joint.weld_leg": [6, 7, 8, 9]}, timeout=15).rows
     assert [row["status"] for row in rows] == ["ok", "failed", "failed", "ok"]
     assert "crashed" in rows[1]["reason"]
-    assert "timeout of 8 s" in rows[2]["reason"]
+    assert "timeout of 15 s" in rows[2]["reason"]
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import InputError
-from gradsolve.fem.simplices import Block
+from gradsolve.mesh.simplices import Block
 
 LARGEST_FILE = 20_000_000_000  # bytes
 VTK_ORDER, XDMF_ORDER = "xx yy zz xy yz xz", "xx xy xz yy yz zz"

@@ -7,11 +7,15 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Mask
 from gradsolve.errors import InputError, place
-from gradsolve.fem.simplices import KINDS, Block
+from gradsolve.mesh.elements import element
+from gradsolve.mesh.simplices import KINDS, Block
+from gradsolve.mesh.topology import is_folded
 
 NO_WELD = "They have no weld toe or root to assess: model the joint with solid or plane elements"
 _SAMPLE = 200  # elements that show the order of a block's nodes
 _COARSE_ROUNDING = 0.1  # a step of the last digit, over an element's shortest edge
+TURNED = "The elements are numbered either way round, and are turned to run one way."
+_FEW_TURNED = 0.1
 
 
 def dimension_of(block: Block) -> int:
@@ -87,6 +91,25 @@ def in_order(points: Floats, block: Block) -> Block:
     if len(set(nearest)) < len(nearest) or gaps.min(axis=1).sum() >= gaps.trace() / 3:
         return block
     return replace(block, cells=block.cells[:, np.append(np.arange(corners), corners + nearest)])
+
+
+def oriented(points: Floats, block: Block, trusted: bool) -> Block:
+    """Triangles or tetrahedra that are numbered either way round, as in scikit-fem, all one way.
+
+    Other blocks stay as they are, for their inverted elements to be refused. So does a block that
+    folds over itself; and one with only a few elements the other way, unless it is `trusted`,
+    since the program that wrote those has solved them wrongly.
+    """
+    kind, d = KINDS.get(block.kind), points.shape[1]
+    if not (kind and kind.groups == (d,) and len(block.cells)):
+        return block
+    corners = block.cells[:, : d + 1]
+    backward = np.linalg.det(points[corners[:, 1:]] - points[corners[:, :1]]) < 0
+    if min(backward.mean(), 1 - backward.mean()) <= (0 if trusted else _FEW_TURNED):
+        return block
+    flipped = element(d).flipped[: block.cells.shape[1]]
+    cells = np.where(backward[:, None], block.cells[:, flipped], block.cells)
+    return block if is_folded(cells[:, : d + 1]) else replace(block, cells=cells)
 
 
 def fill_from_corners(blocks: Sequence[Block], stress: Floats, known: Mask) -> bool:

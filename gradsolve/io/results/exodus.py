@@ -12,9 +12,9 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Mask
 from gradsolve.errors import InputError
-from gradsolve.fem.simplices import KINDS, Block
 from gradsolve.io.results.contents import SINGLE_PRECISION, Contents, Field, Step, parsing
 from gradsolve.io.results.grid import Grid
+from gradsolve.mesh.simplices import KINDS, Block
 
 # By the first three letters of an element's name, which is all that Exodus defines.
 _FAMILIES = {

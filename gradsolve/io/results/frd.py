@@ -12,11 +12,11 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import InputError
-from gradsolve.fem.simplices import KINDS, Block
 from gradsolve.files import encoding_of, read_text
 from gradsolve.io.results import frd_records as records
 from gradsolve.io.results.contents import LARGEST_FILE, SINGLE_PRECISION, Contents, Field, Step
 from gradsolve.io.results.frd_records import Data
+from gradsolve.mesh.simplices import KINDS, Block
 
 # For each type: its name, and where the file has each of its nodes.
 _TYPES = {

@@ -9,7 +9,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import InputError
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 
 Data = mmap.mmap | bytes
 Elements = dict[int, tuple[Ints, Ints]]  # by type: their numbers and their nodes

@@ -10,8 +10,8 @@ import numpy as np
 
 from gradsolve.arrays import Floats
 from gradsolve.errors import InputError
-from gradsolve.fem.simplices import KINDS, Block
 from gradsolve.io.results.contents import SINGLE_PRECISION, Contents, Field, Step
+from gradsolve.mesh.simplices import KINDS, Block
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,15 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
-from gradsolve.errors import ComputationError, InputError
-from gradsolve.fem.simplices import KINDS, Block
-from gradsolve.files import read_text
+from gradsolve.errors import InputError, MesherError
+from gradsolve.files import private_folder, read_text
 from gradsolve.geometry import msh_file
-from gradsolve.geometry.apart import private_folder, running
 from gradsolve.geometry.msh_file import Data, Elements
-from gradsolve.geometry.session import import_gmsh
+from gradsolve.geometry.session import apart, import_gmsh
 from gradsolve.io.results.contents import LARGEST_FILE, Contents, Field, Step
 from gradsolve.io.results.pieces import once
+from gradsolve.mesh.simplices import KINDS, Block
 
 _FAMILIES = {
     **{"Point": "vertex", "Line": "line", "Triangle": "triangle", "Quadrilateral": "quad"},
@@ -32,10 +31,10 @@ def read_msh(path: Path) -> Contents:
     with private_folder() as folder:
         _copy_checked(path, copy := folder / "result.msh")
         try:
-            with running(folder, 60 + copy.stat().st_size / 1e6, msh_file.read, copy) as wait:
+            with apart(60 + copy.stat().st_size / 1e6, msh_file.read, copy) as wait:
                 tags, points, elements, views = wait()
-        except ComputationError as error:
-            cause = str(error).replace(str(copy), path.name).removeprefix("the mesher failed: ")
+        except MesherError as error:
+            cause = error.args[0].replace(str(copy), path.name)
             raise InputError(f"is damaged or cut short: gmsh cannot read it: {cause}") from None
     order = tags.argsort()
     tags, points = tags[order].astype(int), points[order]

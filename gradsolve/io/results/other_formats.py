@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -11,10 +11,10 @@ import meshio
 import numpy as np
 
 from gradsolve.errors import InputError
-from gradsolve.fem.simplices import KINDS, Block
 from gradsolve.io.results.contents import VTK_ORDER, XDMF_ORDER, Contents, parsing
 from gradsolve.io.results.formats import KINDS_READ
 from gradsolve.io.results.grid import Grid, contents_of
+from gradsolve.mesh.simplices import KINDS, Block
 
 # Parts of XDMF that meshio passes over or misreads.
 _UNREAD_XDMF = {
@@ -31,7 +31,8 @@ def read_with_meshio(path: Path) -> Contents:
     """A time series of XDMF has steps; any other file is one step."""
     (name,) = meshio.extension_to_filetypes[path.suffix.lower()]
     # meshio has the nodes of this wedge in some of its tables only.
-    meshio._mesh.topological_dimension.setdefault("wedge15", 3)
+    with suppress(AttributeError):
+        meshio._mesh.topological_dimension.setdefault("wedge15", 3)
     chatter = StringIO()
     with parsing(path), redirect_stdout(chatter), redirect_stderr(chatter):
         try:
@@ -40,25 +41,23 @@ def read_with_meshio(path: Path) -> Contents:
             raise InputError(f"needs a package to be read: pip install {error.name}") from None
         except SystemExit:  # meshio ends the process on a bad file
             raise ValueError(" ".join(chatter.getvalue().split())) from None
-        if "cannot handle" in chatter.getvalue():
-            raise ValueError(" ".join(chatter.getvalue().split()))
         return contents_of(steps, XDMF_ORDER if name == "xdmf" else None)
 
 
-def from_arrays(points: Any, cells: Any, stress: Any) -> Contents:
+def from_arrays(points: Any, cells: Any, name: str, values: Any) -> Contents:
     """`cells` maps meshio's names of elements to their nodes. One kind may be a plain array."""
     try:
         points = np.asarray(points, dtype=float)
         if not isinstance(cells, Mapping):
             shape = (3 if np.ptp(points[:, 2:], axis=0).any() else 2, np.shape(cells)[1])
-            cells = {name: cells for name, kind in KINDS.items() if kind.nodes.shape[::-1] == shape}
-        blocks, fields = _blocks(cells.items()), {"stress": np.asarray(stress, dtype=float)}
-        if len(stress) not in (len(points), sum(len(block.cells) for block in blocks)):
-            raise ValueError("the stress needs a row for each node, or for each cell")
-        at_nodes, in_cells = (fields, {}) if len(stress) == len(points) else ({}, fields)
+            cells = {word: cells for word, kind in KINDS.items() if kind.nodes.shape[::-1] == shape}
+        blocks, fields = _blocks(cells.items()), {name: np.asarray(values, dtype=float)}
+        if len(values) not in (len(points), sum(len(block.cells) for block in blocks)):
+            raise ValueError(f"the {name} needs a row for each node, or for each cell")
+        at_nodes, in_cells = (fields, {}) if len(values) == len(points) else ({}, fields)
         return contents_of([Grid(points, blocks, at_nodes, in_cells)], VTK_ORDER)
     except (ValueError, TypeError, IndexError, KeyError) as error:
-        raise InputError(f"the points, cells and stress do not fit together: {error}") from None
+        raise InputError(f"the points, cells and {name} do not fit together: {error}") from None
 
 
 def _read(path: Path, name: str) -> list[Grid]:

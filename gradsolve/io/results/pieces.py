@@ -12,11 +12,11 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import InputError, place
-from gradsolve.fem.simplices import KINDS, Block
-from gradsolve.fem.topology import components, equal_rows
 from gradsolve.io.results.contents import VTK_ORDER, Contents
 from gradsolve.io.results.grid import Grid, contents_of
 from gradsolve.io.results.stress_fields import telling_fields
+from gradsolve.mesh.simplices import KINDS, Block
+from gradsolve.mesh.topology import components, equal_rows
 
 _GHOSTS = {"vtkGhostType": 1 | 32, "vtkGhostLevels": 255}  # the bits of a copied or a hidden cell
 _GLOBAL_NUMBERS = ("globalnodeid", "globalnodeids", "globalpointids", "globalids")

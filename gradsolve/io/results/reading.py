@@ -1,6 +1,7 @@
 """From another program's result to the mesh and the stresses that the method takes."""
 
 import logging
+import operator
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
@@ -12,7 +13,6 @@ from gradsolve.assessment.imported import Imported
 from gradsolve.assessment.loading import Loading
 from gradsolve.case.case import Case
 from gradsolve.errors import InputError, place
-from gradsolve.fem.simplices import Block
 from gradsolve.files import check_readable
 from gradsolve.io.case_file import about
 from gradsolve.io.results import elements
@@ -20,9 +20,10 @@ from gradsolve.io.results.contents import LARGEST_FILE, Contents
 from gradsolve.io.results.formats import KINDS_READ, READERS
 from gradsolve.io.results.step_values import StepValues
 from gradsolve.io.service import loading_of
-from gradsolve.joints.cad import MILLIMETRES
 from gradsolve.joints.fe_result import FeResult
-from gradsolve.keys import fold
+from gradsolve.joints.solid.cad import MILLIMETRES
+from gradsolve.keys.rules import fold
+from gradsolve.mesh.simplices import Block
 
 
 def read_result(case: Case, joint: FeResult) -> tuple[Loading, Imported]:
@@ -43,7 +44,7 @@ def read_result(case: Case, joint: FeResult) -> tuple[Loading, Imported]:
     with about(joint.file or "the result"):
         imported = source.imported([steps.get(name, joint.step) for name in loading.loads])
     loading = Loading.harmonic(case) if source.steps.harmonic else loading
-    notes = (*loading.account.notes, *contents.notes, *source.steps.notes)
+    notes = (*loading.account.notes, *contents.notes, *source.notes, *source.steps.notes)
     return replace(loading, account=replace(loading.account, notes=notes)), imported
 
 
@@ -51,7 +52,8 @@ def _contents(joint: FeResult) -> Contents:
     if not joint.file:
         from gradsolve.io.results.other_formats import from_arrays
 
-        return from_arrays(joint.points.data, joint.cells.data, joint.stress.data)
+        name = "stress" if joint.stress else "displacement"
+        return from_arrays(joint.points.data, joint.cells.data, name, getattr(joint, name).data)
     if joint.file.suffix.lower() not in READERS:
         raise InputError(f"has no known format with stresses. These are read: {KINDS_READ}")
     module, function = READERS[joint.file.suffix.lower()]
@@ -84,6 +86,9 @@ class _Source:
                 if new is not old
             ),
         ]
+        turned = [elements.oriented(self.points, block, not joint.file) for block in self.blocks]
+        self.notes = [elements.TURNED] * any(map(operator.is_not, turned, self.blocks))
+        self.blocks = turned
         self.steps = StepValues(case, joint, replace(contents, blocks=self.blocks), self.dimension)
 
     def imported(self, steps: Sequence[int | str | None]) -> Imported:

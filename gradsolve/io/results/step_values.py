@@ -9,9 +9,9 @@ from gradsolve.case.case import Case
 from gradsolve.errors import InputError
 from gradsolve.io.results import elements, stress_fields
 from gradsolve.io.results.contents import Contents, Field, Step
-from gradsolve.joints.cad import MILLIMETRES
 from gradsolve.joints.fe_result import FeResult
-from gradsolve.keys import quoted, show
+from gradsolve.joints.solid.cad import MILLIMETRES
+from gradsolve.keys.rules import quoted, show
 
 
 class StepValues:
@@ -65,6 +65,7 @@ class StepValues:
         if isinstance(step, str) and quoted(step) and step not in fields:
             raise InputError(f"has no field {show(step)}. If that is a step{quoted(step).lower()}")
         wanted = step if isinstance(step, str) else self._joint.field
+        wanted = "displacement" if self._joint.displacement else wanted
         name = stress_fields.choose(fields, wanted, self._dimension)
         return name, fields[name]
 

@@ -9,7 +9,7 @@ import numpy as np
 from gradsolve.arrays import Floats, Mask
 from gradsolve.errors import InputError
 from gradsolve.io.results.contents import VTK_ORDER, XDMF_ORDER, Field
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 
 _OURS = VTK_ORDER.split()
 _USUAL_ORDERS = (

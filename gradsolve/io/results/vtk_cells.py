@@ -4,7 +4,7 @@ import numpy as np
 
 from gradsolve.arrays import Ints
 from gradsolve.errors import InputError
-from gradsolve.fem.simplices import Block
+from gradsolve.mesh.simplices import Block
 
 _KINDS = {
     **{1: "vertex", 2: "vertex", 3: "line", 4: "line", 21: "line3", 35: "line4", 68: "line"},

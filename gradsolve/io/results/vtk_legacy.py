@@ -8,13 +8,13 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import InputError
-from gradsolve.fem.simplices import KINDS, Block
 from gradsolve.files import read_bytes, read_text
 from gradsolve.io.results.contents import LARGEST_FILE, Contents, parsing
 from gradsolve.io.results.grid import Grid
 from gradsolve.io.results.pieces import joined
 from gradsolve.io.results.vtk_cells import blocks_of
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
+from gradsolve.mesh.simplices import KINDS, Block
 
 _TYPES = {
     **{"char": "i1", "signed_char": "i1", "short": "i2", "int": "i4", "long": "i8"},
@@ -46,7 +46,7 @@ class _Reader:
         self._line()
         self._binary = self._words()[0].upper() == "BINARY"
         self._parts: dict[str, Any] = {}  # of the mesh, by their keywords
-        self._fields: dict[str, dict[str, Any]] = {"": {}, "POINT_DATA": {}, "CELL_DATA": {}}
+        self._final: dict[str, dict[str, Any]] = {"": {}, "POINT_DATA": {}, "CELL_DATA": {}}
         self._components: dict[str, tuple[str, ...]] = {}
 
     def grid(self) -> Grid:
@@ -56,7 +56,7 @@ class _Reader:
         section, rows = "", 0
         while words := self._words():
             keyword = words[0].upper()
-            if keyword in self._fields:
+            if keyword in self._final:
                 section, rows = keyword, int(words[1])
             elif keyword == "FIELD":
                 for _ in range(int(words[2])):
@@ -68,7 +68,7 @@ class _Reader:
             else:
                 self._parts[keyword] = self._part(keyword, words[1:])
         points, blocks = self._structured() if dataset in _STRUCTURED else self._unstructured()
-        fields = self._fields["POINT_DATA"], self._fields["CELL_DATA"]
+        fields = self._final["POINT_DATA"], self._final["CELL_DATA"]
         return Grid(points, blocks, *fields, self._components)
 
     def _part(self, keyword: str, words: list[str]) -> Any:
@@ -101,10 +101,10 @@ class _Reader:
 
     def _field(self, section: str, name: str, kind: str, rows: int, width: int) -> None:
         values, components = self._array(kind, rows, width)
-        if section and (name := unquote(name)) in self._fields[section]:
+        if section and (name := unquote(name)) in self._final[section]:
             raise InputError(f"has the field {show(name)} twice. Save each step by itself")
         if section and values is not None:
-            self._fields[section][name], self._components[name] = values, components
+            self._final[section][name], self._components[name] = values, components
 
     def _array(self, kind: str, rows: int, width: int = 1) -> tuple[Any, tuple[str, ...]]:
         """Its numbers, (rows, width), or None if it holds none; and the names of its components."""

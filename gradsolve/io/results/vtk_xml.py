@@ -20,7 +20,7 @@ from gradsolve.io.results.formats import pieces_of
 from gradsolve.io.results.grid import Grid
 from gradsolve.io.results.pieces import joined
 from gradsolve.io.results.vtk_cells import blocks_of
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 
 
 def read_vtu(path: Path) -> Contents:

@@ -8,7 +8,7 @@ from gradsolve.arrays import Floats
 from gradsolve.errors import InputError
 from gradsolve.io.tables.headings import Heading
 from gradsolve.io.tables.source import Source
-from gradsolve.keys import Arrays
+from gradsolve.keys.record import Arrays
 
 
 class ArrayTable(Source):

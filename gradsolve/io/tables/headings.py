@@ -9,7 +9,7 @@ from functools import cached_property
 
 from gradsolve.io.tables.decimals import Cell
 from gradsolve.joints.fe_result import MEGAPASCALS
-from gradsolve.keys import fold
+from gradsolve.keys.rules import fold
 
 _STRESS_UNITS = MEGAPASCALS | {
     **{"n/mm2": 1.0, "mn/m2": 1.0, "n/m2": 1e-6, "kn/m2": 1e-3, "n/cm2": 0.01, "kn/cm2": 10.0},

@@ -19,7 +19,7 @@ from gradsolve.io.tables.cells import (
 from gradsolve.io.tables.decimals import Cell, is_number
 from gradsolve.io.tables.headings import Heading, is_remark
 from gradsolve.io.tables.stated_units import labels_units, with_stated_units
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 
 Rows = Sequence[Sequence[Cell]]
 SEPARATORS = ("\t", ";", ",", "|", " ")

@@ -23,7 +23,7 @@ from gradsolve.io.tables.headings import Heading, is_remark
 from gradsolve.io.tables.layout import Layout, without_mark
 from gradsolve.io.tables.stated_units import with_stated_units
 from gradsolve.io.tables.summaries import mentions_summary, summary_hinted, summary_named, sums_up
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 
 Row = tuple[int, list[Cell]]  # the line's number, and its cells
 

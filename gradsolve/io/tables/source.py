@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 
 from gradsolve.arrays import Floats
-from gradsolve.errors import InputError
+from gradsolve.errors import FileError, InputError
 from gradsolve.io.tables.headings import Heading
-from gradsolve.keys import show, suggestion
+from gradsolve.keys.rules import show, suggestion
 
 
 class Source:
@@ -64,4 +64,4 @@ class Source:
         self.notes.append(f"The column {label} is multiplied by {factor:g}, as the file says.")
 
     def refusal(self, problem: str) -> InputError:
-        return InputError(f"{self.title}: {problem}")
+        return FileError(self.title, problem)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.errors import InputError
+from gradsolve.errors import FileError, InputError
 from gradsolve.files import check_readable, encoding_of
 from gradsolve.io.tables import layout as layouts
 from gradsolve.io.tables.cells import at
@@ -19,7 +19,7 @@ from gradsolve.io.tables.sieve import Row, Sieve
 from gradsolve.io.tables.source import Source
 from gradsolve.io.tables.stated_units import mentioned_unit
 from gradsolve.io.tables.workbook import read_workbook
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 
 Lines = Sequence[str] | Sequence[list[Cell]]
 
@@ -43,7 +43,7 @@ class TableFile(Source):
         try:
             self.layout = self._find_layout(start, wanted)
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise FileError(path, str(error)) from None
         super().__init__(str(path), self.layout.headings)
         if not self.headings:
             raise self.refusal("holds no table")
@@ -167,7 +167,7 @@ class TableFile(Source):
             self._gap = 0
             yield from kept(sieve.close())
         except InputError as error:
-            raise error if str(error).startswith(self.title) else self.refusal(str(error)) from None
+            raise error if isinstance(error, FileError) else self.refusal(str(error)) from None
         self._report(sieve)
 
     def _report(self, sieve: Sieve) -> None:

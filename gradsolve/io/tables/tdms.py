@@ -12,7 +12,7 @@ from gradsolve.errors import InputError
 from gradsolve.io.tables.headings import Heading
 from gradsolve.io.tables.source import Source
 from gradsolve.io.tables.table import MOST_ROWS
-from gradsolve.keys import show
+from gradsolve.keys.rules import show
 
 TDMS_TAG = b"TDSm"
 

@@ -1,0 +1,84 @@
+"""Gather the sites, the verdict and the warnings of an assessment."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gradsolve.assessment import warnings
+from gradsolve.assessment.convergence import Level, Solved, known
+from gradsolve.assessment.final import FinalSolution
+from gradsolve.assessment.findings import Findings, Site
+from gradsolve.assessment.loading import Loading
+from gradsolve.assessment.regions import SURFACE
+from gradsolve.assessment.solution import Solution
+from gradsolve.fatigue.cycles import Cycles
+from gradsolve.fatigue.verdict import Verdict
+from gradsolve.fem.invariants import Equivalent
+from gradsolve.fem.stress import mixed
+from gradsolve.geometry.notches import Notch
+
+
+def conclude(
+    loading: Loading,
+    solved: Solved,
+    cycles: dict[int, Cycles],
+    verdict: Verdict,
+    equivalent: Equivalent,
+) -> Findings:
+    """The findings, from the `cycles` at each site by its notch line, the worst site first."""
+    case, level, worst = loading.case, solved.level, next(iter(cycles))
+    by_site = level.maxima.by_site
+    damages = {
+        line: loading.check.damage(each) for line, each in cycles.items() if case.load.varies
+    }
+    surface = Notch("surface", "surface", SURFACE, (1.0,) * level.solution.mesh.dimension)
+    peak, *others = (
+        Site(
+            notch.name,
+            notch.kind,
+            tuple(((by_site[line].position * notch.signs).round(6) + 0.0).tolist()),
+            max(cycles[line].largest, by_site[line].largest),
+            known(level.errors[line]),
+            damages.get(line),
+            solved.sizes[line] if solved.sizes else None,
+        )
+        for line in cycles
+        for notch in (*solved.model.notches, surface)
+        if notch.line == line
+    )
+    final = FinalSolution(
+        *(solved.model, _seen_from(loading, level, worst), level.maxima, level.ranges),
+        *(equivalent, worst, level.grading),
+    )
+    not_converged = tuple(warnings.about_convergence(case, level) if level.grading else ())
+    return Findings(
+        **vars(verdict),
+        case=case,
+        sites=(replace(peak, error_estimate=known(max(level.error, level.errors[worst]))), *others),
+        converged=level.error <= case.tolerance if level.grading else None,
+        warnings=(
+            *solved.warnings,
+            *loading.account.warnings,
+            *not_converged,
+            *warnings.about_design(case),
+            *warnings.about_life(loading, verdict, level.ranges.peak),
+            *warnings.about_method(case, final),
+        ),
+        notes=loading.account.notes,
+        columns=loading.account.columns,
+        convergence=solved.steps,
+        _final=final,
+        _loading=loading,
+        _site_cycles=cycles,
+        _not_converged=not_converged,
+        _too_coarse=solved.too_coarse,
+    )
+
+
+def _seen_from(loading: Loading, level: Level, notch_line: int) -> Solution:
+    """The solution, with the elastic stress of the load range that is largest at that site."""
+    solution, load_ranges = level.solution, loading.service.load_ranges
+    if not level.damage:
+        return solution
+    at_site = map(level.damage.points[notch_line].read, np.split(solution.signed, len(load_ranges)))
+    return replace(solution, stress=mixed(solution.channels, load_ranges[np.argmax(list(at_site))]))

@@ -1,0 +1,103 @@
+"""Where on a mesh a maximum is looked for: round each notch, and on the rest of the surface."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.geometry.model import Model
+from gradsolve.mesh.distance import Neighbourhood
+from gradsolve.mesh.maxima import Maximum, maximum
+from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.surface import Surface
+
+REACH = 2.0  # a site's value is the largest within this many c of its tip
+SURFACE = NONE  # stands for a notch line's label where a maximum is at no notch
+
+
+@dataclass(frozen=True, eq=False)
+class Tip:
+    """The material within reach of a notch, or of one cross-section of a notch line."""
+
+    mesh: Mesh
+    reach: Neighbourhood
+    nodes: Ints
+    anchors: Ints  # for each of the nodes, the nearest node of the notch
+    only: int | None = None  # the anchor, if it is one cross-section
+
+    def section(self, anchor: int) -> Tip:
+        """The part that is nearer to this node of the notch than to any other."""
+        own = self.anchors == anchor
+        return replace(self, nodes=self.nodes[own], anchors=self.anchors[own], only=anchor)
+
+    def maximum(self, fields: Floats) -> Maximum:
+        """The largest value of any of the fields, (fields, nodes), and where it lies."""
+        return maximum(self.mesh, fields, self.nodes, lambda at: self.reach.holds(at, self.only))
+
+    def largest(self, fields: Floats) -> float:
+        return self.maximum(fields).value
+
+    def along(self, fields: Floats) -> tuple[Ints, Floats]:
+        """The nodes of the notch, and each field's largest nodal value in their cross-sections."""
+        order = self.anchors.argsort(kind="stable")
+        anchors, firsts = np.unique(self.anchors[order], return_index=True)
+        return anchors, np.maximum.reduceat(fields[:, self.nodes[order]], firsts, axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class SearchRegions:
+    """The nodes of one mesh, sorted by what a maximum there would mean."""
+
+    model: Model
+    mesh: Mesh
+    tips: dict[int, Tip]  # by notch line
+    zones: dict[str, Neighbourhood]  # where an idealised load or support disturbs, by its key
+    disturbed: dict[str, Ints]  # the nodes in each of those that are at no notch
+    clear: Mask  # the nodes that count, and are neither at a notch nor disturbed
+
+    @classmethod
+    def of(cls, model: Model, mesh: Mesh, length: float) -> SearchRegions:
+        """`length` is c."""
+        tips, clear = {}, np.ones(len(mesh.points), dtype=bool)
+        for notch_line in dict.fromkeys(notch.line for notch in model.notches):
+            reach = Neighbourhood.of_notch_line(mesh, notch_line, REACH * length)
+            tips[notch_line] = Tip(mesh, reach, *reach.nodes(mesh))
+            clear[tips[notch_line].nodes] = False
+        zones = _disturbed_zones(model)
+        inside = {name: clear & zone.holds(mesh.points) for name, zone in zones.items()}
+        disturbed = {name: np.flatnonzero(nodes) for name, nodes in inside.items() if nodes.any()}
+        places = cls(model, mesh, tips, zones, disturbed, clear)
+        counting = places.counts(mesh.points)
+        if tips or counting.any():
+            return replace(places, clear=clear & counting)
+        return replace(places, zones={})  # the body is so short that it is disturbed all over
+
+    def counts(self, points: Floats) -> Mask:
+        """Which points lie in the region that is assessed, and are not disturbed."""
+        outside = ~np.any([zone.holds(points) for zone in self.zones.values()], axis=0)
+        return np.asarray(outside & self.model.region(points) if self.model.region else outside)
+
+    def maximum_elsewhere(self, fields: Floats) -> Maximum:
+        """Like `Tip.maximum`, for all that is clear."""
+        values = np.where(self.clear, fields.max(axis=0), 0)
+        highest = np.flatnonzero(self.clear & (values >= 0.97 * values.max()))
+        return maximum(self.mesh, fields, highest, self.counts)
+
+
+def _disturbed_zones(model: Model) -> dict[str, Neighbourhood]:
+    """Round the rim of each idealised face, as far as Saint-Venant's principle needs.
+
+    That is about half the face's width. A face that is clamped, or loaded evenly, has stresses
+    there that the real part has not.
+    """
+    zones = {}
+    for name, faces in model.idealised.items():
+        if len(rim := model.mesh.rim(faces, model.symmetry_faces)):
+            area = Surface.of(model.mesh, faces).area
+            ends = model.mesh.points[rim[:, [0, -1]]]
+            around = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum() or 4.0
+            radius = min(2 * area / around, model.thickness)
+            zones[name] = Neighbourhood.of_lines(model.mesh, rim, radius)
+    return zones

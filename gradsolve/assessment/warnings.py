@@ -1,0 +1,177 @@
+"""Say in plain words where the method is not established."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gradsolve.assessment.convergence import Level
+from gradsolve.assessment.final import FinalSolution
+from gradsolve.assessment.loading import Loading
+from gradsolve.assessment.own_stress import is_proportional, is_symmetric
+from gradsolve.assessment.regions import SURFACE
+from gradsolve.case.case import Case
+from gradsolve.errors import place
+from gradsolve.fatigue.curve import STEEL_LENGTH, TESTED_CYCLES, TESTED_THICKNESS
+from gradsolve.fatigue.verdict import Verdict
+from gradsolve.keys.rules import as_text
+from gradsolve.mesh.surface import Surface
+
+_LARGE_ANTIPLANE_SHARE = 0.35
+_SHARP_EDGE = 0.7  # the cosine between its faces
+_STEEL_MODULUS = (170_000, 230_000)  # MPa
+
+
+def about_convergence(case: Case, level: Level) -> Iterator[str]:
+    """On a refinement that was cut short."""
+    cause = "The mesh has reached its limit of size"
+    if level.error > case.tolerance:
+        error = f"is about {level.error:.2%}" if level.error < 0.999 else "is unknown"
+        yield (
+            f"The result has not converged: the peak's error {error}, and the tolerance is "
+            f"{100 * case.tolerance:g}%. {cause}: raise analysis.max_unknowns, or the tolerance."
+        )
+    elif level.unsettled(case.tolerance):
+        yield f"{cause}. The peak has converged, but some lower sites have not."
+
+
+def about_design(case: Case) -> Iterator[str]:
+    """On rules of the check that are out of date, or do not go together."""
+    design = case.design
+    curve = design.with_knee(case.sn_curve, constant=False)
+    if design.corrosive and not curve.has_one_slope:
+        yield (
+            "A knee or a cut-off of the S-N curve is not established in corrosive service, where "
+            "small ranges go on doing damage. The life may be far too long: use a curve with one "
+            'slope, and design.knee = "none".'
+        )
+    if str(design.resistance_factor).startswith("eurocode_"):
+        yield (
+            f"The resistance factor {design.resistance_factor} is from an older table of "
+            "Eurocode 3. Those of EN 1993-1-9 have names such as en1993_safe_life_high_consequence."
+        )
+
+
+def about_life(loading: Loading, verdict: Verdict, largest: float) -> Iterator[str]:
+    """On the load, and on where the life lies on the curve. `largest` is the highest σ_eff."""
+    case, life = loading.case, verdict.life.design
+    if not largest:
+        yield "The load range is zero, so the life is unlimited."
+    if case.load.varies and not case.joint.plates and largest and not 2 < largest < 5000:
+        yield (
+            f"Check the units: the largest effective stress range is {largest:.3g} MPa, which is "
+            f"very {'small' if largest < 100 else 'large'}. The values of the history or spectrum "
+            "multiply the loads; load.scales changes them."
+        )
+    if not loading.service.in_proportion and case.load.history is not None:
+        yield (
+            "The channels of the history are not in proportion. Each site has the damage of its "
+            "worst critical plane, but the S-N band was fitted to loads in phase, and steel lasts "
+            "less long out of phase: consider design.allowed_damage = 0.5."
+        )
+    opposed = (loading.nominal("membrane") * loading.nominal("bending")).min() < 0
+    if opposed and any(factor.name == "misalignment" for factor in verdict.factors):
+        yield (
+            "The membrane and the bending stress have opposite signs, so the factor for "
+            "misalignment may be too low. Add its bending, 3e/t times the membrane stress, instead."
+        )
+    if case.curve:
+        return
+    if life < TESTED_CYCLES[0]:
+        yield (
+            "The design life is below 10⁴ cycles, where the S-N band is not established: "
+            "the joint may yield, and the true life may be shorter."
+        )
+    elif case.load.varies and largest > case.sn_curve.design_range_at(TESTED_CYCLES[0]):
+        yield (
+            "The largest range alone has a life below 10⁴ cycles, where the S-N band is not "
+            "established: the joint may yield."
+        )
+    elif TESTED_CYCLES[1] < life and largest:
+        yield (
+            "The design life is above 5·10⁶ cycles, where the S-N band is not established: "
+            "it is extrapolated."
+        )
+    if case.load.cycles and not TESTED_CYCLES[0] <= case.load.cycles <= TESTED_CYCLES[1]:
+        yield "load.cycles is outside 10⁴ to 5·10⁶, so the safety factor is extrapolated."
+
+
+def about_method(case: Case, final: FinalSolution) -> Iterator[str]:
+    """On what the steel band was fitted to, and on what may hide the true peak."""
+    if not case.curve:
+        yield from _about_band(case, final)
+    kind = case.analysis.equivalent_stress
+    planes = final.model.symmetry_faces if callable(kind) else ()
+    if not all(is_symmetric(kind, Surface.of(final.mesh, (k,)).normals[0, 0]) for k in planes):
+        yield (
+            "Your equivalent stress changes when the stress is mirrored in a plane of symmetry, so "
+            "the other side may have a higher peak and a shorter life. Model the whole body."
+        )
+    if not is_proportional(kind):
+        yield (
+            "Your equivalent stress does not double when the stress doubles. The result holds for "
+            "this load only, and a safety factor is on the effective stress, not on the load."
+        )
+    if final.antiplane_share() > _LARGE_ANTIPLANE_SHARE:
+        yield (
+            f"Shear along the weld (mode III) is {final.antiplane_share():.0%} of the stress at "
+            "the peak. The S-N band is for mode I; Tovo and Livieri found it conservative here."
+        )
+    for name, maximum in final.maxima.artefacts.items():
+        if maximum.value > 1.02 * final.maxima.peak:
+            what = "stress" if final.maxima is final.ranges else "damage"
+            yield (
+                f"The {what} is higher beside {name}: about {maximum.largest:.3g} MPa at "
+                f"{place(maximum.position.round(1))}. That is taken as an artefact of the "
+                "idealised support or load, and is not in the life. If the real part is stressed "
+                "like that, model what holds or loads it there."
+            )
+    tip = final.maxima.by_site[final.peak_line].position
+    if (
+        final.peak_line == SURFACE
+        and final.mesh.dimension == 3
+        and final.grading
+        and _on_an_edge(final, case.material.length)
+    ):
+        yield (
+            "The peak is on an outer edge. There it can be a few per cent too high, which the "
+            "error estimate does not show."
+        )
+    for name, zone in final.maxima.zones.items():
+        if final.maxima.peak and final.model.notches and zone.holds(tip):
+            yield (
+                f"The peak is close to {name}, which disturbs the stress, so it may be an "
+                "artefact. Extend the model, so that the support or load is further away."
+            )
+
+
+def _on_an_edge(final: FinalSolution, length: float) -> bool:
+    """Whether free faces that meet at an angle lie within 2c of the peak."""
+    mesh, tip = final.mesh, final.maxima.by_site[final.peak_line].position
+    surface, faces = Surface.of(mesh), mesh.faces[mesh.labelled_facets]
+    gaps = np.linalg.norm(mesh.points[surface.nodes] - tip, axis=2).min(axis=1)
+    near = (gaps <= gaps.min() + 2 * length) & ~np.isin(faces, final.model.symmetry_faces)
+    normals = surface.normals[near, 0][:500]
+    return bool((normals @ normals.T).min(initial=1) < _SHARP_EDGE)
+
+
+def _about_band(case: Case, final: FinalSolution) -> Iterator[str]:
+    thinnest, thickest = TESTED_THICKNESS
+    plates = {f"joint.{key} is {value:g} mm": value for key, value in case.joint.plates.items()}
+    thickness = final.model.thickness
+    if not plates and not 0.8 * thinnest <= thickness <= thickest:  # edges make it seem thinner
+        plates = {f"The body is about {thickness:.2g} mm thick": thickness}
+    if outside := [text for text, value in plates.items() if not thinnest <= value <= thickest]:
+        yield f"{' and '.join(outside)}. The S-N band is established for plates of 3 to 100 mm."
+
+    changed = []
+    if case.material.length != STEEL_LENGTH:
+        changed.append(f"c = {case.material.length:g} mm")
+    if case.analysis.equivalent_stress != "principal":
+        changed.append(f'equivalent_stress = "{as_text(case.analysis.equivalent_stress)}"')
+    if not _STEEL_MODULUS[0] <= case.material.youngs_modulus <= _STEEL_MODULUS[1]:
+        changed.append(f"a material with E = {case.material.youngs_modulus:g} MPa")
+    if changed:
+        yield (
+            f"The 151 MPa curve is not calibrated for {' and '.join(changed)}. It belongs to "
+            "steel, c = 0.2 mm and the largest principal stress. Give your own [curve]."
+        )

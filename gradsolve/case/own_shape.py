@@ -1,0 +1,105 @@
+"""Check the shape that a joint of the user's own draws, and put it in its plain form."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from gradsolve.case.faces import Plane, Support
+from gradsolve.case.joint import Joint
+from gradsolve.case.load import NOMINAL_STRESSES, Load
+from gradsolve.case.shape import (
+    Bar,
+    CadModel,
+    EndStress,
+    Foot,
+    Loop,
+    NamedSite,
+    Section,
+    Shape,
+    Solid,
+)
+from gradsolve.keys.record import tables
+from gradsolve.keys.rules import (
+    COORDINATE,
+    POINT,
+    BadKeyError,
+    Rule,
+    choice,
+    frozen,
+    number,
+    several,
+    show,
+    text,
+    under,
+)
+
+_NEAR = 1e-3  # mm, from a site to its corner
+_PATH = several(POINT, 2, 2000)
+
+
+def checked_shape(joint: Joint, load: Load, length: float) -> Shape:
+    """What `joint.shape` returns, less its mirror planes: a wrong one would go unseen."""
+    shape, d = joint.shape(load, length), joint.dimension
+    with under(f"{type(joint).__name__}.shape()"):
+        if not isinstance(shape, Section if d == 2 else Solid | CadModel):
+            wanted = (
+                "Section, or a Solid with dimension = 3"
+                if d == 2
+                else "Solid, since its dimension is 3"
+            )
+            raise BadKeyError(f"must return a {wanted}, not {show(shape)}")
+        point = several(COORDINATE, d, d)
+        vector = several(number(-1e15, 1e15), d, d)
+        site = _of(NamedSite, name=text, kind=choice("toe", "root", "notch"), point=point)
+        end = _of(
+            EndStress,
+            at=Plane.from_table,
+            constant=vector,
+            gradient=lambda rows: several(vector, d, d)(frozen(rows) or [[0] * d] * d),
+        )
+        rules = {"sites": several(site), "ends": several(end), "supports": tables(Support)}
+        if isinstance(shape, Section):
+            rules |= {"outline": _loop, "holes": several(_loop), "slits": several(_PATH)}
+        elif isinstance(shape, Solid):
+            rules |= {"bars": several(_of(Bar), 1), "feet": several(_of(Foot))}
+        checked: Shape = _of(Shape, **rules)(replace(shape, mirrors=()))
+        _check_sites(checked)
+        for name in (name for name in NOMINAL_STRESSES if getattr(load, name)):
+            without = joint.shape(load.from_table(vars(load) | {name: 0.0}), length)
+            if several(end)(without.ends) == checked.ends:
+                raise BadKeyError(f"ignores load.{name}: its ends must carry that stress")
+    return checked
+
+
+def _of(kind: Any, /, **rules: Rule) -> Rule:
+    """The rule for an instance of a dataclass, whose attributes follow these rules."""
+
+    def rule(value: Any) -> Any:
+        if not isinstance(value, kind):
+            raise BadKeyError(f"must be a {kind.__name__}, not {show(value)}")
+        for name, each in rules.items():
+            with under(name):
+                value = replace(value, **{name: each(getattr(value, name))})
+        return value
+
+    return rule
+
+
+def _loop(value: Any) -> Any:
+    """A list of points stands for a loop with straight edges."""
+    loop = _of(Loop, points=_PATH)(value if isinstance(value, Loop) else Loop(value))
+    count = len(loop.points) if len(loop.sweeps) else 0
+    return _of(Loop, sweeps=several(number(-math.pi, math.pi, "radians"), count, count))(loop)
+
+
+def _check_sites(shape: Shape) -> None:
+    """Each site is put on the nearest notch, so one that is drawn elsewhere would be misnamed."""
+    if len({site.name for site in shape.sites} - {"surface"}) < len(shape.sites):
+        raise BadKeyError('must each have a name of their own, other than "surface"', "sites")
+    if isinstance(shape, Section):
+        paths = (*(loop.points for loop in (shape.outline, *shape.holes)), *shape.slits)
+        for site in shape.sites:
+            if all(math.dist(site.point, point) > _NEAR for path in paths for point in path):
+                raise BadKeyError(
+                    f"has {site.name!r} at no corner, and at no end of a slit", "sites"
+                )

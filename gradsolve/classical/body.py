@@ -1,0 +1,96 @@
+"""The elastic stress anywhere in the whole body, also beyond its planes of symmetry."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from gradsolve.arrays import Floats
+from gradsolve.fem.invariants import tensors
+from gradsolve.fem.stress import Stress
+from gradsolve.mesh.probes import Probes
+from gradsolve.mesh.surface import Surface
+
+_FLAT_PIECES = {2: [[0, 2], [2, 1]], 3: [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]}
+_MOST_MIRRORS = 6  # that a ray passes
+
+
+class Body:
+    """All values are for a unit of each channel of the load, and NaN outside the body."""
+
+    def __init__(self, channels: Sequence[Stress], symmetry_faces: tuple[int, ...]) -> None:
+        self.channels, self.mesh, self._symmetry = channels, channels[0].mesh, symmetry_faces
+        surfaces = (Surface.of(self.mesh, (face,)) for face in symmetry_faces)
+        self._planes = [(each.points[0, 0], each.normals[0, 0]) for each in surfaces]
+
+    def stress(self, points: Floats) -> Floats:
+        """(channels, points, 3, 3)."""
+        probes, turns = self._folded(points)
+        stress = np.array([tensors(each.at_probes(probes)) for each in self.channels])
+        return np.asarray(turns @ stress @ turns.swapaxes(1, 2))
+
+    def displacement(self, points: Floats) -> Floats:
+        """(channels, points, dimension)."""
+        (probes, turns), d = self._folded(points), self.mesh.dimension
+        moved = np.array([probes.values(each.values) for each in self.channels])
+        return np.asarray(np.einsum("pij,cpj->cpi", turns[:, :d, :d], moved))
+
+    def reach(self, origin: Floats, direction: Floats) -> float:
+        """How far a ray from inside goes before it meets a free face. NaN if it meets none."""
+        (origin,), (turn,) = self._mirrored(origin[None])
+        direction, travelled = direction @ turn[: len(origin), : len(origin)], 0.0
+        corners, normals, duals, mirror = self._facets
+        for _ in range(_MOST_MIRRORS):
+            ahead = np.flatnonzero(normals @ direction > 1e-9)
+            arms = origin - corners[ahead]
+            distances = -(arms * normals[ahead]).sum(axis=1) / (normals[ahead] @ direction)
+            shares = np.einsum("fki,fi->fk", duals[ahead], arms + distances[:, None] * direction)
+            hit = (
+                (shares.min(axis=1) > -1e-6) & (shares.sum(axis=1) < 1 + 1e-6) & (distances > -1e-9)
+            )
+            if not hit.any():
+                break
+            first = np.where(hit, distances, np.inf).argmin()
+            travelled, normal = travelled + distances[first], normals[ahead[first]]
+            if not mirror[ahead[first]]:
+                return float(travelled)
+            origin = origin + distances[first] * direction
+            direction = direction - 2 * (direction @ normal) * normal
+        return float("nan")
+
+    @cached_property
+    def _facets(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Flat pieces of the boundary: a corner, the normal, the dual of its edges, if a mirror."""
+        mesh, pieces = self.mesh, _FLAT_PIECES[self.mesh.dimension]
+        cell, side = mesh.facets()
+        corners = mesh.points[mesh.facet_nodes(cell, side)[:, pieces].reshape(-1, mesh.dimension)]
+        arms = corners[:, 1:] - corners[:, :1]
+        normals = (
+            np.cross(arms[:, 0], arms[:, 1]) if mesh.dimension == 3 else arms[:, 0, ::-1] * [1, -1]
+        )
+        normals *= ((1 - 2 * (side % 2)).repeat(len(pieces)) / np.linalg.norm(normals, axis=1))[
+            :, None
+        ]
+        duals = np.linalg.solve(arms @ arms.swapaxes(1, 2), arms)
+        mirror = np.isin(mesh.faces[cell, side], self._symmetry).repeat(len(pieces))
+        return corners[:, 0], normals, duals, mirror
+
+    def _folded(self, points: Floats) -> tuple[Probes, Floats]:
+        points, turns = self._mirrored(points)
+        return Probes.at(self.mesh, points), turns
+
+    def _mirrored(self, points: Floats) -> tuple[Floats, Floats]:
+        """The images of points in the solved part, and what turns a vector there back."""
+        points, turns = points.copy(), np.tile(np.eye(3), (len(points), 1, 1))
+        for origin, normal in self._planes:
+            heights = np.maximum((points - origin) @ normal, 0)
+            points -= 2 * heights[:, None] * normal
+            in_space = np.pad(normal, (0, 3 - len(normal)))
+            turns[heights > 0] = turns[heights > 0] @ (np.eye(3) - 2 * np.outer(in_space, in_space))
+        return points, turns
+
+
+def component(stress: Floats, one: Floats, other: Floats) -> Floats:
+    """Of stresses (..., 3, 3), between two directions in the plane or in space."""
+    d = one.shape[-1]
+    return np.asarray(np.einsum("...i,...ij,...j->...", one, stress[..., :d, :d], other))

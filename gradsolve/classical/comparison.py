@@ -1,0 +1,77 @@
+"""Set the classical methods beside the implicit gradient."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Any, Unpack
+
+from gradsolve.case.case import Case, Parts
+from gradsolve.case.joint import Joint
+from gradsolve.case.load import Load
+from gradsolve.classical.rows import METHODS, Omission, Row, known_methods
+from gradsolve.classical.summary import summarise_rows
+from gradsolve.io.json import document
+from gradsolve.report.presented import Presented
+from gradsolve.report.result import Result
+from gradsolve.report.text.summary import Summary, input_notes
+
+if TYPE_CHECKING:
+    from gradsolve.report.plots.style import Picture
+
+
+@dataclass(frozen=True)
+class Comparison(Presented):
+    """Each method at each site, with its own curve and life."""
+
+    rows: tuple[Row, ...]
+    not_applicable: tuple[Omission, ...]
+    result: Result  # of the implicit gradient
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the implicit gradient, then those of the rows, each once."""
+        return (*self.result.warnings, *dict.fromkeys(w for row in self.rows for w in row.warnings))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gradsolve compare --json` prints."""
+        return document(
+            rows=[asdict(row) for row in self.rows],
+            not_applicable=[asdict(each) for each in self.not_applicable],
+            warnings=self.warnings,
+            notes=self.result.notes,
+            columns=self.result.columns,
+            case=self.result.case.to_table(),
+        )
+
+    def _summary(self) -> Summary:
+        summary = summarise_rows(self.rows, self.not_applicable, self.warnings)
+        notes = input_notes(self.result.columns, self.result.notes)
+        return replace(summary, notes=[*summary.notes, *notes])
+
+    def _picture(self) -> Picture:
+        from gradsolve.classical.chart import comparison_chart
+
+        return comparison_chart(self.rows)
+
+    def _page(self) -> str:
+        from gradsolve.report.html.pages import comparison_page
+
+        methods = summarise_rows(self.rows, self.not_applicable, self.warnings)
+        return comparison_page(self.result, methods, self._picture())
+
+
+def compare(
+    joint: Joint | Case,
+    load: Load | None = None,
+    *,
+    methods: Iterable[str] = METHODS,
+    **parts: Unpack[Parts],
+) -> Comparison:
+    """Assess a joint by every method that applies. The arguments are those of `assess`."""
+    from gradsolve.classical.methods import compare_methods
+    from gradsolve.method import assess
+
+    chosen, result = known_methods(methods), assess(joint, load, **parts)
+    rows, omissions = compare_methods(result, chosen)
+    return Comparison(tuple(rows), tuple(omissions), result)

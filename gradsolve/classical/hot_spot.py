@@ -1,0 +1,109 @@
+"""Hot-spot stress, extrapolated along the plate's surface to the toe."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Mask
+from gradsolve.classical.body import Body, component
+from gradsolve.classical.extrapolation import RULES
+from gradsolve.classical.plates import Plate, plates_at
+from gradsolve.classical.sites import Assessed, NotchSite
+from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure, along_line
+from gradsolve.mesh.distance import Neighbourhood
+from gradsolve.mesh.grading import Grading
+from gradsolve.mesh.mesh import Mesh
+
+# In a solid: within each distance of a toe, the longest edge. Both are in plate thicknesses.
+_ZONES = ((0.55, 0.25), (1.1, 0.45), (1.6, 0.7))
+_TYPE_B_THICKNESS = 10.0  # mm: a type a hot spot on such a plate has the points of type b
+
+
+def hot_spot(site: NotchSite, order: str) -> StressMeasure:
+    """Type a on a plate's face and type b on its edge, at every point of the toe that has room."""
+    plates: list[Plate] = []
+    points, weights, problem = [], [], NotApplicableError("no plate was found at this toe")
+    for plate in (plate for at in site.stations for plate in plates_at(site, at)):
+        distances, shares = RULES["b" if plate.on_edge else "a", order]
+        try:
+            points += [
+                plate.surface(x * (1 if plate.on_edge else plate.thickness)) for x in distances
+            ]
+        except NotApplicableError as error:
+            problem = error
+        else:
+            plates.append(plate)
+            weights.append(shares)
+    if not plates:
+        raise problem
+    body = site.assessed.once("hot spots", lambda: _resolved(site.assessed))
+    stress = body.stress(np.array(points)).reshape(-1, *np.shape(weights), 3, 3)
+    stress = np.einsum("cpk...,pk->cp...", stress, weights)
+    known = np.isfinite(stress).all(axis=(0, 2, 3))
+    if not known.any():
+        raise NotApplicableError("its points lie outside the body")
+    stress, plates = (
+        stress[:, known],
+        [plate for plate, kept in zip(plates, known, strict=True) if kept],
+    )
+    away, along = np.array([(plate.away, plate.at.along) for plate in plates]).swapaxes(0, 1)
+    parts = np.array(
+        [component(stress, *pair) for pair in ((away, away), (along, along), (away, along))]
+    )
+
+    def values(load_range: Floats) -> Floats:
+        """The principal stress if it is within 60° of the weld's normal, or else that across."""
+        across, parallel, shear = load_range @ parts
+        centre, radius = (across + parallel) / 2, np.hypot((across - parallel) / 2, shear)
+        within = [
+            np.abs(centre + s * radius) * (s * (across - centre) >= -radius / 2) for s in (1, -1)
+        ]
+        return np.asarray(np.max([np.abs(across), *within], axis=0))
+
+    tips = np.array([plate.at.tip for plate in plates])
+    worst = plates[values(site.assessed.loading.service.load_ranges[0]).argmax()]
+    missed = len(site.stations) - len({id(plate.at) for plate in plates})
+    return StressMeasure(
+        lambda load_range: float(values(load_range).max()),
+        worst.curve,
+        details=lambda load_range: {
+            "type": "b" if plates[values(load_range).argmax()].on_edge else "a",
+            **along_line(tips, values(load_range)),
+        },
+        plate=worst.thickness,
+        warning=(
+            f"{missed} of {len(site.stations)} points along {site.notch.name} have no room for a "
+            "hot spot."
+        )
+        if missed
+        else worst.warning,
+    )
+
+
+def _resolved(assessed: Assessed) -> Body:
+    """The mesh of a solid's peak is coarse ahead of its toes, so the hot spots get their own."""
+    model, zones = assessed.model, []
+    if model.mesh.dimension == 2 or not assessed.final.grading:
+        return assessed.body
+    for notch_line, site in assessed.sites.items():
+        with suppress(NotApplicableError):
+            plates = plates_at(site, site.at_peak)
+            for t in sorted(
+                min(x.thickness, _TYPE_B_THICKNESS if x.on_edge else np.inf) for x in plates
+            )[:1]:
+                zones += [
+                    (Neighbourhood.of_notch_line(model.mesh, notch_line, t * reach), t * edge)
+                    for reach, edge in _ZONES
+                ]
+
+    def too_long(core: Mesh) -> Mask:
+        longest = np.full(len(core.edges), np.inf)
+        for zone, edge in zones:
+            inside = zone.holds(core.points)
+            near = inside[core.vertex_count :] | inside[core.edges].all(axis=1)
+            longest[near] = np.minimum(longest[near], edge)
+        fits = core.unknowns < assessed.case.analysis.max_unknowns
+        return np.asarray((core.edge_lengths > longest) & fits)
+
+    start = Grading.start(model.mesh, assessed.case.material.length, model.symmetry_faces)
+    return assessed.solved_on(start.halved(too_long).mesh())

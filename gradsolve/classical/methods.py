@@ -1,0 +1,143 @@
+"""Every method at every site, each judged on its own curve under the same load."""
+
+import logging
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from gradsolve.assessment.findings import Findings
+from gradsolve.assessment.loading import Loading
+from gradsolve.case.case import Case
+from gradsolve.classical import single_point, through_thickness
+from gradsolve.classical.hot_spot import hot_spot
+from gradsolve.classical.nominal import nominal
+from gradsolve.classical.notch_stress import notch_stress
+from gradsolve.classical.nsif import nsif
+from gradsolve.classical.own import judged, own_rows
+from gradsolve.classical.plastic_radius import plastic_radius
+from gradsolve.classical.rows import Omission, Row
+from gradsolve.classical.sed import sed
+from gradsolve.classical.sites import Assessed, NotchSite
+from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure
+from gradsolve.fatigue.cycles import Cycles
+from gradsolve.fatigue.design import reference_thickness
+from gradsolve.fatigue.miner import Check, largest_for
+
+_MEASURES: dict[str, Callable[[NotchSite], StressMeasure]] = {
+    "nominal": nominal,
+    "hot_spot_linear": partial(hot_spot, order="linear"),
+    "hot_spot_quadratic": partial(hot_spot, order="quadratic"),
+    "linearised": through_thickness.linearised,
+    "dong": through_thickness.dong,
+    "one_millimetre": single_point.one_millimetre,
+    "haibach": single_point.haibach,
+    "notch_stress": notch_stress,
+    "nsif": nsif,
+    "sed": sed,
+    "plastic_radius": plastic_radius,
+}
+
+
+def compare_methods(found: Findings, methods: Sequence[str]) -> tuple[list[Row], list[Omission]]:
+    """By method, and within one in the order of the sites."""
+    assessed = Assessed(found)
+    notches = {notch.name: notch for notch in assessed.model.notches}
+    classical = [method for method in methods if method in _MEASURES]
+    outcomes: dict[tuple[str, int], Row | str] = {}
+    for line, at_notch in assessed.sites.items():
+        logging.getLogger(__name__).info("comparing at %s", at_notch.notch.name)
+        for method in classical:
+            try:
+                outcomes[method, line] = _row(method, at_notch, _MEASURES[method](at_notch))
+            except NotApplicableError as error:
+                outcomes[method, line] = str(error)
+
+    rows, omissions = own_rows(found, found.sites) if "implicit_gradient" in methods else [], []
+    for method in classical:
+        for site in found.sites:
+            notch = notches.get(site.name)
+            outcome = outcomes[method, notch.line] if notch else "it is for notches"
+            if isinstance(outcome, str):
+                omissions.append(Omission(method, site.name, outcome))
+            elif notch:
+                position = tuple((np.round(outcome.position, 6) * notch.signs + 0.0).tolist())
+                rows.append(replace(outcome, site=site.name, position=position))
+    return rows, omissions
+
+
+def _row(method: str, site: NotchSite, measure: StressMeasure) -> Row:
+    case, loading, service = site.case, site.assessed.loading, site.assessed.loading.service
+    largest = max(service.load_ranges, key=measure.read)
+    if not math.isfinite(measure.read(largest)):
+        raise NotApplicableError("its points lie outside the body")
+    weights = service.stresses(lambda load_range: {method: measure.read(load_range)})[method]
+    details = measure.details(largest)
+    warnings = tuple(filter(None, (measure.warning, _about_thickness(case, measure))))
+    row = Row(
+        method=method,
+        site=site.notch.name,
+        kind=site.notch.kind,
+        position=tuple(details.pop("position", site.at_peak.tip)),
+        value=measure.shown(measure.read(largest)),
+        unit=measure.unit,
+        details=details,
+        warning=" ".join(warnings) or None,
+        warnings=warnings,
+    )
+    if not measure.curve:
+        return row
+    factors = loading.factors(offset_modelled=method != "nominal")
+    if measure.plate:
+        factors += tuple(
+            case.design.for_thickness(measure.plate, case.material.metal == "aluminium")
+        )
+    check = Check(measure.curve[1], case.design, factors)
+    cycles = service.worst_cycles(weights, check.damage)
+    row = judged(row, measure.curve[0], loading, check, cycles)
+    if not measure.shear:
+        return row
+    in_shear = tuple(each for each in factors if each.name != "misalignment")
+    shear = Check(measure.shear[1], case.design, in_shear, shear=True)
+    return _with_shear(row, loading, ((check, cycles), (shear, service.cycles(measure.shear[0]))))
+
+
+def _about_thickness(case: Case, measure: StressMeasure) -> str | None:
+    """For a stress that has no size effect, in a thick plate that gets no factor for one."""
+    reference = reference_thickness(case.material.metal == "aluminium")
+    if not measure.plate or measure.plate <= reference + 1e-9 or case.design.thickness_exponent:
+        return None
+    return (
+        f"The plate is {measure.plate:.3g} mm thick. Above {reference:g} mm, the nominal and the "
+        "structural stress give too long a life without the thickness factor: set "
+        "design.thickness_exponent to the value that your code gives for the detail."
+    )
+
+
+def _with_shear(row: Row, loading: Loading, both: Sequence[tuple[Check, Cycles]]) -> Row:
+    """Gough and Pollard: (Δσ/Δσ_R)² + (Δτ/Δτ_R)² ≤ 1, or ≤ 0.5 for steel out of phase."""
+    case = loading.case
+    out_of_phase = not loading.service.in_proportion and case.load.history is not None
+    limit = 0.5 if out_of_phase and case.material.metal == "steel" else 1.0
+
+    def interaction(passes: float) -> float:
+        return sum(check.utilisation(cycles, passes) ** 2 for check, cycles in both)
+
+    most = max((cycles for _, cycles in both), key=lambda cycles: cycles.counts.sum())
+    passes, required = (
+        largest_for(lambda each: interaction(each) <= limit),
+        loading.required_passes(most),
+    )
+    used = None if required is None else interaction(required)
+    return replace(
+        row,
+        curve=f"{row.curve}, with shear on FAT {both[1][0].curve.design_range:g}",
+        life=passes * float(most.counts.sum() or 1),
+        damage_per_pass=case.design.allowed_damage / passes if case.load.varies else None,
+        utilisation=None if used is None else math.sqrt(used / limit),
+        passed=None if used is None else used <= limit,
+        details=row.details
+        | {"shear_range": both[1][1].largest, "interaction": used, "comparison_value": limit},
+    )

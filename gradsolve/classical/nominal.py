@@ -1,0 +1,105 @@
+"""Nominal stress, by beam theory: in the plate at a toe, and in the throat at a root."""
+
+import math
+
+import numpy as np
+
+from gradsolve import joints
+from gradsolve.arrays import Floats
+from gradsolve.assessment.frames import Frame
+from gradsolve.classical.plates import named_thickness
+from gradsolve.classical.sites import NotchSite
+from gradsolve.classical.stress_measure import (
+    NotApplicableError,
+    StressMeasure,
+    along_line,
+    fat,
+    linear,
+)
+from gradsolve.fatigue.curve import Curve
+from gradsolve.joints.fillet import FilletWelded, unfused
+
+_SHEAR_SLOPE = 5
+_Attached = joints.PlateAttachment | joints.HollowSectionTee | joints.TubeFlange
+
+
+def nominal(site: NotchSite) -> StressMeasure:
+    case, root = site.case, site.notch.kind == "root"
+    name = "root_fat_class" if root else "fat_class"
+    strength, shear = getattr(case.compare, name), None
+    warning = None if strength else f"The nominal stress has no life until compare.{name} is set."
+    if not case.joint.plates:
+        if case.compare.nominal_range is None or case.load.varies:
+            raise NotApplicableError("your own geometry needs compare.nominal_range, and one range")
+        return StressMeasure(
+            linear(np.array([[case.compare.nominal_range]])),
+            fat(strength),
+            plate=case.compare.thickness,
+            warning=warning,
+        )
+
+    weights = np.array([_stress(site, at) for at in site.stations])
+    points = np.array([at.tip for at in site.stations])
+    if (torsion := site.assessed.loading.nominal("torsion")).any():
+        if case.compare.shear_fat_class:
+            curve = Curve(design_range=case.compare.shear_fat_class, slope=_SHEAR_SLOPE)
+            shear = torsion * (_throat_ratio(case.joint) if root else 1), curve
+        elif strength:
+            strength, warning = None, "Torsion counts too: a life needs compare.shear_fat_class."
+    return StressMeasure(
+        linear(weights),
+        fat(strength),
+        details=lambda load_range: along_line(points, np.abs(weights @ load_range)),
+        plate=None if root else named_thickness(site),
+        shear=shear,
+        warning=warning,
+    )
+
+
+def _stress(site: NotchSite, at: Frame) -> Floats:
+    joint, load, kind = site.case.joint, site.assessed.loading.nominal, site.notch.kind
+    t, membrane, bending = joint.plates["thickness"], load("membrane"), load("bending")
+    if isinstance(joint, _Attached):
+        # The stress of the attachment's own fibre, which lies inside the weld line.
+        x, y = np.abs(np.array([each.tip[:2] for each in site.stations])).max(axis=0)
+        beam = membrane + load("in_plane_bending") * at.tip[0] / x + bending * at.tip[1] / y
+        return np.asarray(beam * (_throat_ratio(joint) if kind == "root" else 1))
+    own = named_thickness(site) or t
+    if kind != "root":
+        if site.part not in ("", "plate"):
+            raise NotApplicableError(f"the {site.part} has no nominal stress")
+        face = max(at.normals[:, -1], key=abs) if kind == "toe" else at.tip[1]
+        if kind == "notch":
+            face = -1 if "-y" in site.notch.name else 1
+        return np.asarray(membrane * t / own + np.sign(face) * bending * (t / own) ** 2)
+
+    force, moment, side = membrane * t, bending * t**2 / 6, -1 if "-y" in site.notch.name else 1
+    if isinstance(joint, joints.Butt):
+        left = t - joint.sides * unfused(joint.penetration, t / joint.sides)
+        return np.asarray(force / left + (side if joint.sides == 2 else -1) * 6 * moment / left**2)
+    if isinstance(joint, joints.LoadCarryingCruciform | joints.LoadCarryingTee):
+        lever = own
+    elif isinstance(joint, joints.DoubleLap):
+        lever = t + joint.cover_thickness
+    elif isinstance(joint, joints.Lap):
+        lever, side = joint.overlap, -1 if "-x" in site.notch.name else 1
+    else:
+        raise NotApplicableError("this weld carries no load through its throat")
+    return np.asarray((force / 2 + side * moment / lever) / _throat(joint))
+
+
+def _throat(joint: FilletWelded) -> float:
+    """From the root to the weld's face, mm."""
+    angle, lapped = math.radians(joint.flank_angle), hasattr(joint, "overlap")
+    deepest = getattr(joint, "overlap", joint.thickness)
+    fused = deepest - unfused(joint.penetration, deepest)
+    if lapped or joint.dimension == 3:  # the unfused face continues the leg
+        return (joint.weld_leg + fused) * math.sin(angle)
+    return (joint.weld_height + fused) * math.cos(angle)
+
+
+def _throat_ratio(joint: object) -> float:
+    assert isinstance(joint, _Attached)
+    return (
+        joint.thickness / _throat(joint) / (2 if isinstance(joint, joints.PlateAttachment) else 1)
+    )

@@ -1,0 +1,92 @@
+"""Effective notch stress: the elastic peak once every toe and root has a reference radius."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gradsolve.arrays import Floats
+from gradsolve.assessment.limits import why_too_large
+from gradsolve.case.shape import Section
+from gradsolve.classical.body import component
+from gradsolve.classical.sites import Assessed, NotchSite
+from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure, fat, linear
+from gradsolve.errors import ComputationError, InputError
+from gradsolve.fem.invariants import tensors
+from gradsolve.fem.solvers import Solver
+from gradsolve.geometry.model import build_model
+from gradsolve.geometry.plane import mesh_section
+from gradsolve.geometry.rounding import rounded
+from gradsolve.mesh.grading import Grading
+from gradsolve.method import elastic_stress
+
+# Caselli, Fregni and Melotti, figure 26: by radius, for the principal and von Mises stress.
+_FAT_CLASSES = {
+    "steel": {1.0: (225, 200), 0.05: (630, 560)},
+    "aluminium": {1.0: (71, 63), 0.05: (180, 160)},
+    "magnesium": {1.0: (28, 25), 0.05: (71, 63)},
+}
+_THIN = 5.0  # mm
+
+
+def notch_stress(site: NotchSite) -> StressMeasure:
+    site.needs_plane()
+    case, found = site.case, site.assessed.once("rounded", lambda: _solve(site.assessed))
+    stresses = found if isinstance(found, str) else found[site.notch.name]
+    if isinstance(stresses, str):
+        raise NotApplicableError(stresses)
+    mises, radius = (
+        case.analysis.equivalent_stress == "von_mises",
+        _radius(site.assessed, site.notch.kind),
+    )
+    nu = case.material.poisson_ratio * (case.analysis.state == "plane_strain")
+    return StressMeasure(
+        linear(stresses * (math.sqrt(1 - nu + nu**2) if mises else 1)),
+        fat(_FAT_CLASSES[case.material.metal][radius][mises]),
+        details=lambda _: {"radius": radius},
+    )
+
+
+def _radius(assessed: Assessed, kind: str) -> float:
+    """At just 5 mm a toe takes the large radius, and a root the small one."""
+    case = assessed.case
+    loaded = [size for key, size in case.joint.plates.items() if key != "attachment_thickness"]
+    thickness = min(loaded, default=case.compare.thickness or assessed.model.thickness)
+    return 1.0 if thickness > _THIN or (thickness == _THIN and kind == "toe") else 0.05
+
+
+def _solve(assessed: Assessed) -> dict[str, Floats | str] | str:
+    """For each site, the stress along its rounding, (nodes, channels); or why there is none."""
+    case, loading = assessed.case, assessed.loading
+    if any(each.number for each in (*case.face_loads.values(), *case.supports)):
+        return "rounding renumbers the edges: choose them by at or near"
+    sharp = loading.shape()
+    assert isinstance(sharp, Section)
+    sites = [site for site in assessed.found.sites if site.kind != "surface"]
+    radii = [_radius(assessed, site.kind) for site in sites]
+    section, centres = rounded(
+        replace(sharp, sites=(), mirrors=()), [site.position for site in sites], radii
+    )
+    try:
+        model = build_model(
+            case, section, mesh_section(section, case.analysis.max_unknowns), loading.loads.values()
+        )
+        grading = Grading.start(model.mesh, case.material.length, model.symmetry_faces)
+        nowhere = np.zeros(grading.core.vertex_count, dtype=bool)
+        mesh = grading.refined(nowhere, nowhere).mesh()
+        if reason := why_too_large(mesh.unknowns, case.analysis.max_unknowns):
+            return reason
+        channels = elastic_stress(loading, model, Solver(mesh, case.analysis.assembly))
+    except (InputError, ComputationError):
+        return "the rounded notches do not fit in the joint"
+    boundary = np.flatnonzero(mesh.nodes_on())
+    stress = np.array([tensors(each.at_nodes()[boundary]) for each in channels])
+    found: dict[str, Floats | str] = {}
+    for site, centre, radius in zip(sites, centres, radii, strict=True):
+        found[site.name] = f"a radius of {radius:g} mm does not fit there"
+        if centre is not None:
+            arms = (mesh.points[boundary] - centre) / radius
+            on = np.abs(np.linalg.norm(arms, axis=1) - 1) < 1e-3
+            tangents = arms[on, ::-1] * [-1, 1]
+            found[site.name] = component(stress[:, on], tangents, tangents).T
+    return found

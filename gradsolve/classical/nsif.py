@@ -1,0 +1,123 @@
+"""Notch stress intensity factors, by the reciprocal work of the solution with Williams' duals."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from gradsolve.arrays import Floats
+from gradsolve.assessment.solution import elasticity_of
+from gradsolve.classical.body import component
+from gradsolve.classical.plates import named_thickness
+from gradsolve.classical.sector import sector_peak
+from gradsolve.classical.sites import NotchSite, gauss
+from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure, linear
+from gradsolve.classical.williams import Mode
+from gradsolve.fatigue.curve import STEEL_BAND, STEEL_LENGTH, Curve
+from gradsolve.mesh.mesh import NONE
+
+USUAL_TOE = math.radians(112.5)  # the half angle of the material where a toe opens by 135°
+
+
+def nsif(site: NotchSite) -> StressMeasure:
+    """K₁ = √(2π)·lim r^(1−λ₁)·σ_θθ on the bisector, and likewise K₂ with σ_rθ."""
+    first, second = intensities(site)
+    exponent, loading = Mode.first(site.half_angle).exponent, site.assessed.loading
+    thickness = named_thickness(site) if site.part in ("", "plate") else None
+
+    def details(load_range: Floats) -> dict[str, Any]:
+        nominal, shape = site.case.compare.nominal_range, None
+        if thickness and site.case.joint.plates:
+            ratio = site.case.joint.plates["thickness"] / thickness
+            membrane, bending = (
+                abs(loading.nominal(name) @ load_range) for name in ("membrane", "bending")
+            )
+            nominal = membrane * ratio + bending * ratio**2
+        if thickness and nominal:
+            shape = float(abs(first @ load_range) / nominal / thickness ** (1 - exponent))
+        return {
+            "k2": None if second is None else float(abs(second @ load_range)),
+            "lambda1": exponent,
+            "lambda2": Mode.second(site.half_angle).exponent,
+            "shape_factor": shape,
+            "opening_angle": round(360 - 2 * math.degrees(site.half_angle), 2),
+        }
+
+    usual = (
+        abs(site.half_angle - USUAL_TOE) < math.radians(0.1) and site.case.material.metal == "steel"
+    )
+    curve = (
+        (f"{design_intensity():.0f}, derived", Curve(design_range=design_intensity()))
+        if usual
+        else None
+    )
+    return StressMeasure(linear(first), curve, f"MPa·mm^{1 - exponent:.3g}", details=details)
+
+
+@cache
+def design_intensity() -> float:
+    """The ΔK₁ at a toe of 135° that gives the steel band's design stress."""
+    return STEEL_BAND.design_range / sector_peak(135, 1, 0, STEEL_LENGTH, "principal", 0)
+
+
+def intensities(site: NotchSite) -> tuple[Floats, Floats | None]:
+    """K₁ and K₂ for a unit of each channel. K₂ has no meaning where its field is a rigid turn."""
+    site.needs_plane()
+    return site.assessed.once(("intensities", site.notch.line), lambda: _integrate(site))
+
+
+def _integrate(site: NotchSite) -> tuple[Floats, Floats | None]:
+    law, half = elasticity_of(site.case), site.half_angle
+    kolosov = (law.lame + 3 * law.shear) / (law.lame + law.shear)
+    # The integral is the same on every arc, so it is averaged over some.
+    radii, _ = gauss(_clear_radius(site) * np.array([0.4, 1]), 6)
+    angles, weights = gauss(np.linspace(-half, half, 13), 3)
+    points, radial, around = site.round_tip(radii, angles)
+    stress, moved = site.body.stress(points), site.body.displacement(points)
+    if not np.isfinite(stress).all():
+        raise NotApplicableError("the notch's flanks are not straight")
+    tractions = np.array([component(stress, radial, each) for each in (radial, around)])
+    moves = np.array([(moved * each).sum(axis=2) for each in (radial, around)])
+    r, theta = radii.repeat(len(angles)), np.tile(angles, len(radii))
+    lengths = r * np.tile(weights, len(radii))
+
+    def fields(mode: Mode) -> tuple[Floats, Floats]:
+        return mode.stress(r, theta)[::2, None], mode.displacement(r, theta, law.shear, kolosov)[
+            :, None
+        ]
+
+    def intensity(mode: Mode) -> Floats:
+        dual_traction, dual_move = fields(mode.dual)
+        found, unit = (
+            (traction * dual_move - dual_traction * move).sum(axis=0) @ lengths
+            for traction, move in ((tractions, moves), fields(mode))
+        )
+        return np.asarray(found / unit)
+
+    second = Mode.second(half)
+    return intensity(Mode.first(half)), intensity(second) if abs(
+        second.exponent - 1
+    ) > 0.02 else None
+
+
+def _clear_radius(site: NotchSite) -> float:
+    """Within it there is no other face or notch, and a curved flank is as good as straight."""
+    mesh, tip = site.body.mesh, site.at_peak.tip
+    cell, side = mesh.facets()
+    facets, faces = mesh.facet_nodes(cell, side), mesh.faces[cell, side]
+    gaps = np.linalg.norm(mesh.points - tip, axis=1)
+    flanks = np.isin(faces, faces[(mesh.notch_lines[facets] == site.notch.line).any(axis=1)])
+    arms = mesh.points[facets[flanks]].reshape(-1, 2) - tip
+    off_line = (
+        np.abs(arms @ site.at_peak.normals.T).min(axis=1)
+        > 0.01 * gaps[facets[flanks]].ravel() + 1e-9
+    )
+    others = ~np.isin(mesh.notch_lines, (NONE, site.notch.line))
+    others[facets[~flanks]] = True
+    bent = (
+        np.linalg.norm(arms[off_line], axis=1).min(initial=np.inf)
+        if len(site.at_peak.flanks) > 1
+        else np.inf
+    )
+    return float(min(gaps[others].min() / 3, bent / 2))

@@ -1,0 +1,123 @@
+"""The plate that a toe lies on, and the FAT class of its structural stress."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gradsolve import joints
+from gradsolve.arrays import Floats
+from gradsolve.assessment.frames import Frame
+from gradsolve.classical.sites import NotchSite
+from gradsolve.classical.stress_measure import NotApplicableError, fat
+from gradsolve.fatigue.curve import Curve
+
+# Caselli, Fregni and Melotti, figure 19: other joints, and load-carrying fillet welds.
+_FAT_CLASSES = {"steel": (100, 90), "aluminium": (40, 36)}
+_LONG_ATTACHMENT = 100  # mm
+_THINNEST = 4  # mm
+_NUDGE = 1e-4  # mm
+
+
+@dataclass(frozen=True, eq=False)
+class Plate:
+    """At one point of a toe."""
+
+    site: NotchSite
+    at: Frame
+    away: Floats  # along its surface, from the toe
+    normal: Floats  # outward
+    thickness: float
+    on_edge: bool  # the toe is on its edge, not on its face: a hot spot of type b
+
+    def surface(self, distance: float) -> Floats:
+        """The point of its surface that far ahead of the toe."""
+        depth = 0.2 * self.thickness
+        below = self.at.tip + distance * self.away - depth * self.normal
+        body = self.site.body
+        ahead = body.reach(self.at.tip + _NUDGE * self.away - depth * self.normal, self.away)
+        rise = body.reach(below, self.normal)
+        if ahead < distance or not abs(rise - depth) < 0.75 * depth:
+            raise NotApplicableError(f"the plate's surface does not go on for {distance:.3g} mm")
+        return np.asarray(below + (rise - _NUDGE) * self.normal)
+
+    def section(self, distance: float, depths: Floats) -> Floats:
+        """Points on the line through it, that far ahead of the toe."""
+        for ahead in np.unique(np.linspace(0, distance, 9)):  # another weld would bring in a load
+            start = self.at.tip + max(ahead, 1e-9) * self.away
+            through = self.site.body.reach(start + _NUDGE * (self.away - self.normal), -self.normal)
+            if not abs(through - self.thickness) < 0.02 * self.thickness:
+                raise NotApplicableError("the plate's other face is not free there")
+        return np.asarray(start - depths[:, None] * self.normal)
+
+    @property
+    def curve(self) -> tuple[str, Curve] | None:
+        case = self.site.case
+        joint, classes = case.joint, _FAT_CLASSES.get(case.material.metal)
+        if case.compare.hot_spot_fat_class or not classes:
+            return fat(case.compare.hot_spot_fat_class)
+        if isinstance(joint, joints.Cruciform | joints.Tee | joints.Butt | joints.RoundStiffener):
+            return fat(classes[0])
+        if isinstance(joint, joints.LongitudinalStiffener):
+            return fat(classes[self.on_edge and joint.attachment_length >= _LONG_ATTACHMENT])
+        fused = getattr(joint, "penetration", 0) == "full" and not hasattr(joint, "overlap")
+        return fat(classes[not fused])
+
+    @property
+    def warning(self) -> str | None:
+        if self.thickness < _THINNEST:
+            return f"Structural stress is established for plates of {_THINNEST} mm and more."
+        return None
+
+
+def named_thickness(site: NotchSite) -> float | None:
+    """Of the plate at a built-in site, or as the user gives it."""
+    joint, part = site.case.joint, site.part
+    if not joint.plates:
+        return site.case.compare.thickness
+    if part in ("", "plate", "brace", "tube"):
+        return joint.plates.get(
+            "second_thickness" if "-x" in site.notch.name else "", joint.plates["thickness"]
+        )
+    return joint.plates.get(f"{part.split()[0]}_thickness")
+
+
+def plates_at(site: NotchSite, at: Frame) -> list[Plate]:
+    """A built-in joint's plates lie along the axes. In other geometry, the longer flank is one."""
+    site.needs_toe()
+    flanks = list(range(len(at.flanks)))
+    if site.case.joint.plates:
+        flanks = [max(flanks, key=lambda k: abs(at.normals[k][-1] ** 2 - 0.5))]
+    found = []
+    for away, normal in ((at.flanks[k], at.normals[k]) for k in flanks):
+        start = at.tip + 10 * _NUDGE * (away - normal)
+        depth, width = site.body.reach(start, -normal) + 10 * _NUDGE, np.inf
+        if at.along.any() and np.isfinite(depth):
+            middle = start - depth / 2 * normal
+            width = np.nan_to_num(
+                sum(site.body.reach(middle, x * at.along) for x in (1, -1)), nan=np.inf
+            )
+        thickness = named_thickness(site) or min(depth, width)
+        if np.isfinite(thickness):
+            found.append(Plate(site, at, away, normal, thickness, bool(depth > 1.5 * width)))
+    if len(found) < 2:
+        return found
+    runs = [_flat_run(plate, min(each.thickness for each in found)) for plate in found]
+    return [plate for plate, run in zip(found, runs, strict=True) if run == max(runs)]
+
+
+def _flat_run(plate: Plate, unit: float) -> int:
+    """How many of some ever longer distances its surface goes on for."""
+    for count, share in enumerate((0.4, 0.8, 1.4, 2.2, 3.5)):
+        try:
+            replace(plate, thickness=unit).surface(share * unit)
+        except NotApplicableError:
+            return count
+    return count + 1
+
+
+def plate_at(site: NotchSite) -> Plate:
+    """At a plane toe: the thinnest one."""
+    site.needs_plane()
+    if not (found := plates_at(site, site.at_peak)):
+        raise NotApplicableError("no plate was found at this toe")
+    return min(found, key=lambda plate: plate.thickness)

@@ -1,0 +1,61 @@
+"""What a comparison finds, as plain values."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from gradsolve.fatigue.design import Factor
+from gradsolve.keys.rules import choice, under
+
+METHODS = (
+    "implicit_gradient",
+    "nominal",
+    "hot_spot_linear",
+    "hot_spot_quadratic",
+    "linearised",
+    "dong",
+    "one_millimetre",
+    "haibach",
+    "notch_stress",
+    "nsif",
+    "sed",
+    "plastic_radius",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """One method at one site. Without a curve it has no life."""
+
+    method: str
+    site: str
+    kind: str
+    position: tuple[float, ...]  # mm
+    value: float  # a range; the largest, under a history or a spectrum
+    unit: str
+    curve: str | None = None
+    life: float | None = None  # cycles, at 97.7 % survival
+    damage_per_pass: float | None = None
+    utilisation: float | None = None
+    passed: bool | None = None
+    factors: tuple[Factor, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)  # what only this method has
+    warning: str | None = None  # its `warnings` as one text
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Omission:
+    """Why a method does not apply at a site."""
+
+    method: str
+    site: str
+    reason: str
+
+
+def known_methods(names: Iterable[str]) -> tuple[str, ...]:
+    """The methods with these names, in their usual order. "all" is all."""
+    names = [names] if isinstance(names, str) else list(names)
+    with under("a method"):
+        chosen = set(map(choice("all", *METHODS), names))
+    return tuple(method for method in METHODS if chosen & {method, "all"})

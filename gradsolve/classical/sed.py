@@ -1,0 +1,61 @@
+"""The mean strain energy density in a sector round the tip."""
+
+import math
+
+import numpy as np
+
+from gradsolve.arrays import Floats
+from gradsolve.case.settings import Material
+from gradsolve.classical.nsif import USUAL_TOE, design_intensity
+from gradsolve.classical.sites import NotchSite, gauss
+from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure
+from gradsolve.classical.williams import Mode, cartesian
+from gradsolve.fatigue.curve import Curve
+from gradsolve.fem.invariants import tensors
+
+RADIUS = 0.28  # mm, for arc-welded steel
+
+
+def sed(site: NotchSite) -> StressMeasure:
+    """The reading is its root, which is in proportion to the load."""
+    site.needs_plane()
+    radii, angles, shares = _sector(site.half_angle)
+    stress = site.body.stress(site.round_tip(radii, angles)[0])
+    known = np.isfinite(stress).all(axis=(0, 2, 3))
+    if shares[known].sum() < 0.97:
+        raise NotApplicableError(f"a sector of {RADIUS} mm does not fit in the material")
+    material, curve = site.case.material, None
+    energy = _energy(stress[:, known], shares[known] / shares[known].sum(), material)
+    if material.metal == "steel":
+        limit = _design_energy(material, site.case.analysis.state == "plane_strain")
+        curve = f"{limit:.3f}, derived", Curve(design_range=math.sqrt(limit))
+    return StressMeasure(
+        lambda load_range: math.sqrt(max(load_range @ energy @ load_range, 0)),
+        curve,
+        "N·mm/mm³",
+        shown=lambda root: root**2,
+    )
+
+
+def _sector(half_angle: float) -> tuple[Floats, Floats, Floats]:
+    """Radii, angles, and the share of the area of each pair."""
+    radii, widths = gauss(np.append(0, RADIUS * 0.5 ** np.arange(7, -1, -1)), 2)
+    angles, turns = gauss(np.linspace(-half_angle, half_angle, 9), 3)
+    return radii, angles, np.outer(radii * widths, turns).ravel() / (half_angle * RADIUS**2)
+
+
+def _energy(stress: Floats, shares: Floats, material: Material) -> Floats:
+    """The mean of ((1 + ν) σ:σ − ν (tr σ)²) / 2E, as a quadratic form of the channels."""
+    nu = material.poisson_ratio
+    products = np.einsum("apij,bpij,p->ab", stress, stress, shares)
+    traces = np.einsum("apii,bpjj,p->ab", stress, stress, shares)
+    return np.asarray(((1 + nu) * products - nu * traces) / (2 * material.youngs_modulus))
+
+
+def _design_energy(material: Material, plane_strain: bool) -> float:
+    """What the design ΔK₁ of a toe of 135° stores."""
+    radii, angles, shares = _sector(USUAL_TOE)
+    r, theta = radii.repeat(len(angles)), np.tile(angles, len(radii))
+    polar = design_intensity() * Mode.first(USUAL_TOE).stress(r, theta)
+    stress = tensors(cartesian(polar, theta, material.poisson_ratio * plane_strain))
+    return float(_energy(stress[None], shares, material)[0, 0])

@@ -1,0 +1,145 @@
+"""A site, as the classical methods see it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gradsolve.arrays import Floats
+from gradsolve.assessment.findings import Findings
+from gradsolve.assessment.frames import Frame, frame
+from gradsolve.assessment.limits import why_too_large
+from gradsolve.case.case import Case
+from gradsolve.classical.body import Body
+from gradsolve.classical.stress_measure import NotApplicableError
+from gradsolve.fem.solvers import Solver
+from gradsolve.geometry.notches import Notch
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.method import elastic_stress
+
+Value = TypeVar("Value")
+
+_MOST_STATIONS = 48
+_SHARP = math.radians(60)  # a notch of the user's that opens less is taken as a root
+
+
+class Assessed:
+    """What all sites of one assessment share."""
+
+    def __init__(self, found: Findings) -> None:
+        self.found, self.case, self.loading = found, found.case, found._loading
+        self.final, self.model = found._final, found._final.model
+        self._memos: dict[object, Any] = {}
+
+    def once(self, name: object, compute: Callable[[], Value]) -> Value:
+        """What several methods or sites need is computed for the first."""
+        if name not in self._memos:
+            self._memos[name] = compute()
+        value: Value = self._memos[name]
+        return value
+
+    @cached_property
+    def sites(self) -> dict[int, NotchSite]:
+        """By notch line, each under the name of its first site."""
+        return {notch.line: NotchSite(self, notch) for notch in reversed(self.model.notches)}
+
+    @cached_property
+    def body(self) -> Body:
+        """A plane joint is solved once more, finer: a point's stress needs more than its mean."""
+        grading = self.final.grading
+        if grading and grading.core.dimension == 2 and grading.level < 2:
+            nowhere = np.zeros(grading.core.vertex_count, dtype=bool)
+            return self.solved_on(grading.refined(nowhere, nowhere).mesh())
+        return Body(self.final.solution.channels, self.model.symmetry_faces)
+
+    def solved_on(self, mesh: Mesh) -> Body:
+        if reason := why_too_large(mesh.unknowns, self.case.analysis.max_unknowns):
+            raise NotApplicableError(reason)
+        channels = elastic_stress(
+            self.loading, self.model, Solver(mesh, self.case.analysis.assembly)
+        )
+        return Body(channels, self.model.symmetry_faces)
+
+
+@dataclass(frozen=True, eq=False)
+class NotchSite:
+    """A notch of the solved part. Its mirror images share it."""
+
+    assessed: Assessed
+    notch: Notch
+
+    @property
+    def case(self) -> Case:
+        return self.assessed.case
+
+    @property
+    def body(self) -> Body:
+        return self.assessed.body
+
+    @property
+    def part(self) -> str:
+        """What a built-in site is on: "plate", "attachment" and so on."""
+        return self.notch.name.partition(self.notch.kind)[0].strip()
+
+    @cached_property
+    def at_peak(self) -> Frame:
+        return self.assessed.final.frame(self.notch.line)
+
+    @cached_property
+    def stations(self) -> list[Frame]:
+        """The tip of a plane notch, or points all along a weld line."""
+        final, notch_line = self.assessed.final, self.notch.line
+        if final.mesh.dimension == 2:
+            return [self.at_peak]
+        nodes = final.line_nodes(notch_line)
+        chosen = np.unique(np.linspace(0, len(nodes) - 1, _MOST_STATIONS).round().astype(int))
+        faces = self.assessed.model.symmetry_faces
+        return [
+            frame(final.mesh, notch_line, tip, faces) for tip in final.mesh.points[nodes[chosen]]
+        ]
+
+    @cached_property
+    def half_angle(self) -> float:
+        """Of the material, radians: π at a crack."""
+        at = self.at_peak
+        along, across = (
+            at.flanks[0] @ at.bisector,
+            np.linalg.norm(at.flanks[0] - (at.flanks[0] @ at.bisector) * at.bisector),
+        )
+        return math.atan2(across, along)
+
+    def needs_toe(self) -> None:
+        own_geometry = self.notch.kind == "notch" and not self.case.joint.plates
+        if not (
+            self.notch.kind == "toe" or (own_geometry and 2 * (math.pi - self.half_angle) > _SHARP)
+        ):
+            raise NotApplicableError("it is for weld toes")
+
+    def needs_plane(self) -> None:
+        if self.assessed.final.mesh.dimension != 2 or not self.assessed.final.grading:
+            raise NotApplicableError("it is computed for plane joints only, on gradsolve's mesh")
+
+    def round_tip(self, radii: Floats, angles: Floats) -> tuple[Floats, Floats, Floats]:
+        """Points round a plane tip, with their radial and circumferential directions."""
+        at = self.at_peak
+        radial = np.outer(np.cos(angles), at.bisector) + np.outer(
+            np.sin(angles), at.bisector[::-1] * [-1, 1]
+        )
+        radial = np.tile(radial, (len(radii), 1))
+        return (
+            at.tip + radii.repeat(len(angles))[:, None] * radial,
+            radial,
+            radial[:, ::-1] * [-1, 1],
+        )
+
+
+def gauss(edges: Floats, count: int) -> tuple[Floats, Floats]:
+    """Points and weights for the intervals between some edges."""
+    points, weights = np.polynomial.legendre.leggauss(count)
+    halves = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + halves * (1 + points)).ravel(), (halves * weights).ravel()

@@ -1,0 +1,44 @@
+"""What each method gives at a site: a way to read it for any load, and the curve that it enters."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from gradsolve.arrays import Floats
+from gradsolve.fatigue.curve import Curve
+
+
+class NotApplicableError(Exception):
+    """The message completes "The method does not apply:"."""
+
+
+@dataclass(frozen=True, eq=False)
+class StressMeasure:
+    """The functions take a range of each channel of the load."""
+
+    read: Callable[[Floats], float]  # in proportion to the load, and blind to its sign
+    curve: tuple[str, Curve] | None = None  # with its name
+    unit: str = "MPa"
+    shown: Callable[[float], float] = float  # turns a reading into the method's value
+    details: Callable[[Floats], dict[str, Any]] = lambda _: {}  # "position" moves the row
+    plate: float | None = None  # its thickness, if the method takes the factor for that
+    shear: tuple[Floats, Curve] | None = None  # for a unit of each channel
+    warning: str | None = None
+
+
+def linear(weights: Floats) -> Callable[[Floats], float]:
+    """The reading of one stress component, or the largest of several, (..., channels)."""
+    return lambda load_range: float(abs(weights @ load_range).max())
+
+
+def fat(strength: float | None) -> tuple[str, Curve] | None:
+    """A FAT class: its strength at 2·10⁶ cycles, with the slope 3."""
+    return (f"FAT {strength:g}", Curve(design_range=strength)) if strength else None
+
+
+def along_line(points: Floats, values: Floats) -> dict[str, Any]:
+    """Details of a method that is read at many points of a weld line."""
+    if len(points) == 1:
+        return {}
+    profile = {"positions": points.round(6).tolist(), "values": values.tolist()}
+    return {"position": points[values.argmax()], "along_line": profile}

@@ -1,0 +1,89 @@
+"""The table of a comparison."""
+
+from collections.abc import Sequence
+
+from gradsolve.classical.rows import Omission, Row
+from gradsolve.report.text.summary import Summary, cycles, factors_text, stress
+
+_DETAILS = {
+    "k2": "K₂",
+    "lambda1": "λ₁",
+    "shape_factor": "k₁",
+    "shear_range": "Δτ",
+    "interaction": "Gough and Pollard's sum",
+    "comparison_value": "its limit",
+}
+
+
+def _details(row: Row) -> str:
+    known = (key for key in _DETAILS if row.details.get(key) is not None)
+    parts = [f"{_DETAILS[key]} = {row.details[key]:.4g}" for key in known]
+    return ", ".join(parts + ["type b"] * (row.details.get("type") == "b"))
+
+
+def family(site: str) -> str:
+    """A site's name without its sides."""
+    return " ".join(word for word in site.split() if word[0] not in "+-")
+
+
+def distinct(rows: Sequence[Row]) -> list[Row]:
+    """Less the mirror images, and other sites of a family that have the same value."""
+    kept: list[Row] = []
+    for row in rows:
+        alike = (
+            each
+            for each in kept
+            if (each.method, family(each.site)) == (row.method, family(row.site))
+        )
+        if all(abs(each.value - row.value) > 2e-3 * row.value for each in alike):
+            kept.append(row)
+    return kept
+
+
+def summarise_rows(
+    rows: Sequence[Row], omitted: Sequence[Omission], warnings: Sequence[str]
+) -> Summary:
+    columns = {
+        "Method": lambda row: row.method,
+        "Site": lambda row: row.site,
+        "Value": lambda row: stress(row.value),
+        "Unit": lambda row: row.unit,
+        "Curve": lambda row: row.curve or "-",
+        "Life": lambda row: cycles(row.life),
+    }
+    if any(row.damage_per_pass is not None for row in rows):
+        columns["Damage per pass"] = lambda row: (
+            "-" if row.life is None else f"{row.damage_per_pass:.3g}"
+        )
+    if any(row.passed is not None for row in rows):
+        columns["Utilisation"] = lambda row: (
+            "-" if row.life is None else f"{row.utilisation:.2f} {'pass' if row.passed else 'FAIL'}"
+        )
+
+    reasons: dict[tuple[str, str], dict[str, None]] = {}
+    applied = {row.method for row in rows}
+    by_method: dict[tuple[str, str], dict[str, None]] = {}
+    for each in omitted:
+        by_method.setdefault((each.method, each.reason), {})[family(each.site)] = None
+    for (method, reason), sites in by_method.items():
+        everywhere = method not in applied and sum(key[0] == method for key in by_method) == 1
+        reasons.setdefault(("" if everywhere else f" at {', '.join(sites)}", reason), {})[
+            method
+        ] = None
+    notes = [
+        f"No {', '.join(methods)}{where}: {reason}." for (where, reason), methods in reasons.items()
+    ]
+
+    used: dict[str, dict[str, None]] = {}
+    for row in rows:
+        if row.factors:
+            used.setdefault(factors_text(row.factors), {})[row.method] = None
+    notes += [f"Factors for {', '.join(methods)}: {text}." for text, methods in used.items()]
+    shown = distinct(rows)
+    notes[:0] = [f"{row.method} at {row.site}: {text}." for row in shown if (text := _details(row))]
+    if len(shown) < len(rows):
+        notes.insert(
+            0, "Sites that repeat a value are left out. Lives are cycles at 97.7 % survival."
+        )
+    table = [[cell(row) for cell in columns.values()] for row in shown]  # type: ignore[no-untyped-call]
+    return Summary([], list(columns), table, (2, 5, 6, 7), warnings, notes)

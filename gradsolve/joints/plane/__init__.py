@@ -1,0 +1,1 @@
+"""The joints that are solved as a cross-section, in two dimensions."""

@@ -1,0 +1,92 @@
+"""A butt weld."""
+
+import math
+
+from gradsolve.case.joint import Joint
+from gradsolve.case.load import Load
+from gradsolve.case.shape import Dimension, EndStress, Loop, Point, Section
+from gradsolve.joints.fillet import PENETRATION, SAME, check_penetration, unfused
+from gradsolve.joints.plates import mirrored, run_on, site
+from gradsolve.keys.record import key
+from gradsolve.keys.rules import LARGEST, LENGTH, BadKeyError, number, whole
+
+
+class Butt(Joint):
+    """Two plates in line, welded with a circular cap on one face or both."""
+
+    type = "butt"
+    example = {
+        "joint": {"thickness": 12, "cap_width": 16, "cap_height": 2},
+        "load": {"membrane": 100},
+    }
+
+    thickness: float = key(LENGTH, "the thickness of both plates, mm")
+    cap_width: float = key(LENGTH, "from toe to toe, mm")
+    cap_height: float = key(LENGTH, "of the cap above the line between its toes, mm")
+    sides: int = key(whole(1, 2), "2 if welded from both faces, 1 if from +y only", default=2)
+    penetration: float | str = key(
+        PENETRATION, 'the fused depth from each welded face, mm, or "full"', default="full"
+    )
+    offset: float = key(
+        number(-LARGEST, LARGEST, "mm"),
+        "how far the +x plate's axis lies above the other's, mm",
+        default=0.0,
+    )
+
+    def _check(self) -> None:
+        if abs(self.offset) > self.thickness / 2:
+            raise BadKeyError("can be at most half the thickness", "offset")
+        if self._half_sweep + math.atan(abs(self.offset) / self.cap_width) > math.radians(89):
+            raise BadKeyError("does not fit: the cap would overhang its toe", "cap_height")
+        check_penetration(self.penetration, self.thickness / self.sides)
+
+    @property
+    def _plate_offset(self) -> float:
+        return self.offset
+
+    @property
+    def _half_sweep(self) -> float:
+        return 2 * math.atan(2 * self.cap_height / math.hypot(self.cap_width, self.offset))
+
+    def dimensions(self) -> list[Dimension]:
+        face, toe, shift = self.thickness / 2, self.cap_width / 2, self.offset / 2
+        return [
+            Dimension("thickness", (-toe - face, -face - shift), (-toe - face, face - shift)),
+            Dimension("cap_width", (-toe, face), (toe, face), 4),
+            Dimension("cap_height", (0, face), (0, face + self.cap_height), -8),
+        ]
+
+    def shape(self, load: Load, length: float) -> Section:
+        t, face, toe = self.thickness, self.thickness / 2, self.cap_width / 2
+        shift = self.offset / 2 if abs(self.offset) > SAME else 0.0
+        end = toe + run_on(t, length)
+        upper: list[Point] = [
+            (x, face + math.copysign(1, x) * shift) for x in (end, toe, -toe, -end)
+        ]
+        sweeps = [0.0, 2 * self._half_sweep, 0.0, 0.0]
+        sites = [site("", "toe", upper[1], 1, 1), site("", "toe", upper[2], -1, 1)]
+        slit: tuple[Point, ...] = ()
+
+        if self.sides == 2:
+            lower = mirrored(upper, -1, -1)
+            sites += [site("", "toe", lower[2], 1, -1), site("", "toe", lower[1], -1, -1)]
+            if root := unfused(self.penetration, face):
+                slit = ((0, root), (0, -root))
+                sites += [site("", "root", (0, y * root), 0, y) for y in (1, -1)]
+            sweeps *= 2
+        else:
+            # Offset plates leave a step on the unwelded face. Its inner corner is a root.
+            step: list[Point] = [(0, -face - shift), (0, -face + shift)] if shift else []
+            lower = [(-end, -face - shift), *step, (end, -face + shift)]
+            mouth = -face + abs(shift)
+            if depth := unfused(self.penetration, t - abs(shift)):
+                slit = ((0, mouth), (0, mouth + depth))
+            if depth or shift:
+                sites.append(site("", "root", (0, mouth + depth)))
+            sweeps += [0.0] * len(lower)
+        return Section(
+            outline=Loop(tuple(upper + lower), tuple(sweeps)),
+            slits=(slit,) if slit else (),
+            sites=tuple(sites),
+            ends=tuple(EndStress.on_plate(load, x * end, t, x * shift) for x in (1, -1)),
+        )

@@ -1,0 +1,67 @@
+"""Two loaded plates, welded to a cross plate."""
+
+from gradsolve.case.load import Load
+from gradsolve.case.shape import Dimension, EndStress, Section
+from gradsolve.joints.fillet import FilletWelded
+from gradsolve.joints.plane.loaded_plate import LoadedPlate
+from gradsolve.joints.plates import polygon, run_on
+from gradsolve.keys.record import key
+from gradsolve.keys.rules import LARGEST, LENGTH, number
+
+
+class LoadCarryingCruciform(FilletWelded):
+    """Two loaded plates, welded to the faces of a continuous cross plate."""
+
+    type = "load_carrying_cruciform"
+    example = {
+        "joint": {"thickness": 14, "cross_thickness": 14, "weld_leg": 6},
+        "load": {"membrane": 50},
+    }
+
+    thickness: float = key(LENGTH, "the thickness of the main plate, on +x, mm")
+    cross_thickness: float = key(LENGTH, "the thickness of the cross plate, mm")
+    second_thickness: float | None = key(
+        LENGTH, "the thickness of the plate on -x, if it differs, mm", default=None
+    )
+    offset: float = key(
+        number(-LARGEST, LARGEST, "mm"),
+        "how far the main plate's axis lies above the other's, mm",
+        default=0.0,
+    )
+
+    def _check(self) -> None:
+        self._check_weld(max(self.thickness, self.second_thickness or 0) / 2)
+
+    def dimensions(self) -> list[Dimension]:
+        side, shift = self.cross_thickness / 2, self.offset / 2
+        face, other = self.thickness / 2, (self.second_thickness or self.thickness) / 2
+        toe, top = side + self.weld_leg, max(face, other) + abs(shift) + self.weld_height + side
+        return [
+            Dimension("thickness", (toe + 2 * face, shift - face), (toe + 2 * face, shift + face)),
+            Dimension(
+                "second_thickness",
+                (-toe - 2 * face, -shift - other),
+                (-toe - 2 * face, other - shift),
+            ),
+            Dimension("cross_thickness", (-side, top), (side, top)),
+            Dimension("weld_leg", (side, shift + face), (toe, shift + face), -0.7),
+        ]
+
+    def shape(self, load: Load, length: float) -> Section:
+        second = self.second_thickness or self.thickness
+        plates = [
+            LoadedPlate(self, x, self.cross_thickness / 2, x * self.offset / 2, thickness, length)
+            for x, thickness in ((1, self.thickness), (-1, second))
+        ]
+        cross_end = max(plate.reach for plate in plates) + run_on(self.cross_thickness, length)
+        symmetric = (second == self.thickness, not load.bending)
+        return Section(
+            outline=polygon([point for plate in plates for point in plate.path(cross_end)]),
+            slits=tuple(slit for plate in plates for slit in plate.slits()),
+            sites=tuple(site for plate in plates for site in plate.sites(plate.side)),
+            ends=tuple(
+                EndStress.on_plate(load, plate.end, plate.thickness, plate.centre, self.thickness)
+                for plate in plates
+            ),
+            mirrors=tuple(axis for axis in (0, 1) if symmetric[axis] and not self.offset),
+        )

@@ -1,0 +1,1 @@
+"""The joints that are solved in three dimensions."""

@@ -1,0 +1,46 @@
+"""The user's own solid model."""
+
+from pathlib import Path
+
+from gradsolve.case.faces import Contact
+from gradsolve.case.joint import Joint
+from gradsolve.case.load import Load
+from gradsolve.case.shape import BREP_SUFFIXES, STEP_SUFFIXES, CadModel
+from gradsolve.keys.record import key, tables
+from gradsolve.keys.rules import BadKeyError, choice, path
+
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inch": 25.4}
+
+
+class Cad(Joint):
+    """Your own STEP or BREP model. Concave edges and the fronts of slits become sites."""
+
+    type = "cad"
+    dimension = 3
+    loads = ("faces",)
+    example = {
+        "joint": {"file": "bracket.step", "unfused": [{"bodies": [1, 2]}]},
+        "load": {"faces": [{"at": {"x": 60}, "force": [20000, 0, 0]}]},
+        "supports": [{"at": {"x": -60}, "type": "fixed"}],
+    }
+
+    file: Path = key(path, "a STEP or BREP file; the path is relative to the case file")
+    units: str | None = key(
+        choice(*MILLIMETRES), 'of a BREP file: "mm" (default), "cm", "m" or "inch"', default=None
+    )
+    unfused: tuple[Contact, ...] = key(
+        tables(Contact), "contacts that are slits: by bodies, at, near or number", default=()
+    )
+
+    def _check(self) -> None:
+        suffix = self.file.suffix.lower()
+        if suffix not in STEP_SUFFIXES + BREP_SUFFIXES:
+            known = ", ".join(STEP_SUFFIXES + BREP_SUFFIXES)
+            raise BadKeyError(
+                f"must be a STEP or BREP file ({known}), not {self.file.name}", "file"
+            )
+        if self.units and suffix in STEP_SUFFIXES:
+            raise BadKeyError("is for BREP files only: a STEP file states its own unit", "units")
+
+    def shape(self, load: Load, length: float) -> CadModel:
+        return CadModel(file=self.file, scale=MILLIMETRES[self.units or "mm"], unfused=self.unfused)

@@ -1,0 +1,1 @@
+"""How the keys of a case file are declared and checked."""

@@ -1,0 +1,221 @@
+"""The rules that check the value of a key, and the errors that they raise."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import numbers
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from gradsolve.errors import InputError
+
+# A rule returns a value in its plain form, or raises BadKeyError.
+Rule = Callable[[Any], Any]
+
+
+class BadKeyError(InputError):
+    """A key is wrong. Each enclosing table adds its name on the way out."""
+
+    def __init__(self, problem: str, key: str = "") -> None:
+        super().__init__(problem, key)
+        self.problem, self.key = problem, key
+
+    def __str__(self) -> str:
+        return f"{self.key} {self.problem}".strip()
+
+
+class UnknownKeyError(BadKeyError):
+    """A key that the record does not have, whatever its value."""
+
+
+@contextmanager
+def under(name: str) -> Iterator[None]:
+    """Report bad keys as parts of `name`."""
+    try:
+        yield
+    except BadKeyError as error:
+        dot = "." if error.key and not error.key.startswith("[") else ""
+        raise type(error)(error.problem, f"{name}{dot}{error.key}") from None
+
+
+class Named(dict[str, Any]):
+    """A table whose keys the user names. Like any table, it is not changed once it is made."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def fold(word: str) -> str:
+    """Letter case, spaces and hyphens do not matter in a key or a choice."""
+    return word.strip().lower().replace("-", "_").replace(" ", "_")
+
+
+def folded(given: Any) -> dict[str, Any]:
+    """A table with its keys folded."""
+    if not isinstance(given, Mapping):
+        raise BadKeyError(f"must be a table of keys, not {show(given)}")
+    values: dict[str, Any] = {}
+    for name, value in given.items():
+        if fold(str(name)) in values:
+            raise BadKeyError("is given twice", fold(str(name)))
+        values[fold(str(name))] = value
+    return values
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The nearest known word, or all of them."""
+    known = list(known)
+    nearest = difflib.get_close_matches(word, known, n=1) or [k for k in known if k in word]
+    return f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from: {', '.join(known)}."
+
+
+def show(value: Any) -> str:
+    """A user's value, short enough for a message."""
+    text = f"{value:g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def quoted(value: Any) -> str:
+    """The end of a message about a number, a flag or a list that was given as text."""
+    bare = r"\s*([-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?|true|false|\[.*\])\s*"
+    in_quotes = isinstance(value, str) and re.fullmatch(bare, value)
+    return ". Quotes make it text: write it without them" if in_quotes else ""
+
+
+def number(low: float, high: float, unit: str = "") -> Rule:
+    """A real number from `low` to `high`."""
+
+    def rule(value: Any) -> float:
+        real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+        if not (real and low <= value <= high):
+            limits = f"from {low:g} to {high:g} {unit}".strip()
+            raise BadKeyError(f"must be a number {limits}, not {show(value)}{quoted(value)}")
+        return float(value)
+
+    return rule
+
+
+def whole(low: int, high: int) -> Rule:
+    """A whole number from `low` to `high`."""
+
+    def rule(value: Any) -> int:
+        if not math.isclose(number(low, high)(value) % 1, 0):
+            raise BadKeyError(f"must be a whole number, not {show(value)}")
+        return int(value)
+
+    return rule
+
+
+def choice(*words: str) -> Rule:
+    """One of these words, in any letter case. The rule returns it as it is spelt here."""
+    spelt = {fold(word): word for word in words}
+
+    def rule(value: Any) -> str:
+        if not isinstance(value, str) or fold(value) not in spelt:
+            raise BadKeyError(f"cannot be {show(value)}. {suggestion(fold(str(value)), words)}")
+        return spelt[fold(value)]
+
+    return rule
+
+
+def word_or(words: Rule, other: Rule) -> Rule:
+    """A word, or something else."""
+
+    def rule(value: Any) -> Any:
+        try:
+            return words(value) if isinstance(value, str) else other(value)
+        except BadKeyError:
+            if quoted(value):
+                other(value)  # which says what is wrong with a number in quotes
+            raise
+
+    return rule
+
+
+def flag(value: Any) -> bool:
+    """True or false."""
+    if not isinstance(value, bool):
+        raise BadKeyError(f"must be true or false, not {show(value)}{quoted(value)}")
+    return value
+
+
+def text(value: Any) -> str:
+    """Any text."""
+    if not isinstance(value, str) or not value.strip():
+        raise BadKeyError(f"must be text in quotes, not {show(value)}")
+    return value
+
+
+def path(value: Any) -> Path:
+    """The name of a file."""
+    name = os.fspath(value) if isinstance(value, os.PathLike) else text(value)
+    if "\0" in name:
+        raise BadKeyError(f"must be the name of a file, not {show(value)}")
+    return Path(name)
+
+
+def several(item: Rule, fewest: int = 0, most: int = 1000) -> Rule:
+    """A list. Its items are counted from 1 in messages."""
+
+    def rule(value: Any) -> tuple[Any, ...]:
+        if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+            raise BadKeyError(f"must be a list, not {show(value)}{quoted(value)}")
+        items = list(value)
+        if not fewest <= len(items) <= most:
+            count = str(most) if fewest == most else f"{fewest} to {most}"
+            raise BadKeyError(f"must have {count} entries, not {len(items)}")
+        checked = []
+        for position, entry in enumerate(items, start=1):
+            with under(f"[{position}]"):
+                checked.append(item(entry))
+        return tuple(checked)
+
+    return rule
+
+
+def named(item: Rule) -> Rule:
+    """A table with any keys."""
+
+    def rule(value: Any) -> Named:
+        checked = Named()
+        for name, entry in folded(value).items():
+            with under(name):
+                checked[name] = item(entry)
+        return checked
+
+    return rule
+
+
+SMALLEST, LARGEST = 1e-3, 1e4  # mm, for any dimension of a joint
+LENGTH = number(SMALLEST, LARGEST, "mm")
+COORDINATE = number(-100 * LARGEST, 100 * LARGEST, "mm")
+POINT = several(COORDINATE, 2, 2)
+STRESS = number(-1e6, 1e6, "MPa")
+
+
+def length_or_zero(value: Any) -> float:
+    """A length that may be absent altogether."""
+    length: float = number(0, LARGEST, "mm")(value)
+    if 0 < length < SMALLEST:
+        raise BadKeyError(f"must be 0, or at least {SMALLEST:g} mm, not {show(value)}")
+    return length
+
+
+def as_text(value: Any) -> str:
+    """A value as a file or a message holds it. A function from Python is known by its name."""
+    return (
+        f"(function {getattr(value, '__name__', type(value).__name__)})"
+        if callable(value)
+        else str(value)
+    )
+
+
+def frozen(value: Any) -> Any:
+    """Any value, with its lists and arrays as tuples, so that it can be compared and hashed."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value

@@ -1,0 +1,203 @@
+"""Plan a sparse Cholesky factorisation: the dense fronts that an order of the nodes gives.
+
+The plan is made on the graph of the nodes, so it serves every matrix on a pattern, whatever its
+unknowns to a node. The terms are those of Liu, "The multifrontal method for sparse matrix
+solution", SIAM Review 34 (1992).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gradsolve.arrays import Ints
+from gradsolve.linalg.sparse import Pattern
+from gradsolve.parallel.kernels import kernel
+from gradsolve.parallel.threads import thread_count
+
+_SMALLEST_SHARED = 30_000  # entries of the factor; fewer are not worth a second thread
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A *front* eliminates a run of nodes. Its rows are those nodes, then all that they touch."""
+
+    order: Ints  # the node that is eliminated at each step
+    steps: Ints  # the step of each node
+    first_steps: Ints  # of each front, and the end of the last
+    first_rows: Ints
+    rows: Ints  # as steps, rising within each front
+    first_entries: Ints  # of each front in the factor, in blocks
+    children: Ints  # (2, fronts): each front's first child and next sibling, or -1
+    slots: Ints  # where each front leaves its update for its parent, in blocks
+    stack: int  # the size of all slots together
+    branches: tuple[Ints, ...]  # runs of fronts that need nothing from each other
+    trunk: Ints  # the fronts that come after all branches
+
+
+def plan(pattern: Pattern, order: Ints) -> Plan:
+    """Eliminate the nodes in that order, or in one that gives the same factor."""
+    count, graph = pattern.node_count, (pattern.starts, pattern.columns)
+    order, steps = order.astype(np.int32), _inverse(order)
+    parents, heights, work = (np.empty(count, np.int32) for _ in range(3))
+    _tree(*graph, order, steps, parents, heights, work)
+    later = np.full(count + 1, -1, np.int32)
+    _postorder(parents, np.ones(count + 1, np.int32), later, work)
+    moved = _inverse(later[:-1])
+    order, parents, heights = order[moved], later[parents[moved]], heights[moved]
+    steps = _inverse(order)
+
+    _start_fronts(parents, heights, work)
+    first_steps = np.append(np.flatnonzero(work), count).astype(np.int32)
+    front_of = np.append(work.cumsum() - 1, -1).astype(np.int32)
+    last = first_steps[1:] - 1
+    above, own, rest = front_of[parents[last]], np.diff(first_steps), heights[last].astype(int) - 1
+    first_rows = np.append(0, np.cumsum(own + rest))
+    rows = np.empty(first_rows[-1], np.int32)
+    _list_rows(*graph, order, steps, front_of, above, first_rows.copy(), rows, work)
+
+    entries = own * rest + own.astype(int) * (own + 1) // 2
+    owner = _share_out(above, entries)
+    children, slots = np.full((2, len(own)), -1, np.int32), np.empty(len(own), int)
+    runs = [np.flatnonzero(owner == job) for job in range(-1, owner.max() + 1)]
+    stack = 0
+    for run in runs:
+        stack = _stack_up(run, above, rest, stack, slots, children, np.full(len(own), -1))
+    return Plan(
+        *(order, steps, first_steps, first_rows, rows, np.append(0, entries.cumsum())),
+        *(children, slots, stack, tuple(runs[1:]), runs[0]),
+    )
+
+
+def _inverse(order: Ints) -> Ints:
+    inverse = np.empty(len(order), np.int32)
+    inverse[order] = np.arange(len(order))
+    return inverse
+
+
+def _share_out(parents: Ints, entries: Ints) -> Ints:
+    """The thread of each front, or -1 for the trunk. A thread takes whole subtrees."""
+    threads = thread_count() if entries.sum() > _SMALLEST_SHARED else 1
+    owner = np.zeros(len(parents) + 1, int)
+    if threads == 1:
+        return owner[:-1]
+    below = np.append(entries, 0)
+    _sum_subtrees(parents, below)
+    shortest, best = np.inf, owner
+    for share in (1.0, 0.7, 0.4):
+        in_trunk = np.append(below[:-1] > share * entries.sum() / threads, True)
+        roots = np.flatnonzero(~in_trunk[:-1] & in_trunk[parents])
+        owner, loads = np.where(in_trunk, -1, -2), np.zeros(threads, int)
+        _deal(roots[np.argsort(-below[roots], kind="stable")], below, parents, owner, loads)
+        if (time := loads.max() + entries[in_trunk[:-1]].sum()) < shortest:
+            shortest, best = time, owner
+    return best[:-1]
+
+
+@kernel
+def _tree(
+    starts: Ints, columns: Ints, order: Ints, steps: Ints, parents: Ints, heights: Ints, seen: Ints
+) -> None:
+    """The elimination tree, and the number of entries in each column of the factor."""
+    for step in range(len(order)):
+        parents[step], heights[step], seen[step] = -1, 1, step
+        for entry in range(starts[order[step]], starts[order[step] + 1]):
+            column = steps[columns[entry]]
+            while column < step and seen[column] != step:
+                seen[column] = step
+                heights[column] += 1
+                if parents[column] < 0:
+                    parents[column] = step
+                column = parents[column]
+
+
+@kernel
+def _postorder(parents: Ints, sizes: Ints, later: Ints, free: Ints) -> None:
+    """New steps, such that each subtree is one run."""
+    count = len(parents)
+    for step in range(count):
+        sizes[parents[step]] += sizes[step]
+    top = count
+    for step in range(count - 1, -1, -1):
+        if parents[step] < 0:
+            later[step] = top - 1
+            top -= sizes[step]
+        else:
+            later[step] = free[parents[step]] - 1
+            free[parents[step]] -= sizes[step]
+        free[step] = later[step]
+
+
+@kernel
+def _start_fronts(parents: Ints, heights: Ints, starts_front: Ints) -> None:
+    """A column joins the front of its last child if that stores only a few more zeros."""
+    own = zeros = 0
+    for step in range(len(parents)):
+        joins = step > 0 and parents[step - 1] == step
+        if joins:
+            zeros += own * (heights[step] + 1 - heights[step - 1])
+            joins = 10 * zeros <= 80 + own * (heights[step] + own // 2)
+        starts_front[step] = not joins
+        own, zeros = (own + 1, zeros) if joins else (1, 0)
+
+
+@kernel
+def _list_rows(
+    starts: Ints,
+    columns: Ints,
+    order: Ints,
+    steps: Ints,
+    front_of: Ints,
+    above: Ints,
+    free: Ints,
+    rows: Ints,
+    seen: Ints,
+) -> None:
+    for step in range(len(order)):
+        home = front_of[step]
+        rows[free[home]], seen[home] = step, step
+        free[home] += 1
+        for entry in range(starts[order[step]], starts[order[step] + 1]):
+            front = front_of[steps[columns[entry]]]
+            while front < home and seen[front] != step:
+                rows[free[front]], seen[front] = step, step
+                free[front] += 1
+                front = above[front]
+
+
+@kernel
+def _sum_subtrees(parents: Ints, below: Ints) -> None:
+    for front in range(len(parents)):
+        below[parents[front]] += below[front]
+
+
+@kernel
+def _deal(roots: Ints, below: Ints, parents: Ints, owner: Ints, loads: Ints) -> None:
+    """Give each subtree to the thread that has least, keeping the small ones in runs."""
+    thread = 0
+    for root in roots:
+        for other in range(len(loads)):
+            if loads[other] + 5000 < loads[thread]:
+                thread = other
+        owner[root] = thread
+        loads[thread] += below[root]
+    for front in range(len(parents) - 1, -1, -1):
+        if owner[front] == -2:
+            owner[front] = owner[parents[front]]
+
+
+@kernel
+def _stack_up(
+    run: Ints, parents: Ints, rest: Ints, base: int, slots: Ints, children: Ints, lowest: Ints
+) -> int:
+    """Give a run of fronts a stack of its own, from `base` on. Returns where that stack ends."""
+    top = end = base
+    for front in run:
+        slots[front] = top if lowest[front] < 0 else lowest[front]
+        top = slots[front] + rest[front] * (rest[front] + 1) // 2
+        end = max(end, top)
+        parent = parents[front]
+        if parent >= 0:
+            children[1, front], children[0, parent] = children[0, parent], front
+            if lowest[parent] < 0:
+                lowest[parent] = slots[front]
+    return end

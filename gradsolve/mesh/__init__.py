@@ -1,0 +1,1 @@
+"""Quadratic meshes of triangles and tetrahedra: their topology, refinement and searching."""

@@ -1,0 +1,150 @@
+"""A quadratic mesh of triangles or tetrahedra."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.mesh.elements import Element, element
+
+NONE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Nodes are numbered as scikit-fem does: the vertices, then the edges in sorted order.
+
+    Every cell is positively oriented. Labels pass from a cell to the cells that it is cut into.
+    """
+
+    points: Floats  # (nodes, dimension)
+    cells: Ints  # (cells, 6 or 10)
+    edges: Ints  # (edges, 2): the ends of the edge whose middle is node `vertex_count + row`
+    faces: Ints  # (cells, dimension + 1): the label of the facet opposite each vertex, or NONE
+    notch_lines: Ints  # (nodes,): the label of the corner (2D) or line (3D) that it is on, or NONE
+
+    @property
+    def dimension(self) -> int:
+        return int(self.points.shape[1])
+
+    @property
+    def element(self) -> Element:
+        return element(self.dimension)
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self.points) - len(self.edges)
+
+    @property
+    def unknowns(self) -> int:
+        """The size of the elastic problem."""
+        return int(self.points.size)
+
+    @property
+    def cell_vertices(self) -> Ints:
+        return self.cells[:, : self.dimension + 1]
+
+    @cached_property
+    def cell_edges(self) -> Ints:
+        return self.cells[:, self.dimension + 1 :] - self.vertex_count
+
+    @cached_property
+    def edge_vectors(self) -> Floats:
+        return np.asarray(
+            self.points.take(self.edges[:, 1], 0) - self.points.take(self.edges[:, 0], 0)
+        )
+
+    @cached_property
+    def edge_lengths(self) -> Floats:
+        return np.asarray(np.sqrt(np.einsum("ei,ei->e", self.edge_vectors, self.edge_vectors)))
+
+    @cached_property
+    def bounding_ball(self) -> tuple[Floats, float]:
+        """The centre of the box round the mesh, and half its diagonal."""
+        low, high = np.array([(x.min(), x.max()) for x in self.points.T]).T
+        return (low + high) / 2, float(np.linalg.norm(high - low) / 2)
+
+    @cached_property
+    def labelled_facets(self) -> tuple[Ints, Ints]:
+        """The cell and the local number of each facet that has a label."""
+        cell, side = np.divmod(np.flatnonzero(self.faces != NONE), self.faces.shape[1])
+        return cell, side
+
+    @cached_property
+    def _facet_labels(self) -> Ints:
+        return self.faces[self.labelled_facets]
+
+    def facet_nodes(self, cell: Ints, side: Ints) -> Ints:
+        """The nodes of each given facet, vertices first."""
+        return np.asarray(self.cells[cell[:, None], self.element.facet_nodes[side]])
+
+    def facets(self, labels: tuple[int, ...] | None = None) -> tuple[Ints, Ints]:
+        """The cell and the local number of each facet with one of these labels, or with any."""
+        cell, side = self.labelled_facets
+        if labels is None:
+            return cell, side
+        wanted = np.zeros(max(self._facet_labels.max(initial=0), *labels, 0) + 1, dtype=bool)
+        wanted[list(labels)] = True
+        chosen = wanted[self._facet_labels]
+        return cell[chosen], side[chosen]
+
+    def nodes_on(self, labels: tuple[int, ...] | None = None) -> Mask:
+        """Which nodes lie on a facet with one of these labels, or with any."""
+        on = np.zeros(len(self.points), dtype=bool)
+        on[self.facet_nodes(*self.facets(labels))] = True
+        return on
+
+    def line_pieces(self, label: int) -> Ints:
+        """A notch line's one node (2D), or the nodes of each of its edges from end to end (3D)."""
+        return self._pieces(self.notch_lines == label)
+
+    def rim(self, labels: tuple[int, ...], ignoring: tuple[int, ...] = ()) -> Ints:
+        """Like `line_pieces`, for where these faces meet others."""
+        others = np.setdiff1d(self.faces[self.labelled_facets], labels + ignoring)
+        return self._pieces(self.nodes_on(labels) & self.nodes_on(tuple(others)))
+
+    def _pieces(self, chosen: Mask) -> Ints:
+        if self.dimension == 2:
+            return np.flatnonzero(chosen)[:, None]
+        edges = np.flatnonzero(chosen[self.vertex_count :])
+        first, last = self.edges[edges].T
+        return np.column_stack([first, self.vertex_count + edges, last])
+
+    def jacobians(self, place: Floats, cells: Ints | slice = slice(None)) -> Floats:
+        """∂x/∂ξ of each cell at one place in it, (cells, dimension, dimension)."""
+        nodes = self.points[self.cells[cells]]
+        gradients = self.element.gradients(place[None])[0]
+        return np.asarray((nodes - nodes[:, :1]).transpose(0, 2, 1) @ gradients)
+
+    @classmethod
+    def from_cells(
+        cls, points: Floats, cells: Ints, faces: Ints | None = None, notch_lines: Ints | None = None
+    ) -> Mesh:
+        """Renumber and orient quadratic cells whose nodes come in any order."""
+        corners = points.shape[1] + 1
+        faces = np.full((len(cells), corners), NONE) if faces is None else faces.copy()
+        notch_lines = np.full(len(points), NONE) if notch_lines is None else notch_lines
+        inverted = np.linalg.det(points[cells[:, 1:corners]] - points[cells[:, :1]]) < 0
+        flipped = element(corners - 1).flipped
+        cells = np.where(inverted[:, None], cells[:, flipped], cells)
+        faces[inverted] = faces[inverted][:, flipped[:corners]]
+
+        _, vertices = np.unique(cells[:, :corners], return_inverse=True)
+        numbered, edges = number_nodes(vertices.reshape(-1, corners))
+        old = np.empty(numbered.max() + 1, dtype=int)
+        old[numbered] = cells
+        return cls(points[old], numbered, edges, faces.astype(np.int32), notch_lines[old])
+
+
+def number_nodes(vertices: Ints) -> tuple[Ints, Ints]:
+    """Give linear cells a node on each edge. Returns the quadratic cells and the edges' ends."""
+    count = int(vertices.max()) + 1
+    first, second = (vertices[:, end] for end in element(vertices.shape[1] - 1).edges.T)
+    keys = np.minimum(first, second).astype(np.int64) * count + np.maximum(first, second)
+    unique, edge = np.unique(keys, return_inverse=True)
+    cells = np.empty((len(vertices), vertices.shape[1] + keys.shape[1]), dtype=np.int32)
+    np.concatenate([vertices, count + edge.reshape(keys.shape)], axis=1, out=cells)
+    return cells, np.column_stack(np.divmod(unique, count)).astype(np.int32)

@@ -1,0 +1,45 @@
+"""Directions along and across the notch lines of a mesh."""
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.surface import nodal_normals
+
+_KINK = np.radians(20)  # a notch line that turns by more has a corner
+
+
+def angle_between(one: Floats, other: Floats) -> Floats:
+    """Between the rows of two arrays of vectors, radians."""
+    lengths = np.linalg.norm(one, axis=1) * np.linalg.norm(other, axis=1)
+    return np.asarray(np.arccos(np.clip((one * other).sum(axis=1) / (lengths + 1e-300), -1, 1)))
+
+
+def line_directions(mesh: Mesh) -> tuple[Ints, Floats]:
+    """Both ends of every edge of a notch line, and the unit tangent that leads from each along it."""
+    middle = mesh.vertex_count + np.flatnonzero(mesh.notch_lines[mesh.vertex_count :] != NONE)
+    ends = mesh.edges[middle - mesh.vertex_count]
+    here, there = ends.ravel(), ends[:, ::-1].ravel()
+    tangents = 4 * mesh.points[middle.repeat(2)] - 3 * mesh.points[here] - mesh.points[there]
+    return here, tangents / np.linalg.norm(tangents, axis=1, keepdims=True)
+
+
+def line_corners(mesh: Mesh, mirrors: tuple[int, ...]) -> Mask:
+    """The vertices where a notch line turns, forks or ends. It goes on through the `mirrors` faces."""
+    vertices, tangents = line_directions(mesh)
+    total = np.zeros_like(mesh.points)
+    np.add.at(total, vertices, tangents)
+    for face in mirrors if len(vertices) else ():
+        nodes, normals = nodal_normals(mesh, (face,))
+        total[nodes] -= normals * (total[nodes] * normals).sum(axis=1, keepdims=True)
+    forks = np.bincount(vertices, minlength=len(total)) > 2
+    return np.asarray(forks | (np.linalg.norm(total, axis=1) > 2 * np.sin(_KINK / 2)))
+
+
+def across(mesh: Mesh, vertices: Ints, vectors: Floats) -> Floats:
+    """The part of each vector that is normal to the notch line at its vertex."""
+    along = np.zeros((mesh.vertex_count, mesh.dimension))
+    ends, tangents = line_directions(mesh)
+    along[ends] = tangents
+    along = along[vertices]
+    return np.asarray(vectors - along * (vectors * along).sum(axis=1, keepdims=True))

@@ -1,0 +1,65 @@
+"""Quadrature on the labelled facets of a mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints
+from gradsolve.mesh.elements import element, quadrature
+from gradsolve.mesh.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Some facets of a mesh. Areas are mm², or mm for the edges of a plane mesh."""
+
+    nodes: Ints  # (facets, nodes)
+    points: Floats  # (facets, quadrature points, dimension)
+    areas: Floats  # (facets, quadrature points)
+    normals: Floats  # like `points`: outward and of unit length
+
+    @classmethod
+    def of(cls, mesh: Mesh, labels: tuple[int, ...] | None = None) -> "Surface":
+        cell, side = mesh.facets(labels)
+        nodes = mesh.facet_nodes(cell, side)
+        fine = quadrature(mesh.dimension - 1)
+        normals = _normals(mesh.points[nodes], side, fine.gradients)
+        lengths = np.linalg.norm(normals, axis=2)
+        points = fine.values @ mesh.points[nodes]
+        return cls(nodes, points, lengths * fine.weights, normals / lengths[..., None])
+
+    @property
+    def area(self) -> float:
+        return float(self.areas.sum())
+
+    def integrate(self, values: Floats) -> Floats:
+        """∫ of values given at the quadrature points, (facets, points, ...)."""
+        return np.tensordot(self.areas, values, axes=2)
+
+    @property
+    def centroid(self) -> Floats:
+        return self.integrate(self.points) / self.area
+
+
+def nodal_normals(mesh: Mesh, labels: tuple[int, ...] | None = None) -> tuple[Ints, Floats]:
+    """The nodes of those facets, and the mean outward normal at each."""
+    cell, side = mesh.facets(labels)
+    nodes = mesh.facet_nodes(cell, side)
+    facet = element(mesh.dimension - 1)
+    unique, rows = np.unique(nodes, return_inverse=True)
+    total = np.zeros((len(unique), mesh.dimension))
+    np.add.at(total, rows, _normals(mesh.points[nodes], side, facet.gradients(facet.nodes)))
+    # The two faces of a slit cancel at its tip.
+    return unique, total / np.maximum(np.linalg.norm(total, axis=1, keepdims=True), 1e-300)
+
+
+def _normals(nodes: Floats, side: Ints, gradients: Floats) -> Floats:
+    """Outward normals at tabulated points, as long as the facet's area is stretched there."""
+    tangents = gradients.transpose(2, 0, 1)[:, None] @ (nodes - nodes[:, :1])
+    normals = (
+        np.cross(tangents[0], tangents[1])
+        if len(tangents) == 2
+        else tangents[0][..., ::-1] * [1, -1]
+    )
+    # The facets of a positively oriented simplex face out and in by turns.
+    return np.asarray(normals * (1 - 2 * (side % 2))[:, None, None])

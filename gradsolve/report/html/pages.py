@@ -1,0 +1,148 @@
+"""The reports. Each has its verdict first, with any warnings beside it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from gradsolve.assessment.findings import Findings
+from gradsolve.case.case import Case
+from gradsolve.io.toml import format_tables
+from gradsolve.keys.rules import as_text
+from gradsolve.report.html.markup import bullets, code, image, page
+from gradsolve.report.plots.joint_drawing import joint_drawing
+from gradsolve.report.plots.overview import overview
+from gradsolve.report.plots.style import Picture
+from gradsolve.report.text.assessment import summarise
+from gradsolve.report.text.summary import Summary, percent, stress
+
+
+def result_page(found: Findings) -> str:
+    summary = summarise(found, most=1000)
+    sections = [
+        _joint(found.case, found),
+        *_effective_stress(found, summary),
+        *_closing(found.case),
+    ]
+    return page(_title("Fatigue assessment", found.case), _top(summary), sections)
+
+
+def comparison_page(found: Findings, methods: Summary, chart: Picture) -> str:
+    summary = summarise(found, most=1000)
+    sections = [
+        _joint(found.case, found),
+        (
+            "The methods",
+            image(chart, "Life by each method") + methods.table_html() + methods.notes_html(),
+        ),
+        *_effective_stress(found, summary),
+        *_closing(found.case),
+    ]
+    return page(
+        _title("Methods compared", found.case),
+        summary.facts_html() + methods.warnings_html(),
+        sections,
+    )
+
+
+def sweep_page(case: Case, summary: Summary, chart: Picture) -> str:
+    sections = [
+        ("The joint, before its keys are varied", _joint(case)[1]),
+        ("The sweep", image(chart, "Stress and life over the sweep")),
+        ("The points", summary.table_html() + summary.notes_html()),
+        *_closing(
+            case,
+            (
+                "Each point is refined until its peak's estimated error is under "
+                f"{percent(case.tolerance)}."
+            ),
+        ),
+    ]
+    return page(_title("Sweep", case), _top(summary), sections)
+
+
+def weld_group_page(summary: Summary, drawing: Picture, tables: dict[str, Any]) -> str:
+    assumptions = (
+        (
+            "The welds are elastic lines, and the part that they hold is rigid. Nothing bears "
+            "on the base."
+        ),
+        (
+            "Throats are by EN 1993-1-8, section 4.5, for fillet welds with equal legs. Loads "
+            "are design values."
+        ),
+        "The parent metal is not checked.",
+    )
+    return plain_page("Weld group", summary, drawing, tables, ("Assumptions", bullets(assumptions)))
+
+
+def plain_page(
+    title: str, summary: Summary, chart: Picture, tables: dict[str, Any], *more: tuple[str, str]
+) -> str:
+    results = image(chart, title) + summary.table_html() + summary.notes_html()
+    return page(
+        title, _top(summary), [("Results", results), *more, ("Input", code(format_tables(tables)))]
+    )
+
+
+def _title(what: str, case: Case) -> str:
+    file = getattr(case.joint, "file", None)
+    return f"{what}: {file.name if file else case.joint.type.replace('_', ' ')}"
+
+
+def _top(summary: Summary) -> str:
+    return summary.facts_html() + summary.warnings_html()
+
+
+def _joint(case: Case, found: Findings | None = None) -> tuple[str, str]:
+    drawing = joint_drawing(case)
+    if drawing is None and found:
+        mesh, mirrors = found._final.mesh, found._final.model.symmetry_faces
+        spans = zip("xyz", mesh.points.min(axis=0), mesh.points.max(axis=0), strict=False)
+        extent = ", ".join(
+            f"{axis} from {round(low, 3) + 0:g} to {round(high, 3) + 0:g}"
+            for axis, low, high in spans
+        )
+        return "The joint", bullets(
+            [f"The model spans {extent} mm.", *["It has planes of symmetry."] * bool(mirrors)]
+        )
+    return "The joint", image(drawing, "The joint, with its dimensions")
+
+
+def _effective_stress(found: Findings, summary: Summary) -> Iterator[tuple[str, str]]:
+    yield (
+        "Effective stress",
+        image(overview(found), "The effective stress, its peak and the S-N band"),
+    )
+    yield "Sites", summary.table_html() + summary.notes_html()
+    steps = [
+        (f"{each.unknowns:,}", stress(each.effective_stress_range), percent(each.error_estimate))
+        for each in found.convergence
+    ]
+    yield (
+        "Convergence",
+        Summary([], ("Unknowns", "Peak, MPa", "Estimated error"), steps, (0, 1, 2)).table_html(),
+    )
+
+
+def _closing(case: Case, *more: str) -> Iterator[tuple[str, str]]:
+    analysis = case.analysis
+    state = f", in {analysis.state.replace('_', ' ')}" * (
+        case.joint.dimension == 2 and bool(case.joint.loads)
+    )
+    assumptions = [
+        f"The material is linear elastic{state}. Toes are sharp, and unfused faces do not touch.",
+        (
+            f"The {as_text(analysis.equivalent_stress).replace('von_m', 'von M')} stress range is smoothed over c "
+            f"= {case.material.length:g} mm, by Tovo and Livieri's implicit gradient method."
+        ),
+        "The S-N curve is the user's own."
+        if case.curve
+        else (
+            "The S-N band is for arc-welded steel as welded, mainly in mode I: 151 MPa at 2·10⁶ "
+            "cycles for 97.7 % survival, with the slope 3. Its median is derived."
+        ),
+        *["Cycles are counted by rainflow or given as blocks, and summed by Miner's rule."]
+        * case.load.varies,
+        *more,
+    ]
+    yield "Assumptions", bullets(assumptions)
+    yield "Input", code(format_tables(case.to_table()))

@@ -1,0 +1,1 @@
+"""The pictures of a joint and of its result, drawn with matplotlib."""

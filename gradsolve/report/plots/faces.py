@@ -1,0 +1,61 @@
+"""The faces of a CAD model, listed and drawn with their numbers."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from scipy.ndimage import distance_transform_edt, maximum_position
+
+from gradsolve.arrays import Floats
+from gradsolve.errors import place
+from gradsolve.geometry.faces import Face
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.report.plots.field_views import triad
+from gradsolve.report.plots.raster import QUARTERS, render
+from gradsolve.report.plots.style import INK, Picture, picture
+from gradsolve.report.text.summary import Summary
+
+
+def list_faces(faces: list[Face]) -> Summary:
+    rows = [
+        (
+            str(face.number),
+            " and ".join(map(str, face.bodies)) + (" touch" if len(face.bodies) > 1 else ""),
+            f"{face.area:.1f}",
+            place(round(x, 2) for x in face.centroid),
+            " ".join(f"at = {{ {axis} = {level:.10g} }}" for axis, level in face.plane.items()),
+        )
+        for face in faces
+    ]
+    return Summary([], ("Number", "Body", "Area, mm²", "Centroid, mm", "Plane"), rows, (0, 2))
+
+
+def draw_faces(mesh: Mesh) -> Picture:
+    """From four corners, so that each outer face is seen."""
+    with picture(11, 8) as figure:
+        eyes = np.array([[1, -1, 1], [-1, 1, 1], [-1, -1, -1], [1, 1, -1]]) * [0.55, 0.75, 0.55]
+        for axes, eye in zip(figure.subplots(2, 2).ravel(), eyes, strict=True):
+            draw_view(axes, mesh, eye)
+    return figure
+
+
+def draw_view(axes: Axes, mesh: Mesh, eye: Floats) -> None:
+    """The faces that are seen from one direction."""
+    facets = mesh.facets()
+    labels = mesh.faces[facets].repeat(4)
+    triangles = mesh.facet_nodes(*facets)[:, QUARTERS].reshape(-1, 3)
+    view = render(mesh.points, triangles, eye, mesh.points, 900)
+    seen, borders = np.append(labels, -1)[view.triangle], view.borders(labels)
+    image = colormaps["Set3"](seen % 12)
+    image[..., :3] *= 0.7 + 0.3 * view.light[..., None]
+    image[seen < 0] = 1
+    image[borders, :3] = 0.2
+    axes.imshow(image, origin="lower", extent=view.extent)
+    axes.set_axis_off()
+    triad(axes, view.axes)
+
+    shown, clearance = np.unique(seen[seen >= 0]), distance_transform_edt(~borders)
+    pixel = (view.extent[1] - view.extent[0]) / seen.shape[1]
+    for label, (row, column) in zip(shown, maximum_position(clearance, seen, shown), strict=True):
+        if clearance[row, column] > 1:
+            x, y = view.extent[0] + column * pixel, view.extent[2] + row * pixel
+            axes.text(x, y, str(label + 1), ha="center", va="center", color=INK, weight="bold")

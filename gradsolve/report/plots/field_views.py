@@ -1,0 +1,146 @@
+"""The effective stress over the body."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import BoundaryNorm
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from gradsolve.arrays import Floats, Ints
+from gradsolve.assessment.final import FinalSolution
+from gradsolve.assessment.findings import Findings
+from gradsolve.mesh.mirrors import unfold
+from gradsolve.report.plots.raster import QUARTERS, render
+from gradsolve.report.plots.style import COLOURS, INK, RED
+from gradsolve.report.text.summary import stress
+
+_LABEL = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
+_MOST_LABELS = 16
+
+
+def bands(found: Findings) -> BoundaryNorm:
+    """The steps of the colour scale. The largest range need not be at the crack site."""
+    peak = found._final.ranges.peak
+    return BoundaryNorm(MaxNLocator(20).tick_values(0, peak or 1), 256, clip=True)
+
+
+def boundary(final: FinalSolution) -> tuple[Floats, Ints, Ints, Ints]:
+    """Of the whole body: the points, the free facets, their faces, and each point's source."""
+    mesh, model = final.mesh, final.model
+    cell, side = mesh.facets()
+    cut = np.isin(mesh.faces[cell, side], model.symmetry_faces if model.mirrors else [])
+    facets = mesh.facet_nodes(cell[~cut], side[~cut])
+    points, whole, source, _ = unfold(mesh.points, facets, mesh.element.facet, model.mirrors)
+    return points, whole, np.resize(mesh.faces[cell, side][~cut], len(whole)), source
+
+
+def plane_field(axes: Axes, found: Findings, reach: float | None = None) -> None:
+    """The whole joint with its sites, or else what is within `reach` of the peak."""
+    final, peak = found._final, np.array(found.peak.position)
+    mesh, norm = final.mesh, bands(found)
+    points, cells, source, _ = unfold(mesh.points, mesh.cells, mesh.element, final.model.mirrors)
+    low, high = points.min(axis=0), points.max(axis=0)
+    if reach:
+        low, high = peak - reach, peak + reach
+    elif found.case.joint.plates:  # leave out most of the plates' run-on
+        tips = np.array([site.position for site in found.sites])
+        margin = found.case.joint.plates["thickness"] * np.array([1.5, 0.6])
+        low, high = np.maximum(low, tips.min(0) - margin), np.minimum(high, tips.max(0) + margin)
+    if not reach:
+        low, high = low - 0.02 * (high - low).max(), high + 0.02 * (high - low).max()
+    seen = ((points[cells].max(axis=1) >= low) & (points[cells].min(axis=1) <= high)).all(axis=1)
+    values = np.clip(final.solution.effective[source], 0, norm.boundaries[-1])
+    triangles = cells[seen][:, QUARTERS].reshape(-1, 3)
+    filled = axes.tricontourf(
+        Triangulation(points[:, 0], points[:, 1], triangles),
+        values,
+        norm.boundaries,
+        cmap=COLOURS,
+        norm=norm,
+    )
+    filled.set_edgecolor("face")
+    filled.set_linewidth(0.2)
+
+    corners, edges, _, _ = boundary(final)
+    lines = corners[edges[:, [0, 2, 1]]]
+    axes.add_collection(LineCollection(list(lines), colors="white", linewidths=1.6))
+    axes.add_collection(LineCollection(list(lines), colors=INK, linewidths=0.5))
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    axes.set(xlabel="x, mm", ylabel="y, mm", aspect="equal")
+    if reach:
+        axes.locator_params(nbins=4)
+        return
+    labelled: list[Floats] = []
+    for site in found.sites:
+        point = np.array(site.position)
+        axes.plot(*point, "o", color="white", markeredgecolor=INK, markersize=4)
+        apart = all(
+            np.abs((point - p) / [0.05, 0.045]).max() > (high - low).max() for p in labelled
+        )
+        if apart and len(labelled) < _MOST_LABELS:
+            labelled.append(point)
+            side = np.where(point >= (low + high) / 2, 1, -1)
+            side[1] *= -1 if site.kind == "root" else 1  # into the plate, away from the toes
+            _label(axes, point, stress(site.effective_stress_range), side, site is found.peak)
+
+
+def solid_field(axes: Axes, found: Findings) -> None:
+    """A shaded view from the side of the peak."""
+    final, peak = found._final, np.array(found.peak.position)
+    points, facets, faces, source = boundary(final)
+    triangles = facets[:, QUARTERS].reshape(-1, 3)
+    at = final.frame(final.peak_line)
+    outward = peak - (points.min(axis=0) + points.max(axis=0)) / 2
+    leaning = np.array([1e-3, -1e-3, 1e-3]) - at.bisector * (found.peak.kind != "root")
+    side = np.sign(leaning + 0.05 * outward / np.ptp(points, axis=0).max())
+    view = render(points, triangles, side * [0.55, 0.75, 0.55], points)
+
+    values = (final.solution.effective[source][triangles[view.triangle]] * view.weights).sum(axis=2)
+    image = colormaps[COLOURS](bands(found)(values))
+    image[..., :3] = 0.08 + 0.92 * image[..., :3] * (0.65 + 0.35 * view.light[..., None])
+    image[view.triangle < 0] = 1
+    image[view.borders(faces.repeat(4)), :3] *= 0.55
+    axes.imshow(image, origin="lower", extent=view.extent)
+    axes.set_axis_off()
+    hidden = "" if view.sees(peak) else ", hidden"
+    text = f"{stress(found.peak.effective_stress_range)} MPa{hidden}"
+    _label(axes, view.project(peak), text, np.array([-1, 3]), True)
+    triad(axes, view.axes)
+
+
+def triad(axes: Axes, directions: Floats) -> None:
+    """Show which way x, y and z point."""
+    for name, step in zip("xyz", 18 * directions[:2].T, strict=True):
+        arrow = {"arrowstyle": "<-", "color": INK, "shrinkA": 0, "shrinkB": 0, "linewidth": 0.7}
+        axes.annotate(
+            name,
+            (0.06, 0.1),
+            1.4 * step,
+            arrowprops=arrow,
+            ha="center",
+            va="center",
+            xycoords="axes fraction",
+            textcoords="offset points",
+        )
+
+
+def _label(axes: Axes, point: Floats, text: str, side: Floats, is_peak: bool) -> None:
+    if is_peak:
+        axes.plot(
+            *point, "o", color="none", markeredgecolor=RED, markersize=10, markeredgewidth=1.6
+        )
+    axes.annotate(
+        text,
+        tuple(point),
+        tuple(side * ([22, 16] if is_peak else [12, 7])),
+        arrowprops={"arrowstyle": "-", "color": RED if is_peak else INK, "linewidth": 0.6},
+        textcoords="offset points",
+        ha="left" if side[0] > 0 else "right",
+        va="bottom" if side[1] > 0 else "top",
+        color=RED if is_peak else INK,
+        fontsize=9 if is_peak else 7.5,
+        fontweight="bold" if is_peak else "normal",
+        bbox=_LABEL,
+    )

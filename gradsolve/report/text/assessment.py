@@ -1,0 +1,81 @@
+"""The summary of an assessment: its verdict, then its sites."""
+
+import math
+from collections.abc import Iterator
+
+from gradsolve.assessment.findings import Findings, Site
+from gradsolve.errors import place
+from gradsolve.report.text.summary import (
+    Summary,
+    cycles,
+    factors_text,
+    in_cycles,
+    input_notes,
+    percent,
+    stress,
+)
+
+
+def position(site: Site) -> str:
+    return place(round(x, 3 if len(site.position) == 2 else 1) for x in site.position)
+
+
+def summarise(found: Findings, most: int = 24) -> Summary:
+    """The verdict, then the sites."""
+    heads = [
+        "Site",
+        "Kind",
+        "Position, mm",
+        "Range, MPa",
+        *["Damage per pass"] * bool(found.damage),
+    ]
+    rows = [
+        (
+            site.name,
+            site.kind,
+            position(site),
+            stress(site.effective_stress_range),
+            f"{site.damage_per_pass or 0:.3g}",
+        )[: len(heads)]
+        for site in found.sites[:most]
+    ]
+    more = len(found.sites) - len(rows)
+    notes = [f"{more} lower sites are listed in the JSON."] if more else []
+    notes += input_notes(found.columns, found.notes)
+    return Summary(list(_facts(found)), heads, rows, [3, 4], found.warnings, notes)
+
+
+def _facts(found: Findings) -> Iterator[tuple[str, str]]:
+    peak, life, load, damage = found.peak, found.life, found.case.load, found.damage
+    error = f"error {'' if peak.error_estimate is None else 'about '}{percent(peak.error_estimate)}"
+    largest = " at most" * bool(damage)
+    yield "Crack site", f"{peak.name} at {position(peak)} mm"
+    yield "Effective stress range", f"{stress(peak.effective_stress_range)} MPa{largest}, {error}"
+    if peak.element_size is not None:
+        verdict = ": TOO COARSE, so the life may be far too long" * found._too_coarse
+        yield "Elements at the peak", f"{peak.element_size:.2g} mm{verdict}"
+    if damage:
+        yield "Equivalent range", f"{stress(damage.equivalent_range)} MPa"
+        yield "Damage per pass", f"{damage.per_pass:.4g} in {damage.cycles_per_pass:,.10g} cycles"
+        yield (
+            "Passes to failure",
+            f"{cycles(damage.passes_to_failure)}, at a sum of {damage.allowed:g}",
+        )
+    yield "Design life", f"{in_cycles(life.design)}, 97.7 % survival"
+    if life.median is not None:
+        derived = "" if found.case.curve else ", on the derived median curve"
+        yield "Median life", f"{in_cycles(life.median)}{derived}"
+    if found.factors:
+        yield "Factors", factors_text(found.factors)
+    if found.safety_factor is not None:
+        factor = "unlimited" if math.isinf(found.safety_factor) else f"{found.safety_factor:.3g}"
+        required = (
+            f"{cycles(load.cycles)} cycles"
+            if load.cycles
+            else f"{cycles(load.passes)} pass" + "es" * (load.passes != 1)
+        )
+        yield "Safety factor", f"{factor} on stress at {required}"
+        yield (
+            "Verdict",
+            f"{'PASS' if found.passed else 'FAIL'}, with a utilisation of {found.utilisation:.3g}",
+        )

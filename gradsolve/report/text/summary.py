@@ -1,0 +1,99 @@
+"""A short account of a result: some facts, a table and the warnings. As text or as HTML."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+from gradsolve.case.account import Columns
+from gradsolve.fatigue.design import Factor
+
+
+@dataclass(frozen=True)
+class Summary:
+    """All entries are plain text."""
+
+    facts: Sequence[tuple[str, str]]
+    heads: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: Sequence[int]  # the columns that are set flush right
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    code: str = ""  # to be copied as it is
+
+    def text(self) -> str:
+        width = max((len(name) for name, _ in self.facts), default=0)
+        blocks = [[f"{name:<{width}}  {value}" for name, value in self.facts]]
+        table = [self.heads, *self.rows] if self.rows else []
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        aligns = [">" if k in self.numeric else "<" for k in range(len(widths))]
+        blocks.append(
+            ["  ".join(map("{:{}{}}".format, row, aligns, widths)).rstrip() for row in table]
+        )
+        remarks = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+        blocks.append([textwrap.fill(each, 100, subsequent_indent="  ") for each in remarks])
+        blocks.append(self.code.splitlines())
+        return "\n\n".join("\n".join(block) for block in blocks if block)
+
+    def html(self) -> str:
+        return self.facts_html() + self.table_html() + self.notes_html() + self.warnings_html()
+
+    def facts_html(self) -> str:
+        rows = (f"<tr>{_cell('th', name)}{_cell('td', value)}</tr>" for name, value in self.facts)
+        return f'<table class="facts">{"".join(rows)}</table>'
+
+    def table_html(self) -> str:
+        def row(tag: str, entries: Sequence[str]) -> str:
+            cells = (_cell(tag, text, k in self.numeric) for k, text in enumerate(entries))
+            return f"<tr>{''.join(cells)}</tr>"
+
+        body = "".join(row("td", entries) for entries in self.rows)
+        return f"<table><thead>{row('th', self.heads)}</thead>{body}</table>" if body else ""
+
+    def notes_html(self) -> str:
+        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+        return f"{notes}<pre>{escape(self.code)}</pre>" if self.code else notes
+
+    def warnings_html(self) -> str:
+        return "".join(f'<p class="warning"><b>Warning:</b> {escape(w)}</p>' for w in self.warnings)
+
+
+def _cell(tag: str, text: str, numeric: bool = False) -> str:
+    return f'<{tag} style="text-align:{"right" if numeric else "left"}">{escape(text)}</{tag}>'
+
+
+def cycles(count: float | None) -> str:
+    """A life, to three digits."""
+    if count is None or math.isinf(count):
+        return "-" if count is None else "unlimited"
+    return f"{float(f'{count:.3g}'):,.0f}" if 100 <= count < 1e9 else f"{count:.3g}"
+
+
+def in_cycles(count: float) -> str:
+    return cycles(count) + " cycles" * math.isfinite(count)
+
+
+def stress(value: float) -> str:
+    """A stress, to about four digits."""
+    return f"{value:.1f}" if value >= 10 or not value else f"{value:.3g}"
+
+
+def percent(error: float | None) -> str:
+    """A relative error."""
+    return "unknown" if error is None else f"{100 * error:.2g} %"
+
+
+def factors_text(factors: Sequence[Factor]) -> str:
+    on = {"partial": "", "stress": " on the stress", "strength": " on the strength"}
+    return ", ".join(
+        f"{each.name.replace('_', ' ')} {each.value:.4g}{on[each.on]}" for each in factors
+    )
+
+
+def input_notes(columns: Columns | None, notes: Sequence[str]) -> list[str]:
+    """How the input was read, in sentences."""
+    if not columns:
+        return list(notes)
+    used, ignored = (", ".join(names) or "none" for names in (columns.used, columns.ignored))
+    return [f"Columns used: {used}. Ignored: {ignored}.", *notes]

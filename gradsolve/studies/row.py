@@ -1,0 +1,77 @@
+"""Solve the points of a sweep, in a process that may be ended at any moment."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from gradsolve.assessment.convergence import Solved
+from gradsolve.assessment.findings import Findings
+from gradsolve.case.case import Case
+from gradsolve.classical.own import own_rows
+from gradsolve.errors import ComputationError, InputError
+from gradsolve.io.service import loading_of
+from gradsolve.joints.fe_result import FeResult
+from gradsolve.method import assess, converge, life
+from gradsolve.report.text.summary import input_notes
+from gradsolve.studies.pool import failed
+from gradsolve.studies.study import at_unit_load
+
+
+def row_of(case: Case, methods: Sequence[str]) -> dict[str, Any]:
+    """The columns of one point, less its keys."""
+    try:
+        found = _assess(case)
+        row = _columns(found)
+        warnings = list(found.warnings)
+        if methods:
+            from gradsolve.classical.methods import compare_methods
+
+            for each in sorted(compare_methods(found, methods)[0], key=lambda each: each.value):
+                lives = (each.life, row.get(f"{each.method}_life"))
+                row[each.method] = each.value
+                row[f"{each.method}_life"] = min((x for x in lives if x is not None), default=None)
+                warnings += each.warnings
+    except (InputError, ComputationError) as error:
+        return failed(str(error))
+    except Exception as error:
+        return failed(f"the computation failed: {error!r}")
+    # The last digits differ between processors.
+    row = {key: float(f"{x:.8g}") if isinstance(x, float) else x for key, x in row.items()}
+    row |= {"warnings": " ".join(dict.fromkeys(warnings)), "status": "ok", "reason": ""}
+    return row | {"input_notes": " ".join(input_notes(found.columns, found.notes))}
+
+
+def _assess(case: Case) -> Findings:
+    """Points that differ only in the size of their load, or in their curve, share one solve."""
+    if isinstance(case.joint, FeResult) or callable(case.analysis.equivalent_stress):
+        return assess(case)
+    loading = loading_of(case)
+    if not loading.service.in_proportion:  # where it is refined depends on the curve too
+        return life(loading, converge(loading))
+    size, unit = at_unit_load(case)
+    return life(loading, _solved(unit).scaled(size))
+
+
+@lru_cache(maxsize=1)
+def _solved(case: Case) -> Solved:
+    return converge(loading_of(case))
+
+
+def _columns(found: Findings) -> dict[str, Any]:
+    peak = found.peak
+    row: dict[str, Any] = {
+        "effective_stress_range": peak.effective_stress_range,
+        "kind": peak.kind,
+        "site": peak.name,
+        **dict(zip("xyz", peak.position, strict=False)),
+        "design_life": found.life.design,
+        "median_life": found.life.median,
+        "damage_per_pass": peak.damage_per_pass,
+        "utilisation": found.utilisation,
+        "passed": found.passed,
+        "error_estimate": peak.error_estimate and float(f"{peak.error_estimate:.2g}"),
+    }
+    worst = {site.kind: site for site in reversed(found.sites) if site.kind in ("toe", "root")}
+    for each in own_rows(found, worst.values()):
+        row[f"worst_{each.kind}"], row[f"{each.kind}_life"] = each.value, each.life
+    return row

@@ -1,0 +1,92 @@
+"""The table of a sweep."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from gradsolve.case.account import Account
+from gradsolve.io.toml import format_value
+from gradsolve.report.text.summary import Summary, cycles, in_cycles, input_notes, stress
+
+_MOST_REMARKS = 8
+
+
+def summarise_sweep(
+    keys: Sequence[str], rows: Iterable[Mapping[str, Any]], account: Account, most: int = 50
+) -> Summary:
+    """The rows are read once, and only the first `most` are kept."""
+    table, counts, remarks = list[list[str]](), Counter[str](), Counter[str]()
+    shortest: Mapping[str, Any] | None = None
+    notes = dict.fromkeys(input_notes(account.columns, account.notes))
+    for row in rows:
+        if row["input_notes"] and len(notes) < _MOST_REMARKS:
+            notes[row["input_notes"]] = None
+        counts.update(
+            [
+                "all",
+                row["status"],
+                *["fails"] * (row["passed"] is False),
+                *["judged"] * (row["passed"] is not None),
+            ]
+        )
+        for remark in filter(None, (row["reason"] and f"Failed: {row['reason']}", row["warnings"])):
+            known = remark in remarks or len(remarks) < _MOST_REMARKS
+            remarks[remark if known else "Other warnings or failures, given in the rows."] += 1
+        if row["status"] == "ok" and (not shortest or row["design_life"] < shortest["design_life"]):
+            shortest = row
+        if len(table) < most:
+            table.append([*(_value(row[key]) for key in keys), *_results(row)])
+
+    facts = [("Points", f"{counts['all']}, of which {counts['failed']} failed")]
+    if shortest:
+        where = ", ".join(
+            f"{key} = {_value(shortest[key])}" for key in keys if shortest[key] is not None
+        )
+        facts.append(
+            (
+                "Shortest life",
+                f"{in_cycles(shortest['design_life'])}, at {shortest['site']}, with {where}",
+            )
+        )
+    if counts["judged"]:
+        facts.append(
+            ("Verdict", f"{counts['judged'] - counts['fails']} pass and {counts['fails']} FAIL")
+        )
+    heads = [
+        *keys,
+        "Range, MPa",
+        "Site",
+        "Toe",
+        "Root",
+        "Design life",
+        *["Utilisation"] * bool(counts["judged"]),
+    ]
+    more = counts["all"] - len(table)
+    at_points = (f"At {n} point{'s' * (n > 1)}: {remark}" for remark, n in remarks.items())
+    return Summary(
+        facts,
+        heads,
+        [row[: len(heads)] for row in table],
+        [k for k in range(len(heads)) if k != len(keys) + 1],
+        [*account.warnings, *at_points],
+        [*[f"{more} more rows are not shown here."] * bool(more), *notes],
+    )
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return "" if value is None else value if isinstance(value, str) else format_value(value)
+
+
+def _results(row: Mapping[str, Any]) -> list[str]:
+    toe, root, peak = (
+        "-" if row[name] is None else stress(row[name])
+        for name in ("worst_toe", "worst_root", "effective_stress_range")
+    )
+    used = (
+        "-"
+        if row["passed"] is None
+        else f"{row['utilisation']:.2f} {'pass' if row['passed'] else 'FAIL'}"
+    )
+    return [peak, row["site"] or "failed", toe, root, cycles(row["design_life"]), used]
