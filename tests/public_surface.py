@@ -50,8 +50,8 @@ def python_names():
         if inspect.isclass(public) and not issubclass(public, Exception):
             for member in (member for member in dir(public) if not member.startswith("_")):
                 yield f"{name}.{member}"
-                if inspect.isroutine(getattr(public, member)):
-                    yield from arguments(f"{name}.{member}", getattr(public, member))
+                if inspect.isroutine(method := getattr(public, member)) and callable(method):
+                    yield from arguments(f"{name}.{member}", method)
 
 
 def attributes(path, value):

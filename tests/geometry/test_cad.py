@@ -7,6 +7,7 @@ import subprocess
 import time
 
 import gmsh
+import psutil
 import pytest
 
 import gradsolve as gs
@@ -108,14 +109,13 @@ def test_a_mesher_that_hangs_is_stopped(command, monkeypatch):
 
 
 def test_ctrl_c_ends_a_run_and_its_mesher(tmp_path):
-    """The mesher's folder shows that it has started, and goes only once it has ended."""
     with subprocess.Popen(
         [*GRADSOLVE, "run", GEOMETRIES / "tube_flange.toml"],
         env={"TMPDIR": str(tmp_path)},
         stderr=subprocess.PIPE,
         text=True,
     ) as run:
-        while not list(tmp_path.glob("*/job")):
+        while not (list(tmp_path.iterdir()) and (meshers := psutil.Process(run.pid).children())):
             assert run.poll() is None
             time.sleep(0.01)
         time.sleep(0.05)
@@ -123,6 +123,7 @@ def test_ctrl_c_ends_a_run_and_its_mesher(tmp_path):
         assert run.communicate()[1] == "gradsolve: interrupted\n"
     assert run.returncode == 130
     assert not list(tmp_path.iterdir())
+    assert not any(mesher.is_running() for mesher in meshers)
 
 
 def test_the_users_own_gmsh_session_and_ours_leave_each_other_alone():

@@ -1,12 +1,16 @@
 """What must hold for any joint."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gradsolve as gs
+from gradsolve.fem.assembly import Assembler
 from gradsolve.mesh.elements import quadrature
+from gradsolve.method import equivalent_stress
 from tests.helpers import peak
 
 
@@ -64,7 +68,7 @@ def test_smoothing_keeps_the_integral(joint, load):
     mesh, fine = solution.mesh, quadrature(2)
     volumes = np.array([np.linalg.det(mesh.jacobians(place)) for place in fine.places]).T
     smooth = (solution.signed[:, mesh.cells] @ fine.values.T * volumes * fine.weights).sum((1, 2))
-    local = solution.stress.source("principal").sum(axis=1)
+    local = Assembler(mesh).source(solution.stress, partial(equivalent_stress, "principal")).sum(1)
     assert smooth == pytest.approx(local, abs=1e-8 * local.max())
 
 

@@ -29,6 +29,10 @@ class LoadCarryingCruciform(FilletWelded):
         default=0.0,
     )
 
+    @property
+    def _plate_offset(self) -> float:
+        return self.offset
+
     def _check(self) -> None:
         self._check_weld(max(self.thickness, self.second_thickness or 0) / 2)
 
