@@ -47,9 +47,24 @@ def sweep():
     report("  sweep of 40 legs", seconds(own), seconds(other), "Target: 0.5 of the time")
 
 
+def light_loading():
+    """What the hook into numba's cache saves: see `parallel/kernels.py`."""
+
+    def run_after(change):
+        lines = "import gc; gc.disable(); from gradsolve.parallel import kernels"
+        lines += f"; {change}; from gradsolve.cli.main import start; start()"
+        case = REFERENCE / "plane" / "unequal-plates-2.toml"
+        return lambda: output_of(sys.executable, "-c", lines, "run", case)
+
+    own, other = in_pairs(run_after("pass"), run_after("kernels._load_lightly = id"), 11)
+    print("A plane run, against itself with numba's own loading of cached kernels")
+    report("  run unequal-plates-2", seconds(own), seconds(other))
+
+
 def main():
     compileall.compile_dir(ROOT / "gradsolve", quiet=1)  # as pip does when it installs
     print("Whole processes, against the NGSolve script")
     run("  run unequal-plates-2", "plane/unequal-plates-2.toml", "plane", 11, 1.5)
     run("  run longitudinal-stiffener", "solid/longitudinal-stiffener.toml", "solid", 5, 0.7)
     sweep()
+    light_loading()

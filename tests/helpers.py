@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 import gradsolve as gs
+from gradsolve.studies.points import grid
+from gradsolve.studies.study import Study
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "tests" / "reference"
@@ -35,6 +37,11 @@ def worst(result, kind):
 
 def peak(result):
     return result.peak.effective_stress_range
+
+
+def fingerprint(case, vary):
+    """What the saved rows of an unfinished sweep are known by."""
+    return Study(case, grid(vary), (), ROOT).fingerprint()
 
 
 def process(*words, **options):

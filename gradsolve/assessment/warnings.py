@@ -56,7 +56,8 @@ def about_life(loading: Loading, verdict: Verdict, largest: float) -> Iterator[s
     case, life = loading.case, verdict.life.design
     if not largest:
         yield "The load range is zero, so the life is unlimited."
-    if case.load.varies and not case.joint.plates and largest and not 2 < largest < 5000:
+    forces_vary = case.load.varies and not case.joint._takes_nominal_stress
+    if forces_vary and largest and not 2 < largest < 5000:
         yield (
             f"Check the units: the largest effective stress range is {largest:.3g} MPa, which is "
             f"very {'small' if largest < 100 else 'large'}. The values of the history or spectrum "
@@ -159,7 +160,7 @@ def _about_band(case: Case, final: FinalSolution) -> Iterator[str]:
     plates = {f"joint.{key} is {value:g} mm": value for key, value in case.joint.plates.items()}
     thickness = final.model.thickness
     if not plates and not 0.8 * thinnest <= thickness <= thickest:  # edges make it seem thinner
-        plates = {f"The body is about {thickness:.2g} mm thick": thickness}
+        plates = {f"The body is about {thickness:.3g} mm thick": thickness}
     if outside := [text for text, value in plates.items() if not thinnest <= value <= thickest]:
         yield f"{' and '.join(outside)}. The S-N band is established for plates of 3 to 100 mm."
 

@@ -4,7 +4,7 @@ import builtins
 import re
 from typing import Any, ClassVar
 
-from gradsolve.case.load import Load
+from gradsolve.case.load import NOMINAL_STRESSES, Load
 from gradsolve.case.shape import Dimension, Shape
 from gradsolve.errors import InputError
 from gradsolve.keys.record import Record
@@ -38,13 +38,17 @@ class Joint(Record):
 
     @property
     def plates(self) -> dict[str, float]:
-        """The thickness of each plate, mm, by its key. Empty unless `thickness` names a main one."""
-        keys = {
-            key: x
-            for key, x in vars(self).items()
-            if key.endswith("thickness") and isinstance(x, float)
-        }
-        return keys if "thickness" in keys else {}
+        """The thickness of each plate of a built-in joint, mm, by its key.
+
+        It is empty for the user's own geometry or shape, whose plates are measured on the mesh.
+        """
+        keys = {key: x for key, x in vars(self).items() if key.endswith("thickness") and x}
+        return keys if "thickness" in keys and not self._has_own_shape() else {}
+
+    @property
+    def _takes_nominal_stress(self) -> bool:
+        """Whether its load is given in MPa, and not as forces."""
+        return bool(set(self.loads) & set(NOMINAL_STRESSES))
 
     @property
     def _plate_offset(self) -> float:

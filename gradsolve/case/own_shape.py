@@ -42,12 +42,8 @@ def checked_shape(joint: Joint, load: Load, length: float) -> Shape:
     shape, d = joint.shape(load, length), joint.dimension
     with under(f"{type(joint).__name__}.shape()"):
         if not isinstance(shape, Section if d == 2 else Solid | CadModel):
-            wanted = (
-                "Section, or a Solid with dimension = 3"
-                if d == 2
-                else "Solid, since its dimension is 3"
-            )
-            raise BadKeyError(f"must return a {wanted}, not {show(shape)}")
+            wanted = "a Section, or a Solid if the class has dimension = 3"
+            raise BadKeyError(f"must return {wanted}, not {show(shape)}")
         point = several(COORDINATE, d, d)
         vector = several(number(-1e15, 1e15), d, d)
         site = _of(NamedSite, name=text, kind=choice("toe", "root", "notch"), point=point)
@@ -64,6 +60,8 @@ def checked_shape(joint: Joint, load: Load, length: float) -> Shape:
             rules |= {"bars": several(_of(Bar), 1), "feet": several(_of(Foot))}
         checked: Shape = _of(Shape, **rules)(replace(shape, mirrors=()))
         _check_sites(checked)
+        if any(_least(checked, axis) > -_NEAR for axis in range(d) if axis in shape.mirrors):
+            raise BadKeyError("cannot complete a part of the body: draw all of it", "mirrors")
         for name in (name for name in NOMINAL_STRESSES if getattr(load, name)):
             without = joint.shape(load.from_table(vars(load) | {name: 0.0}), length)
             if several(end)(without.ends) == checked.ends:
@@ -90,6 +88,13 @@ def _loop(value: Any) -> Any:
     loop = _of(Loop, points=_PATH)(value if isinstance(value, Loop) else Loop(value))
     count = len(loop.points) if len(loop.sweeps) else 0
     return _of(Loop, sweeps=several(number(-math.pi, math.pi, "radians"), count, count))(loop)
+
+
+def _least(shape: Shape, axis: int) -> float:
+    """The lowest coordinate of a shape along an axis, or some negative number if it is negative."""
+    if isinstance(shape, Solid):
+        return min(min(bar.start, bar.stop) if bar.axis == axis else -1 for bar in shape.bars)
+    return min(point[axis] for point in shape.outline.points) if isinstance(shape, Section) else -1
 
 
 def _check_sites(shape: Shape) -> None:

@@ -1,7 +1,6 @@
 """The gradsolve command."""
 
 import argparse
-import atexit
 import gc
 import importlib
 import io
@@ -71,7 +70,5 @@ def start() -> NoReturn:
     except BrokenPipeError:  # the reader has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = FAILED
-    # All files are closed. Taking LLVM and gmsh apart again would only take time.
-    atexit._run_exitfuncs()
-    sys.stderr.flush()
-    os._exit(status)
+    gc.freeze()  # the process is ending, so a last search for garbage would only take time
+    sys.exit(status)

@@ -109,7 +109,7 @@ def _as_headed(table: Source, tests: list[FatigueTest]) -> list[FatigueTest]:
     load, cycles = (table.headings[column].meaning() for column in columns)
     if not load.unit:
         load = replace(load, unit=Meaning.of([table.headings[columns[0]].general_unit]).unit)
-    nominal = any(test.case.joint.plates for test in tests)
+    nominal = any(test.case.joint._takes_nominal_stress for test in tests)
     plain_load = load.megapascals or not load.unit or (load.is_understood and not nominal)
     plain = (plain_load and load.kind != "amplitude", cycles.unit.lower() in ("", "n", "cycles"))
     for column, meaning, is_plain in zip(columns, (load, cycles), plain, strict=True):
@@ -128,7 +128,7 @@ def _as_headed(table: Source, tests: list[FatigueTest]) -> list[FatigueTest]:
             test,
             load_range=test.load_range
             * load.multiplier
-            * (to_megapascals if test.case.joint.plates else 1),
+            * (to_megapascals if test.case.joint._takes_nominal_stress else 1),
             cycles=test.cycles * cycles.multiplier,
         )
         for test in tests
@@ -163,7 +163,7 @@ def _test(row: dict[str, Any], folder: Path, known: dict[Any, Case]) -> FatigueT
 def _at_unit_stress(case: Case) -> Case:
     if case.load.varies:
         raise BadKeyError("must have a constant load range, not a history or a spectrum", "case")
-    if not case.joint.plates:
+    if not case.joint._takes_nominal_stress:
         return case
     stresses = {name: getattr(case.load, name) for name in NOMINAL_STRESSES}
     if not (size := sum(map(abs, stresses.values()))):

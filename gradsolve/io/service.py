@@ -69,7 +69,7 @@ def loading_of(case: Case, steps: Sequence[str] = ()) -> Loading:
 
 def _about_size(case: Case, names: Sequence[str], spans: Floats) -> Iterator[str]:
     """On nominal ranges that look like strain, volts or another unit of stress."""
-    for name, span in zip(names, spans, strict=True) if case.joint.plates else ():
+    for name, span in zip(names, spans, strict=True) if case.joint._takes_nominal_stress else ():
         small = span < _LEAST_OF_A_CHANNEL or span == spans.max() < _PLAUSIBLE[0]
         if span and (small or span > _PLAUSIBLE[1]):
             guess = "strain, or a gauge's volts" if small else "microstrain, psi or kPa"

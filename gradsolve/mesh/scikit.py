@@ -23,10 +23,8 @@ def basis_on(mesh: Mesh, rule: Quadrature, cells: Ints | None = None, width: int
     if cells is not None:
         used, nodes = np.unique(mesh.cells[cells], return_inverse=True)
         points = points[used]
-    kind, shape = (
-        skfem.MeshTri2 if mesh.dimension == 2 else skfem.MeshTet2,
-        QUADRATIC[mesh.dimension](),
-    )
+    kind = skfem.MeshTri2 if mesh.dimension == 2 else skfem.MeshTet2
+    shape = QUADRATIC[mesh.dimension]()
     # Its validation takes the two faces of a slit for duplicate nodes.
     theirs = kind(points.T.copy(), nodes.T.copy(), validate=False)
     shape = skfem.ElementVector(shape) if width > 1 else shape
@@ -35,33 +33,33 @@ def basis_on(mesh: Mesh, rule: Quadrature, cells: Ints | None = None, width: int
 
 def nodal_displacement(basis: Any, displacement: Any) -> tuple[Floats, dict[str, Ints], Floats]:
     """A scikit-fem solution as its nodes, its cells by meshio's name, and the nodes' motion."""
-    whole = getattr(basis, "elem", None)
-    parts = getattr(whole, "elems", None) or [getattr(whole, "elem", None)] * getattr(
-        whole, "dim", 1
-    )
-    d = basis.mesh.dim() if isinstance(basis, skfem.CellBasis) else 0
-    known = (
-        (_LINEAR[d], QUADRATIC[d])
-        if d in _LINEAR and basis.mesh.elem in (_LINEAR[d], QUADRATIC[d])
-        else ()
-    )
-    if not any([type(part) for part in parts] == [kind] * d for kind in known):
+    if not (kind := _component(basis)):
         raise InputError(
             "basis must be a scikit-fem vector basis of linear or quadratic triangles or "
             "tetrahedra, such as Basis(mesh, ElementVector(ElementTriP2())), not "
             + described(basis)
         )
     values = real_array("displacement", displacement, (basis.N,), "a value for each unknown")
+    d = basis.mesh.dim()
     # The unknowns of a cell go node by node, with the components of each together.
     unknowns = basis.element_dofs.T.reshape(basis.nelems, -1, d)
     _, first, cells = np.unique(unknowns[..., 0], return_index=True, return_inverse=True)
-    points = basis.mapping.F(parts[0].doflocs.T, tind=basis.tind).reshape(d, -1).T[first]
+    points = basis.mapping.F(kind.doflocs.T, tind=basis.tind).reshape(d, -1).T[first]
     return points, {_CELL_NAMES[d, cells.shape[1]]: cells}, values[unknowns.reshape(-1, d)[first]]
+
+
+def _component(basis: Any) -> Any:
+    """The element that each component of a vector basis has, or None unless it is a known one."""
+    if not isinstance(basis, skfem.CellBasis) or (d := basis.mesh.dim()) not in _LINEAR:
+        return None
+    parts = getattr(basis.elem, "elems", [])
+    if isinstance(basis.elem, skfem.ElementVector):
+        parts = [basis.elem.elem] * basis.elem.dim
+    known = (_LINEAR[d], QUADRATIC[d])
+    return next((kind for kind in known if list(map(type, parts)) == [kind] * d), None)
 
 
 def described(basis: Any) -> str:
     """What the user has passed for a basis, for a message."""
-    element = getattr(basis, "elem", None)
-    return type(basis).__name__ + f" with {type(element).__name__}" * isinstance(
-        element, skfem.Element
-    )
+    name = type(basis).__name__
+    return f"{name} with {type(basis.elem).__name__}" if hasattr(basis, "element_dofs") else name

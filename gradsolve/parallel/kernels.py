@@ -41,10 +41,10 @@ def _compile(function: Callable[..., Result], liberties: set[str]) -> Callable[.
 
 
 def _load_lightly(cache: Any) -> None:
-    """Before it loads a cached kernel, numba imports its whole compiler and a part of SciPy.
+    """Load cached kernels with numba's memory manager alone, and not its whole compiler.
 
-    That takes as long as two plane joints, and the kernels need only its memory manager. If a
-    later numba has other insides, it is left to load them in its own way.
+    This is the one use of numba's private names: `make bench PARTS=processes` shows its gain. If a
+    later numba has other insides, it is left to load the kernels in its own way.
     """
 
     def load(signature: Any, context: Any) -> Any:

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from gradsolve.report.plots.style import Picture
 from gradsolve.version import __version__
 
-_LIBRARIES = ("gmsh", "numba", "numpy", "scipy", "meshio", "matplotlib")
+_LIBRARIES = ("gmsh", "scikit-fem", "numba", "numpy", "scipy", "meshio", "matplotlib")
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 62em; margin: 2em auto;
        padding: 0 1.2em; overflow-wrap: break-word; }

@@ -128,10 +128,11 @@ def _closing(case: Case, *more: str) -> Iterator[tuple[str, str]]:
     state = f", in {analysis.state.replace('_', ' ')}" * (
         case.joint.dimension == 2 and bool(case.joint.loads)
     )
+    local = as_text(analysis.equivalent_stress).replace("von_m", "von M")
     assumptions = [
         f"The material is linear elastic{state}. Toes are sharp, and unfused faces do not touch.",
         (
-            f"The {as_text(analysis.equivalent_stress).replace('von_m', 'von M')} stress range is smoothed over c "
+            f"The {local} stress range is smoothed over c "
             f"= {case.material.length:g} mm, by Tovo and Livieri's implicit gradient method."
         ),
         "The S-N curve is the user's own."

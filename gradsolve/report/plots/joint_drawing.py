@@ -62,7 +62,7 @@ def _section(axes: Axes, section: Section, case: Case, dimensions: list[Dimensio
         )
     for slit in section.slits:
         axes.plot(*np.transpose(slit), color=RED, linewidth=1.6)
-    if not dimensions:
+    if not (dimensions and case.joint.plates):
         return drawing.points
     marked = np.array(
         [site.point for site in section.sites]
