@@ -4,7 +4,16 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """The case cannot be assessed as given. The message names the cause and the cure."""
+    """The case cannot be assessed as given. The message names the cause and the cure.
+
+    Examples
+    --------
+    >>> try:
+    ...     gs.Lap(thickness=-8, overlap=40, weld_leg=6)
+    ... except gs.InputError as error:
+    ...     print(error)
+    thickness must be a number from 0.001 to 10000 mm, not -8
+    """
 
 
 class FileError(InputError):
@@ -19,7 +28,17 @@ class FileError(InputError):
 
 
 class ComputationError(RuntimeError):
-    """The case is valid, but the mesher or a solver failed on it."""
+    """The case is valid, but the mesher or a solver failed on it.
+
+    Examples
+    --------
+    >>> case = gs.read_case("geometries/cruciform.toml")
+    >>> try:
+    ...     print(gs.assess(case).converged)
+    ... except gs.ComputationError as error:
+    ...     print("no result:", error)
+    True
+    """
 
     file: str | None = None  # the input that leads the message, if one does
 

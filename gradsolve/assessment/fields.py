@@ -46,7 +46,7 @@ class Fields:
 
     @cached_property
     def displacement(self) -> Floats | None:
-        """The range of the displacement, mm, (basis.N, 2 or 3). None if only stresses were given."""
+        """The displacement range, mm, (basis.N, 2 or 3). None if only stresses were given."""
         stress = self._final.solution.stress
         return stress.values.copy() if isinstance(stress, ElasticStress) else None
 
@@ -61,7 +61,7 @@ class Fields:
 
     @cached_property
     def stress_at_quadrature_points(self) -> Floats:
-        """The elastic stress range, MPa, (elements, points, 6), at the basis's quadrature points."""
+        """The elastic stress range at the basis's quadrature points, MPa, (elements, points, 6)."""
         return self._final.solution.stress.at(quadrature(self._final.mesh.dimension).places)
 
     @cached_property

@@ -30,7 +30,15 @@ class Parts(TypedDict, total=False):
 
 
 class Case(Record):
-    """A joint, its load and the settings: what a case file holds. Units are mm, N and MPa."""
+    """A joint, its load and the settings: what a case file holds. Units are mm, N and MPa.
+
+    Examples
+    --------
+    >>> joint = gs.Cruciform(thickness=13, attachment_thickness=10, weld_leg=8)
+    >>> case = gs.Case(joint=joint, load={"membrane": 100}, material={"length": 0.25})
+    >>> case.load.membrane, case.material.length
+    (100.0, 0.25)
+    """
 
     joint: Joint = key(any_joint, "a table with the joint's type and dimensions")
     load: Load = key(Load.from_table, "a table with the load range, such as membrane = 100")

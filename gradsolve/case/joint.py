@@ -12,7 +12,38 @@ from gradsolve.keys.rules import BadKeyError, choice, folded, under
 
 
 class Joint(Record):
-    """A joint type. Defining a subclass with a `type` makes it known to case files."""
+    """The base of all joint types. Subclass it for a joint of your own.
+
+    Annotate its dimensions, as in a dataclass, and write `shape`. The annotations become its keys,
+    which are checked and which a sweep can vary. The class may also set these:
+
+    dimension
+        2 for a `Section`, which is the default, or 3 for a `Solid`.
+    loads
+        The nominal stresses of `Load` that its shape applies: "membrane" and "bending" by default.
+    type
+        Its name in a stored case. The default is the class's name, as in "cover_plates".
+
+    Raises
+    ------
+    InputError
+        If a key is unknown, missing or of another type. `assess` raises it for a bad shape.
+
+    Examples
+    --------
+    >>> class Cracked(gs.Joint):
+    ...     half_length: float  # of a crack in the middle of a plate, mm
+    ...
+    ...     def shape(self, load, length):
+    ...         return gs.Section(
+    ...             outline=[(-100, -50), (100, -50), (100, 50), (-100, 50)],
+    ...             slits=[[(0, -self.half_length), (0, self.half_length)]],
+    ...             ends=[gs.EndStress.on_plate(load, x, thickness=100) for x in (-100, 100)],
+    ...         )
+    >>> result = gs.assess(Cracked(half_length=5), gs.Load(membrane=50))
+    >>> abs(result.peak.position[1]), round(result.peak.effective_stress_range)
+    (5.0, 179)
+    """
 
     type: ClassVar[str]
     dimension: ClassVar[int] = 2
@@ -29,11 +60,28 @@ class Joint(Record):
             Joint.types[cls.type] = cls
 
     def shape(self, load: Load, length: float) -> Shape:
-        """The body under that load. Its plates are long beside c, which is `length`."""
+        """Draw the whole body, with the stresses on its ends.
+
+        Every sharp, concave corner becomes a site, whether or not the shape names it.
+
+        Parameters
+        ----------
+        load : Load
+            The nominal stresses to apply, MPa. Under a history or a spectrum, it is called for each
+            load case. The body must be the same for all of them.
+        length : float
+            The material length c, mm. Let a plate run on past a weld for 8c, and for three times
+            its thickness.
+
+        Returns
+        -------
+        Section or Solid
+            The body, in mm.
+        """
         raise InputError(f"{type(self).__name__} needs a method shape(self, load, length)")
 
     def dimensions(self) -> list[Dimension]:
-        """For a drawing."""
+        """The arrows that show its keys in the report's drawing. There are none by default."""
         return []
 
     @property

@@ -53,8 +53,20 @@ def _spectrum(value: Any) -> Path | tuple[Named, ...]:
 class Load(Record):
     """Ranges that act together and in phase; or else a history, or a spectrum.
 
-    The nominal stresses, MPa, are in the plate or wall that `joint.thickness` names. The user's
-    own geometry is loaded on `edges` or `faces` instead.
+        The nominal stresses, MPa, are in the plate or wall that `joint.thickness` names. The user's
+        own geometry is loaded on `edges` or `faces` instead.
+
+        Examples
+        --------
+        >>> gs.Load(membrane=80, bending=20, cycles=2e6).varies
+        False
+        >>> gs.Load(history={"membrane": [0, 60, 20, 45, 0]}, passes=1e5).varies
+        gs.Load(membrane=80, bending=20, cycles=2e6).varies => False
+    True
+        >>> gs.Load(spectrum=[{"membrane": 80, "cycles": 1000}]).varies
+        gs.Load(history={"membrane": [0, 60, 20, 45, 0]}, passes=1e5).varies => gs.Load(membrane=80, bending=20, cycles=2e6).varies => False
+    True
+    True
     """
 
     membrane: float = key(STRESS, "nominal membrane stress range, MPa", default=0.0)

@@ -11,7 +11,13 @@ _STRENGTH = number(1, 1e4, "MPa")
 
 
 class Material(Record):
-    """An isotropic, elastic material. The defaults are for arc-welded steel."""
+    """An isotropic, elastic material. The defaults are for arc-welded steel.
+
+    Examples
+    --------
+    >>> gs.Material(youngs_modulus=70_000, poisson_ratio=0.33, length=0.15).metal
+    'aluminium'
+    """
 
     length: float = key(
         number(1e-3, 100, "mm"), "c, the length that smooths the stress, mm", default=STEEL_LENGTH
@@ -28,7 +34,20 @@ class Material(Record):
 
 
 class Analysis(Record):
-    """What is solved, and how accurately."""
+    """What is solved, and how accurately.
+
+    From Python, `equivalent_stress` may also be a function. It gets stresses of the shape (n, 6),
+    MPa, in the order xx, yy, zz, xy, yz, xz, and returns σ_eq of the shape (n,). It is called for
+    both signs of the stress range, and the larger σ_eff counts.
+
+    Examples
+    --------
+    >>> joint = gs.Cruciform(thickness=13, attachment_thickness=10, weld_leg=8)
+    >>> along_x = gs.Analysis(equivalent_stress=lambda stress: stress[:, 0])
+    >>> result = gs.assess(joint, gs.Load(membrane=100), analysis=along_x)
+    >>> round(result.peak.effective_stress_range)
+    180
+    """
 
     equivalent_stress: str | Callable[[Any], Any] = key(
         lambda value: (

@@ -12,7 +12,22 @@ STEP_SUFFIXES, BREP_SUFFIXES = (".step", ".stp"), (".brep", ".brp")
 
 @dataclass(frozen=True)
 class NamedSite:
-    """A toe or root, by a point on it."""
+    """A name for a toe or a root of a shape. Its value is found whether or not it has a name.
+
+    Parameters
+    ----------
+    name : str
+        What the result calls it.
+    kind : str
+        "toe", "root" or "notch".
+    point : tuple of float
+        A corner or a slit's end in a section, or a point on a weld line of a solid, mm.
+
+    Examples
+    --------
+    >>> gs.NamedSite("upper toe", "toe", (13, 6.5)).kind
+    'toe'
+    """
 
     name: str
     kind: str
@@ -32,6 +47,25 @@ class Dimension:
 
 @dataclass(frozen=True)
 class EndStress:
+    """The traction on the faces in one plane: t(x) = constant + gradient·x.
+
+    Parameters
+    ----------
+    at : dict
+        The plane, as {"x": 60}, mm.
+    constant : tuple of float
+        The traction at the origin, along each axis, MPa.
+    gradient : rows of float, optional
+        ∂tᵢ/∂xⱼ in row i and column j, MPa/mm.
+
+    Examples
+    --------
+    100 MPa of tension on the two ends of a solid:
+
+    >>> [gs.EndStress({"x": 60 * side}, (100 * side, 0, 0)).constant for side in (1, -1)]
+    [(100, 0, 0), (-100, 0, 0)]
+    """
+
     at: Plane
     constant: Point
     gradient: tuple[Point, ...] = ()
@@ -45,6 +79,31 @@ class EndStress:
         centre: float = 0.0,
         nominal: float | None = None,
     ) -> "EndStress":
+        """The membrane and bending stress on the end of a plate that runs along x in a section.
+
+        Parameters
+        ----------
+        load : Load
+            The nominal stresses, MPa. Positive bending pulls the +y face.
+        x : float
+            Where the end is, mm. The plate must reach from there towards x = 0.
+        thickness : float
+            The plate's thickness at this end, mm.
+        centre : float
+            The y of its middle, mm. The force acts along y = 0.
+        nominal : float, optional
+            The thickness that the nominal stresses belong to, mm, if it is another.
+
+        Returns
+        -------
+        EndStress
+            The traction that has the same force and moment.
+
+        Examples
+        --------
+        >>> gs.EndStress.on_plate(gs.Load(membrane=100), -60, thickness=20, nominal=10).constant
+        (-50.0, 0.0)
+        """
         nominal = nominal or thickness
         force, moment = load.membrane * nominal, load.bending * nominal**2 / 6
         slope = (moment - force * centre) * 12 / thickness**3
@@ -65,7 +124,24 @@ class Shape:
 
 @dataclass(frozen=True)
 class Loop:
-    """A closed boundary. Edge k runs from point k to the next."""
+    """A closed boundary of a section. Edge k runs from point k to the next.
+
+    Parameters
+    ----------
+    points : list of (x, y)
+        Its corners, mm, either way round. The first is not repeated.
+    sweeps : list of float, optional
+        For each edge, the angle that it turns left through as a circular arc, radians, from −π
+        to π. Without them, all edges are straight.
+
+    Examples
+    --------
+    A circle of radius 5 mm:
+
+    >>> from math import pi
+    >>> len(gs.Loop([(5, 0), (0, 5), (-5, 0), (0, -5)], sweeps=[pi / 2] * 4).points)
+    4
+    """
 
     points: tuple[Point, ...]
     sweeps: tuple[float, ...] = ()  # radians that each edge turns left through; none if straight
@@ -73,7 +149,35 @@ class Loop:
 
 @dataclass(frozen=True, kw_only=True)
 class Section(Shape):
-    """A plane body."""
+    """A plane body, as `Joint.shape` returns it. `assess` checks it.
+
+    Parameters
+    ----------
+    outline : Loop, or list of (x, y)
+        Its outer boundary, mm.
+    holes : list of Loop, optional
+        Its inner boundaries.
+    slits : list of lists of (x, y), optional
+        Unfused faces and cracks, each a path of straight pieces, mm.
+    ends : list of EndStress
+        The loads. They must balance, unless there are supports.
+    supports : list of dict, optional
+        As in a case file: {"at": {"x": 0}, "type": "fixed"}.
+    sites : list of NamedSite, optional
+        Names for its toes and roots.
+    mirrors
+        For built-in joints. A shape of your own is solved whole.
+
+    Examples
+    --------
+    >>> plate = gs.Section(
+    ...     outline=[(-50, -5), (50, -5), (50, 5), (-50, 5)],
+    ...     slits=[[(0, 5), (0, 4)]],
+    ...     ends=[gs.EndStress.on_plate(gs.Load(membrane=1), x, 10) for x in (-50, 50)],
+    ... )
+    >>> len(plate.ends)
+    2
+    """
 
     outline: Loop
     holes: tuple[Loop, ...] = ()
@@ -82,9 +186,19 @@ class Section(Shape):
 
 @dataclass(frozen=True)
 class Profile:
-    """A rectangle with rounded corners, centred on an axis.
+    """The cross-section of a `Bar`: a rectangle with rounded corners, centred on the bar's axis.
 
-    `length` and `width` are along the two other axes, in cyclic order: x and y for the z axis.
+    Parameters
+    ----------
+    length, width : float
+        Its sides, mm, along the two other axes in cyclic order: x and y for the z axis.
+    radius : float
+        That of its corners, mm. Half the side of a square makes a circle.
+
+    Examples
+    --------
+    >>> gs.Profile(30, 30, radius=15).offset(6)
+    Profile(length=42, width=42, radius=21)
     """
 
     length: float
@@ -92,14 +206,36 @@ class Profile:
     radius: float = 0.0
 
     def offset(self, distance: float) -> "Profile":
-        """The profile that lies `distance` further out."""
+        """The profile that lies `distance` mm further out, as the toe of a weld round it does."""
         radius = max(self.radius + distance, 0.0)
         return Profile(self.length + 2 * distance, self.width + 2 * distance, radius)
 
 
 @dataclass(frozen=True)
 class Bar:
-    """The solid from one profile at `start` to another at `stop`, less a straight bore."""
+    """A part of a `Solid`: a prism, a tube or a taper along one axis.
+
+    Parameters
+    ----------
+    profile : Profile
+        Its cross-section at `start`.
+    start, stop : float
+        Where it begins and ends along its axis, mm.
+    last_profile : Profile, optional
+        Its cross-section at `stop`, if that is another.
+    bore : Profile, optional
+        A straight hole along it.
+    axis : int
+        0, 1 or 2, for x, y or z.
+
+    Examples
+    --------
+    A fillet weld with legs of 6 mm round a boss of 30 mm, on the face z = 4:
+
+    >>> boss = gs.Profile(30, 30, radius=15)
+    >>> gs.Bar(boss.offset(6), start=4, stop=10, last_profile=boss).profile.length
+    42
+    """
 
     profile: Profile
     start: float
@@ -111,7 +247,22 @@ class Bar:
 
 @dataclass(frozen=True)
 class Foot:
-    """An unfused face at a level of z, between two bars."""
+    """An unfused face of a `Solid`, where two bars touch. Its rim is a weld root.
+
+    Parameters
+    ----------
+    level : float
+        Its z, mm.
+    outer : Profile
+        Its rim.
+    inner : Profile, optional
+        Its inner rim, if it is a ring.
+
+    Examples
+    --------
+    >>> gs.Foot(level=4, outer=gs.Profile(30, 30, radius=15)).outer.radius
+    15
+    """
 
     level: float
     outer: Profile
@@ -120,7 +271,37 @@ class Foot:
 
 @dataclass(frozen=True, kw_only=True)
 class Solid(Shape):
-    """Bars that are fused where they touch, except on the feet."""
+    """A solid body, as `Joint.shape` returns it if `dimension` is 3. `assess` checks it.
+
+    Parameters
+    ----------
+    bars : list of Bar
+        Its parts. They are fused where they touch, except on the feet.
+    feet : list of Foot, optional
+        Its unfused faces.
+    ends : list of EndStress
+        The loads. They must balance, unless there are supports.
+    supports : list of dict, optional
+        As in a case file: {"at": {"x": 0}, "type": "fixed"}.
+    sites : list of NamedSite, optional
+        Names for its toes and roots.
+    mirrors
+        For built-in joints. A shape of your own is solved whole.
+
+    Examples
+    --------
+    A plate with a welded boss:
+
+    >>> boss = gs.Profile(30, 30, radius=15)
+    >>> plate, weld = gs.Bar(gs.Profile(240, 80), -4, 4), gs.Bar(boss.offset(6), 4, 10, boss)
+    >>> solid = gs.Solid(
+    ...     bars=[plate, weld, gs.Bar(boss, 10, 34)],
+    ...     feet=[gs.Foot(4, boss)],
+    ...     ends=[gs.EndStress({"x": 120 * side}, (100 * side, 0, 0)) for side in (1, -1)],
+    ... )
+    >>> len(solid.bars)
+    3
+    """
 
     bars: tuple[Bar, ...]
     feet: tuple[Foot, ...] = ()

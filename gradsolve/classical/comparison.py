@@ -68,7 +68,37 @@ def compare(
     methods: Iterable[str] = METHODS,
     **parts: Unpack[Parts],
 ) -> Comparison:
-    """Assess a joint by every method that applies. The arguments are those of `assess`."""
+    """Assess a joint by the implicit gradient, and by each classical method that applies.
+
+    Parameters
+    ----------
+    joint, load, **parts
+        As for `assess`. `compare={"fat_class": 80}` gives the FAT classes, MPa, that some
+        methods need.
+    methods : list of str
+        Their names, such as "nominal", "hot_spot_linear" and "notch_stress". All by default.
+
+    Returns
+    -------
+    Comparison
+        Its `rows` have each method's `value`, `unit` and `life` at each site. `not_applicable`
+        says why a method was left out, and `result` is what `assess` returns.
+
+    Raises
+    ------
+    InputError
+        If the case cannot be assessed as it is given, or a method is unknown.
+    ComputationError
+        If the mesher or a solver fails.
+
+    Examples
+    --------
+    >>> joint = gs.Cruciform(thickness=13, attachment_thickness=10, weld_leg=8)
+    >>> load, classes = gs.Load(membrane=100), {"fat_class": 80}
+    >>> row = gs.compare(joint, load, methods=["nominal"], compare=classes).rows[0]
+    >>> row.method, row.value, round(row.life)
+    ('nominal', 100.0, 1024000)
+    """
     from gradsolve.classical.methods import compare_methods
     from gradsolve.method import assess
 

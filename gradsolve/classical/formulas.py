@@ -51,7 +51,34 @@ def sector_stress(
     material: Material = _STEEL,
     analysis: Analysis = _USUAL,
 ) -> float:
-    """The peak σ_eff at a sharp notch from its ΔK₁ and ΔK₂ (Tovo and Livieri, section 3.1)."""
+    """The peak σ_eff at a sharp notch, from its notch stress intensity factors alone.
+
+    It is the result of Tovo and Livieri, section 3.1, for a notch that is deep beside c.
+
+    Parameters
+    ----------
+    opening_angle : float
+        The angle between the notch's flanks, degrees: 0 for a crack, 135 for a usual toe.
+    k1, k2 : float
+        The ranges ΔK₁ and ΔK₂, MPa·mm^(1−λ), each with the exponent λ of its mode.
+    material, analysis : Material, Analysis
+        They give c, Poisson's ratio, the plane state and the equivalent stress.
+
+    Returns
+    -------
+    float
+        The effective stress range, MPa.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.sector_stress(135, k1=211))
+    156
+    """
     from gradsolve.classical.sector import sector_peak
 
     _check(number(0, 179, "degrees"), opening_angle=opening_angle)
@@ -62,7 +89,28 @@ def sector_stress(
 
 
 def notch_exponent(opening_angle: float) -> float:
-    """Williams' λ₁: the stress at a sharp notch goes as r^(λ₁−1)."""
+    """Williams' eigenvalue of mode I: the stress at a sharp notch goes as r^(λ₁−1).
+
+    Parameters
+    ----------
+    opening_angle : float
+        The angle between the notch's flanks, degrees: 0 for a crack, 135 for a usual toe.
+
+    Returns
+    -------
+    float
+        λ₁, from 0.5 to 1.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.notch_exponent(135), 3)
+    0.674
+    """
     from gradsolve.classical.williams import Mode
 
     _check(number(0, 179, "degrees"), opening_angle=opening_angle)
@@ -70,7 +118,30 @@ def notch_exponent(opening_angle: float) -> float:
 
 
 def length_ratio(*, material: Material = _STEEL, analysis: Analysis = _USUAL) -> float:
-    """z = c/a₀, at which a long crack at its threshold has σ_eff at the fatigue limit."""
+    """The ratio of c to El Haddad's length a₀.
+
+    With it, a long crack at its threshold has an effective stress equal to the fatigue limit.
+
+    Parameters
+    ----------
+    material, analysis : Material, Analysis
+        They give c, Poisson's ratio, the plane state and the equivalent stress.
+
+    Returns
+    -------
+    float
+        z = c/a₀.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.length_ratio(), 2)
+    0.55
+    """
     return (
         math.pi * material.length * sector_stress(0, 1, material=material, analysis=analysis) ** 2
     )
@@ -83,7 +154,32 @@ def material_length(
     material: Material = _STEEL,
     analysis: Analysis = _USUAL,
 ) -> float:
-    """c = z·a₀, mm, with a₀ = (ΔK_th/Δσ₀)²/π. ΔK_th is in MPa·√mm, which is 31.6 times MPa·√m."""
+    """The material length c = z·a₀, where a₀ = (ΔK_th/Δσ₀)²/π and z is `length_ratio`.
+
+    Parameters
+    ----------
+    threshold_range : float
+        The threshold ΔK_th of a long crack, MPa·√mm. That is 31.6 times its value in MPa·√m.
+    fatigue_limit_range : float
+        The fatigue limit Δσ₀ of a smooth specimen, as a range, MPa.
+    material, analysis : Material, Analysis
+        They give Poisson's ratio, the plane state and the equivalent stress.
+
+    Returns
+    -------
+    float
+        c, mm.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.material_length(180, 155), 2)
+    0.23
+    """
     _check(
         number(20, 1e5, "MPa·√mm, which is 31.6 times the value in MPa·√m"),
         threshold_range=threshold_range,
@@ -94,7 +190,32 @@ def material_length(
 
 
 def cyclic_plastic_radius(opening_angle: float, k1: float, yield_stress: float) -> float:
-    """Under a toe, mm, from its ΔK₁ (Lazzarin and Livieri, equation 4)."""
+    """The depth of the cyclic plastic zone under a steel toe (Lazzarin and Livieri, equation 4).
+
+    Parameters
+    ----------
+    opening_angle : float
+        The angle between the notch's flanks, degrees: 0 for a crack, 135 for a usual toe.
+    k1 : float
+        The range ΔK₁ of the notch stress intensity factor, MPa·mm^(1−λ₁).
+    yield_stress : float
+        The yield stress, MPa.
+
+    Returns
+    -------
+    float
+        The radius, mm.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.cyclic_plastic_radius(135, k1=600, yield_stress=355), 3)
+    0.018
+    """
     from gradsolve.classical.plastic_radius import cyclic_radius
 
     _check(number(0, 179, "degrees"), opening_angle=opening_angle)
@@ -104,7 +225,31 @@ def cyclic_plastic_radius(opening_angle: float, k1: float, yield_stress: float) 
 
 
 def count_cycles(history: Any, *, repeating: bool = False) -> tuple[Any, Any]:
-    """Rainflow to ASTM E1049: two arrays, of ranges and of their counts, 1 or ½."""
+    """Count the cycles of a history by the rainflow method of ASTM E1049, without bins.
+
+    Parameters
+    ----------
+    history : array of the shape (n,)
+        The samples, in any unit.
+    repeating : bool
+        Whether its end joins its start. Then no half cycles are left over.
+
+    Returns
+    -------
+    ranges, counts : arrays
+        Each range, in the history's unit, and whether it is 1 cycle or ½.
+
+    Raises
+    ------
+    InputError
+        If a sample is not a finite number.
+
+    Examples
+    --------
+    >>> ranges, counts = gs.formulas.count_cycles([0, 60, 20, 45, 0])
+    >>> ranges.tolist(), counts.tolist()
+    ([25.0, 60.0, 60.0], [1.0, 0.5, 0.5])
+    """
     from gradsolve.fatigue.rainflow import count
 
     cycles = count(history, repeating)
@@ -118,11 +263,35 @@ def hot_spot_from_gauges(
     strain_ratio: float | None = None,
     material: Material = _STEEL,
 ) -> float:
-    """The hot-spot stress range from strains, not microstrains, the nearest gauge first.
+    """Extrapolate strain gauges to the hot-spot stress at a toe, by the IIW's rules.
 
-    Type a: two gauges at 0.4t and 1.0t, or three at 0.4t, 0.9t and 1.4t. Type b: two at 5 and
-    15 mm, or three at 4, 8 and 12 mm. With `strain_ratio`, ε along the weld over ε across it,
-    σ = E·ε·(1 + ν·ratio)/(1 − ν²); without it, σ = E·ε.
+    Parameters
+    ----------
+    strain_ranges : list of float
+        Two or three strains, not microstrains, the nearest gauge first.
+    hot_spot_type : str
+        "a", on a plate of thickness t: gauges at 0.4t and 1.0t, or at 0.4t, 0.9t and 1.4t. "b",
+        on its edge: gauges at 5 and 15 mm, or at 4, 8 and 12 mm.
+    strain_ratio : float, optional
+        The strain along the weld over that across it. With it, σ = E·ε·(1 + ν·ratio)/(1 − ν²).
+        Without it, σ = E·ε.
+    material : Material
+        It gives E and ν.
+
+    Returns
+    -------
+    float
+        The hot-spot stress range, MPa.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.hot_spot_from_gauges([500e-6, 440e-6]))
+    111
     """
     _check(
         several(number(-0.1, 0.1, "(500 microstrain is 0.0005)"), 2, 3), strain_ranges=strain_ranges
@@ -140,7 +309,32 @@ def hot_spot_from_gauges(
 
 
 def kt_lawrence(thickness: float, radius: float, *, alpha: float) -> float:
-    """K_t = 1 + α√(t/ρ)."""
+    """Lawrence's form for a weld: K_t = 1 + α√(t/ρ).
+
+    Parameters
+    ----------
+    thickness : float
+        The plate's thickness t, mm.
+    radius : float
+        The notch's radius ρ, mm.
+    alpha : float
+        α, which depends on the joint and on its load.
+
+    Returns
+    -------
+    float
+        The stress concentration factor K_t.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.kt_lawrence(16, 1, alpha=0.35), 2)
+    2.4
+    """
     _check(_POSITIVE, thickness=thickness, radius=radius, alpha=alpha or 1)
     return 1 + alpha * math.sqrt(thickness / radius)
 
@@ -155,10 +349,41 @@ def kt_yung_lawrence(
     load: str = "membrane",
     ratio: float | None = None,
 ) -> float:
-    """K_t of a "butt", "cruciform" or "lap" joint, at its "toe" or "root".
+    """`kt_lawrence`, with Yung and Lawrence's α for the joint, the site and the load.
 
-    `ratio` is half the unfused width over the leg for a cruciform joint under membrane load, that
-    over the thickness for its root in bending, and the thickness over the leg for a lap's toe.
+    Parameters
+    ----------
+    thickness : float
+        The plate's thickness t, mm.
+    radius : float
+        The notch's radius ρ, mm.
+    flank_angle : float
+        The angle θ between the weld's face and the plate, degrees.
+    joint : str
+        "butt", "cruciform" or "lap".
+    site : str
+        "toe" or "root".
+    load : str
+        "membrane" or "bending".
+    ratio : float, optional
+        For a cruciform joint under membrane load, half the unfused width over the leg. For its
+        root in bending, that over the thickness. For a lap's toe under membrane load, the
+        thickness over the leg.
+
+    Returns
+    -------
+    float
+        The stress concentration factor K_t.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.kt_yung_lawrence(16, 1, 45, joint="butt"), 2)
+    2.08
     """
     with under("joint, site and load"):
         alpha, power, of_ratio = _YUNG_LAWRENCE[choice(*_YUNG_LAWRENCE)(f"{joint}_{site}_{load}")]
@@ -174,7 +399,34 @@ def kt_yung_lawrence(
 def kt_anthes(
     thickness: float, radius: float, flank_angle: float, *, load: str = "membrane"
 ) -> float:
-    """K_t = 1 + α (sin θ)^λ₁ (t/ρ)^λ₂, of a butt joint that is welded from both faces."""
+    """Anthes' K_t = 1 + α (sin θ)^λ₁ (t/ρ)^λ₂, for a butt joint that is welded from both faces.
+
+    Parameters
+    ----------
+    thickness : float
+        The plate's thickness t, mm.
+    radius : float
+        The notch's radius ρ, mm.
+    flank_angle : float
+        The angle θ between the weld's face and the plate, degrees.
+    load : str
+        "membrane" or "bending".
+
+    Returns
+    -------
+    float
+        The stress concentration factor K_t.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.kt_anthes(16, 1, 30), 2)
+    2.1
+    """
     with under("load"):
         alpha, first, second = _ANTHES[choice(*_ANTHES)(load)]
     _check(_POSITIVE, thickness=thickness, radius=radius)
@@ -191,7 +443,34 @@ def kf_critical_distance(
     distance: float | None = None,
     ultimate_strength: float | None = None,
 ) -> float:
-    """K_f = 1 + (K_t − 1)/(1 + a*/ρ). A steel's a* is 0.025 (2068/σ_U)^1.8 mm."""
+    """Peterson's K_f = 1 + (K_t − 1)/(1 + a*/ρ).
+
+    Parameters
+    ----------
+    kt : float
+        The stress concentration factor K_t.
+    radius : float
+        The notch's radius ρ, mm.
+    distance : float, optional
+        The critical distance a*, mm.
+    ultimate_strength : float, optional
+        In its place, a steel's σ_U, MPa. Then a* = 0.025 (2068/σ_U)^1.8 mm.
+
+    Returns
+    -------
+    float
+        The fatigue notch factor K_f.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.kf_critical_distance(3, 1, distance=0.25), 2)
+    2.6
+    """
     if (distance is None) == (ultimate_strength is None):
         raise BadKeyError("or ultimate_strength must be given, but not both", "distance")
     if distance is None:
@@ -204,7 +483,34 @@ def kf_critical_distance(
 def kf_fictitious_radius(
     kt: float, radius: float, *, support: float = 2.5, length: float = 0.4
 ) -> float:
-    """K_f = 1 + (K_t − 1)/√(1 + s·ρ*/ρ). The defaults for s and ρ* are for steel."""
+    """Neuber's K_f = 1 + (K_t − 1)/√(1 + s·ρ*/ρ).
+
+    Parameters
+    ----------
+    kt : float
+        The stress concentration factor K_t.
+    radius : float
+        The notch's radius ρ, mm.
+    support : float
+        The support factor s. The default is for steel.
+    length : float
+        The microstructural length ρ*, mm. The default is for steel.
+
+    Returns
+    -------
+    float
+        The fatigue notch factor K_f.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> round(gs.formulas.kf_fictitious_radius(3, 1), 2)
+    2.41
+    """
     _check(_POSITIVE, kt=kt, radius=radius, support=support, length=length)
     return 1 + (kt - 1) / math.sqrt(1 + support * length / radius)
 

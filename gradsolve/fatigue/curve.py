@@ -18,7 +18,14 @@ class Life:
 
 
 class Curve(Record):
-    """N = reference_cycles · (strength / Δσ)^slope, down to a knee. Stresses are ranges, MPa."""
+    """An S-N curve: N = reference_cycles · (strength / Δσ)^slope, down to a knee.
+
+    Examples
+    --------
+    >>> curve = gs.Curve(design_range=100, knee_cycles=1e7, slope_after_knee=5)
+    >>> round(curve.design_range_at(250_000))
+    200
+    """
 
     design_range: float = key(
         number(1e-3, 1e6, "MPa"), "the strength at reference_cycles for 97.7 % survival, MPa"
@@ -49,7 +56,7 @@ class Curve(Record):
         return not (self.knee_cycles or self.cut_off_cycles)
 
     def design_range_at(self, cycles: float) -> float:
-        """The stress range whose design life is `cycles`."""
+        """The stress range, MPa, whose design life is that number of `cycles`."""
         cycles = min(cycles, self.cut_off_cycles or math.inf)
         knee = min(cycles, self.knee_cycles or math.inf)
         at_knee = self.design_range * (self.reference_cycles / knee) ** (1 / self.slope)

@@ -49,7 +49,16 @@ class Factor:
 
 
 class Design(Record):
-    """How a life is judged. The defaults apply no factor, and continue the curve's slope."""
+    """How a life is judged. The defaults apply no factor, and continue the curve's slope.
+
+    Examples
+    --------
+    >>> joint = gs.Cruciform(thickness=13, attachment_thickness=10, weld_leg=8)
+    >>> design = gs.Design(knee="iiw", resistance_factor=1.35)
+    >>> result = gs.assess(joint, gs.Load(membrane=60, cycles=2e6), design=design)
+    >>> result.passed, round(result.utilisation, 2)
+    (False, 1.06)
+    """
 
     knee: str = key(
         choice("none", "iiw", "eurocode"), '"none", "iiw" or "eurocode"', default="none"

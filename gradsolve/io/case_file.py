@@ -31,7 +31,30 @@ def about(path: PathLike) -> Iterator[None]:
 
 
 def read_case(path: PathLike, changes: Mapping[str, Any] | None = None) -> Case:
-    """Read a case file. `changes` set keys in it, as in {"joint.weld_leg": 10}."""
+    """Read a case file.
+
+    Parameters
+    ----------
+    path : str or Path
+        A TOML file. The paths in it are relative to its folder.
+    changes : dict, optional
+        Keys to set, by their full names. The file stays as it is.
+
+    Returns
+    -------
+    Case
+        The checked case, for `assess`, `compare`, `sweep` or `search`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a key is unknown, missing or out of range.
+
+    Examples
+    --------
+    >>> gs.read_case("geometries/cruciform.toml", {"joint.weld_leg": 10}).joint.weld_leg
+    10.0
+    """
     _refuse_other_kinds(Path(path))
     tables = read_toml(Path(path))
     with about(path):

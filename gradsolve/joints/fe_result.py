@@ -47,7 +47,17 @@ class Region(Record):
 
 
 class FeResult(Joint):
-    """Stresses from your own finite-element program: CalculiX, VTK, Exodus, gmsh and others."""
+    """Stresses from your own finite-element program: CalculiX, VTK, Exodus, gmsh and others.
+
+    Give a `file`; or arrays; or a scikit-fem solution, through `from_skfem`. Only the second solve
+    is run, on the mesh as it is. The result warns if that mesh is too coarse.
+
+    Examples
+    --------
+    >>> result = gs.assess(gs.FeResult(file="geometries/cruciform.frd"))
+    >>> round(result.peak.effective_stress_range)
+    198
+    """
 
     type = "fe_result"
     loads = ()
@@ -87,6 +97,43 @@ class FeResult(Joint):
 
     @classmethod
     def from_skfem(cls, basis: Any, displacement: Any, **keys: Any) -> Self:
+        """Take the displacement range of your own scikit-fem elasticity.
+
+        The stress follows from Hooke's law with the `material` that is given to `assess`. A plane
+        mesh is in plane strain, unless `analysis.state` says otherwise. Both must be those that
+        you solved with.
+
+        Parameters
+        ----------
+        basis : skfem.CellBasis
+            A vector basis of linear or quadratic triangles or tetrahedra, in any orientation.
+        displacement : array of the shape (basis.N,)
+            The solution on that basis, mm.
+        **keys
+            Other keys of `FeResult`, such as `units`, `scale` and `region`.
+
+        Returns
+        -------
+        FeResult
+            A joint for `assess`, which needs no load.
+
+        Raises
+        ------
+        InputError
+            If the basis is of another kind, or the displacement has another shape or is not finite.
+
+        Examples
+        --------
+        A block that is stretched by 0.1 %, with no sideways motion:
+
+        >>> import skfem
+        >>> mesh = skfem.MeshTet().refined(2).scaled([10.0] * 3)
+        >>> basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementTetP1()))
+        >>> displacement = basis.project(lambda x: x * [[[0.001]], [[0]], [[0]]])
+        >>> result = gs.assess(gs.FeResult.from_skfem(basis, displacement))
+        >>> round(result.peak.effective_stress_range)
+        277
+        """
         from gradsolve.mesh.scikit import nodal_displacement
 
         points, cells, values = nodal_displacement(basis, displacement)
@@ -94,5 +141,5 @@ class FeResult(Joint):
 
     @property
     def megapascals(self) -> float:
-        """In the file's unit of stress."""
+        """The number of MPa in the file's unit of stress."""
         return MEGAPASCALS[self.stress_units or _USUAL_STRESS_UNITS.get(self.units, "mpa")]

@@ -14,10 +14,26 @@ if TYPE_CHECKING:
 
 
 class Presented:
-    """A subclass gives its summary, its picture and its page."""
+    """The base of all results. A subclass provides `_summary`, `_picture` and `_page`."""
 
     def plot(self, path: PathLike | None = None) -> Figure:
-        """Draw it. With a `path`, also save the picture as PNG, SVG or PDF."""
+        """Draw the result. No display is needed.
+
+        Parameters
+        ----------
+        path : str or Path, optional
+            A .png, .svg or .pdf file to save the picture in.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The picture, which a notebook shows.
+
+        Raises
+        ------
+        InputError
+            If the file has another suffix or cannot be written. Then nothing is changed.
+        """
         target = None if path is None else check_writable(path, PICTURES)
         figure = self._picture()
         if target:
@@ -25,7 +41,18 @@ class Presented:
         return figure
 
     def write_report(self, path: PathLike) -> None:
-        """Save one HTML page that holds everything, and works offline."""
+        """Save one HTML page that holds everything, and works offline.
+
+        Parameters
+        ----------
+        path : str or Path
+            The name of an .html file.
+
+        Raises
+        ------
+        InputError
+            If the file has another suffix or cannot be written. Then nothing is changed.
+        """
         target, page = check_writable(path, PAGES), self._page()
         with replacing(target) as draft:
             draft.write_text(page, encoding="utf-8", errors="replace")

@@ -1,4 +1,4 @@
-"""Assess a joint, and what can be done with the result."""
+"""The result of an assessment, and the ways to show and save it."""
 
 from __future__ import annotations
 
@@ -20,7 +20,37 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Findings, Presented):
-    """Where a joint cracks and when. It prints as a table, also in a notebook."""
+    """Where a joint cracks and when, as `assess` returns it. It prints as a table.
+
+    Attributes
+    ----------
+    peak, sites
+        The site where the crack starts; and all sites, worst first. Each has a `name`, a `kind`, a
+        `position` in mm, an `effective_stress_range` in MPa and a relative `error_estimate`.
+    life
+        Cycles to failure: `design` for 97.7 % survival, and `median`. It may be `math.inf`.
+    damage
+        Under a history or a spectrum: Miner's sum `per_pass`, and `passes_to_failure`.
+    safety_factor, utilisation, passed
+        On stress, if the load requires a life; or else None.
+    factors
+        The design factors that were applied.
+    converged, convergence, unknowns
+        Whether the peak is within its tolerance; the peak on each mesh; and the last mesh's size.
+    warnings, notes, columns
+        What needs your attention; what was assumed of the input; which of its columns were used.
+    fields
+        The displacement and the stresses, on a scikit-fem basis.
+    case
+        The input, with its defaults.
+
+    Examples
+    --------
+    >>> result = gs.assess(gs.read_case("geometries/cruciform.toml"))
+    >>> result.peak.position, round(result.life.design, -4), result.converged
+    ((13.0, 6.5), 880000.0, True)
+    >>> result.write_report("cruciform.html")
+    """
 
     @cached_property
     def fields(self) -> Fields:
@@ -34,7 +64,18 @@ class Result(Findings, Presented):
         return findings_document(self)
 
     def write_vtu(self, path: PathLike) -> None:
-        """Save the fields on the whole body, for ParaView."""
+        """Save the fields on the whole body, for ParaView.
+
+        Parameters
+        ----------
+        path : str or Path
+            The name of a .vtu file.
+
+        Raises
+        ------
+        InputError
+            If the file has another suffix or cannot be written. Then nothing is changed.
+        """
         from gradsolve.io.vtu import write_vtu
 
         write_vtu(self._final, check_writable(path, (".vtu",)))

@@ -34,7 +34,7 @@ _FEW_FAILURES = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration(Presented):
-    """Use it as `material=Material(length=it.length), curve=it.curve`."""
+    """A fitted c and S-N curve. Use them as `material=Material(length=length), curve=curve`."""
 
     length: float  # c, mm
     length_interval: tuple[float, float] | None  # at 95 % confidence, if c was fitted
@@ -85,11 +85,41 @@ def calibrate(
     length: float | None = None,
     ignored_columns: Iterable[str | int] = (),
 ) -> Calibration:
-    """`tests` is a table, or its rows: `case`, `load_range`, `cycles`, and `run_out` if it did.
+    """Fit the material length c and the S-N curve to your own fatigue tests.
 
-    The slope and c are fitted, unless they are given. The design curve lies two standard
-    deviations of log N below the median. Any other column of numbers is an error, unless it is
-    among the `ignored_columns`.
+    The design curve lies two standard deviations of log N below the median.
+
+    Parameters
+    ----------
+    tests : str, Path, or list of dict
+        A table, or its rows. Each has a `case`, a `load_range`, the `cycles`, and `run_out` if
+        it did not break. The load range is the nominal stress range, MPa; or for your own
+        geometry, a multiple of the case's load.
+    slope : float, optional
+        The exponent m of N·Δσ^m = constant, if it is not to be fitted.
+    length : float, optional
+        c, mm, if it is not to be fitted.
+    ignored_columns : list of str or int
+        Columns to leave out. Any other column of numbers that is not used is an error.
+
+    Returns
+    -------
+    Calibration
+        `length` in mm, with its 95 % `length_interval` and whether the tests have `identified`
+        it; the `curve`; and its `scatter_index`.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or has too few tests that broke.
+    ComputationError
+        If the mesher or a solver fails.
+
+    Examples
+    --------
+    >>> fit = gs.calibrate("geometries/examples/tests.csv", slope=3, length=0.2)
+    >>> round(fit.curve.median_range, -1)
+    80.0
     """
     import numpy as np
     from scipy.interpolate import CubicSpline

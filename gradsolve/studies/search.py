@@ -20,7 +20,7 @@ _LOOKS_INSIDE = (0.5, 0.25, 0.75)  # before it is said that the range holds no a
 
 @dataclass(frozen=True)
 class Search:
-    """`value` and `result` are None if the range holds no answer."""
+    """What a search found. `value` and `result` are None if the range holds no answer."""
 
     key: str
     value: float | None
@@ -40,7 +40,38 @@ class Search:
 def search(
     case: Case, key: str, between: tuple[float, float], *, life: float | None = None
 ) -> Search:
-    """The value of a key at which toe and root are equal; or at which the design life is `life`."""
+    """Find the value of a key at which the crack moves from root to toe, or a life is reached.
+
+    Parameters
+    ----------
+    case : Case
+        The case whose key is changed.
+    key : str
+        Its full name, such as "joint.weld_leg".
+    between : (float, float)
+        The ends of the range, in the key's unit. The answer is found to 0.2 % of it.
+    life : float, optional
+        The design life to reach, cycles. Without it, toe and root are made equal.
+
+    Returns
+    -------
+    Search
+        The `value`, the `result` there, and a `message`. The first two are None if the range
+        holds no answer.
+
+    Raises
+    ------
+    InputError
+        If the key is unknown, or an end of the range is not valid.
+    ComputationError
+        If the mesher or a solver fails.
+
+    Examples
+    --------
+    >>> case = gs.read_case("geometries/load_carrying_cruciform.toml")
+    >>> round(gs.search(case, "joint.weld_leg", (6, 20)).value)
+    14
+    """
     from gradsolve.method import assess
 
     with under(key):

@@ -30,7 +30,7 @@ TIMEOUT = 1800.0  # seconds for one point
 
 @dataclass(frozen=True)
 class Sweep(Presented):
-    """`pandas.DataFrame(sweep.rows)` takes the rows as they are."""
+    """The rows of a sweep. `pandas.DataFrame(sweep.rows)` takes them as they are."""
 
     case: Case
     keys: tuple[str, ...]  # those varied
@@ -93,13 +93,51 @@ def sweep(
     timeout: float = TIMEOUT,
     ignored_columns: Iterable[str] = (),
 ) -> Sweep:
-    """Solve a grid such as {"joint.weld_leg": [6, 8, 10]}, or else each of some `rows` of keys.
+    """Solve a case at many values of its keys, on all cores.
 
-    With `samples`, each key has the two ends of its range, and the points are a Latin hypercube.
-    `methods` adds classical ones. With `out`, the rows are saved as CSV, and a sweep that was
-    stopped goes on from there. It runs on `workers` processes, one for each core, or on an
-    `executor`. A point that is invalid, crashes or takes `timeout` seconds is a failed row.
-    A column of `rows` that is nearly a key is an error, unless it is among the `ignored_columns`.
+    Parameters
+    ----------
+    case : Case
+        What the points have in common.
+    vary : dict, optional
+        The values of each key, in that key's unit. Every combination is solved.
+    rows : list of dict, optional
+        In place of `vary`, the keys of each point. Any other entry is kept as a label.
+    samples : int, optional
+        Solve a Latin hypercube of this many points. Each key of `vary` then has the two ends of
+        its range.
+    seed : int
+        That of the hypercube's random numbers.
+    methods : list of str
+        Classical methods to add, as for `compare`.
+    out : str or Path, optional
+        A CSV file for the rows. With one, a sweep that was stopped goes on where it was.
+    executor : concurrent.futures.Executor, optional
+        Where to run, such as on a Dask cluster.
+    workers : int, optional
+        The number of processes. The default is one for each core.
+    timeout : float
+        The seconds that one point may take.
+    ignored_columns : list of str
+        Entries of `rows` that are only labels, though they look like keys.
+
+    Returns
+    -------
+    Sweep
+        Its `rows` are dictionaries, one for each point. A point that is invalid, crashes or
+        takes too long has the `status` "failed", and a `reason`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown, no point is valid, or `out` cannot be written.
+
+    Examples
+    --------
+    >>> case = gs.read_case("geometries/cruciform.toml")
+    >>> rows = gs.sweep(case, {"joint.thickness": [10, 20]}).rows
+    >>> [round(row["effective_stress_range"]) for row in rows]
+    [188, 210]
     """
     from gradsolve.studies.dispatch import completed
     from gradsolve.studies.study import Study

@@ -46,7 +46,31 @@ class WeldSizes(Sizes, Presented):
 def size_welds(
     group: PathLike | Mapping[str, Any], changes: Mapping[str, Any] | None = None
 ) -> WeldSizes:
-    """From a weld group's file, or from its tables. `changes` set keys, as in `read_case`."""
+    """Size a group of fillet welds for static load, to EN 1993-1-8.
+
+    Parameters
+    ----------
+    group : str, Path or dict
+        A weld group's TOML file, or its tables. Units are mm, N and MPa.
+    changes : dict, optional
+        Keys to set, by their full names.
+
+    Returns
+    -------
+    WeldSizes
+        The forces along the welds, the `throat_to_specify` in mm, and whether any throats that
+        were given have `passed`.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown, missing or out of range, or the welds cannot carry such a load.
+
+    Examples
+    --------
+    >>> round(gs.size_welds("geometries/examples/channel.toml").throat_to_specify, 1)
+    4.8
+    """
     tables = dict(group) if isinstance(group, Mapping) else read_toml(Path(group))
     with about("the weld group" if isinstance(group, Mapping) else group):
         for name, value in (changes or {}).items():

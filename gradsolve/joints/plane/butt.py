@@ -12,7 +12,15 @@ from gradsolve.keys.rules import LARGEST, LENGTH, BadKeyError, number, whole
 
 
 class Butt(Joint):
-    """Two plates in line, welded with a circular cap on one face or both."""
+    """Two plates in line, welded with a circular cap on one face or both.
+
+    Examples
+    --------
+    >>> joint = gs.Butt(thickness=12, cap_width=16, cap_height=2)
+    >>> peak = gs.assess(joint, gs.Load(membrane=100)).peak
+    >>> peak.kind, round(peak.effective_stress_range)
+    ('toe', 153)
+    """
 
     type = "butt"
     example = {

@@ -55,7 +55,15 @@ class _TransverseAttachment(FilletWelded):
 
 
 class Cruciform(_TransverseAttachment):
-    """A continuous plate with a transverse attachment on both faces."""
+    """A continuous plate with a transverse attachment on both faces.
+
+    Examples
+    --------
+    >>> joint = gs.Cruciform(thickness=13, attachment_thickness=10, weld_leg=8)
+    >>> peak = gs.assess(joint, gs.Load(membrane=100)).peak
+    >>> peak.kind, round(peak.effective_stress_range)
+    ('toe', 198)
+    """
 
     type = "cruciform"
     _faces = (1, -1)
@@ -66,7 +74,15 @@ class Cruciform(_TransverseAttachment):
 
 
 class Tee(_TransverseAttachment):
-    """A continuous plate with a transverse attachment on its +y face."""
+    """A continuous plate with a transverse attachment on its +y face.
+
+    Examples
+    --------
+    >>> joint = gs.Tee(thickness=10, attachment_thickness=10, weld_leg=7)
+    >>> peak = gs.assess(joint, gs.Load(bending=100)).peak
+    >>> peak.kind, round(peak.effective_stress_range)
+    ('toe', 166)
+    """
 
     type = "tee"
     _faces = (1,)

@@ -11,7 +11,15 @@ _QUADRANTS = ((1, 1), (-1, 1), (-1, -1), (1, -1))
 
 
 class DoubleLap(FilletWelded):
-    """Two plates in line, spliced by two covers that are welded at their ends."""
+    """Two plates in line, spliced by two covers that are welded at their ends.
+
+    Examples
+    --------
+    >>> joint = gs.DoubleLap(thickness=16, cover_thickness=10, overlap=60, gap=2, weld_leg=8)
+    >>> peak = gs.assess(joint, gs.Load(membrane=40)).peak
+    >>> peak.kind, round(peak.effective_stress_range)
+    ('root', 224)
+    """
 
     type = "double_lap"
     example = {

@@ -9,7 +9,15 @@ from gradsolve.keys.rules import LENGTH
 
 
 class Lap(FilletWelded):
-    """Two plates, welded at both ends of their overlap and pulled along their contact plane."""
+    """Two plates, welded at both ends of their overlap and pulled along their contact plane.
+
+    Examples
+    --------
+    >>> joint = gs.Lap(thickness=8, overlap=40, weld_leg=6)
+    >>> peak = gs.assess(joint, gs.Load(membrane=30)).peak
+    >>> peak.kind, round(peak.effective_stress_range)
+    ('toe', 187)
+    """
 
     type = "lap"
     example = {"joint": {"thickness": 8, "overlap": 40, "weld_leg": 6}, "load": {"membrane": 30}}

@@ -10,7 +10,15 @@ from gradsolve.keys.rules import LARGEST, LENGTH, number
 
 
 class LoadCarryingCruciform(FilletWelded):
-    """Two loaded plates, welded to the faces of a continuous cross plate."""
+    """Two loaded plates, welded to the faces of a continuous cross plate.
+
+    Examples
+    --------
+    >>> joint = gs.LoadCarryingCruciform(thickness=14, cross_thickness=14, weld_leg=6)
+    >>> peak = gs.assess(joint, gs.Load(membrane=50)).peak
+    >>> peak.kind, round(peak.effective_stress_range)
+    ('root', 219)
+    """
 
     type = "load_carrying_cruciform"
     example = {

@@ -11,7 +11,15 @@ from gradsolve.keys.rules import LENGTH, BadKeyError
 
 
 class LoadCarryingTee(FilletWelded):
-    """A loaded plate, welded to the middle of a simply supported cross plate."""
+    """A loaded plate, welded to the middle of a simply supported cross plate.
+
+    Examples
+    --------
+    >>> joint = gs.LoadCarryingTee(thickness=10, cross_thickness=20, span=100, weld_leg=8)
+    >>> peak = gs.assess(joint, gs.Load(membrane=30)).peak
+    >>> peak.kind, round(peak.effective_stress_range)
+    ('toe', 182)
+    """
 
     type = "load_carrying_tee"
     example = {

@@ -43,7 +43,19 @@ class Slit(Record):
 
 
 class Outline(Joint):
-    """Your own polygon, with holes and slits. Re-entrant corners and slit tips become sites."""
+    """Your own polygon, with holes and slits. Re-entrant corners and slit tips become sites.
+
+    Examples
+    --------
+    >>> joint = gs.Outline(
+    ...     points=[[0, 0], [120, 0], [120, 10], [86, 10], [80, 16], [40, 16], [34, 10], [0, 10]],
+    ...     slits=[{"points": [[40, 10], [80, 10]]}],
+    ... )
+    >>> load = gs.Load(edges=[{"at": {"x": 120}, "force": [1000, 0]}])
+    >>> peak = gs.assess(joint, load, supports=[{"at": {"x": 0}, "type": "sliding"}]).peak
+    >>> peak.kind, round(peak.effective_stress_range)
+    ('notch', 152)
+    """
 
     type = "outline"
     loads = ("edges",)

@@ -12,7 +12,15 @@ from gradsolve.keys.rules import LENGTH, SMALLEST, BadKeyError, number, whole
 
 
 class VNotch(Joint):
-    """A plate with a sharp notch in one face or both. Nominal stresses are on the gross section."""
+    """A plate with a sharp notch in one face or both. Nominal stresses are on the gross section.
+
+    Examples
+    --------
+    >>> joint = gs.VNotch(thickness=20, depth=2, opening_angle=135)
+    >>> peak = gs.assess(joint, gs.Load(membrane=100)).peak
+    >>> peak.kind, round(peak.effective_stress_range)
+    ('notch', 289)
+    """
 
     type = "v_notch"
     example = {

@@ -13,7 +13,16 @@ MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inch": 25.4}
 
 
 class Cad(Joint):
-    """Your own STEP or BREP model. Concave edges and the fronts of slits become sites."""
+    """Your own STEP or BREP model. Concave edges and the fronts of slits become sites.
+
+    Examples
+    --------
+    >>> joint = gs.Cad(file="geometries/bracket.step", unfused=[{"bodies": [1, 2]}])
+    >>> load = gs.Load(faces=[{"at": {"x": 60}, "force": [20000, 0, 0]}])
+    >>> peak = gs.assess(joint, load, supports=[{"at": {"x": -60}, "type": "fixed"}]).peak
+    >>> peak.kind, round(peak.effective_stress_range, -1)
+    ('notch', 100.0)
+    """
 
     type = "cad"
     dimension = 3

@@ -10,7 +10,18 @@ from gradsolve.keys.rules import LENGTH, BadKeyError
 
 
 class HollowSectionTee(WeldedAllRound):
-    """A loaded rectangular hollow brace, welded to the flat of a chord with clamped ends."""
+    """A loaded rectangular hollow brace, welded to the flat of a chord with clamped ends.
+
+    Examples
+    --------
+    >>> joint = gs.HollowSectionTee(
+    ...     thickness=6, width=60, depth=60, chord_thickness=8, chord_width=120,
+    ...     chord_height=120, chord_length=400, weld_leg=7,
+    ... )
+    >>> peak = gs.assess(joint, gs.Load(membrane=5, in_plane_bending=20)).peak
+    >>> peak.kind, round(peak.effective_stress_range, -1)
+    ('toe', 190.0)
+    """
 
     type = "hollow_section_tee"
     loads = ("membrane", "bending", "in_plane_bending")

@@ -10,7 +10,18 @@ from gradsolve.keys.rules import LENGTH, BadKeyError
 
 
 class PlateAttachment(WeldedAllRound):
-    """A loaded plate with half-round edges, welded all round to a base with clamped ends."""
+    """A loaded plate with half-round edges, welded all round to a base with clamped ends.
+
+    Examples
+    --------
+    >>> joint = gs.PlateAttachment(
+    ...     thickness=12, width=60, base_thickness=20, base_length=160, base_width=80,
+    ...     weld_leg=8,
+    ... )
+    >>> peak = gs.assess(joint, gs.Load(in_plane_bending=80)).peak
+    >>> peak.kind, round(peak.effective_stress_range, -1)
+    ('toe', 220.0)
+    """
 
     type = "plate_attachment"
     loads = ("membrane", "bending", "in_plane_bending")

@@ -74,7 +74,18 @@ class _Stiffener(WeldedAllRound):
 
 
 class LongitudinalStiffener(_Stiffener):
-    """A plate with a stiffener along the load, with half-round ends, welded all round."""
+    """A plate with a stiffener along the load, with half-round ends, welded all round.
+
+    Examples
+    --------
+    >>> joint = gs.LongitudinalStiffener(
+    ...     thickness=6, width=60, attachment_length=100, attachment_thickness=6,
+    ...     attachment_height=30, weld_leg=5, sides=2,
+    ... )
+    >>> peak = gs.assess(joint, gs.Load(membrane=100)).peak
+    >>> peak.kind, round(peak.effective_stress_range, -1)
+    ('toe', 250.0)
+    """
 
     type = "longitudinal_stiffener"
     example = {
@@ -105,7 +116,18 @@ class LongitudinalStiffener(_Stiffener):
 
 
 class RoundStiffener(_Stiffener):
-    """A plate with a round boss, welded all round."""
+    """A plate with a round boss, welded all round.
+
+    Examples
+    --------
+    >>> joint = gs.RoundStiffener(
+    ...     thickness=8, width=80, attachment_diameter=30, attachment_height=30, weld_leg=6,
+    ...     sides=2,
+    ... )
+    >>> peak = gs.assess(joint, gs.Load(membrane=100)).peak
+    >>> peak.kind, round(peak.effective_stress_range, -1)
+    ('toe', 220.0)
+    """
 
     type = "round_stiffener"
     example = {

@@ -12,7 +12,17 @@ from gradsolve.keys.rules import LENGTH, BadKeyError
 
 
 class TubeFlange(WeldedAllRound):
-    """A loaded round tube, welded outside to a solid flange whose back is held."""
+    """A loaded round tube, welded outside to a solid flange whose back is held.
+
+    Examples
+    --------
+    >>> joint = gs.TubeFlange(
+    ...     thickness=8, diameter=60, flange_thickness=20, flange_diameter=130, weld_leg=8,
+    ... )
+    >>> peak = gs.assess(joint, gs.Load(membrane=100)).peak
+    >>> peak.kind, round(peak.effective_stress_range, -1)
+    ('toe', 420.0)
+    """
 
     type = "tube_flange"
     loads = ("membrane", "bending", "torsion")
