@@ -9,8 +9,8 @@
 `assess`, at the end, repeats steps 2 to 5 on finer meshes until the peak stands still. The weak
 forms of steps 2 and 4 are in `fem/forms.py`.
 
-A load is a sum of *channels*, each a pattern of forces that varies in time by itself. A constant
-range has one channel; so has a history whose load cases keep in proportion. Units are mm, N and MPa.
+A load is a sum of *channels*, each a set of forces that varies in time by itself. A constant range
+has one channel; so has a history whose load cases keep in proportion. Units are mm, N and MPa.
 """
 
 import logging

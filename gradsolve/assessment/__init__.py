@@ -1,1 +1,1 @@
-"""The method's steps, refined until they converge. Knows nothing of terminals or plots."""
+"""What the steps of `method.py` rest on: sites, convergence, warnings and fields."""

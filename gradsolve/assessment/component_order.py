@@ -17,7 +17,10 @@ _FEWEST_FORCES, _ENOUGH_INSIDE = 12, 100
 
 
 def refuse_wrong_order(stress: Stress, other_orders: dict[str, list[int]]) -> None:
-    """`other_orders` turn the stress as it was read into what each other order would make it."""
+    """Raise an InputError if another order of the components is clearly nearer to equilibrium.
+
+    Each of `other_orders` permutes the stress as it was read into what that order would give.
+    """
     if not other_orders:
         return
     parts, scales = _nodal_forces(stress)
@@ -27,7 +30,7 @@ def refuse_wrong_order(stress: Stress, other_orders: dict[str, list[int]]) -> No
         return np.asarray(parts[np.array(order)[_TENSOR[:d, :d]], np.arange(d)].sum(axis=1))
 
     def lead(other: Floats, among: Mask) -> tuple[int, int]:
-        """At how many forces the other order is clearly better, and the assumed one."""
+        """Count the nodal forces that clearly favour the other order, and the assumed one."""
         differ = among & (np.abs(other - assumed) > _NOTICEABLE * scales)
         one, two = np.abs(other[differ]), np.abs(assumed[differ])
         return int((_CLEARLY * one < two).sum()), int((_CLEARLY * two < one).sum())

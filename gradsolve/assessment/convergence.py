@@ -1,4 +1,4 @@
-"""Solve on finer and finer meshes until the peak stands still."""
+"""Estimate each site's error from mesh to mesh, and choose where to refine next."""
 
 from __future__ import annotations
 
@@ -35,12 +35,12 @@ _MARGIN, _LEAST_MARGIN, _CORNER_MARGIN = 0.12, 0.03, 0.5
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """What one mesh gave."""
+    """The solution on one mesh of the refinement, with its site maxima and their errors."""
 
     solution: Solution
     ranges: SiteMaxima  # of the largest range
     damage: DamageMaxima | None  # unless the load is in proportion, and its range tells all
-    errors: dict[int, float]  # relative, for each reading; 1 where there is none before it
+    errors: dict[int, float]  # relative, for each site; 1 where the mesh before gives none
     grading: Grading | None = None  # that made the mesh, unless the user did
 
     @classmethod
@@ -64,17 +64,17 @@ class Level:
         return replace(level, errors=dict.fromkeys(level.maxima.by_site, 1.0))
 
     def compared(self, before: Level | None, grading: Grading) -> Level:
-        """With the error of each site, estimated from its change since the mesh before."""
+        """This level, with each site's error estimated from its change since `before`."""
         return replace(self, errors=_errors(self.maxima, before, grading), grading=grading)
 
     @property
     def step(self) -> Step:
-        """Its line in the table of convergence."""
+        """This mesh's row in the result's table of convergence."""
         return Step(self.solution.mesh.unknowns, self.maxima.highest.largest, known(self.error))
 
     @property
     def maxima(self) -> SiteMaxima:
-        """The sites, by a measure that is highest where the damage is."""
+        """The maxima that rank the sites: of damage if the load needs that, or else of σ_eff."""
         return self.damage.maxima if self.damage else self.ranges
 
     @property
@@ -85,7 +85,7 @@ class Level:
         return highest / peak - 1 if peak else 0.0
 
     def unsettled(self, tolerance: float) -> list[int]:
-        """The readings that need a finer mesh."""
+        """The notch lines of the sites whose error is still too large."""
         peak, loose = self.maxima.peak, max(tolerance, _OTHER_SITES)
         values = {key: maximum.value for key, maximum in self.maxima.by_site.items()}
         return [
@@ -98,7 +98,7 @@ class Level:
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """The last mesh of a refinement, and the way there."""
+    """The model, its last level of refinement, and the peak on each mesh before."""
 
     model: Model
     level: Level
@@ -109,7 +109,7 @@ class Solved:
     too_coarse: bool = False  # whether they are too large at the peak
 
     def scaled(self, factor: float) -> Solved:
-        """For a load in proportion that is that many times as large."""
+        """The same solution for `factor` times the load, which must be proportional."""
         solution, found = self.level.solution.scaled(factor), self.level.ranges.scaled(factor)
         steps = (
             replace(step, effective_stress_range=factor * step.effective_stress_range)
@@ -155,7 +155,11 @@ def _errors(found: SiteMaxima, before: Level | None, grading: Grading) -> dict[i
 
 
 def candidates(level: Level, grading: Grading, tolerance: float) -> tuple[Mask, Mask]:
-    """The vertices of the core where a site's maximum may be: on notches, and elsewhere."""
+    """Mark the vertices where the next mesh must be finer, since a site's maximum may be there.
+
+    Returns two masks on the vertices of `grading.core`: all such vertices, and those of them that
+    are on the smooth surface.
+    """
     found, mesh = level.maxima, level.solution.mesh
     count = grading.core.vertex_count
     along = _with_neighbours(level, found.along_notches)[:count]

@@ -34,18 +34,25 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class DamageMaxima:
-    """The values of its survey are severities, not stresses: see `Patterns.severity`."""
+    """The point of most damage at each site, under a non-proportional load.
+
+    The values in `maxima` are severities, not stresses: see `Patterns.severity`.
+    """
 
     maxima: SiteMaxima
     patterns: Patterns
-    points: dict[int, Point]  # for each reading, and for a surface that rivals them
+    points: dict[int, Point]  # for each site, and for a surface that rivals them
     worst: float  # damage of one pass
 
 
 def damage_maxima(
     regions: SearchRegions, solution: Solution, smoother: Smoother, patterns: Patterns, first: bool
 ) -> DamageMaxima:
-    """On the `first` mesh, the views of a history are turned towards the places that matter."""
+    """Find the point of most damage at each site of one mesh.
+
+    On the `first` mesh, a history gets one more pattern for each site that could govern: its cycles
+    as counted on that site's critical plane. Later meshes keep those patterns.
+    """
     if patterns.adds_up or not first:
         return _maxima(regions, solution, smoother, patterns)
     for _ in range(0 if patterns.check.variable_curve.has_one_slope else 2):

@@ -18,7 +18,7 @@ from gradsolve.mesh.probes import Probes
 
 @dataclass(frozen=True, eq=False)
 class FinalSolution:
-    """All is on the solved part of the body, unless a method says otherwise."""
+    """The solution on the last mesh. Of a symmetric joint, that mesh covers only a part."""
 
     model: Model
     solution: Solution
@@ -33,12 +33,12 @@ class FinalSolution:
         return self.solution.mesh
 
     def frame(self, notch_line: int) -> Frame:
-        """The directions at the maximum of a site."""
+        """The local directions at the maximum of the site on that notch line."""
         tip = self.maxima.by_site[notch_line].position
         return frame(self.mesh, notch_line, tip, self.model.symmetry_faces)
 
     def probes(self, points: Floats) -> Probes:
-        """Points of the whole body, (points, dimension), found at their images in the solved part."""
+        """Locate points of the whole body, (n, dimension), mirrored into the meshed part."""
         mirrored = np.isin(np.arange(self.mesh.dimension), self.model.mirrors)
         return Probes.at(self.mesh, np.where(mirrored, np.abs(points), points))
 
@@ -51,7 +51,10 @@ class FinalSolution:
         return local, probes.values(self.solution.signed.T).max(axis=1)
 
     def through_peak(self, reach: float) -> tuple[Floats, Floats, Floats]:
-        """Distance, σ_eq and σ_eff: along the more stressed flank, then into the material."""
+        """Distances, σ_eq and σ_eff on a path through the peak, `reach` mm to each side.
+
+        The path comes along the more stressed flank, and goes on into the material.
+        """
         at = self.frame(self.peak_line)
         distances = reach * np.linspace(0.02, 1, 120) ** 2
         inward = self.sample(at.tip + distances[:, None] * at.bisector)

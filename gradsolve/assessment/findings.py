@@ -56,7 +56,7 @@ class Findings(Verdict):
 
     @property
     def _cycles(self) -> Cycles:
-        """At the peak."""
+        """The cycles of σ_eff at the crack site."""
         return self._site_cycles[self._final.peak_line]
 
     @property

@@ -21,7 +21,7 @@ class Frame:
 
 
 def frame(mesh: Mesh, notch_line: int, tip: Floats, symmetry_faces: tuple[int, ...]) -> Frame:
-    """At a point of a notch line, or of the surface if `notch_line` is NONE."""
+    """The local directions at a point of a notch line, or of the surface for the line NONE."""
     cell, side = mesh.facets()
     facets, mirror = mesh.facet_nodes(cell, side), np.isin(mesh.faces[cell, side], symmetry_faces)
     pieces = (

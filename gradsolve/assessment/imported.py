@@ -125,7 +125,7 @@ def _inside(bounds: Floats) -> Callable[[Floats], Mask]:
 
 
 def _near_region(given: Imported, margin: float) -> list[Mask]:
-    """Which elements of each block are solved."""
+    """For each block, a mask of the elements within `margin` mm of the user's region."""
     if given.bounds is None:
         return [np.ones(len(block.cells), dtype=bool) for block in given.blocks]
     inside = _inside(given.bounds)(given.points)
@@ -138,7 +138,7 @@ def _near_region(given: Imported, margin: float) -> list[Mask]:
 
 
 def _model(mesh: Mesh, on_cut: Mask, region: Callable[[Floats], Mask] | None) -> Model:
-    """All of the boundary is one face. Its re-entrant corners and edges are the notches."""
+    """Make a model of the user's mesh, whose re-entrant corners and edges are its notches."""
     faces = np.zeros_like(mesh.faces)
     faces.ravel()[np.concatenate(twins(mesh))] = NONE
     mesh = replace(mesh, faces=faces)
@@ -151,7 +151,10 @@ def _model(mesh: Mesh, on_cut: Mask, region: Callable[[Floats], Mask] | None) ->
 
 
 def _with_worst_notches(model: Model, measures: Sequence[Floats]) -> Model:
-    """The measures have a value at each node of a notch. The first decides, and the next a tie."""
+    """Keep the notches that rank highest, and number them in that order.
+
+    Each measure has a value at each node of a notch. The first ranks them; the next breaks ties.
+    """
     notch_lines = model.mesh.notch_lines
     highest = np.zeros((notch_lines.max() + 2, len(measures)))
     np.maximum.at(highest, notch_lines[notch_lines != NONE], np.transpose(measures))

@@ -20,7 +20,10 @@ _SCATTER = {2: 1.6, 3: 2.2}
 
 
 def element_size(mesh: Mesh, notch_line: int, found: SiteMaxima) -> float:
-    """Of the edges that lead away from a site's tip, mm. Along a weld line they may be long."""
+    """The median length of the edges that lead away from a site's tip, mm.
+
+    Edges along a weld line do not count, since the stress varies slowly along it.
+    """
     tip = found.by_site[notch_line].position
     vertices = np.arange(mesh.vertex_count)
     if notch_line != SURFACE:
@@ -42,7 +45,7 @@ def largest_size(dimension: int, length: float, linear: bool) -> float:
 def about_mesh(
     found: SiteMaxima, sizes: dict[int, float], length: float, linear: bool
 ) -> Iterator[str]:
-    """On elements that are too large where the peak is, or where it may be."""
+    """Yield warnings for elements that are too large where the peak is, or may be."""
     needed = NEEDED_SIZE[linear] * length
     cure = f"elements of {needed:.2g} mm or less within {5 * length:g} mm of it"
     if linear:
@@ -83,7 +86,7 @@ def about_mesh(
 
 
 def about_units(model: Model, points: Floats, stress: Stress) -> Iterator[str]:
-    """On a size or a stress that suggests other units."""
+    """Yield warnings for a size or a stress that suggests other units than mm and MPa."""
     extent = np.ptp(points, axis=0).max()
     if extent < 3 or (model.thickness < 0.05 and not model.region) or extent > 3e5:
         yield (

@@ -23,7 +23,10 @@ from gradsolve.fatigue.verdict import Verdict
 
 @dataclass(frozen=True, eq=False)
 class Loading:
-    """A constant amplitude is one load case, in one block of one cycle."""
+    """A case with its load cases, and the history or blocks that scale them.
+
+    A constant amplitude is held as one load case, in one block of one cycle.
+    """
 
     case: Case
     loads: dict[str, Load]  # by name, in the order of the service's load cases
@@ -55,13 +58,17 @@ class Loading:
         return replace(first, mirrors=tuple(k for k in kept if is_symmetric(kind, np.eye(3)[k])))
 
     def nominal(self, name: str) -> np.ndarray:
-        """A nominal stress for a unit of each channel."""
+        """The nominal stress of that name under a unit of each channel, MPa, (channels,)."""
         return np.asarray(
             self.service.mixes @ [getattr(each, name) for each in self.loads.values()]
         )
 
     def factors(self, offset_modelled: bool = True) -> tuple[Factor, ...]:
-        """All but the one for thickness. The nominal stress does not see a modelled offset."""
+        """The design factors, except that for thickness.
+
+        `offset_modelled` is False for a method that does not see a misalignment in the drawn shape,
+        as the nominal stress does not.
+        """
         design, joint = self.case.design, self.case.joint
         if not joint.plates:
             return tuple(design.factors())
@@ -90,6 +97,6 @@ class Loading:
         return load.cycles / (float(cycles.counts.sum()) or 1) if load.cycles else load.passes
 
     def verdict(self, check: Check, cycles: Cycles, *others: Cycles) -> Verdict:
-        """At the site with most damage. `others` are the cycles at the other sites."""
+        """The life and the utilisation, from the cycles at the worst site and at the `others`."""
         rivals = () if self.service.in_proportion else others
         return check.verdict(cycles, self.required_passes(cycles), self.case.load.varies, rivals)

@@ -28,7 +28,7 @@ class Tip:
     only: int | None = None  # the anchor, if it is one cross-section
 
     def section(self, anchor: int) -> Tip:
-        """The part that is nearer to this node of the notch than to any other."""
+        """The cross-section at one node of the notch: all that is nearer to it than to another."""
         own = self.anchors == anchor
         return replace(self, nodes=self.nodes[own], anchors=self.anchors[own], only=anchor)
 
@@ -40,7 +40,7 @@ class Tip:
         return self.maximum(fields).value
 
     def along(self, fields: Floats) -> tuple[Ints, Floats]:
-        """The nodes of the notch, and each field's largest nodal value in their cross-sections."""
+        """The notch's nodes, and each field's largest value in their sections, (fields, nodes)."""
         order = self.anchors.argsort(kind="stable")
         anchors, firsts = np.unique(self.anchors[order], return_index=True)
         return anchors, np.maximum.reduceat(fields[:, self.nodes[order]], firsts, axis=1)
@@ -48,7 +48,7 @@ class Tip:
 
 @dataclass(frozen=True, eq=False)
 class SearchRegions:
-    """The nodes of one mesh, sorted by what a maximum there would mean."""
+    """The nodes of one mesh in groups: near a notch, near a load or support, or clear of both."""
 
     model: Model
     mesh: Mesh
@@ -59,7 +59,7 @@ class SearchRegions:
 
     @classmethod
     def of(cls, model: Model, mesh: Mesh, length: float) -> SearchRegions:
-        """`length` is c."""
+        """Group the nodes of a mesh. `length` is the material length c, mm."""
         tips, clear = {}, np.ones(len(mesh.points), dtype=bool)
         for notch_line in dict.fromkeys(notch.line for notch in model.notches):
             reach = Neighbourhood.of_notch_line(mesh, notch_line, REACH * length)
@@ -80,17 +80,16 @@ class SearchRegions:
         return np.asarray(outside & self.model.region(points) if self.model.region else outside)
 
     def maximum_elsewhere(self, fields: Floats) -> Maximum:
-        """Like `Tip.maximum`, for all that is clear."""
+        """The largest value of the fields, (fields, nodes), away from notches and artefacts."""
         values = np.where(self.clear, fields.max(axis=0), 0)
         highest = np.flatnonzero(self.clear & (values >= 0.97 * values.max()))
         return maximum(self.mesh, fields, highest, self.counts)
 
 
 def _disturbed_zones(model: Model) -> dict[str, Neighbourhood]:
-    """Round the rim of each idealised face, as far as Saint-Venant's principle needs.
+    """The zone round each clamped or loaded face whose stress is an artefact of the model.
 
-    That is about half the face's width. A face that is clamped, or loaded evenly, has stresses
-    there that the real part has not.
+    By Saint-Venant's principle, it reaches about half the face's width from the face's rim.
     """
     zones = {}
     for name, faces in model.idealised.items():

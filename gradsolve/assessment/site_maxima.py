@@ -1,4 +1,4 @@
-"""Read the effective stress of one solution: at each notch, and on the rest of the surface."""
+"""Find the maxima of the effective stress: at each notch, and on the rest of the surface."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class SiteMaximum:
 
 @dataclass(frozen=True, eq=False)
 class SiteMaxima:
-    """All maxima of one solution."""
+    """The maximum at each site of one solution, and the maxima that are artefacts."""
 
     by_site: dict[int, SiteMaximum]  # by notch line, and at SURFACE if the peak is there
     artefacts: dict[str, SiteMaximum]  # beside each idealised load or support, by its key
@@ -50,7 +50,7 @@ class SiteMaxima:
 
     @property
     def highest(self) -> SiteMaximum:
-        """The reading that has the peak."""
+        """The maximum of the site that has the peak."""
         return max(self.by_site.values(), key=lambda maximum: maximum.value)
 
     def scaled(self, factor: float) -> SiteMaxima:
@@ -65,7 +65,7 @@ class SiteMaxima:
 
 
 def site_maxima(regions: SearchRegions, solution: Solution) -> SiteMaxima:
-    """Find the maxima of the largest range."""
+    """Find each site's largest effective stress range."""
     effective = solution.effective
     by_site, along_notches = {}, np.zeros_like(effective)
     for notch_line, tip in regions.tips.items():

@@ -1,4 +1,4 @@
-"""The two solves of the method, on one mesh."""
+"""The elastic and the effective stress on one mesh, for any range of the load."""
 
 from __future__ import annotations
 
@@ -42,25 +42,28 @@ def elasticity_of(case: Case) -> Elasticity:
 
 
 class Smoother:
-    """σ_eff − c²∇²σ_eff = σ_eq (Tovo and Livieri, section 2), for any range of the channels."""
+    """Solves the second problem, for σ_eff, under any load range (channels,)."""
 
     def __init__(self, smooth: Callable[[Stress], Floats], channels: Sequence[Stress]) -> None:
         self._smooth, self._channels = smooth, tuple(channels)
         self._known: list[tuple[Floats, Floats]] = []  # load ranges, each with its σ_eff
 
     def signed(self, load_range: Floats) -> Floats:
-        """σ_eff for each sign of a load range that gives its own, (signs, nodes)."""
+        """σ_eff under a load range, (signs, nodes): a row for each sign, or one if they agree."""
         return self._smooth(mixed(self._channels, load_range))
 
     def solution(self, load_ranges: Floats) -> Solution:
-        """σ_eff of the largest ranges that the load has."""
+        """Solve for the load's largest ranges, (load ranges, channels)."""
         signed = np.array([self.signed(load_range) for load_range in load_ranges])
         self._known = list(zip(load_ranges, signed, strict=True))
         worst = mixed(self._channels, load_ranges[signed.max(axis=(1, 2)).argmax()])
         return Solution(worst, signed.reshape(-1, signed.shape[2]), self._channels)
 
     def envelopes(self, load_ranges: Sequence[Floats]) -> Floats:
-        """The larger of the signs, (load ranges, nodes). What the last call solved is used again."""
+        """σ_eff under each load range, at the larger of its two signs, (load ranges, nodes).
+
+        A multiple of a range that the last call solved is scaled, and not solved again.
+        """
         fields = np.empty((len(load_ranges), len(self._channels[0].mesh.points)))
         for field, load_range in zip(fields, load_ranges, strict=True):
             for other, signed in self._known:

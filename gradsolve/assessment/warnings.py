@@ -22,7 +22,7 @@ _STEEL_MODULUS = (170_000, 230_000)  # MPa
 
 
 def about_convergence(case: Case, level: Level) -> Iterator[str]:
-    """On a refinement that was cut short."""
+    """Yield a warning if a limit of size has stopped the refinement."""
     cause = "The mesh has reached its limit of size"
     if level.error > case.tolerance:
         error = f"is about {level.error:.2%}" if level.error < 0.999 else "is unknown"
@@ -35,7 +35,7 @@ def about_convergence(case: Case, level: Level) -> Iterator[str]:
 
 
 def about_design(case: Case) -> Iterator[str]:
-    """On rules of the check that are out of date, or do not go together."""
+    """Yield warnings for design rules that are out of date, or do not go together."""
     design = case.design
     curve = design.with_knee(case.sn_curve, constant=False)
     if design.corrosive and not curve.has_one_slope:
@@ -52,7 +52,10 @@ def about_design(case: Case) -> Iterator[str]:
 
 
 def about_life(loading: Loading, verdict: Verdict, largest: float) -> Iterator[str]:
-    """On the load, and on where the life lies on the curve. `largest` is the highest σ_eff."""
+    """Yield warnings for an implausible load, and for a life outside the tested range.
+
+    `largest` is the highest effective stress range, MPa.
+    """
     case, life = loading.case, verdict.life.design
     if not largest:
         yield "The load range is zero, so the life is unlimited."
@@ -97,7 +100,7 @@ def about_life(loading: Loading, verdict: Verdict, largest: float) -> Iterator[s
 
 
 def about_method(case: Case, final: FinalSolution) -> Iterator[str]:
-    """On what the steel band was fitted to, and on what may hide the true peak."""
+    """Yield warnings for a case beyond the S-N band's tests, or whose peak may be hidden."""
     if not case.curve:
         yield from _about_band(case, final)
     kind = case.analysis.equivalent_stress

@@ -51,7 +51,7 @@ class Case(Record):
 
     @classmethod
     def from_table(cls, given: Any) -> Self:
-        """A joint that brings its own stresses needs no load."""
+        """Make a case from the tables of a case file. An imported result needs no load table."""
         if isinstance(given, Mapping) and "joint" in (parts := folded(given)):
             with under("joint"):
                 parts["joint"] = any_joint(parts["joint"])
@@ -60,7 +60,10 @@ class Case(Record):
 
     @classmethod
     def of(cls, joint: "Joint | Case", load: Load | None, parts: Parts) -> Self:
-        """From a joint, or from a whole case of which the other arguments replace parts."""
+        """Make a case from the arguments of `assess`.
+
+        Given a whole case, they replace its parts.
+        """
         given = {name: part for name, part in {"load": load, **parts}.items() if part is not None}
         return cls.from_table(
             (vars(joint) if isinstance(joint, Case) else {"joint": joint}) | given
@@ -96,7 +99,7 @@ class Case(Record):
 
     @property
     def load_cases(self) -> dict[str, Load]:
-        """What a history or a spectrum can scale, by name."""
+        """The loads that a history or a spectrum can scale, each by its name."""
         if not self.face_loads:
             return {name: Load.from_table({name: 1}) for name in self.joint.loads}
         groups: dict[str, list[FaceLoad]] = {}

@@ -42,7 +42,7 @@ class Plane(Record):
 
 
 class Faces(Record):
-    """Chooses faces."""
+    """A choice of faces: by their plane, by a point near one, or by number."""
 
     at: Plane | None = key(Plane.from_table, "all faces in a plane: { x = 100 }", default=None)
     near: tuple[float, ...] | None = key(
@@ -98,12 +98,12 @@ class FaceLoad(Faces):
 
 
 def share_of(value: float, size: float) -> float:
-    """Rounded, so that loads in proportion come out equal."""
+    """value / size, rounded so that loads in proportion give equal shares."""
     return float(f"{value / size:.12g}")
 
 
 class Support(Faces):
-    """Holds faces."""
+    """A support on the chosen faces."""
 
     type: str = key(
         choice("fixed", "sliding", "symmetry"),

@@ -53,19 +53,16 @@ def _spectrum(value: Any) -> Path | tuple[Named, ...]:
 class Load(Record):
     """Ranges that act together and in phase; or else a history, or a spectrum.
 
-        The nominal stresses, MPa, are in the plate or wall that `joint.thickness` names. The user's
-        own geometry is loaded on `edges` or `faces` instead.
+    The nominal stresses, MPa, are in the plate or wall that `joint.thickness` names. The user's
+    own geometry is loaded on `edges` or `faces` instead.
 
-        Examples
-        --------
-        >>> gs.Load(membrane=80, bending=20, cycles=2e6).varies
-        False
-        >>> gs.Load(history={"membrane": [0, 60, 20, 45, 0]}, passes=1e5).varies
-        gs.Load(membrane=80, bending=20, cycles=2e6).varies => False
+    Examples
+    --------
+    >>> gs.Load(membrane=80, bending=20, cycles=2e6).varies
+    False
+    >>> gs.Load(history={"membrane": [0, 60, 20, 45, 0]}, passes=1e5).varies
     True
-        >>> gs.Load(spectrum=[{"membrane": 80, "cycles": 1000}]).varies
-        gs.Load(history={"membrane": [0, 60, 20, 45, 0]}, passes=1e5).varies => gs.Load(membrane=80, bending=20, cycles=2e6).varies => False
-    True
+    >>> gs.Load(spectrum=[{"membrane_range": 80, "cycles": 1000}]).varies
     True
     """
 
@@ -125,7 +122,7 @@ class Load(Record):
                 )
 
     def as_unit(self) -> tuple[float, "Load"]:
-        """Its size, and the load of size 1 that it is a multiple of. A history stays as it is."""
+        """Split the load into a size and a load of size 1. A history or spectrum has the size 1."""
         stresses = {name: getattr(self, name) for name in NOMINAL_STRESSES}
         on_faces = (each.size for each in self.edges + self.faces)
         size = 1.0 if self.varies else max([*map(abs, stresses.values()), *on_faces]) or 1.0

@@ -38,7 +38,10 @@ _PATH = several(POINT, 2, 2000)
 
 
 def checked_shape(joint: Joint, load: Load, length: float) -> Shape:
-    """What `joint.shape` returns, less its mirror planes: a wrong one would go unseen."""
+    """Call the user's `joint.shape`, and check what it returns.
+
+    Its mirror planes are dropped, and the whole body is solved: a wrong plane would go unseen.
+    """
     shape, d = joint.shape(load, length), joint.dimension
     with under(f"{type(joint).__name__}.shape()"):
         if not isinstance(shape, Section if d == 2 else Solid | CadModel):
@@ -84,7 +87,7 @@ def _of(kind: Any, /, **rules: Rule) -> Rule:
 
 
 def _loop(value: Any) -> Any:
-    """A list of points stands for a loop with straight edges."""
+    """Check a loop. A list of points stands for one with straight edges."""
     loop = _of(Loop, points=_PATH)(value if isinstance(value, Loop) else Loop(value))
     count = len(loop.points) if len(loop.sweeps) else 0
     return _of(Loop, sweeps=several(number(-math.pi, math.pi, "radians"), count, count))(loop)
@@ -98,7 +101,7 @@ def _least(shape: Shape, axis: int) -> float:
 
 
 def _check_sites(shape: Shape) -> None:
-    """Each site is put on the nearest notch, so one that is drawn elsewhere would be misnamed."""
+    """Refuse sites with the same name, and plane sites that are at no corner."""
     if len({site.name for site in shape.sites} - {"surface"}) < len(shape.sites):
         raise BadKeyError('must each have a name of their own, other than "surface"', "sites")
     if isinstance(shape, Section):

@@ -16,7 +16,7 @@ _MOST_MIRRORS = 6  # that a ray passes
 
 
 class Body:
-    """All values are for a unit of each channel of the load, and NaN outside the body."""
+    """The elastic solution under a unit of each channel of the load. It is NaN outside the body."""
 
     def __init__(self, channels: Sequence[Stress], symmetry_faces: tuple[int, ...]) -> None:
         self.channels, self.mesh, self._symmetry = channels, channels[0].mesh, symmetry_faces
@@ -24,13 +24,13 @@ class Body:
         self._planes = [(each.points[0, 0], each.normals[0, 0]) for each in surfaces]
 
     def stress(self, points: Floats) -> Floats:
-        """(channels, points, 3, 3)."""
+        """The stress tensor at some points, MPa, (channels, points, 3, 3)."""
         probes, turns = self._folded(points)
         stress = np.array([tensors(each.at_probes(probes)) for each in self.channels])
         return np.asarray(turns @ stress @ turns.swapaxes(1, 2))
 
     def displacement(self, points: Floats) -> Floats:
-        """(channels, points, dimension)."""
+        """The displacement at some points, mm, (channels, points, dimension)."""
         (probes, turns), d = self._folded(points), self.mesh.dimension
         moved = np.array([probes.values(each.values) for each in self.channels])
         return np.asarray(np.einsum("pij,cpj->cpi", turns[:, :d, :d], moved))
@@ -60,7 +60,10 @@ class Body:
 
     @cached_property
     def _facets(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """Flat pieces of the boundary: a corner, the normal, the dual of its edges, if a mirror."""
+        """The boundary as flat pieces, for `reach`.
+
+        Each has a corner, a normal, the dual basis of its edges, and whether it is a mirror plane.
+        """
         mesh, pieces = self.mesh, _FLAT_PIECES[self.mesh.dimension]
         cell, side = mesh.facets()
         corners = mesh.points[mesh.facet_nodes(cell, side)[:, pieces].reshape(-1, mesh.dimension)]
@@ -80,7 +83,10 @@ class Body:
         return Probes.at(self.mesh, points), turns
 
     def _mirrored(self, points: Floats) -> tuple[Floats, Floats]:
-        """The images of points in the solved part, and what turns a vector there back."""
+        """Mirror points into the meshed part.
+
+        Also returns the matrices that mirror vectors back.
+        """
         points, turns = points.copy(), np.tile(np.eye(3), (len(points), 1, 1))
         for origin, normal in self._planes:
             heights = np.maximum((points - origin) @ normal, 0)
@@ -91,6 +97,6 @@ class Body:
 
 
 def component(stress: Floats, one: Floats, other: Floats) -> Floats:
-    """Of stresses (..., 3, 3), between two directions in the plane or in space."""
+    """The component one·σ·other of stresses (..., 3, 3), for unit vectors in 2D or 3D."""
     d = one.shape[-1]
     return np.asarray(np.einsum("...i,...ij,...j->...", one, stress[..., :d, :d], other))

@@ -30,7 +30,7 @@ class Comparison(Presented):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those of the implicit gradient, then those of the rows, each once."""
+        """The warnings of the implicit gradient and of all rows, each once."""
         return (*self.result.warnings, *dict.fromkeys(w for row in self.rows for w in row.warnings))
 
     def to_dict(self) -> dict[str, Any]:

@@ -20,7 +20,11 @@ _TYPE_B_THICKNESS = 10.0  # mm: a type a hot spot on such a plate has the points
 
 
 def hot_spot(site: NotchSite, order: str) -> StressMeasure:
-    """Type a on a plate's face and type b on its edge, at every point of the toe that has room."""
+    """The hot-spot stress, extrapolated in "linear" or "quadratic" `order`, where it is highest.
+
+    It is of type a on a plate's face, and of type b on its edge. Every point of the toe counts that
+    has room for the points of extrapolation.
+    """
     plates: list[Plate] = []
     points, weights, problem = [], [], NotApplicableError("no plate was found at this toe")
     for plate in (plate for at in site.stations for plate in plates_at(site, at)):
@@ -52,7 +56,7 @@ def hot_spot(site: NotchSite, order: str) -> StressMeasure:
     )
 
     def values(load_range: Floats) -> Floats:
-        """The principal stress if it is within 60° of the weld's normal, or else that across."""
+        """The principal stress if within 60° of the weld's normal, or else that across it."""
         across, parallel, shear = load_range @ parts
         centre, radius = (across + parallel) / 2, np.hypot((across - parallel) / 2, shear)
         within = [
@@ -81,7 +85,7 @@ def hot_spot(site: NotchSite, order: str) -> StressMeasure:
 
 
 def _resolved(assessed: Assessed) -> Body:
-    """The mesh of a solid's peak is coarse ahead of its toes, so the hot spots get their own."""
+    """The solution on a mesh that is fine ahead of the toes, as that of a solid's peak is not."""
     model, zones = assessed.model, []
     if model.mesh.dimension == 2 or not assessed.final.grading:
         return assessed.body

@@ -42,7 +42,7 @@ _MEASURES: dict[str, Callable[[NotchSite], StressMeasure]] = {
 
 
 def compare_methods(found: Findings, methods: Sequence[str]) -> tuple[list[Row], list[Omission]]:
-    """By method, and within one in the order of the sites."""
+    """Apply each method at each site. Returns the rows, and why the other pairs were left out."""
     assessed = Assessed(found)
     notches = {notch.name: notch for notch in assessed.model.notches}
     classical = [method for method in methods if method in _MEASURES]
@@ -105,7 +105,7 @@ def _row(method: str, site: NotchSite, measure: StressMeasure) -> Row:
 
 
 def _about_thickness(case: Case, measure: StressMeasure) -> str | None:
-    """For a stress that has no size effect, in a thick plate that gets no factor for one."""
+    """A warning if a method without a size effect lacks the factor that a thick plate needs."""
     reference = reference_thickness(case.material.metal == "aluminium")
     if not measure.plate or measure.plate <= reference + 1e-9 or case.design.thickness_exponent:
         return None
@@ -117,7 +117,10 @@ def _about_thickness(case: Case, measure: StressMeasure) -> str | None:
 
 
 def _with_shear(row: Row, loading: Loading, both: Sequence[tuple[Check, Cycles]]) -> Row:
-    """Gough and Pollard: (Δσ/Δσ_R)² + (Δτ/Δτ_R)² ≤ 1, or ≤ 0.5 for steel out of phase."""
+    """Judge a row on its normal and its shear stress together, by Gough and Pollard's ellipse.
+
+    That is (Δσ/Δσ_R)² + (Δτ/Δτ_R)² ≤ 1, or ≤ 0.5 for steel out of phase.
+    """
     case = loading.case
     out_of_phase = not loading.service.in_proportion and case.load.history is not None
     limit = 0.5 if out_of_phase and case.material.metal == "steel" else 1.0

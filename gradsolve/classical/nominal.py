@@ -89,7 +89,7 @@ def _stress(site: NotchSite, at: Frame) -> Floats:
 
 
 def _throat(joint: FilletWelded) -> float:
-    """From the root to the weld's face, mm."""
+    """The weld's throat, from its root to its face, mm."""
     angle, lapped = math.radians(joint.flank_angle), hasattr(joint, "overlap")
     deepest = getattr(joint, "overlap", joint.thickness)
     fused = deepest - unfused(joint.penetration, deepest)

@@ -48,7 +48,10 @@ def notch_stress(site: NotchSite) -> StressMeasure:
 
 
 def _radius(assessed: Assessed, kind: str) -> float:
-    """At just 5 mm a toe takes the large radius, and a root the small one."""
+    """The reference radius, mm: 1 in thick plates and 0.05 in thin ones.
+
+    At exactly 5 mm, a toe takes the large radius and a root the small one.
+    """
     case = assessed.case
     loaded = [size for key, size in case.joint.plates.items() if key != "attachment_thickness"]
     thickness = min(loaded, default=case.compare.thickness or assessed.model.thickness)
@@ -56,7 +59,11 @@ def _radius(assessed: Assessed, kind: str) -> float:
 
 
 def _solve(assessed: Assessed) -> dict[str, Floats | str] | str:
-    """For each site, the stress along its rounding, (nodes, channels); or why there is none."""
+    """Solve the joint with its notches rounded.
+
+    Returns for each site the stress along its rounding, (nodes, channels), or a text that says why
+    there is none; or one such text for all sites.
+    """
     case, loading = assessed.case, assessed.loading
     if any(each.number for each in (*case.face_loads.values(), *case.supports)):
         return "rounding renumbers the edges: choose them by at or near"

@@ -102,7 +102,7 @@ def _integrate(site: NotchSite) -> tuple[Floats, Floats | None]:
 
 
 def _clear_radius(site: NotchSite) -> float:
-    """Within it there is no other face or notch, and a curved flank is as good as straight."""
+    """The radius round a tip, mm, that holds no other face or notch and has straight flanks."""
     mesh, tip = site.body.mesh, site.at_peak.tip
     cell, side = mesh.facets()
     facets, faces = mesh.facet_nodes(cell, side), mesh.faces[cell, side]

@@ -12,7 +12,7 @@ from gradsolve.fatigue.miner import Check
 
 
 def own_rows(found: Findings, sites: Iterable[Site]) -> list[Row]:
-    """One for each of these sites."""
+    """The implicit gradient's row for each of these sites."""
     loading, notch_lines = (
         found._loading,
         {each.name: each.line for each in found._final.model.notches},

@@ -20,7 +20,7 @@ _NUDGE = 1e-4  # mm
 
 @dataclass(frozen=True, eq=False)
 class Plate:
-    """At one point of a toe."""
+    """The plate at one point of a toe, with its directions and its thickness."""
 
     site: NotchSite
     at: Frame
@@ -70,7 +70,7 @@ class Plate:
 
 
 def named_thickness(site: NotchSite) -> float | None:
-    """Of the plate at a built-in site, or as the user gives it."""
+    """The plate's thickness at a site, mm, if the joint's keys or compare.thickness give it."""
     joint, part = site.case.joint, site.part
     if not joint.plates:
         return site.case.compare.thickness
@@ -82,7 +82,10 @@ def named_thickness(site: NotchSite) -> float | None:
 
 
 def plates_at(site: NotchSite, at: Frame) -> list[Plate]:
-    """A built-in joint's plates lie along the axes. In other geometry, the longer flank is one."""
+    """The plates that the flanks of a toe belong to, at one point of it.
+
+    A built-in joint's plates lie along the axes. In other geometry, the longer flank is the plate.
+    """
     site.needs_toe()
     flanks = list(range(len(at.flanks)))
     if site.case.joint.plates:
@@ -106,7 +109,7 @@ def plates_at(site: NotchSite, at: Frame) -> list[Plate]:
 
 
 def _flat_run(plate: Plate, unit: float) -> int:
-    """How many of some ever longer distances its surface goes on for."""
+    """A score from 0 to 5 for how far a plate's surface goes on, in lengths of `unit` mm."""
     for count, share in enumerate((0.4, 0.8, 1.4, 2.2, 3.5)):
         try:
             replace(plate, thickness=unit).surface(share * unit)
@@ -116,7 +119,7 @@ def _flat_run(plate: Plate, unit: float) -> int:
 
 
 def plate_at(site: NotchSite) -> Plate:
-    """At a plane toe: the thinnest one."""
+    """The thinnest plate at a toe of a plane joint."""
     site.needs_plane()
     if not (found := plates_at(site, site.at_peak)):
         raise NotApplicableError("no plate was found at this toe")

@@ -17,7 +17,10 @@ RADIUS = 0.28  # mm, for arc-welded steel
 
 
 def sed(site: NotchSite) -> StressMeasure:
-    """The reading is its root, which is in proportion to the load."""
+    """The mean strain energy density round a tip.
+
+    Its square root is read, to scale with the load.
+    """
     site.needs_plane()
     radii, angles, shares = _sector(site.half_angle)
     stress = site.body.stress(site.round_tip(radii, angles)[0])
@@ -53,7 +56,7 @@ def _energy(stress: Floats, shares: Floats, material: Material) -> Floats:
 
 
 def _design_energy(material: Material, plane_strain: bool) -> float:
-    """What the design ΔK₁ of a toe of 135° stores."""
+    """The mean energy density, N·mm/mm³, at a toe of 135° under the design ΔK₁."""
     radii, angles, shares = _sector(USUAL_TOE)
     r, theta = radii.repeat(len(angles)), np.tile(angles, len(radii))
     polar = design_intensity() * Mode.first(USUAL_TOE).stress(r, theta)

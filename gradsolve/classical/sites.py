@@ -29,7 +29,7 @@ _SHARP = math.radians(60)  # a notch of the user's that opens less is taken as a
 
 
 class Assessed:
-    """What all sites of one assessment share."""
+    """A finished assessment, with the further solves that the classical methods share."""
 
     def __init__(self, found: Findings) -> None:
         self.found, self.case, self.loading = found, found.case, found._loading
@@ -37,7 +37,7 @@ class Assessed:
         self._memos: dict[object, Any] = {}
 
     def once(self, name: object, compute: Callable[[], Value]) -> Value:
-        """What several methods or sites need is computed for the first."""
+        """Call `compute` the first time that `name` is asked for, and keep its value."""
         if name not in self._memos:
             self._memos[name] = compute()
         value: Value = self._memos[name]
@@ -45,12 +45,15 @@ class Assessed:
 
     @cached_property
     def sites(self) -> dict[int, NotchSite]:
-        """By notch line, each under the name of its first site."""
+        """One site for each notch line, by its label. Mirror images are left out."""
         return {notch.line: NotchSite(self, notch) for notch in reversed(self.model.notches)}
 
     @cached_property
     def body(self) -> Body:
-        """A plane joint is solved once more, finer: a point's stress needs more than its mean."""
+        """The elastic solution.
+
+        A plane joint is solved again, finer, for accurate point stresses.
+        """
         grading = self.final.grading
         if grading and grading.core.dimension == 2 and grading.level < 2:
             nowhere = np.zeros(grading.core.vertex_count, dtype=bool)
@@ -83,7 +86,7 @@ class NotchSite:
 
     @property
     def part(self) -> str:
-        """What a built-in site is on: "plate", "attachment" and so on."""
+        """The part that a built-in site is on: "plate", "attachment" and so on."""
         return self.notch.name.partition(self.notch.kind)[0].strip()
 
     @cached_property
@@ -105,7 +108,7 @@ class NotchSite:
 
     @cached_property
     def half_angle(self) -> float:
-        """Of the material, radians: π at a crack."""
+        """Half the angle that the material fills round the tip, radians: π at a crack."""
         at = self.at_peak
         along, across = (
             at.flanks[0] @ at.bisector,

@@ -9,17 +9,17 @@ from gradsolve.fatigue.curve import Curve
 
 
 class NotApplicableError(Exception):
-    """The message completes "The method does not apply:"."""
+    """A method does not apply at a site. The message says why."""
 
 
 @dataclass(frozen=True, eq=False)
 class StressMeasure:
-    """The functions take a range of each channel of the load."""
+    """One method's stress at one site. Its functions take a load range, (channels,)."""
 
     read: Callable[[Floats], float]  # in proportion to the load, and blind to its sign
     curve: tuple[str, Curve] | None = None  # with its name
     unit: str = "MPa"
-    shown: Callable[[float], float] = float  # turns a reading into the method's value
+    shown: Callable[[float], float] = float  # turns what `read` gives into the method's value
     details: Callable[[Floats], dict[str, Any]] = lambda _: {}  # "position" moves the row
     plate: float | None = None  # its thickness, if the method takes the factor for that
     shear: tuple[Floats, Curve] | None = None  # for a unit of each channel
@@ -27,7 +27,10 @@ class StressMeasure:
 
 
 def linear(weights: Floats) -> Callable[[Floats], float]:
-    """The reading of one stress component, or the largest of several, (..., channels)."""
+    """A function from a load range to the largest of some stresses that are linear in it.
+
+    `weights` are those stresses under a unit of each channel, (..., channels).
+    """
     return lambda load_range: float(abs(weights @ load_range).max())
 
 

@@ -27,7 +27,7 @@ def family(site: str) -> str:
 
 
 def distinct(rows: Sequence[Row]) -> list[Row]:
-    """Less the mirror images, and other sites of a family that have the same value."""
+    """The rows, less those that repeat the value of a site with the same name on another side."""
     kept: list[Row] = []
     for row in rows:
         alike = (

@@ -33,5 +33,5 @@ def linearised(site: NotchSite, distance: float = 0.0) -> StressMeasure:
 
 
 def dong(site: NotchSite) -> StressMeasure:
-    """The same by equilibrium with a section that is clear of the notch."""
+    """Dong's structural stress: `linearised`, from a section that is clear of the notch."""
     return linearised(site, _DONG_DISTANCE)

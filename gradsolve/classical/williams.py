@@ -57,7 +57,7 @@ class Mode:
         return 0.0 if self.symmetric else math.pi / 2
 
     def _terms(self, theta: Floats, order: int) -> Floats:
-        """That derivative of the two terms of F."""
+        """The derivative of that `order`, by θ, of each of the two terms of F, (..., 2)."""
         waves = self.exponent + np.array([1, -1])
         return np.asarray(
             waves**order * np.cos(theta[..., None] * waves - self._phase + order * math.pi / 2)
@@ -76,7 +76,10 @@ class Mode:
 
 
 def cartesian(polar: Floats, theta: Floats, out_of_plane: float) -> Floats:
-    """As (..., 6), with x along the bisector. σ_zz is `out_of_plane` times the other two."""
+    """Turn σ_rr, σ_θθ and σ_rθ into stresses (..., 6), with x along the bisector.
+
+    σ_zz is `out_of_plane` times the sum of the other two normal stresses.
+    """
     centre, half = (polar[0] + polar[1]) / 2, (polar[0] - polar[1]) / 2
     cos, sin, zero = np.cos(2 * theta), np.sin(2 * theta), np.zeros_like(centre)
     along, shear = half * cos - polar[2] * sin, half * sin + polar[2] * cos
@@ -86,7 +89,7 @@ def cartesian(polar: Floats, theta: Floats, out_of_plane: float) -> Floats:
 
 
 def _root(function: Callable[[Floats], Floats]) -> float:
-    """The first one from 0.5 on."""
+    """The first root of a function from 0.5 on."""
     low, high = 0.4999, 2.0123
     for _ in range(5):
         tried = np.linspace(low, high, 400)

@@ -95,7 +95,7 @@ def split_pair(option: str, pair: str, example: str) -> tuple[str, str]:
 
 
 def numbers(option: str, text: str, count: int, example: str) -> list[float]:
-    """As in 6:9.9:40."""
+    """Parse `count` numbers with colons between them, as in 6:9.9:40."""
     values = [parse_value(part) for part in text.split(":")]
     if len(values) != count or not all(
         type(each) in (int, float) and abs(each) < 1e15 for each in values
@@ -119,7 +119,7 @@ def changes(options: Namespace) -> dict[str, Any]:
 
 
 def case_of(options: Namespace) -> Case:
-    """A result of another program needs no case file."""
+    """The case that the command line names: a case file, or another program's result."""
     check_outputs(options)
     path = options.case
     if path.suffix.lower() in STEP_SUFFIXES + BREP_SUFFIXES:
@@ -141,7 +141,7 @@ def case_of(options: Namespace) -> Case:
 
 
 def finish(options: Namespace, result: Any, passed: bool | None = None) -> Outcome:
-    """Write what was asked for."""
+    """Write the files that were asked for. Returns the text to print, and the exit status."""
     if getattr(options, "plot", None):
         result.plot(options.plot)
     if getattr(options, "report", None):

@@ -44,7 +44,7 @@ class Factor:
 
     @property
     def on_stress(self) -> float:
-        """What it amounts to as a multiplier of the stress."""
+        """This factor as a multiplier of the stress."""
         return 1 / self.value if self.on == "strength" else self.value
 
 
@@ -102,7 +102,7 @@ class Design(Record):
         )
 
     def factors(self) -> list[Factor]:
-        """Those that apply to every method and site."""
+        """The factors that apply to every method and site."""
         gamma = self.resistance_factor
         bonus = _STRESS_RATIO_BONUS[self.residual_stress] - 0.4 * max(self.stress_ratio or 0, -1)
         corrosion = _MARINE if isinstance(self.corrosion, str) else self.corrosion

@@ -70,7 +70,7 @@ class Check:
 
     @property
     def on_stress(self) -> float:
-        """All factors together."""
+        """The product of all factors, as a multiplier of the stress."""
         return math.prod(factor.on_stress for factor in self.factors)
 
     @property
@@ -82,11 +82,11 @@ class Check:
         return self.design.with_knee(self.curve, cycles.constant, self.shear)
 
     def damage(self, cycles: Cycles, scale: float = 1.0) -> float:
-        """Of one pass."""
+        """Miner's sum for one pass, with all factors, and with the ranges times `scale`."""
         return float(damage_of_each(cycles, self.curve_for(cycles), scale * self.on_stress).sum())
 
     def utilisation(self, cycles: Cycles, passes: float) -> float:
-        """The ranges, over those that would just last for that many passes."""
+        """The ratio of the ranges to those that would just last for that many passes."""
         if not cycles.largest:
             return 0.0
         allowed, curve = self.design.allowed_damage / passes, self.curve_for(cycles)
@@ -103,9 +103,11 @@ class Check:
     def verdict(
         self, cycles: Cycles, passes: float | None, varying: bool, others: Iterable[Cycles] = ()
     ) -> Verdict:
-        """`passes` are those required. A constant amplitude is one cycle to a pass.
+        """The lives, the damage and the utilisation at the site that has these cycles.
 
-        Past a knee, one of the `others`, the sites with less damage, may have the smaller margin.
+        `passes` is the life required, if one is; a constant amplitude has one cycle to a pass.
+        `others` are the cycles at sites with less damage. Past a knee, one of those may have the
+        smaller margin on stress.
         """
         curve, allowed, total = self.curve, self.design.allowed_damage, float(cycles.counts.sum())
         per_pass, median = self.damage(cycles), None
@@ -131,7 +133,7 @@ class Check:
 
 
 def largest_for(holds: Callable[[float], bool]) -> float:
-    """The largest positive number for which something holds that holds for all smaller ones."""
+    """The largest x > 0 for which `holds(x)`, given that it then holds for all smaller x."""
     low, high = -60.0, 60.0
     for _ in range(38):
         middle = (low + high) / 2

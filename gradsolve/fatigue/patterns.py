@@ -31,7 +31,10 @@ _PARALLEL = 1e-12  # one less the cosine
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """Cycles of the load, seen along one direction and gathered in narrow bins of their range."""
+    """A constant load range, and the cycles that are multiples of it, in narrow bins.
+
+    It stands for the blocks of a spectrum that have one direction, or for one view of a history.
+    """
 
     cycles: Cycles  # in rising order. Each range is a multiple of `load_range`
     means: Floats  # the mean load range in each bin, (channels, bins)
@@ -39,7 +42,10 @@ class Pattern:
 
     @classmethod
     def of(cls, cycles: Cycles, load_ranges: Iterator[Floats], slope: float) -> Pattern:
-        """`load_ranges` yields each channel's range in each cycle, with the sign of the view."""
+        """Gather cycles in bins, and find their damage-equivalent load range.
+
+        `load_ranges` yields, for each channel, its signed range in each cycle.
+        """
         shares = np.maximum(cycles.ranges / (cycles.largest or 1), 1e-300)
         bins = np.maximum(_BINS + np.log(shares) / _BIN_WIDTH, 0).astype(int)
         counts = np.bincount(bins, cycles.counts)
@@ -58,7 +64,7 @@ class Pattern:
         return cls.of(cycles, (row[high] - row[low] for row in service.values), slope)
 
     def weighted(self, damages: Floats) -> Pattern:
-        """With the load range that belongs to this damage in each bin."""
+        """This pattern, with its load range averaged over the bins by these damages."""
         if not damages.any():
             return self
         per_range = damages / np.maximum(self.cycles.ranges, 1e-300)
@@ -71,7 +77,11 @@ class Pattern:
         return min(scale, 1e9) * unit
 
     def aimed(self, curve: Curve, damage: float) -> Pattern:
-        """On a curve with a knee, which cycles count depends on the damage that they do in all."""
+        """This pattern, with its load range fitted to a curve that has a knee.
+
+        Which cycles count then depends on the stress, so it is taken at which they do that
+        `damage`.
+        """
         stress = self.stress_for(curve, damage)
         here, above = (damage_of_each(self.cycles, curve, stress * x) for x in (1.0001, 1.0002))
         return self.weighted(np.where(here > 0, above - here, 0))
@@ -79,7 +89,10 @@ class Pattern:
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """The methods take each pattern's stress at some places, MPa, as (patterns, places)."""
+    """All the patterns of a load, which give the damage at many places at once.
+
+    The methods take `stresses`: σ_eff under each pattern's load range, MPa, (patterns, places).
+    """
 
     service: ServiceLoad
     check: Check
@@ -99,12 +112,12 @@ class Patterns:
         return self.service.counts is not None
 
     def damages(self, stresses: Floats) -> Iterator[Floats]:
-        """Of one pass, by each pattern."""
+        """Yield each pattern's damage in one pass, (places,)."""
         for damage, row in zip(self._damages, stresses, strict=True):
             yield damage(self.check.on_stress * row)
 
     def damage(self, stresses: Floats) -> Floats:
-        """Of one pass, by all together."""
+        """The damage of one pass, (places,): the sum of a spectrum's, or a history's worst."""
         total = np.zeros(stresses.shape[1])
         for part in self.damages(stresses):
             total = total + part if self.adds_up else np.maximum(total, part)
@@ -138,13 +151,16 @@ class Patterns:
         return list(map(int, np.lexsort((-largest, -damages))))
 
     def view(self, direction: Floats, damage: float) -> Pattern:
-        """Of the history, at a place whose stress has these weights and does about that damage."""
+        """The history's pattern for a stress that weights the channels by `direction`.
+
+        `damage` is roughly what it does, which matters on a curve with a knee.
+        """
         pattern = Pattern.of_history(self.service, direction, self.check.curve.slope)
         curve = self.check.variable_curve
         return pattern if curve.has_one_slope else pattern.aimed(curve, damage)
 
     def aimed(self, damage: float) -> Patterns:
-        """See `Pattern.aimed`."""
+        """These patterns, each fitted to a curve with a knee by `Pattern.aimed`."""
         curve = self.check.variable_curve
         return replace(self, each=tuple(each.aimed(curve, damage) for each in self.each))
 
@@ -153,7 +169,7 @@ class Patterns:
         return [scaled_damage(each.cycles, self.check.variable_curve) for each in self.each]
 
     def _shares(self, stresses: Floats, damage: float, least: float) -> Floats:
-        """The stresses of each place, over those that do that damage. Found by bisection."""
+        """The ratio of each place's stresses to those that would do that damage, by bisection."""
         shares = least * (self.damage(stresses / least) / damage) ** (1 / self.check.curve.slope)
         near, step = shares >= least, np.log(2 / least) / 2
         stresses, logs = stresses[:, near], np.full(near.sum(), np.log(least) + step)
@@ -164,7 +180,10 @@ class Patterns:
 
 
 def _views(service: ServiceLoad, slope: float) -> list[Pattern]:
-    """Each channel alone, then directions that are evenly spread once the damage is made round."""
+    """Count a history along each channel, then along further directions.
+
+    Those are evenly spread once the axes are scaled so that the damage is alike in all directions.
+    """
     channels = len(service.values)
     offered, directions = offered_directions(channels), list(np.eye(channels))
     views = [Pattern.of_history(service, direction, slope) for direction in directions]

@@ -15,7 +15,7 @@ def count(history: ArrayLike, repeating: bool = False) -> Cycles:
 
 
 def count_with_ends(history: Floats, repeating: bool = False) -> tuple[Cycles, Ints, Ints]:
-    """The same, and for each cycle the number of its lowest sample and of its highest."""
+    """Count as `count` does. Also returns the index of each cycle's lowest and highest sample."""
     cycles, (one, other) = _counted(history, repeating, with_ends=True)
     rises = history[other] > history[one]
     return cycles, np.where(rises, one, other), np.where(rises, other, one)
@@ -42,10 +42,10 @@ def _counted(history: ArrayLike, repeating: bool, with_ends: bool) -> tuple[Cycl
 def _count(
     samples: Floats, stack: Floats, ranges: Floats, counts: Floats, numbers: Ints | None
 ) -> int:
-    """Returns how many ranges it has found, or -1 if a sample is not finite.
+    """Fill `ranges` and `counts`. Returns how many it found, or -1 if a sample is not finite.
 
-    The rows of `numbers` take those of the samples on the stack, and at both ends of each range.
-    Without them, numba compiles none of the lines that fill them.
+    The rows of `numbers` take the indices of the samples on the stack, and of both ends of each
+    range. If it is None, numba compiles none of the lines that fill it.
     """
     if not len(samples):
         return 0

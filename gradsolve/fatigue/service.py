@@ -34,7 +34,10 @@ class ServiceLoad:
     def of(
         cls, values: Floats, counts: Floats | None = None, repeating: bool = False
     ) -> ServiceLoad:
-        """From a row for each load case, which it takes over. Rows in proportion become one."""
+        """Make channels from the values of each load case, (load cases, samples or blocks).
+
+        If all rows are in proportion, they become one channel. `values` may be overwritten.
+        """
         spans = np.ptp(values, axis=1) if counts is None else np.abs(values).max(axis=1)
         if not spans.any():
             return cls(np.zeros((1, len(values))), values[:1] * 0, counts, repeating)
@@ -72,13 +75,13 @@ class ServiceLoad:
         return np.unique(load_ranges * np.sign(largest), axis=0)
 
     def cycles(self, weights: Floats) -> Cycles:
-        """Of a stress that is this weighted sum of the channels."""
+        """The cycles of a stress that is this weighted sum of the channels."""
         if self.in_proportion:
             return Cycles(abs(weights[0]) * self._unit_cycles.ranges, self._unit_cycles.counts)
         return self._counted(weights @ self.values)
 
     def worst_cycles(self, weights: Floats, damage: Callable[[Cycles], float]) -> Cycles:
-        """At a site, for which each row of `weights` is one of its stresses."""
+        """The most damaging cycles at a site. Each row of `weights` is its stress on one plane."""
         if self.counts is not None and not self.in_proportion:
             return Cycles(np.abs(weights @ self.values).max(axis=0), self.counts)
         if len(weights) == 1:
@@ -88,12 +91,11 @@ class ServiceLoad:
     def stresses(
         self, measure: Callable[[Floats], Mapping[Key, float]], load_ranges: Sequence[Floats] = ()
     ) -> dict[Key, Floats]:
-        """Each site's range as the largest of some weighted sums of the channels.
+        """For each site, the weights of the channels on each of its critical planes.
 
-        `measure` gives the sites' ranges for a range of the channels. A largest principal or von
+        `measure` gives the sites' stress ranges under a load range. A largest principal or von
         Mises stress is convex in the load, so it is the envelope of its tangent planes. Those at
-        the `load_ranges` are taken, or else at the largest ranges and at the frequent ones: each is the
-        stress on one critical plane at one point.
+        `load_ranges` are taken, or else those at the largest and at the most frequent ranges.
         """
         found: dict[Key, list[Floats]] = {}
         for load_range in load_ranges or (*self.load_ranges, *self._frequent()):
@@ -141,7 +143,7 @@ class ServiceLoad:
         return self.values[:, np.abs(signal).argmax()]
 
     def _directions(self) -> Floats:
-        """The channels themselves, then directions spread evenly once the load is made round."""
+        """Unit load ranges: the channels, then others evenly spread for the load's extent."""
         channels = len(self.values)
         some = self.values[:, :: 1 + self.values.shape[1] // _SAMPLES_AT_ONCE]
         variances, axes = np.linalg.eigh(np.cov(some) if self.counts is None else some @ some.T)
@@ -153,7 +155,7 @@ class ServiceLoad:
 
 
 def direction_count(channels: int) -> int:
-    """In how many directions a load with that many channels is looked at."""
+    """The number of directions in which a load with that many channels is examined."""
     return 4 + _DIRECTIONS_PER_CHANNEL * (channels - 1)
 
 
@@ -166,7 +168,7 @@ def offered_directions(channels: int) -> Floats:
 def tangents(
     measure: Callable[[Floats], Mapping[Key, float]], load_range: Floats
 ) -> dict[Key, Floats]:
-    """For each site, the weights of the channels that give its range near this load range."""
+    """For each site, the gradient of its stress range by the load range, (channels,)."""
     length, centre = np.linalg.norm(load_range), measure(load_range)
     if not length:
         return dict.fromkeys(centre, load_range)

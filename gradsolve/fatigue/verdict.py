@@ -19,7 +19,7 @@ class Damage:
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """The last three are None unless a life is required."""
+    """The life, and if a life is required, whether it is reached and by what margin."""
 
     life: Life
     damage: Damage | None  # None for a constant amplitude

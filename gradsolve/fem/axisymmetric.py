@@ -10,7 +10,7 @@ from gradsolve.fem.stress import ElasticStress
 
 @dataclass(frozen=True, eq=False)
 class AxisymmetricStress(ElasticStress):
-    """x is the radius, y the axis, and zz the hoop stress. Its elasticity is in plane strain."""
+    """The stress in a body of revolution: x is the radius, y the axis, and zz the hoop stress."""
 
     def evaluate(
         self, shapes: Floats, gradients: Floats, cells: Ints | slice

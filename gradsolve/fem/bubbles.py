@@ -18,7 +18,7 @@ def at_nodes(shape: Element) -> Floats:
 
 
 def loads_on_basis(mesh: Mesh, loads: Floats) -> Floats:
-    """From loads on the nodes, (nodes, ...)."""
+    """Turn nodal loads, (nodes, ...), into the right-hand side in this basis."""
     count = mesh.vertex_count
     shared = loads.reshape(len(loads), -1).copy()
     for column in shared.T:
@@ -27,7 +27,7 @@ def loads_on_basis(mesh: Mesh, loads: Floats) -> Floats:
 
 
 def nodal_values(mesh: Mesh, weights: Floats) -> Floats:
-    """Of a field with these weights on the basis, (nodes, ...)."""
+    """Turn a solution in this basis, (nodes, ...), into values at the nodes."""
     values = weights.copy()
     first, last = (weights.take(end, axis=0) for end in mesh.edges.T)
     values[mesh.vertex_count :] += (first + last) / 2

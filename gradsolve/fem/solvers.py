@@ -84,7 +84,10 @@ class Solver:
 
     @cached_property
     def _plan(self) -> Plan:
-        """Order the vertices alone, which is quick. An edge goes just before its earlier end."""
+        """The order of elimination. Only the vertices are ordered, which is quick.
+
+        The node of an edge goes just before the earlier of its two ends.
+        """
         mesh, pattern = self.mesh, self.assembler.pattern
         vertices, _ = pattern.part(
             0, mesh.vertex_count, np.arange(len(mesh.points)) < mesh.vertex_count

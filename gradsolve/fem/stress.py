@@ -34,7 +34,7 @@ class Elasticity:
 
 @dataclass(frozen=True, eq=False)
 class Stress:
-    """A stress that is linear in some values. Its components are xx, yy, zz, xy, yz, xz."""
+    """A stress field on a mesh, linear in its `values`. The order is xx, yy, zz, xy, yz, xz."""
 
     mesh: Mesh
     values: Floats
@@ -67,7 +67,7 @@ class Stress:
 
 @dataclass(frozen=True, eq=False)
 class ElasticStress(Stress):
-    """The stress that a displacement causes. The values are that, (nodes, dimension)."""
+    """The stress of a displacement by Hooke's law. `values` is that, (nodes, dimension)."""
 
     elasticity: Elasticity
 
@@ -87,7 +87,7 @@ class ElasticStress(Stress):
 
 @dataclass(frozen=True, eq=False)
 class GivenStress(Stress):
-    """A stress from elsewhere. The values are that, at each node or else in each cell."""
+    """A stress from another program. `values` holds it at each node, or else in each cell."""
 
     per_cell: bool
 

@@ -16,7 +16,10 @@ _LONGEST_SWEEP = math.radians(12)
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """Each row is a piece. The pieces of a loop are in order, with the material on their left."""
+    """The boundary and the slits as short arcs, the *pieces*. Each array has a row for each.
+
+    The pieces of a loop are in order, with the material on their left.
+    """
 
     points: Floats
     ends: Ints  # (pieces, 2)
@@ -43,7 +46,7 @@ class Drawing:
 
     @property
     def middles(self) -> Floats:
-        """Half way along each arc."""
+        """The point half way along each piece, (pieces, 2)."""
         bow = np.tan(self.sweeps / 4)[:, None] * self.chords[:, ::-1] * [1, -1]
         return np.asarray(self.starts + (self.chords + bow) / 2)
 
@@ -55,7 +58,7 @@ class Drawing:
         return f"joint.holes[{owner}]" if owner else "the outline (joint.points)"
 
     def offsets(self, points: Floats) -> Floats:
-        """From each point to the nearest point of each piece's chord, (points, pieces, 2)."""
+        """The vector from each point to the nearest point of each chord, (points, pieces, 2)."""
         chords, to_start = self.chords, self.starts - points[:, None]
         along = np.clip(-(to_start * chords).sum(axis=2) / (chords**2).sum(axis=1), 0, 1)
         return np.asarray(to_start + along[..., None] * chords)

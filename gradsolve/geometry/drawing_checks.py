@@ -16,7 +16,7 @@ _PAIRS_AT_ONCE = 500_000
 
 
 def batches(count: int, partners: int) -> Iterator[Ints]:
-    """The numbers below `count`, in runs that are short enough to pair with all partners."""
+    """Split range(count) into runs that can each be paired with all `partners` in memory."""
     step = max(1, _PAIRS_AT_ONCE // max(partners, 1))
     return (np.arange(start, min(start + step, count)) for start in range(0, count, step))
 

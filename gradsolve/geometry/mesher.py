@@ -20,7 +20,7 @@ LONGEST_MESHING = 900  # seconds
 
 
 def _longest_reading(file: Path) -> float:
-    """Seconds. OpenCASCADE reads several megabytes in one."""
+    """The seconds that OpenCASCADE may take to read a file. It reads several megabytes in one."""
     return 15 + file.stat().st_size / 200_000
 
 
@@ -58,7 +58,7 @@ def _checked_text(file: Path) -> str:
 
 
 def _mesh(shape: Solid | CadModel, max_unknowns: int, folder: Path) -> "Tetrahedra":
-    """Runs in the mesher's own process. A file in the folder shows that it is still reading."""
+    """Mesh a shape, in the mesher's own process. A file in `folder` shows that it is reading."""
     from gradsolve.geometry import bodies, session, tetrahedra
 
     with session.new_model() as gmsh:

@@ -102,7 +102,7 @@ def _check_flat(mesh: Mesh, name: str, faces: tuple[int, ...]) -> None:
 
 
 def plate_thickness(mesh: Mesh, symmetry: list[int]) -> float:
-    """Of a plate with the same ratio of volume to free surface."""
+    """The thickness, mm, of a plate with the body's ratio of volume to free surface."""
     surface = Surface.of(mesh)
     heights = ((surface.points - surface.centroid) * surface.normals).sum(axis=2)
     free = surface.area - (Surface.of(mesh, tuple(symmetry)).area if symmetry else 0.0)

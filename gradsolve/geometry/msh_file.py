@@ -14,7 +14,7 @@ from gradsolve.geometry.session import new_model
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    """Those of one type, with the nodes in gmsh's order."""
+    """The elements of one type in a gmsh file, with their nodes in gmsh's order."""
 
     name: str  # such as "Tetrahedron 10"
     places: Floats  # of its nodes in the reference element

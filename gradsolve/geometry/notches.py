@@ -21,7 +21,7 @@ _SMOOTH = np.radians(150)
 
 @dataclass(frozen=True)
 class Notch:
-    """A site that lies on the notch line with a label, or on a mirror image of that notch line."""
+    """A named site: a notch line of the mesh, or a mirror image of one."""
 
     name: str
     kind: str

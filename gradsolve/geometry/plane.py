@@ -16,7 +16,10 @@ _UNKNOWNS_PER_PIECE = 20  # at the least, in the first two meshes
 
 
 def mesh_section(section: Section, max_unknowns: int) -> Mesh:
-    """Faces are labelled by their edge. Every corner of the drawing is a notch line."""
+    """Mesh a section with quadratic triangles, and open its slits.
+
+    Each edge of the drawing gives its label to its facets. Each corner is marked as a notch line.
+    """
     drawing = joined(draw(section))
     pieces = _divide(drawing, max_unknowns)
     points, triangles = triangulate(pieces)
@@ -69,7 +72,7 @@ def _divide(drawing: Drawing, max_unknowns: int) -> Drawing:
 
 
 def _width(drawing: Drawing, pieces: Drawing, chosen: Ints, apart: Mask) -> Floats:
-    """From the middle of each chosen piece, through the material, to the nearest other face."""
+    """The distance through the material from each chosen piece to the nearest other face, mm."""
     middles, faces, on_slit = pieces.middles[chosen], pieces.faces[chosen], pieces.on_slit[chosen]
     inward = (pieces.chords[:, ::-1] * [-1, 1] / pieces.lengths[:, None])[chosen]
     width = np.empty(len(chosen))

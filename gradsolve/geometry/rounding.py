@@ -16,7 +16,10 @@ _LEAST_SLIT = 2.1  # radii of its keyhole
 def rounded(
     section: Section, tips: Sequence[Point], radii: Sequence[float]
 ) -> tuple[Section, list[Floats | None]]:
-    """Also returns the centre of each rounding. A notch that has no room stays sharp, with None."""
+    """The section with the notches at `tips` rounded, and the centre of each rounding.
+
+    A notch that has no room stays sharp, and its centre is None.
+    """
     loops, slits, keyholes = [section.outline, *section.holes], list(section.slits), []
     centres: list[Floats | None] = []
     for tip, radius in zip(tips, radii, strict=True):
@@ -50,7 +53,7 @@ def rounded(
 
 
 def _fillet(loop: Loop, corner: int, radius: float) -> tuple[Loop, Floats] | None:
-    """The edges on both sides may be arcs."""
+    """The loop with one corner rounded, and the fillet's centre; or None if it has no room."""
     points, sweeps = list(loop.points), list(loop.sweeps or [0.0] * len(loop.points))
     before, here, after = (np.array(points[(corner + k) % len(points)], float) for k in (-1, 0, 1))
     edges = ((before, here, sweeps[corner - 1]), (here, after, sweeps[corner]))

@@ -16,7 +16,7 @@ from gradsolve.mesh.topology import label_facets, open_slits, parts
 
 
 def fused_mesh(raw: Tetrahedra) -> Mesh:
-    """All faces have their labels, the inner ones too. Every edge of the model is a notch line."""
+    """The mesh with its slits still shut. Each edge of the CAD model is marked as a notch line."""
     notch_lines = np.full(len(raw.points), NONE)
     notch_lines[raw.edge_nodes] = 0
     faces = label_facets(raw.cells, raw.facets, raw.labels)

@@ -28,7 +28,7 @@ def is_key(name: str) -> bool:
 
 
 def key_columns(table: Source) -> list[int]:
-    """Those that set a key. Their numbers are taken as they are, so must be in our units."""
+    """The columns whose headings are keys. One with a foreign unit or a multiplier is refused."""
     columns = [table.column(each.name) for each in table.headings if is_key(each.name)]
     for column in columns:
         meaning = table.headings[column].meaning(in_name=False)
@@ -44,7 +44,7 @@ def key_columns(table: Source) -> list[int]:
 def values_of(
     table: TableFile, row: Row, columns: Sequence[int], required: Collection[int] = ()
 ) -> dict[str, Any]:
-    """By heading. An empty cell is None, unless a number is `required` in its column."""
+    """The values of a row, by heading. An empty cell is None, unless its column is `required`."""
     values: dict[str, Any] = {}
     for column in columns:
         name, cell = table.headings[column].name, row[1][column]
@@ -60,7 +60,7 @@ def values_of(
 
 
 def read_rows(path: Path, most: int) -> tuple[list[dict[str, Any]], Account]:
-    """At most that many rows. The columns that are no keys are kept as text."""
+    """Read up to `most` rows of cases. Columns that are no keys are kept as text."""
     table = TableFile(path, Wanted(lambda heading: is_key(heading.name)))
     keys = key_columns(table)
     columns = [table.column(each.name) for each in table.headings if each.name]

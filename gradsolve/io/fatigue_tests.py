@@ -35,7 +35,7 @@ _ANSWERS = {
 
 @dataclass(frozen=True)
 class FatigueTest:
-    """`load_range` multiplies the case's load, whose nominal stress is 1 MPa if it has one."""
+    """One specimen. `load_range` multiplies the case's load, whose nominal stress is 1 MPa."""
 
     name: str
     case: Case
@@ -47,7 +47,7 @@ class FatigueTest:
 def read_tests(
     source: PathLike | Iterable[Mapping[str, Any]], ignored: Iterable[str | int] = ()
 ) -> tuple[list[FatigueTest], Account]:
-    """From a file, or from its rows. A column such as joint.thickness changes that key."""
+    """Read tests from a file or from rows. A column such as joint.thickness changes that key."""
     table: Source
     if isinstance(source, str | os.PathLike):
         table = TableFile(Path(source), Wanted(lambda heading: heading.name in _COLUMNS))
@@ -90,7 +90,7 @@ def _file_rows(table: TableFile) -> Iterator[tuple[str, Mapping[str, Any]]]:
 
 
 def _refuse_unused(table: Source, settled: Collection[int], cases: Collection[Case]) -> None:
-    """A column that is left out could be a dimension, a second load or the run-outs."""
+    """Refuse a column that is not used but could be a dimension, a load or the run-outs."""
     numeric = unused.could_matter(table, settled)
     for column, heading in enumerate(table.headings):
         meant = nearest_key(heading.name, cases, column in numeric)
@@ -104,7 +104,7 @@ def _refuse_unused(table: Source, settled: Collection[int], cases: Collection[Ca
 
 
 def _as_headed(table: Source, tests: list[FatigueTest]) -> list[FatigueTest]:
-    """With the units and multipliers that the headings of the load and the cycles have."""
+    """Apply the units and multipliers in the headings of the load and the cycles."""
     columns = [table.column(name) for name in _COLUMNS[1:]]
     load, cycles = (table.headings[column].meaning() for column in columns)
     if not load.unit:

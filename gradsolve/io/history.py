@@ -91,7 +91,7 @@ def _names(heading: Heading, load_case: str) -> bool:
 
 
 def _near_misses(table: Source, missing: list[str], settled: Collection[int]) -> Iterator[str]:
-    """A heading that is nearly that of a load case is more likely a slip than another channel."""
+    """Yield a question for each heading that is nearly the name of a missing load case."""
     others = [each.name for k, each in enumerate(table.headings) if k not in settled]
     for name in missing:
         near = [each for each in others if name in each.split("_") and each not in NOMINAL_STRESSES]

@@ -15,7 +15,7 @@ FORMAT = 1
 
 
 def strict(value: Any) -> Any:
-    """Plain lists and dictionaries, with None for what JSON has no number for."""
+    """Turn a value into plain lists and dictionaries, with None for infinity and NaN."""
     if isinstance(value, dict):
         return {key: strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -28,7 +28,7 @@ def strict(value: Any) -> Any:
 
 
 def document(**contents: Any) -> dict[str, Any]:
-    """The contents, marked with their format."""
+    """A JSON object of these contents, with the format and the release."""
     return dict(strict({"format": FORMAT, **contents, "version": __version__}))
 
 
@@ -37,7 +37,7 @@ def dumps(contents: dict[str, Any]) -> str:
 
 
 def findings_document(found: Findings) -> dict[str, Any]:
-    """See docs/results.md."""
+    """The JSON object of an assessment. docs/results.md has its keys."""
     return document(
         peak=asdict(found.peak),
         sites=[asdict(site) for site in found.sites],

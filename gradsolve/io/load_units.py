@@ -12,7 +12,7 @@ MARKS = {"point": ".", "comma": ",", None: None}
 
 
 def factor_of(table: Source, column: int, load_case: str, scale: float | None) -> float:
-    """What multiplies a column. The user's `scale` takes the place of what the heading says."""
+    """The factor from a column's numbers to the load case. A `scale` overrides its heading."""
     heading, nominal = table.headings[column], load_case in NOMINAL_STRESSES
     own_name = heading.name.removesuffix("_range").removesuffix("_amplitude") == load_case
     meaning = heading.meaning(in_name=not own_name)

@@ -22,7 +22,7 @@ _PLAUSIBLE, _LEAST_OF_A_CHANNEL = (2.0, 1000.0), 0.02  # MPa
 
 
 def loading_of(case: Case, steps: Sequence[str] = ()) -> Loading:
-    """`steps` are the load cases of an imported result."""
+    """Read a case's history or spectrum, if it has one. `steps` are those of an imported result."""
     load = case.load
     if not load.varies:
         return Loading.constant(case)
@@ -68,7 +68,7 @@ def loading_of(case: Case, steps: Sequence[str] = ()) -> Loading:
 
 
 def _about_size(case: Case, names: Sequence[str], spans: Floats) -> Iterator[str]:
-    """On nominal ranges that look like strain, volts or another unit of stress."""
+    """Yield warnings for nominal ranges that look like strain, volts or another unit of stress."""
     for name, span in zip(names, spans, strict=True) if case.joint._takes_nominal_stress else ():
         small = span < _LEAST_OF_A_CHANNEL or span == spans.max() < _PLAUSIBLE[0]
         if span and (small or span > _PLAUSIBLE[1]):

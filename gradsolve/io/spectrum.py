@@ -28,13 +28,13 @@ _COUNT_WORDS = {
 
 
 def keys_of(cases: Sequence[str]) -> dict[str, tuple[str, str]]:
-    """What a block's values may be called, each with its load case and its kind."""
+    """The names that a block's values may have, each with its load case and "range" or not."""
     prefixes = [*((name, f"{name}_") for name in cases), (cases[0], ""), (cases[0], "stress_")]
     return {prefix + kind: (name, kind) for name, prefix in prefixes for kind in _TO_RANGE}
 
 
 def given_blocks(load: Load, cases: Sequence[str]) -> Blocks:
-    """Those that are written in the case itself."""
+    """The blocks that are written in the case itself: each load case's ranges, and the cycles."""
     keys, scales, blocks = keys_of(cases), load.scales or Named(), load.spectrum
     for number, block in enumerate(blocks, start=1):
         named = [name for name in block if name != CYCLES]
@@ -147,7 +147,7 @@ def _role(heading: Heading, cases: Sequence[str]) -> tuple[str, str] | None:
 def _chosen_roles(
     table: TableFile, chosen: Named, cases: Sequence[str]
 ) -> dict[int, tuple[str, str]]:
-    """For each column that the user has chosen, its load case and its kind."""
+    """For each column that the user has chosen: its load case, and "range" or "amplitude"."""
     keys, roles = keys_of(cases), {}
     for key, wanted in chosen.items():
         if key == CYCLES:
@@ -174,7 +174,10 @@ def _chosen_roles(
 
 
 def _column_of_cycles(table: TableFile, free: Sequence[int]) -> int:
-    """Beside plain cycles, cumulative ones say nothing new. The word "cycles" beats the others."""
+    """Find the one column of cycles among the `free` ones.
+
+    Plain cycles go before cumulative ones, and the word "cycles" before its synonyms.
+    """
     found = [k for k in free if _counts(table.headings[k])]
     found = [k for k in found if not table.headings[k].meaning().cumulative] or found
     found = [k for k in found if CYCLES in table.headings[k].words] or found
@@ -204,7 +207,7 @@ def _refuse_unused(table: TableFile, settled: set[int], counted: int, cases: Seq
 
 
 def _check_named(source: str, named: list[str], unclear: list[str], keys: Iterable[str]) -> None:
-    """`named` are the load cases that have values, and `unclear` headings that say too little."""
+    """Refuse a spectrum with no load case, with one twice, or with an `unclear` heading."""
     if unclear or not named:
         what = f"{show(unclear[0])} does not say" if unclear else "nothing says"
         raise FileError(

@@ -57,6 +57,6 @@ def check_penetration(penetration: float | str, deepest: float) -> None:
 
 
 def unfused(penetration: float | str, depth: float) -> float:
-    """What the penetration leaves of `depth`, mm."""
+    """The part of `depth` that the penetration leaves unfused, mm."""
     left = 0.0 if isinstance(penetration, str) else depth - penetration
     return left if left > SAME else 0.0

@@ -69,7 +69,7 @@ def _with_parameters(docstring: str, fields: Iterable[dataclasses.Field[Any]]) -
 
 
 class _Signature:
-    """Shows a table's keys to help() and to editors."""
+    """Shows a record's keys to help() and to editors."""
 
     def __get__(self, table: object, kind: type[Record]) -> inspect.Signature:
         def parameter(field: dataclasses.Field[Any]) -> inspect.Parameter:
@@ -84,9 +84,9 @@ class _Signature:
 
 @dataclass_transform(frozen_default=True, kw_only_default=True, field_specifiers=(key,))
 class Record:
-    """Subclasses are frozen dataclasses whose keys are checked when they are made.
+    """A frozen dataclass whose keys are checked when it is made: one table of a case file.
 
-    They share these methods. Generating a set for each would slow the start of every command.
+    Subclasses share these methods. Generating a set for each would slow every command's start.
     """
 
     __signature__ = _Signature()

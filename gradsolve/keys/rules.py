@@ -35,7 +35,7 @@ class UnknownKeyError(BadKeyError):
 
 @contextmanager
 def under(name: str) -> Iterator[None]:
-    """Report bad keys as parts of `name`."""
+    """Put `name` before the key of any BadKeyError in the block, as in joint.weld_leg."""
     try:
         yield
     except BadKeyError as error:
@@ -51,7 +51,7 @@ class Named(dict[str, Any]):
 
 
 def fold(word: str) -> str:
-    """Letter case, spaces and hyphens do not matter in a key or a choice."""
+    """A key or a choice in plain form, so that letter case, spaces and hyphens do not matter."""
     return word.strip().lower().replace("-", "_").replace(" ", "_")
 
 
@@ -88,7 +88,7 @@ def quoted(value: Any) -> str:
 
 
 def number(low: float, high: float, unit: str = "") -> Rule:
-    """A real number from `low` to `high`."""
+    """The rule for a real number from `low` to `high`."""
 
     def rule(value: Any) -> float:
         real = isinstance(value, numbers.Real) and not isinstance(value, bool)
@@ -101,7 +101,7 @@ def number(low: float, high: float, unit: str = "") -> Rule:
 
 
 def whole(low: int, high: int) -> Rule:
-    """A whole number from `low` to `high`."""
+    """The rule for a whole number from `low` to `high`."""
 
     def rule(value: Any) -> int:
         if not math.isclose(number(low, high)(value) % 1, 0):
@@ -112,7 +112,7 @@ def whole(low: int, high: int) -> Rule:
 
 
 def choice(*words: str) -> Rule:
-    """One of these words, in any letter case. The rule returns it as it is spelt here."""
+    """The rule for one of these words, in any letter case. It returns the word as spelt here."""
     spelt = {fold(word): word for word in words}
 
     def rule(value: Any) -> str:
@@ -124,7 +124,7 @@ def choice(*words: str) -> Rule:
 
 
 def word_or(words: Rule, other: Rule) -> Rule:
-    """A word, or something else."""
+    """A rule that checks text by the rule `words`, and any other value by `other`."""
 
     def rule(value: Any) -> Any:
         try:
@@ -138,21 +138,21 @@ def word_or(words: Rule, other: Rule) -> Rule:
 
 
 def flag(value: Any) -> bool:
-    """True or false."""
+    """The rule for true or false."""
     if not isinstance(value, bool):
         raise BadKeyError(f"must be true or false, not {show(value)}{quoted(value)}")
     return value
 
 
 def text(value: Any) -> str:
-    """Any text."""
+    """The rule for any text."""
     if not isinstance(value, str) or not value.strip():
         raise BadKeyError(f"must be text in quotes, not {show(value)}")
     return value
 
 
 def path(value: Any) -> Path:
-    """The name of a file."""
+    """The rule for the name of a file."""
     name = os.fspath(value) if isinstance(value, os.PathLike) else text(value)
     if "\0" in name:
         raise BadKeyError(f"must be the name of a file, not {show(value)}")
@@ -160,7 +160,7 @@ def path(value: Any) -> Path:
 
 
 def several(item: Rule, fewest: int = 0, most: int = 1000) -> Rule:
-    """A list. Its items are counted from 1 in messages."""
+    """The rule for a list whose items follow the rule `item`. Messages count them from 1."""
 
     def rule(value: Any) -> tuple[Any, ...]:
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
@@ -179,7 +179,7 @@ def several(item: Rule, fewest: int = 0, most: int = 1000) -> Rule:
 
 
 def named(item: Rule) -> Rule:
-    """A table with any keys."""
+    """The rule for a table with any keys, whose values follow the rule `item`."""
 
     def rule(value: Any) -> Named:
         checked = Named()
@@ -199,7 +199,7 @@ STRESS = number(-1e6, 1e6, "MPa")
 
 
 def length_or_zero(value: Any) -> float:
-    """A length that may be absent altogether."""
+    """The rule for a length, or for 0 where there is none."""
     length: float = number(0, LARGEST, "mm")(value)
     if 0 < length < SMALLEST:
         raise BadKeyError(f"must be 0, or at least {SMALLEST:g} mm, not {show(value)}")

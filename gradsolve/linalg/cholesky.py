@@ -106,7 +106,10 @@ def _factorise(
     room: Room | None,
     width: Size,
 ) -> bool:
-    """A front is a dense lower triangle, column by column. Returns False if it is singular."""
+    """Factorise a run of fronts. Returns False if one is singular.
+
+    A front is stored as a dense lower triangle, column by column.
+    """
     w, u = len(width), np.uint64
     for f in run:
         own, nodes = first_steps[f + 1] - first_steps[f], first_rows[f + 1] - first_rows[f]
@@ -169,7 +172,10 @@ def _factorise(
 
 @helper
 def _eliminate_plainly(front: Floats, m: int, k: int) -> bool:
-    """What `lapack.eliminate` does. Each column takes the updates of four earlier ones at once."""
+    """Factorise k columns of an m × m front without LAPACK. Returns False if it is singular.
+
+    Each column takes the updates of four earlier ones at once.
+    """
     u = np.uint64
     for j in range(m):
         column, earlier = j * m, min(j, k)

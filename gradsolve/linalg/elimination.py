@@ -112,7 +112,7 @@ def _tree(
 
 @kernel
 def _postorder(parents: Ints, sizes: Ints, later: Ints, free: Ints) -> None:
-    """New steps, such that each subtree is one run."""
+    """Renumber the steps of the elimination, so that each subtree is one run."""
     count = len(parents)
     for step in range(count):
         sizes[parents[step]] += sizes[step]
@@ -129,7 +129,7 @@ def _postorder(parents: Ints, sizes: Ints, later: Ints, free: Ints) -> None:
 
 @kernel
 def _start_fronts(parents: Ints, heights: Ints, starts_front: Ints) -> None:
-    """A column joins the front of its last child if that stores only a few more zeros."""
+    """Mark the columns that start a front. One joins its child's if that stores few more zeros."""
     own = zeros = 0
     for step in range(len(parents)):
         joins = step > 0 and parents[step - 1] == step

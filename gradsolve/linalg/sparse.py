@@ -21,7 +21,10 @@ class Pattern:
         return len(self.starts) - 1
 
     def part(self, start: int, stop: int, groups: Ints) -> tuple["Pattern", Ints]:
-        """What joins these nodes to others of their own group, and where it is in this pattern."""
+        """The pattern of the nodes `start` to `stop`, with only the links within each group.
+
+        Also returns where its entries are in this pattern.
+        """
         starts = np.zeros(stop - start + 1, np.int32)
         kept = np.empty(self.starts[stop] - self.starts[start], np.int32)
         _keep(self.starts, self.columns, groups.astype(np.int32), start, starts, kept)

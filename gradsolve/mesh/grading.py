@@ -1,8 +1,8 @@
 """A sequence of ever finer meshes, graded towards the notch lines, from one coarse mesh.
 
 A mesh of the sequence is made in three steps. The *core* is the coarse mesh, bisected. The cells
-that fan out from a notch line are then made narrow, and last they are cut into layers. All three get
-finer from one level to the next, so the change in a result shows the error of each.
+that fan out from a notch line are then made narrow, and last they are cut into layers. All three
+get finer from one level to the next, so the change in a result shows the error of each.
 """
 
 from __future__ import annotations
@@ -50,7 +50,7 @@ class Grading:
 
     @classmethod
     def start(cls, coarse: Mesh, length: float, mirrors: tuple[int, ...] = ()) -> Grading:
-        """Level 0."""
+        """The first, coarsest level. `length` is c, and `mirrors` are the faces of symmetry."""
         sizes = coarse.edge_lengths[coarse.cell_edges].mean(axis=1)
         corners = np.flatnonzero(line_corners(coarse, mirrors))
         levels = np.zeros(len(sizes), dtype=int)
@@ -58,7 +58,7 @@ class Grading:
         return first._split(_bridges(coarse))
 
     def refined(self, hot: Mask, hot_surface: Mask) -> Grading:
-        """The next level. The masks are on the core's vertices.
+        """The next level. The masks mark the core's vertices where a maximum may be.
 
         A plane mesh is halved everywhere. A solid one is refined most around the `hot` vertices.
         """
@@ -102,7 +102,7 @@ class Grading:
         return levels
 
     def level_at(self, point: Floats, notch_line: int) -> int:
-        """The level of the vertex nearest to a point on a notch line, or on the surface for NONE."""
+        """The level of the nearest vertex on a notch line, or on the surface for the line NONE."""
         core, levels = self.core, self.vertex_levels
         if notch_line == NONE:
             vertices = np.arange(core.vertex_count)
@@ -124,7 +124,7 @@ class Grading:
         return replace(self, core=core, **inherited)
 
     def _fineness(self, levels: Ints | int) -> Floats:
-        """A plane mesh can afford to start finer and to take longer steps."""
+        """How fine the layers are at these levels. A plane mesh starts finer, with longer steps."""
         return np.asarray(2 * levels + 2 if self.core.dimension == 2 else 1.25 * levels)
 
     def _too_long(self) -> Mask:
@@ -140,7 +140,7 @@ class Grading:
         return np.asarray(marked | on_line & (mesh.edge_lengths > at_corner[mesh.edges].min(1)))
 
     def _too_wide(self) -> Mask:
-        """Edges that join two notch lines, or else those that span too wide an angle from one."""
+        """Mark the edges that join two notch lines, or else those that span a wide angle at one."""
         mesh = self.core
         if (marked := _bridges(mesh)).any():
             return marked
@@ -160,15 +160,15 @@ class Grading:
 
 
 def _divisible(mesh: Mesh) -> Mask:
-    """All edges but those that lead away from a notch line, which the layers refine.
+    """Mark all edges but those that lead away from a notch line, which the layers refine.
 
-    Halving one would leave the cells beyond it as large as their distance from the notch line.
+    Halving one would leave the cells beyond it as large as their distance from the line.
     """
     return np.asarray((mesh.notch_lines[mesh.edges] != NONE).sum(axis=1) != 1)
 
 
 def _bridges(mesh: Mesh, hub: Mask | None = None) -> Mask:
-    """Edges from hub to hub that do not run along the hubs. By default those are the notch lines."""
+    """Mark the edges that cross from one notch line, or `hub` vertex, to another."""
     hub = mesh.notch_lines != NONE if hub is None else hub
     return np.asarray(hub[mesh.edges[:, 0]] & hub[mesh.edges[:, 1]] & ~hub[mesh.vertex_count :])
 
@@ -186,7 +186,7 @@ def _layer_notch_lines(mesh: Mesh, length: float, fineness: Floats) -> Mesh:
 
 
 def _layer_face(mesh: Mesh, face: int, length: float, fineness: float) -> Mesh:
-    """The zero normal gradient makes a boundary layer in σ_eff, about c thick."""
+    """Add thin layers under a free face, where σ_eff has a boundary layer about c thick."""
     while (marked := _bridges(mesh, mesh.nodes_on((face,)))).any():
         mesh, _ = split_edges(mesh, marked, mesh.edge_lengths)
     nodes, normals = nodal_normals(mesh, (face,))

@@ -77,7 +77,10 @@ def maximum(mesh: Mesh, fields: Floats, nodes: Ints, allowed: Callable[[Floats],
 
 @kernel
 def _bound(fields: Floats, cells: Ints, edges: Ints, inside: Mask, bounds: Floats) -> None:
-    """In each cell with a node inside. A quadratic lies below its largest Bernstein coefficient."""
+    """Fill `bounds` with an upper bound of each field, in each cell that has a node `inside`.
+
+    A quadratic lies below its largest Bernstein coefficient.
+    """
     corners = cells.shape[1] - len(edges)
     for cell in range(len(cells)):
         touches = False

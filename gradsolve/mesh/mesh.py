@@ -102,7 +102,7 @@ class Mesh:
         return self._pieces(self.notch_lines == label)
 
     def rim(self, labels: tuple[int, ...], ignoring: tuple[int, ...] = ()) -> Ints:
-        """Like `line_pieces`, for where these faces meet others."""
+        """The corners (2D) or edges (3D) where these faces meet others. See `line_pieces`."""
         others = np.setdiff1d(self.faces[self.labelled_facets], labels + ignoring)
         return self._pieces(self.nodes_on(labels) & self.nodes_on(tuple(others)))
 

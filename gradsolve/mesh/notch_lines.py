@@ -10,13 +10,13 @@ _KINK = np.radians(20)  # a notch line that turns by more has a corner
 
 
 def angle_between(one: Floats, other: Floats) -> Floats:
-    """Between the rows of two arrays of vectors, radians."""
+    """The angle between each row of two arrays of vectors, radians."""
     lengths = np.linalg.norm(one, axis=1) * np.linalg.norm(other, axis=1)
     return np.asarray(np.arccos(np.clip((one * other).sum(axis=1) / (lengths + 1e-300), -1, 1)))
 
 
 def line_directions(mesh: Mesh) -> tuple[Ints, Floats]:
-    """Both ends of every edge of a notch line, and the unit tangent that leads from each along it."""
+    """Both ends of each edge of a notch line, and the unit tangent from each along the edge."""
     middle = mesh.vertex_count + np.flatnonzero(mesh.notch_lines[mesh.vertex_count :] != NONE)
     ends = mesh.edges[middle - mesh.vertex_count]
     here, there = ends.ravel(), ends[:, ::-1].ravel()
@@ -25,7 +25,7 @@ def line_directions(mesh: Mesh) -> tuple[Ints, Floats]:
 
 
 def line_corners(mesh: Mesh, mirrors: tuple[int, ...]) -> Mask:
-    """The vertices where a notch line turns, forks or ends. It goes on through the `mirrors` faces."""
+    """Mark the vertices where a notch line turns, forks or ends, except at a mirror plane."""
     vertices, tangents = line_directions(mesh)
     total = np.zeros_like(mesh.points)
     np.add.at(total, vertices, tangents)

@@ -20,7 +20,10 @@ from gradsolve.mesh.mesh import NONE, Mesh, number_nodes
 
 @dataclass(frozen=True)
 class Kind:
-    """An element, with its nodes in the order of VTK and meshio. Each digit is a vertex."""
+    """A type of element, with its nodes in the order of VTK.
+
+    In its texts, each digit is a vertex.
+    """
 
     corners: str  # the place of each vertex
     faces: str  # each seen from outside turns left
@@ -40,7 +43,7 @@ class Kind:
 
     @cached_property
     def linear_weights(self) -> Floats:
-        """Of the vertices in the place of each further node, (further nodes, vertices)."""
+        """The weights of the vertices in each other node's position, (other nodes, vertices)."""
         vertices = np.arange(self.corner_count)
         amid = [np.isin(vertices, list(map(int, word))) / len(word) for word in self.extra.split()]
         return np.reshape(amid, (-1, self.corner_count))
@@ -63,7 +66,7 @@ class Kind:
         return sum(self.groups)
 
     def shape_functions(self, places: Floats) -> Floats:
-        """(places, nodes)."""
+        """The shape functions at some points of the reference element, (points, nodes)."""
         powers = np.array(list(product(range(3), repeat=self.dimension)))
         degrees = np.add.reduceat(powers, np.cumsum((0, *self.groups[:-1])), axis=1)
         kept = degrees.max(axis=1) <= (2 if self.extra else 1)
@@ -117,12 +120,12 @@ class Cut:
     _sources: list[tuple[Ints, Ints, Floats]]  # new nodes, the old ones for each, and their weights
 
     def at_nodes(self, values: Floats) -> Floats:
-        """From values at the old nodes, (nodes, components)."""
+        """Interpolate values at the old nodes, (nodes, components), to the new ones."""
         return _interpolate(self._sources, values, len(self.mesh.points))
 
 
 def cut(points: Floats, blocks: Sequence[Block]) -> Cut:
-    """An element that is inverted or flat is an error."""
+    """Cut elements into quadratic simplices. One that is inverted or flat raises InvertedError."""
     pieces = [_pieces(points, block) for block in blocks]
     vertices = np.concatenate(
         [block.cells[rows[:, None], own] for block, (rows, own) in zip(blocks, pieces, strict=True)]
@@ -165,7 +168,7 @@ def _interpolate(sources: list[tuple[Ints, Ints, Floats]], values: Floats, count
 
 
 def _pieces(points: Floats, block: Block) -> tuple[Ints, Ints]:
-    """For each simplex, its element and its vertices there, positively oriented."""
+    """Cut a block into positively oriented simplices: the element of each, and its corners."""
     kind, cells = KINDS[block.kind], block.cells
     apex = cells[:, : kind.corner_count].argmin(axis=1)
     lowest = cells[np.arange(len(cells)), apex]

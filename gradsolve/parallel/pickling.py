@@ -22,7 +22,7 @@ def dumps(value: Any) -> bytes:
 
 @contextmanager
 def sending_code_of(definitions: Iterable[Any]) -> Iterator[None]:
-    """In this block, pickles hold the code of the user's own modules that define these too.
+    """Within this block, pickles also hold the code of the user's modules that define these.
 
     A worker on another machine could not import those. It has the installed packages.
     """

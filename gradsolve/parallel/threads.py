@@ -49,7 +49,7 @@ def together(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
 
 
 def _alone(job: Callable[[], Any]) -> Any:
-    """A job that waited for the pool from inside it would wait for ever."""
+    """Run a job with its own parallel work kept on this thread, or it would wait for ever."""
     _THIS_THREAD.shares = True
     try:
         return job()

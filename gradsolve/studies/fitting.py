@@ -13,7 +13,7 @@ _LEAST_SCATTER = 1e-3  # in log₁₀ N: the meshes' errors alone make this much
 
 @dataclass(frozen=True)
 class Line:
-    """Logarithms are to the base 10."""
+    """The fitted line log N = intercept − slope·log Δσ, with logarithms to the base 10."""
 
     intercept: float
     slope: float
@@ -22,7 +22,10 @@ class Line:
 
 
 def fit(log_stress: Floats, log_cycles: Floats, ran_out: Mask, slope: float | None) -> Line:
-    """A run-out says only that its life is longer. The slope is fitted unless it is given."""
+    """Fit the line, and its slope unless that is given.
+
+    A run-out says only that it lived longer.
+    """
     centre, broke = log_stress[~ran_out].mean(), ~ran_out
     terms = np.column_stack([np.ones(len(broke)), centre - log_stress])[:, : 1 if slope else 2]
     lives = log_cycles - (slope or 0) * (centre - log_stress)

@@ -13,7 +13,7 @@ FORMAT = 1
 
 
 class Journal:
-    """Opening one takes up what an earlier run of the same study has left."""
+    """The file of finished rows. Opening it takes up what an earlier run of the study left."""
 
     def __init__(self, path: Path, fingerprint: str, count: int) -> None:
         self.path, self.done = path, 0
@@ -37,7 +37,7 @@ class Journal:
         self.done += 1
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        """In the order of the points."""
+        """Yield the rows, in the order of the points."""
         for offset in self._offsets:
             self._file.seek(offset)
             yield json.loads(self._file.readline())["row"]

@@ -14,7 +14,10 @@ from gradsolve.io.case_file import changed, path_keys, tables_of
 
 @dataclass(frozen=True)
 class Parcel:
-    """It holds no Path: one made on Windows cannot be unpickled on Linux, nor the other way."""
+    """Cases with the contents of their files.
+
+    It holds no Path, since one made on Windows cannot be unpickled on Linux, nor the other way.
+    """
 
     tables: tuple[dict[str, Any], ...]  # of each case, with the names of `files` for its paths
     files: dict[str, bytes]  # by their relative names, with forward slashes
@@ -22,7 +25,10 @@ class Parcel:
 
     @classmethod
     def of(cls, cases: Iterable[Case], files: Mapping[Path, bytes]) -> Parcel:
-        """The files keep their places beside each other, since one may name another."""
+        """Pack cases with their files.
+
+        Those keep their relative places, as one may name another.
+        """
         whole = {path: Path(os.path.abspath(path)) for path in files}
         names = {}
         for number, drive in enumerate(dict.fromkeys(each.anchor for each in whole.values())):

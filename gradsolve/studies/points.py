@@ -19,7 +19,7 @@ MOST_POINTS = 1_000_000
 
 @dataclass(frozen=True)
 class Points:
-    """They are made when they are asked for, so their number costs no memory."""
+    """The points of a sweep. Each is made when it is asked for, so their number costs no memory."""
 
     keys: tuple[str, ...]
     count: int
@@ -133,7 +133,7 @@ def _round(value: float) -> float:
 
 
 def _plain(value: Any) -> Any:
-    """Without numpy's types, and without Path."""
+    """A value with numpy's types and Path turned into Python's plain ones."""
     return (
         str(value)
         if hasattr(value, "__fspath__")

@@ -33,7 +33,7 @@ _SETTINGS = {
 
 @dataclass(frozen=True)
 class Batch:
-    """All that a worker needs, also on another machine."""
+    """Some cases to solve, with all that a worker needs, even on another machine."""
 
     cases: tuple[Case, ...] | Parcel  # a parcel, unless the worker shares our disk
     methods: tuple[str, ...]
@@ -64,7 +64,7 @@ class WorkerPool:
         self._stopped = False
 
     def solve(self, batch: Batch) -> list[dict[str, Any]]:
-        """A row for each case."""
+        """Solve a batch, and return a row for each of its cases."""
         if batch.version != __version__:
             raise ComputationError(f"a worker has gradsolve {__version__}, not {batch.version}")
         if not isinstance(batch.cases, Parcel):
@@ -83,7 +83,10 @@ class WorkerPool:
             worker.close()
 
     def _row(self, case: Case, batch: Batch) -> dict[str, Any]:
-        """A process may die for a cause that is not the point's, so a new one tries once more."""
+        """Solve one case.
+
+        If its process dies, a new one tries again: the cause may lie elsewhere.
+        """
         for fresh in (False, True):
             worker = self._take(fresh)
             try:
@@ -111,7 +114,7 @@ class WorkerPool:
 
 
 def _solve(case: Case, methods: Sequence[str]) -> dict[str, Any]:
-    """Runs in a worker. Its first job imports the solver, and leaves gmsh open for the rest."""
+    """Solve one case in a worker. The first call imports the solver, and leaves gmsh open."""
     if first := "gradsolve.studies.row" not in sys.modules:
         gc.disable()  # the imports make many objects and no garbage
     from gradsolve.studies.row import row_of
@@ -129,5 +132,5 @@ _POOLS: dict[int, WorkerPool] = {}
 
 
 def solve_batch(batch: Batch) -> list[dict[str, Any]]:
-    """What is sent to the user's executor. Each of its processes keeps a crew of its own."""
+    """The job for the user's executor. Each of its processes keeps its own worker pool."""
     return _POOLS.setdefault(os.getpid(), WorkerPool()).solve(batch)

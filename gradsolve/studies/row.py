@@ -42,7 +42,7 @@ def row_of(case: Case, methods: Sequence[str]) -> dict[str, Any]:
 
 
 def _assess(case: Case) -> Findings:
-    """Points that differ only in the size of their load, or in their curve, share one solve."""
+    """Assess a case. Points that differ only in load size, or in their curve, share one solve."""
     if isinstance(case.joint, FeResult) or callable(case.analysis.equivalent_stress):
         return assess(case)
     loading = loading_of(case)

@@ -41,7 +41,7 @@ _RESULTS = (
 
 @dataclass(frozen=True)
 class Study:
-    """Making one refuses a key that no point can have."""
+    """A case and the points of its sweep. Making one refuses a key that no point can have."""
 
     case: Case
     points: Points
@@ -84,7 +84,7 @@ class Study:
         return changed(self._tables, changes, self.folder)
 
     def batches(self) -> Iterator[list[int]]:
-        """The points that share one solution go together."""
+        """Yield lists of points. Those that share one solution are in the same list."""
         count = self.points.count
         if not any(fold(key).startswith(_LEAVE_THE_MESH) for key in self.points.keys):
             yield from ([index] for index in range(count))
@@ -102,8 +102,10 @@ class Study:
             yield batch
 
     def fingerprint(self) -> str:
-        """Of all that decides the rows, the contents of files too. Defaults are left out, so a
-        later version's new keys do not change it."""
+        """A hash of all that decides the rows, the contents of files too.
+
+        Defaults are left out, so a later version's new keys do not change it.
+        """
         whole = hashlib.sha256(_json([_given(self.case), self.points.keys, self.methods]))
 
         @cache
@@ -125,7 +127,7 @@ class Study:
         return tables_of(with_paths(self.case, Path.absolute))
 
     def _refuse_near_key(self, label: str) -> None:
-        """A slip in a heading must not leave a key unset."""
+        """Refuse a label that is nearly a key, since a slip would leave that key unset."""
         values = [self.points[k][label] for k in range(min(self.points.count, _TRIED))]
         numeric = any(is_number(str(value)) for value in values)
         meant = nearest_key(label, [self.case], numeric)

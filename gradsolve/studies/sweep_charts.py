@@ -20,7 +20,7 @@ _MOST_PANELS = 6
 
 
 def sweep_chart(keys: Sequence[str], rows: Rows) -> Picture:
-    """Keys that do not change, and labels beside numbers, are left out."""
+    """Draw a sweep. Keys that do not change, and labels beside numbers, are left out."""
     counts = {key: len({str(row[key]) for row in rows}) for key in keys}
     varied = [key for key in keys if counts[key] > 1 and "." in key] or list(keys[:1])
     numeric = all(_is_number(row[key]) for row in rows for key in varied)

@@ -14,7 +14,7 @@ _MOST_REMARKS = 8
 def summarise_sweep(
     keys: Sequence[str], rows: Iterable[Mapping[str, Any]], account: Account, most: int = 50
 ) -> Summary:
-    """The rows are read once, and only the first `most` are kept."""
+    """Summarise the rows in one pass, and keep the first `most` for the table."""
     table, counts, remarks = list[list[str]](), Counter[str](), Counter[str]()
     shortest: Mapping[str, Any] | None = None
     notes = dict.fromkeys(input_notes(account.columns, account.notes))

@@ -14,7 +14,7 @@ _MOST_LOADS = 12
 
 
 def draw_group(sizes: Sizes) -> Picture:
-    """Under the governing load case."""
+    """Draw the group and the force along its welds, under the governing load case."""
     name, runs = sizes.governing_case, sizes.group.runs()
     spread, peak, shares = (
         distributions(sizes.group)[name],

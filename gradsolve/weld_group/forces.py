@@ -18,7 +18,7 @@ _SAMPLES = 96  # round an arc, on which a measure has at most four maxima
 
 @dataclass(frozen=True)
 class Distribution:
-    """f = a·(F/A + ω × r). Its parts in the plane are complex numbers."""
+    """The force along the welds, f = a·(F/A + ω × r). Vectors in the plane are complex numbers."""
 
     centroid: complex
     shear: complex
@@ -56,7 +56,7 @@ class Distribution:
         )
 
     def force(self, run: Run, share: float) -> Vector:
-        """That the part puts on the weld, N/mm: along x, y and z."""
+        """The force on the weld at a `share` of the way along a run, N/mm, along x, y and z."""
         arm, throat = run.path.point(share) - self.centroid, run.throat or 1
         in_plane = throat * (self.shear + 1j * self.twist * arm)
         return (

@@ -87,7 +87,7 @@ class Weld(Record):
 
 
 class GroupLoad(Record):
-    """Loads of the same case act together."""
+    """A force and a moment on the group. Loads of the same case act together."""
 
     force: Point | None = key(_VECTOR, "N", default=None)
     at: Point | None = key(several(COORDINATE, 2, 3), "mm; the centroid by default", default=None)
@@ -100,7 +100,7 @@ class GroupLoad(Record):
 
 
 class Strength(Record):
-    """For the check of EN 1993-1-8, section 4.5."""
+    """The material and the factors for the check of EN 1993-1-8, section 4.5."""
 
     ultimate_strength: float = key(number(1, 1e4, "MPa"), "f_u of the weaker part, MPa")
     correlation_factor: float = key(number(0.5, 2), "β_w", default=1.0)
@@ -112,7 +112,7 @@ class Strength(Record):
 
 
 class Fatigue(Record):
-    """Takes one load case as a range."""
+    """A fatigue check, which takes one load case as a range."""
 
     fat_class: float = key(number(1, 1e4, "MPa"), "of the throat stress, such as 36, MPa")
     case: str | None = key(

@@ -31,7 +31,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Arc:
-    """Anticlockwise from the angle `first` through `sweep`, radians."""
+    """A circular weld, anticlockwise from the angle `first` through `sweep`, radians."""
 
     centre: complex
     radius: float
@@ -49,7 +49,7 @@ class Arc:
         return 1j * cmath.exp(1j * (self.first + share * self.sweep))
 
     def moments(self, origin: complex) -> tuple[complex, float, complex]:
-        """As for a line."""
+        """∫ z ds, ∫ |z|² ds and ∫ z² ds, with z measured from the origin."""
         centre, middle = self.centre - origin, self.point(0.5) - self.centre
         once = middle * math.sin(self.sweep / 2) / (self.sweep / 2)
         twice = middle**2 * math.sin(self.sweep) / self.sweep

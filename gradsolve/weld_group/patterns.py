@@ -17,7 +17,7 @@ PATTERNS: dict[str, tuple[tuple[str, ...], tuple[tuple[complex, ...], ...]]] = {
 
 
 def lines_of(pattern: str, width: float, height: float, origin: complex) -> list[Line]:
-    """The origin is the centre; or, of a channel and a U, the middle of the closed side."""
+    """The welds of a pattern. `origin` is its centre, or the middle of a channel's or U's back."""
     runs = (
         [origin + complex(z.real * width, z.imag * height) / 2 for z in run]
         for run in PATTERNS[pattern][1]

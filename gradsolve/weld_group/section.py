@@ -10,7 +10,7 @@ from gradsolve.weld_group.group import Run
 
 @dataclass(frozen=True)
 class Section:
-    """Second moments are about the centroid, mm⁴. Without throats, they are for one of 1 mm."""
+    """A group's area and its second moments about the centroid, mm⁴. The default throat is 1 mm."""
 
     length: float  # mm
     area: float

@@ -35,7 +35,7 @@ class Methods:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Of one load case, or the worst of all."""
+    """The peak force, and the throat that it needs: of one load case, or the worst of all."""
 
     peak: Peak
     required_throat: Methods | None  # mm, for strength alone
@@ -44,7 +44,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class FatigueLife:
-    """At the point of the highest throat stress range."""
+    """The life at the point of the highest throat stress range."""
 
     stress_range: float  # MPa
     throat: float  # mm
@@ -106,7 +106,7 @@ def size(group: WeldGroup) -> Sizes:
 
 
 def distributions(group: WeldGroup) -> dict[str, Distribution]:
-    """By load case."""
+    """The force along the welds under each load case, by its name."""
     section = section_of(group.runs())
     return {
         name: Distribution.of(section, [x for x in group.loads if x.case == name])
@@ -183,7 +183,7 @@ def _extent(runs: Sequence[Run]) -> float:
 
 
 def _too_small(runs: Sequence[Run], design: Strength, throat: float) -> Iterator[str]:
-    """Runs that meet end to end are one weld."""
+    """Yield warnings for welds that are too short or thin. Runs that meet end to end are one."""
     chain = list(range(len(runs)))
     ends = [(run.path.point(0), run.path.point(1)) for run in runs]
     for one, other in combinations(range(len(runs)), 2):

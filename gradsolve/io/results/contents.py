@@ -18,7 +18,7 @@ SINGLE_PRECISION = 7  # significant digits
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """Its values are read when needed. With them comes which rows have any, if not all."""
+    """One field of a result. `read` gives its values, and a mask if only some rows have any."""
 
     width: int
     read: Callable[[], tuple[Floats, Mask | None]]  # (nodes or elements, width)
@@ -33,7 +33,7 @@ Step = dict[str, Field]
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """In the file's own units. No file stays open or mapped for it."""
+    """The mesh and the steps of a result, in the file's units. It keeps no file open."""
 
     points: Floats
     node_numbers: Ints
@@ -50,7 +50,7 @@ class Contents:
 
 @contextmanager
 def parsing(path: Path) -> Iterator[None]:
-    """A damaged file can fail anywhere in its reader, and with any exception."""
+    """Turn any exception in the block into an InputError: a damaged file can fail anywhere."""
     try:
         yield
     except (InputError, MemoryError):

@@ -23,7 +23,7 @@ def dimension_of(block: Block) -> int:
 
 
 def model_dimension(points: Floats, blocks: Sequence[Block]) -> int:
-    """2 or 3. Shells are refused, unless they only mark the boundary of solids."""
+    """Whether the model is plane, 2, or solid, 3. Shells are refused, unless they cover solids."""
     blocks = [block for block in blocks if len(block.cells)]
     for block in blocks:
         if block.kind not in KINDS and not block.kind.startswith(("line", "vertex")):
@@ -76,7 +76,7 @@ def about_beams(points: Floats, blocks: Sequence[Block], dimension: int) -> str:
 
 
 def in_order(points: Floats, block: Block) -> Block:
-    """The same block, unless the places of its further nodes show that they are in another order.
+    """Renumber the mid-side nodes of a block, if their positions show another order.
 
     Converters often keep the order of the format that they came from.
     """
@@ -141,7 +141,7 @@ def fill_from_corners(blocks: Sequence[Block], stress: Floats, known: Mask) -> b
 
 
 def about_rounding(points: Floats, blocks: Sequence[Block], digits: int, unit: float) -> str:
-    """What to say if coordinates of so few digits distort elements. `unit` is the file's, in mm."""
+    """A warning if coordinates of so few digits distort elements. `unit` is the file's, in mm."""
     sizes = np.maximum(np.abs(points).max(axis=1) / unit, 1e-300)
     steps = unit * 10 ** (np.floor(np.log10(sizes)) + 1 - digits)
     worst, node = _COARSE_ROUNDING, None

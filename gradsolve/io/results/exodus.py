@@ -37,7 +37,7 @@ _ORDERS = {
 
 
 def read_exodus(path: Path) -> Contents:
-    """The steps count from 1. A field is read when it is needed."""
+    """Read an Exodus II file. Its steps count from 1, and a field is read when it is needed."""
     with _opened(path) as variables:
         if "node_num_map" in variables and "int_n_stat" in variables:
             raise InputError("is one piece of a parallel result. Join the pieces with epu")
@@ -97,7 +97,7 @@ class _Late:
 
 
 def _blocks(variables: Any) -> dict[int, Block]:
-    """By their place in the file, from 1. A block may be empty."""
+    """The blocks of elements, by their number in the file. A block may be empty."""
     found = (re.fullmatch(r"connect(\d+)", name) for name in variables)
     places = sorted(int(each[1]) for each in found if each)
     cells = {place: np.array(variables[f"connect{place}"][:], dtype=int) - 1 for place in places}
@@ -144,7 +144,7 @@ def _fields(path: Path, variables: Any, blocks: dict[int, Block], step: int) -> 
 
 
 def _at_nodes(path: Path, number: int, step: int, width: int) -> tuple[Floats, None]:
-    """Older files keep all nodal variables in one array."""
+    """Read one nodal variable of one step. Older files keep all of them in one array."""
     with _opened(path) as variables:
         name, index = f"vals_nod_var{number}", (step,)
         if name not in variables:
@@ -153,7 +153,7 @@ def _at_nodes(path: Path, number: int, step: int, width: int) -> tuple[Floats, N
 
 
 def _in_cells(path: Path, number: int, step: int, sizes: dict[int, int]) -> tuple[Floats, Mask]:
-    """A block need not have every variable."""
+    """Read one element variable of one step, with a mask of the elements that have it."""
     values, known = [], []
     with _opened(path) as variables:
         for place, size in sizes.items():

@@ -134,12 +134,12 @@ class _Reader:
 
 
 def _form(header: bytes) -> int:
-    """0 and 1 are short and long text; 2 and 3 are binary, of single and double precision."""
+    """A block's format: 0 and 1 are short and long text; 2 and 3 single and double binary."""
     return int(header[73:75].strip() or 0)
 
 
 def read_frd(path: Path) -> Contents:
-    """A field is read when it is needed."""
+    """Read a CalculiX result. A field is read when it is needed."""
     with _mapped(path) as mapped:
         data, start = cast(Data, mapped), mapped[:100]
         wide = encoding_of(start).startswith(("utf-16", "utf-32"))
@@ -175,13 +175,13 @@ def read_frd(path: Path) -> Contents:
 
 
 def _mapped(path: Path) -> mmap.mmap:
-    """Windows cannot overwrite a file while it is mapped, so this is for a `with` block only."""
+    """Map a file into memory for a `with` block only: Windows cannot overwrite a mapped file."""
     with path.open("rb") as file:
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
 def _with_beams_as_lines(blocks: list[Block], nodes: int) -> list[Block]:
-    """Unless asked for 2D output, CalculiX writes a beam as a row of hexahedra, one to its section.
+    """Replace by lines the rows of hexahedra that CalculiX writes for beams.
 
     No node of such a row is in more than two elements, and all come after those of the solids.
     """
@@ -201,7 +201,10 @@ def _with_beams_as_lines(blocks: list[Block], nodes: int) -> list[Block]:
 
 
 def _is_axisymmetric(points: Floats) -> bool:
-    """The file does not say so. But CalculiX turns such a section into place, which leaves each
-    node of its elements the rounding error x·cos 90° for a z, where plane elements have 0."""
+    """Whether a plane model is the section of a body of revolution.
+
+    The file does not say so. But CalculiX turns such a section into place, which leaves each node
+    the rounding error x·cos 90° for its z, where plane elements have 0.
+    """
     x, _, z = points[points[:, 0] > 0].T
     return bool(len(x) and np.mean(np.isclose(z / x, np.cos(np.pi / 2), 1e-3, 0)) > 0.5)

@@ -25,7 +25,7 @@ def binary(width: int, form: int) -> np.dtype[Any]:
 def values(
     data: Data, start: int, end: int, count: int, width: int, form: int
 ) -> tuple[Ints, Floats]:
-    """The numbers of some nodes, and `width` values for each."""
+    """Read nodal records. Returns the nodes' numbers and their values, (nodes, width)."""
     if form >= 2:
         table = np.frombuffer(data[start:end], binary(width, form), count)
         return table["number"].astype(int), table["values"].astype(float)
@@ -53,7 +53,10 @@ def values(
 
 
 def text_elements(data: Data, start: int, end: int, widths: dict[int, int], form: int) -> Elements:
-    """A record is -1, its number, its type and two more numbers; then lines of -2 and nodes."""
+    """Read the element records of a text file.
+
+    A record is -1, its number, its type and two more numbers; then lines of -2 and nodes.
+    """
     parts, size = [np.empty(0, int)], 10 if form else 5
     for _, text, lines in _pieces(data, start, end):
         gaps = lines[:, None] + np.arange(3, 80 if size == 5 else 100, size)
@@ -74,7 +77,10 @@ def text_elements(data: Data, start: int, end: int, widths: dict[int, int], form
 def binary_elements(
     data: Data, start: int, count: int, widths: dict[int, int]
 ) -> tuple[Elements, int]:
-    """A record is its number, its type, two more numbers and its nodes. Also returns their end."""
+    """Read the element records of a binary file, and return also where they end.
+
+    A record is its number, its type, two more numbers and its nodes.
+    """
     # A copy, since a mapped file cannot be closed while an array refers to it.
     part = data[start : start + 4 * count * (4 + max(widths.values()))]
     words = np.frombuffer(part, "<i4", len(part) // 4)

@@ -16,7 +16,7 @@ from gradsolve.mesh.simplices import KINDS, Block
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The numbers of a block's elements are their rows in the fields of the cells."""
+    """A mesh with its fields. The `numbers` of a block are its elements' rows in `in_cells`."""
 
     points: Floats
     blocks: list[Block]
@@ -35,7 +35,7 @@ class Grid:
                 )
 
     def fields(self) -> Step:
-        """Those in the cells are put in the order of the blocks."""
+        """All fields by name, with those of the cells put in the order of the blocks."""
         rows = np.concatenate([np.empty(0, int), *(block.numbers for block in self.blocks)])
 
         def one(name: str, values: Any, per_cell: bool) -> Field:
@@ -53,7 +53,7 @@ class Grid:
 
 
 def contents_of(steps: Sequence[Grid], order: str | None, **more: Any) -> Contents:
-    """Of grids with the same mesh. `more` are further attributes of the contents."""
+    """Make a result from one grid for each step. `more` are further attributes of it."""
     points = np.asarray(steps[0].points)
     blocks = [Block(x.kind, x.cells.astype(np.int32), x.numbers) for x in steps[0].blocks]
     return Contents(

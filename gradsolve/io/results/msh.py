@@ -26,7 +26,7 @@ _AVERAGED = "The file has stresses at each element's own nodes. They are average
 
 
 def read_msh(path: Path) -> Contents:
-    """The steps count from 1. Views with the same name are steps too."""
+    """Read a gmsh file. Its steps count from 1, and views with the same name are steps too."""
     import_gmsh()  # so that a missing library is not taken for a damaged file
     with private_folder() as folder:
         _copy_checked(path, copy := folder / "result.msh")
@@ -71,7 +71,7 @@ def _copy_checked(path: Path, copy: Path) -> None:
 
 
 def _block(elements: Elements, tags: Ints) -> Block:
-    """The nodes are put in our order by their places in the reference element."""
+    """Make a block of gmsh's elements, ordering their nodes by the reference element."""
     family, count = elements.name.split()[0], elements.nodes.shape[1]
     kind, cells = (
         _FAMILIES.get(family, family.lower()),
@@ -96,7 +96,7 @@ def _rows(view: Data, wanted: Ints) -> tuple[Floats, Mask]:
 
 
 def _averaged(view: Data, elements: Sequence[Elements], tags: Ints) -> tuple[Floats, Mask]:
-    """Over the elements of the highest dimension that have values."""
+    """Average element-node data at the nodes, over the elements of the highest dimension."""
     sums, counts = np.zeros((len(tags), view.width)), np.zeros(len(tags))
     dimension = max(each.places.shape[1] for each in elements)
     for each in (each for each in elements if each.places.shape[1] == dimension):

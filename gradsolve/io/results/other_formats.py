@@ -28,7 +28,7 @@ _UNREAD_XDMF = {
 
 
 def read_with_meshio(path: Path) -> Contents:
-    """A time series of XDMF has steps; any other file is one step."""
+    """Read a result through meshio. A time series of XDMF has steps; any other file has one."""
     (name,) = meshio.extension_to_filetypes[path.suffix.lower()]
     # meshio has the nodes of this wedge in some of its tables only.
     with suppress(AttributeError):
@@ -45,7 +45,10 @@ def read_with_meshio(path: Path) -> Contents:
 
 
 def from_arrays(points: Any, cells: Any, name: str, values: Any) -> Contents:
-    """`cells` maps meshio's names of elements to their nodes. One kind may be a plain array."""
+    """Make a result from arrays, with one field of that `name`.
+
+    `cells` maps meshio's names of elements to their nodes. One kind may be a plain array.
+    """
     try:
         points = np.asarray(points, dtype=float)
         if not isinstance(cells, Mapping):
@@ -80,7 +83,7 @@ def _read(path: Path, name: str) -> list[Grid]:
 
 
 def _time_series(path: Path) -> list[Grid]:
-    """meshio takes the first step's mesh for all, so a step that has its own is compared."""
+    """Read the steps of an XDMF series, and check that they all have the first one's mesh."""
     with meshio.xdmf.TimeSeriesReader(path) as series:
         points, cells = series.read_points_cells()
         steps = []
@@ -97,7 +100,7 @@ def _time_series(path: Path) -> list[Grid]:
 
 
 def _med_components(path: Path) -> dict[str, tuple[str, ...]]:
-    """MED has 16 letters for each name. meshio calls a field's steps "name[0] - time" and so on."""
+    """The names of each field's components in a MED file, where each has 16 letters."""
     import h5py
 
     names: dict[str, tuple[str, ...]] = {}
@@ -127,7 +130,7 @@ def _grid(
 
 
 def _blocks(kinds: Any) -> list[Block]:
-    """From pairs of a name and the nodes of its elements. They are numbered through, from 0."""
+    """Make blocks from pairs of a name and the nodes of its elements, numbered from 0."""
     blocks, first = [], 0
     for kind, nodes in kinds:
         blocks.append(Block(kind, np.asarray(nodes), first + np.arange(len(nodes))))

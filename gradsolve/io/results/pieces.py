@@ -49,7 +49,7 @@ def joined(pieces: Sequence[Grid]) -> Contents:
 
 
 def once(block: Block, places: Ints | None = None) -> Block:
-    """Less the elements that repeat another: by their nodes, or by the `places` of those."""
+    """A block without the elements that repeat another, by their nodes or by their `places`."""
     _, later = equal_rows(block.cells if places is None else places[block.cells])
     return Block(block.kind, np.delete(block.cells, later, 0), np.delete(block.numbers, later))
 
@@ -65,7 +65,7 @@ def _without_ghosts(grid: Grid) -> Grid:
 
 
 def _stacked(pieces: Sequence[Grid]) -> Grid:
-    """Side by side, with one block of each kind. A field that a piece lacks is NaN there."""
+    """The pieces as one grid, not yet joined. A field that a piece lacks is NaN there."""
     nodes = [len(piece.points) for piece in pieces]
     cells = [1 + max(block.numbers.max() for block in piece.blocks) for piece in pieces]
     kinds: dict[tuple[str, int], list[tuple[Ints, Ints]]] = {}
@@ -136,7 +136,10 @@ def _touching_faces(blocks: Sequence[Block], places: Ints, owners: Ints) -> tupl
 
 
 def _seams(grid: Grid, one: Ints, other: Ints) -> tuple[Ints, Ints, tuple[str, ...]]:
-    """Those of the pairs of faces that are one face, and a warning if that is in doubt."""
+    """Of the pairs of faces that coincide, keep those that are a seam and not a slit.
+
+    Also returns a warning if that is in doubt.
+    """
     numbers = [name for name in grid.at_nodes if name.lower() in _GLOBAL_NUMBERS]
     displacements, stresses = telling_fields(grid.at_nodes)
     same = np.ones(len(one), dtype=bool)

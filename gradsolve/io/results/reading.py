@@ -27,7 +27,7 @@ from gradsolve.mesh.simplices import Block
 
 
 def read_result(case: Case, joint: FeResult) -> tuple[Loading, Imported]:
-    """The steps of a file are its load cases, as step_1 and so on."""
+    """Read another program's result. Its steps are the load cases step_1, step_2 and so on."""
     logging.getLogger(__name__).info("reading the result")
     if joint.file:
         check_readable(joint.file, LARGEST_FILE)
@@ -129,7 +129,7 @@ class _Source:
         )
 
     def _with_results(self) -> list[Mask]:
-        """Which elements of each block have them."""
+        """For each block, a mask of the elements that have results."""
         known = self.steps.known
         if self.steps.per_cell:
             return np.split(known, np.cumsum([len(block.cells) for block in self.blocks])[:-1])

@@ -15,7 +15,7 @@ from gradsolve.keys.rules import quoted, show
 
 
 class StepValues:
-    """Reads them, and keeps in its attributes what `ranges` has learnt about them."""
+    """Reads the values of steps. Its attributes then say which field they came from, and how."""
 
     def __init__(self, case: Case, joint: FeResult, contents: Contents, dimension: int) -> None:
         self._case, self._joint, self._contents, self._dimension = case, joint, contents, dimension
@@ -32,7 +32,7 @@ class StepValues:
             raise InputError("has solid elements, so joint.axisymmetric does not apply")
 
     def ranges(self, steps: Sequence[int | str | None]) -> list[Floats]:
-        """Of each load case; or of a harmonic result, its real and its imaginary part.
+        """The values of each step as a range; or the real and imaginary parts of a harmonic one.
 
         A step is given by its number, by the name of a field, or as None for the last.
         """
@@ -136,7 +136,7 @@ class StepValues:
         return stress * joint.megapascals
 
     def _refuse_shells(self, values: Floats, in_plane: int) -> None:
-        """`in_plane` is the number of components that a plane element has."""
+        """Refuse plane elements that have results beyond their first `in_plane` components."""
         if not self.per_cell:  # the far node of a spring may move in any way
             values = values[elements.nodes_of(len(values), self._blocks)]
         sizes = np.abs(np.nan_to_num(values)).max(axis=0, initial=0)

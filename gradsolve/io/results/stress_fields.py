@@ -24,7 +24,7 @@ _DISPLACEMENT = re.compile(r"disp|depl|deform|(^|[^a-z])u([^a-z]|$)", re.IGNOREC
 
 
 def gathered(fields: dict[str, Field]) -> dict[str, Field]:
-    """Also one field for each set of single components, such as S11, S22 and so on."""
+    """The fields, plus one for each set of single components, such as S11, S22 and so on."""
     sets: dict[str, list[str]] = {}
     for name, field in fields.items():
         if field.width == 1 and (found := _COMPONENT.fullmatch(name)):
@@ -48,7 +48,7 @@ def gathered(fields: dict[str, Field]) -> dict[str, Field]:
 
 
 def telling_fields(names: Iterable[str]) -> tuple[list[str], list[str]]:
-    """The names that are those of displacements, and of stresses."""
+    """Pick out the names of displacement fields, and those of stress fields."""
     names = list(names)
     stems = [found[1] if (found := _COMPONENT.fullmatch(name)) else name for name in names]
     displacements, stresses = (
@@ -121,7 +121,10 @@ def order_of(name: str, field: Field, given: Sequence[str] | None, usual: str | 
 
 
 def in_our_order(values: Floats, order: list[str], out_of_plane: float) -> Floats:
-    """A missing σ_zz is `out_of_plane` times the sum of the other two."""
+    """Reorder stresses as xx, yy, zz, xy, yz, xz.
+
+    A missing σ_zz is `out_of_plane` times the sum of the other two normal stresses.
+    """
     stress = np.zeros((len(values), 6))
     for column, name in enumerate(order):
         stress[:, _OURS.index(name)] += values[:, column] / order.count(name)
@@ -131,7 +134,7 @@ def in_our_order(values: Floats, order: list[str], out_of_plane: float) -> Float
 
 
 def other_orders(order: list[str]) -> dict[str, list[int]]:
-    """For each other usual order: how to turn a stress that was read in this one into it."""
+    """For each other usual order of components, the permutation from this one into it."""
     return {
         other: [_OURS.index(order[other.split().index(name)]) for name in _OURS]
         for other in _USUAL_ORDERS

@@ -28,7 +28,7 @@ _EMPTY = 0
 
 
 def blocks_of(types: Ints, ends: Ints, nodes: Ints) -> list[Block]:
-    """From each cell's type, and where its nodes end in the list of all cells' nodes."""
+    """Sort VTK's cells into blocks, from their types and where each one's nodes end."""
     ends, types = ends.astype(np.int64), types.astype(np.int64)
     widths, blocks = np.diff(ends, prepend=0), []
     if len(types) != len(ends) or widths.min(initial=0) < 0 or ends.max(initial=0) > len(nodes):

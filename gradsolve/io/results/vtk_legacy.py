@@ -29,7 +29,7 @@ _STRUCTURED = ("STRUCTURED_GRID", "STRUCTURED_POINTS", "RECTILINEAR_GRID")
 
 
 def read_vtk(path: Path) -> Contents:
-    """An unstructured or a structured grid, as one step."""
+    """Read a legacy VTK file of an unstructured or a structured grid, as one step."""
     data = read_bytes(path, LARGEST_FILE)
     if not data.startswith(b"#") or b"\n" not in data[:100]:  # an editor may have saved it
         data = read_text(path, LARGEST_FILE).encode()
@@ -107,7 +107,7 @@ class _Reader:
             self._final[section][name], self._components[name] = values, components
 
     def _array(self, kind: str, rows: int, width: int = 1) -> tuple[Any, tuple[str, ...]]:
-        """Its numbers, (rows, width), or None if it holds none; and the names of its components."""
+        """Read an array: its numbers, (rows, width), or None; and the names of its components."""
         kind, count, values = kind.lower(), rows * width, None
         if kind.endswith("string"):
             for _ in range(count):
@@ -141,7 +141,7 @@ class _Reader:
         return np.concatenate([*parts, np.array(words, dtype=kind)])
 
     def _string(self) -> None:
-        """Pass over one. In binary, its first two bits say how many bytes give its length."""
+        """Skip a string. In binary, its first two bits say how many bytes give its length."""
         if not self._binary:
             self._line()
             return
@@ -155,7 +155,7 @@ class _Reader:
         return line.decode("utf-8", "replace").strip()
 
     def _words(self) -> list[str]:
-        """Of the next line that is not empty; none at the end of the file."""
+        """The words of the next line that is not empty, or none at the end of the file."""
         while self._position < len(self._data):
             if words := self._line().split():
                 return words
@@ -169,7 +169,7 @@ class _Reader:
         return self._parts["POINTS"], blocks_of(self._parts["CELL_TYPES"], *self._parts["CELLS"])
 
     def _structured(self) -> tuple[Floats, list[Block]]:
-        """The nodes and the cells count through x first, then y, then z."""
+        """The nodes and cells of a structured grid, which counts through x, then y, then z."""
         parts, counts = self._parts, self._parts["DIMENSIONS"].astype(int)
         if counts.prod() > len(self._data):
             raise ValueError("it has too few numbers for its dimensions")

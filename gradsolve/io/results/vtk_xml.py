@@ -24,12 +24,12 @@ from gradsolve.keys.rules import show
 
 
 def read_vtu(path: Path) -> Contents:
-    """One step, whose pieces are joined."""
+    """Read a VTU file as one step, and join its pieces."""
     return joined(_pieces(path))
 
 
 def read_pvtu(path: Path) -> Contents:
-    """The same, with the pieces in files of their own."""
+    """Read a PVTU file, whose pieces are in files of their own, and join them."""
     with parsing(path):
         sources = pieces_of(path)
     grids = []
@@ -86,7 +86,7 @@ class _File:
         return np.dtype(name.lower()).newbyteorder(self._ends)  # type: ignore[arg-type]
 
     def _array(self, array: Element, rows: int = -1) -> Any:
-        """(rows, components)."""
+        """Decode a DataArray, (rows, components)."""
         kind, form = self._type(array.attrib["type"]), array.get("format", "ascii")
         text = " ".join([array.text or "", *(child.tail or "" for child in array)])
         if form == "ascii":
@@ -118,7 +118,7 @@ class _File:
 
 
 def _decoded(text: bytes) -> bytes:
-    """A header and its data may each be encoded by themselves, with padding between them."""
+    """Decode base64, in which a header and its data may each have their own padding."""
     text = text.translate(None, b" \t\r\n")
     cut = text.find(b"=") // 4 * 4 + 4
     return base64.b64decode(text[:cut]) + base64.b64decode(text[cut:])

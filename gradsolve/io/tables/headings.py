@@ -74,7 +74,7 @@ class Meaning:
 
     @property
     def megapascals(self) -> float | None:
-        """In its unit, if that is one of stress."""
+        """The number of MPa in its unit, or None if that is no unit of stress."""
         return _STRESS_UNITS.get(_plain(self.unit))
 
     @property
@@ -89,7 +89,7 @@ class Meaning:
 
 @dataclass(frozen=True)
 class Heading:
-    """`text` is empty for a column that has none."""
+    """A column's heading, with what other rows say of it. `text` is empty if it has none."""
 
     text: str
     stated: tuple[str, ...] = ()  # about the column, in other rows
@@ -101,16 +101,19 @@ class Heading:
 
     @cached_property
     def name(self) -> str:
-        """As a key: its letter case, its spaces and a unit in brackets do not count."""
+        """The heading as a key: in lower case, with underscores, and without a unit in brackets."""
         return fold(" ".join(_BRACKETED.sub("", self.text).lstrip("#% ").split()))
 
     @property
     def words(self) -> tuple[str, ...]:
-        """Of its name, less any unit, multiplier or qualifier that is written without brackets."""
+        """The words of its name, less any unit, multiplier or qualifier among them."""
         return tuple(re.findall(r"[^\W_]+", self._parted[0].lower()))
 
     def meaning(self, in_name: bool = True) -> Meaning:
-        """Unless `in_name`, only brackets and other rows count, and the name is just a name."""
+        """Its unit, multiplier and qualifiers.
+
+        Unless `in_name`, the name itself is not searched.
+        """
         remarks = [*_REMARK.findall(self.text), *self.stated]
         has_unit = Meaning.of(remarks).unit
         for remark in self._parted[1] if in_name else ():

@@ -49,7 +49,10 @@ class Layout:
 
 
 def of_text(lines: Sequence[str], wanted: Wanted, comma_is_decimal: bool) -> Layout:
-    """Of the separators that show a wanted heading, take the one that the data bear out best."""
+    """Find the layout of a text table.
+
+    Of the separators that show a wanted heading, it takes the one that fits the data best.
+    """
     readings = {
         separator: [cells_of(line, separator) for line in lines] for separator in SEPARATORS
     }
@@ -82,7 +85,7 @@ def of_text(lines: Sequence[str], wanted: Wanted, comma_is_decimal: bool) -> Lay
 
 
 def cells_of(line: str, separator: str) -> list[Cell]:
-    """Between spaces, a unit in brackets stays with its heading."""
+    """Split a line into cells. Between spaces, a unit in brackets stays with its heading."""
     if separator != " " or not ("(" in line or "[" in line):
         return split(line, separator)
     glued = re.sub(
@@ -92,7 +95,7 @@ def cells_of(line: str, separator: str) -> list[Cell]:
 
 
 def of_rows(rows: Rows, wanted: Wanted, separator: str = "") -> Layout | None:
-    """The header is the row with most wanted headings before the data, or the last such row."""
+    """Find the header: the last row before the data that has most of the wanted headings."""
     top, used, timed = None, list[int](), wanted.logged and _is_timed(rows)
     for number, row in enumerate(rows):
         here = [k for k, x in enumerate(row) if _has_letter(x) and wanted.heading(Heading.of(x))]
@@ -117,7 +120,7 @@ def of_rows(rows: Rows, wanted: Wanted, separator: str = "") -> Layout | None:
 
 
 def without_header(rows: Rows, wanted: Wanted, separator: str = "") -> Layout:
-    """What the table has instead of a wanted heading: other headings, or none."""
+    """The layout of a table that lacks the wanted headings, and has others or none."""
     timed = wanted.logged and _is_timed(rows)
     data = [
         number
@@ -150,9 +153,10 @@ def _layout(
 
 
 def _header_above(rows: Rows, width: int) -> int | None:
-    """Among the rows over the data that are as wide as they: that over the units, or the last.
+    """The index of the header among the rows above the data, or None.
 
-    Over a lone column every title is that wide, so there a blank line ends the search.
+    It is as wide as the data: the row over the units, or else the last. Over a lone column every
+    title is that wide, so there a blank line ends the search.
     """
     header, units_seen = None, False
     for number in reversed(range(len(rows))):

@@ -32,7 +32,7 @@ _STARTS_WITH_TEXT = re.compile(r'\n[\s",;|]*[^-+\d\s".,;|]')
 
 
 class Sieve:
-    """For one pass over the data. `required` are the columns that must hold numbers."""
+    """Sorts the lines of a table, in one pass, into data, summaries and text between them."""
 
     def __init__(
         self,
@@ -41,7 +41,11 @@ class Sieve:
         values_of: Callable[[Row], Sequence[float]],
         data_so_far: Callable[[], Floats],
     ) -> None:
-        """The functions give the numbers of a row, and those of all rows passed, for summaries."""
+        """`required` are the columns that must hold numbers.
+
+        `values_of` gives a row's numbers, and `data_so_far` those of all rows that have passed.
+        Summaries are checked against them.
+        """
         self._layout, self._required = layout, required
         self._values_of, self._data_so_far = values_of, data_so_far
         self._labels = {label_of(at(row, layout.lead)) for row in layout.preamble} - {""}
@@ -89,7 +93,7 @@ class Sieve:
                 yield from self._before_data()
 
     def close(self) -> Iterator[Row]:
-        """At the end of the table."""
+        """Judge the lines that are still held at the end of the table, and yield any data."""
         yield from self._after_data()
         for row in self._waiting:
             self._skip(row)
@@ -129,7 +133,10 @@ class Sieve:
         return bool(names) and names == self._names
 
     def _hold(self, kind: str, row: Row, plainly: bool = True) -> Iterator[Row]:
-        """A total is judged at once. The others are summaries only at the end of the data."""
+        """Hold back a row that is named like a summary.
+
+        A total is judged at once. The other kinds are summaries only at the end of the data.
+        """
         self._named.append((kind, plainly, row))
         if kind == "total":
             yield from self._after_data()
@@ -138,7 +145,7 @@ class Sieve:
             yield self._as_data(*self._named.pop(0))
 
     def _as_data(self, kind: str, plainly: bool, row: Row) -> Row:
-        """A name that one row of data has, later ones may have too."""
+        """Pass a held row as data, and from now on accept its label in the data."""
         self._in_data.add(kind if plainly else "")
         return row
 
@@ -199,7 +206,7 @@ class Sieve:
                 )
 
     def _skip(self, row: Row) -> None:
-        """A line with numbers is noted apart, unless it is plainly a logger's setting."""
+        """Record a line as left out. One with numbers gets its own note, unless it is a setting."""
         lead = at(row[1], self._layout.lead)
         after_preamble = row[0] > len(self._layout.preamble)
         known = names_setting(lead) or (after_preamble and label_of(lead) in self._labels)

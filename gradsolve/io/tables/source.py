@@ -9,7 +9,7 @@ from gradsolve.keys.rules import show, suggestion
 
 
 class Source:
-    """Columns count from 0 here, and from 1 for the user."""
+    """A table with headings. Columns count from 0 here, and from 1 for the user."""
 
     def __init__(self, title: str, headings: Iterable[Heading]) -> None:
         self.title, self.headings = title, tuple(headings)
@@ -30,7 +30,7 @@ class Source:
         return ""
 
     def label(self, column: int) -> str:
-        """What a column is called in a result."""
+        """A column's name in a result: its heading, or "column 2"."""
         return self.headings[column].text or f"column {column + 1}"
 
     def matching(self, wanted: str | int) -> list[int]:

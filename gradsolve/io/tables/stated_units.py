@@ -57,7 +57,7 @@ def mentioned_unit(title: Rows) -> str:
 
 
 def _general_unit(cells: Sequence[str]) -> str:
-    """Of a list such as "mm, N, MPa", that of stress."""
+    """The unit of stress in a list such as "mm, N, MPa"."""
     found = _OF_ALL.fullmatch(" ".join(cells))
     text = found[1] if found else " ".join(cells[1:])
     words = re.split(r"[\s,;]+", text)

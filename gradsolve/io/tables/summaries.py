@@ -32,14 +32,14 @@ def mentions_summary(text: str) -> bool:
 
 
 def summary_named(cell: Cell) -> str | None:
-    """What a label calls its row: "total", "max", "min", "mean" or "other"."""
+    """The kind of summary that a label names: "total", "max", "min", "mean", "other" or None."""
     if not isinstance(cell, str) or (not cell[:1].isalpha() and cell[:1] != "∑"):
         return None
     return next((kind for kind, words in _SUMMARIES.items() if words.fullmatch(cell)), None)
 
 
 def summary_hinted(cell: Cell) -> str | None:
-    """The same for a label that only starts so, as "Max range" and "Max braking" both do.
+    """The kind of summary that a label starts with, as "Max range" and "Max braking" both do.
 
     It is "" for no label, or for "all".
     """

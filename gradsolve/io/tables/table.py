@@ -30,7 +30,7 @@ _FEWEST_AT_ONCE = 32  # lines that numpy's reader is worth starting for
 
 
 class TableFile(Source):
-    """Its header is the row that has the headings that are wanted."""
+    """A table in a text file or a workbook. Its header is the row with the wanted headings."""
 
     def __init__(self, path: Path, wanted: Wanted, mark: str | None = None) -> None:
         check_readable(path, LARGEST_FILE)
@@ -213,7 +213,7 @@ class TableFile(Source):
                 self._gap = 0 if sieve.is_between_data else self._gap or row[0]
 
     def _whole(self, row: Row) -> Row:
-        """With a cell for each column."""
+        """Pad a row to a cell for each column, or refuse it if its cells cannot be placed."""
         (number, cells), separator, width = row, self.layout.separator, len(self.headings)
         if self._gap:
             raise self.error((self._gap, []), 0, "is empty")
@@ -227,7 +227,7 @@ class TableFile(Source):
         return number, [*cells, *[""] * (width - len(cells))]
 
     def _cells(self, first: int, lines: Lines) -> Iterator[Row]:
-        """A cell in quotes may go on in the next line."""
+        """Split lines into numbered rows. A cell in quotes may go on in the next line."""
         separator = self.layout.separator
         unclosed = re.compile(rf'(^|{re.escape(separator)}) *"([^"]|"")*$')
         for number, line in enumerate(lines, start=first):
@@ -243,7 +243,7 @@ class TableFile(Source):
                 yield start, cells_of(text, separator)
 
     def _quickly(self, sieve: Sieve, lines: Lines, columns: Sequence[int]) -> Floats | None:
-        """By numpy's reader. None if anything is unusual, and needs a closer look."""
+        """Parse lines with numpy's fast reader. None if anything in them needs a closer look."""
         separator = self.layout.separator
         text = "".join(lines)  # type: ignore[arg-type]
         if separator == " ":

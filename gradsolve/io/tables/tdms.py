@@ -18,7 +18,7 @@ TDMS_TAG = b"TDSm"
 
 
 class TdmsFile(Source):
-    """A channel goes by its name; or by "group/name", which it needs if another shares that."""
+    """A TDMS file as a table. A column is named for its channel, or "group/name" if need be."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(str(path), ())
@@ -61,7 +61,7 @@ class TdmsFile(Source):
 
     @contextmanager
     def _channels(self) -> Iterator[list[Any]]:
-        """They are read when they are asked for, and scaled as the file says."""
+        """Open the file for a `with` block, which gets its channels, scaled as the file says."""
         try:
             import nptdms
         except ImportError:

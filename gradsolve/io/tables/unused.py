@@ -32,7 +32,7 @@ _WITH_UNIT = re.compile(r"[-+−<>~≈]? ?[.,]?\d[\d.,]* ?(%|[kMG]?Pa|[kM]?Nm*|[
 
 
 def account_of(table: Source, used: Collection[int]) -> Account:
-    """Of a table that has been read. An empty column with no heading is no column."""
+    """Which columns of a table were used and ignored, with the notes from reading it."""
     every = range(len(table.headings))
     ignored = (k for k in every if k not in used and (table.headings[k].text or table.sample(k)))
     labels = tuple(table.label(k) for k in every if k in used), tuple(map(table.label, ignored))

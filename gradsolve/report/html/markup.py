@@ -34,7 +34,7 @@ footer { margin-top: 2em; color: #5b6571; font-size: .85em; }
 
 
 def page(title: str, top: str, sections: Iterable[tuple[str, str]]) -> str:
-    """The top and the sections are HTML already. An empty section is left out."""
+    """A whole page. The top and the sections are HTML already; an empty section is left out."""
     body = "\n".join(f"<h2>{escape(name)}</h2>\n{html}" for name, html in sections if html)
     versions = [f"Python {platform.python_version()}", *(f"{x} {version(x)}" for x in _LIBRARIES)]
     return f"""<!doctype html>

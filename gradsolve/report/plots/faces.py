@@ -30,7 +30,7 @@ def list_faces(faces: list[Face]) -> Summary:
 
 
 def draw_faces(mesh: Mesh) -> Picture:
-    """From four corners, so that each outer face is seen."""
+    """Draw the numbered faces from four corners, so that each outer face is seen."""
     with picture(11, 8) as figure:
         eyes = np.array([[1, -1, 1], [-1, 1, 1], [-1, -1, -1], [1, 1, -1]]) * [0.55, 0.75, 0.55]
         for axes, eye in zip(figure.subplots(2, 2).ravel(), eyes, strict=True):

@@ -27,7 +27,10 @@ def bands(found: Findings) -> BoundaryNorm:
 
 
 def boundary(final: FinalSolution) -> tuple[Floats, Ints, Ints, Ints]:
-    """Of the whole body: the points, the free facets, their faces, and each point's source."""
+    """The free surface of the whole body, mirror images included.
+
+    Returns its points, its facets, each facet's label, and the node that each point came from.
+    """
     mesh, model = final.mesh, final.model
     cell, side = mesh.facets()
     cut = np.isin(mesh.faces[cell, side], model.symmetry_faces if model.mirrors else [])

@@ -16,7 +16,7 @@ _WELD = "#b4bfcc"
 
 
 def joint_drawing(case: Case) -> Picture | None:
-    """Unfused faces are red. A model from a file has no dimensions, and gives None."""
+    """Draw a joint with its dimensions, and its unfused faces in red. None for a file's model."""
     shape = case.shape() if case.joint.loads else None
     if not isinstance(shape, Section | Solid):
         return None
@@ -50,7 +50,7 @@ def joint_drawing(case: Case) -> Picture | None:
 
 
 def _section(axes: Axes, section: Section, case: Case, dimensions: list[Dimension]) -> Floats:
-    """Returns the corners of what is worth seeing."""
+    """Draw a plane body. Returns points that span the part worth showing."""
     drawing = draw(replace(section, mirrors=()))
     drawing = drawing.halved(drawing.sweeps != 0)
     for loop in range(drawing.loops):
@@ -123,7 +123,7 @@ def _outline(bar: Bar, first: Profile, last: Profile, seen: list[int]) -> Floats
 
 
 def _dimension(axes: Axes, dimension: Dimension, value: float | None, unit: float) -> Floats:
-    """Returns the ends of its arrow."""
+    """Draw one dimension's arrow and value. Returns points that span them."""
     ends = np.array([dimension.start, dimension.end], dtype=float)
     along = (ends[1] - ends[0]) / (length := np.linalg.norm(ends[1] - ends[0]))
     aside = along[::-1] * [-1, 1] * unit * np.sign(dimension.shift or 1)

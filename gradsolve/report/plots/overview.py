@@ -9,7 +9,7 @@ from gradsolve.report.text.summary import stress
 
 
 def overview(found: Findings) -> Picture:
-    """The field above; the path through the peak and the S-N band below."""
+    """Draw the field above, and below it the path through the peak and the S-N band."""
     peak = found.peak
     with picture(10.5, 7.8) as figure:
         rows = figure.add_gridspec(2, height_ratios=(1.3, 1))

@@ -21,7 +21,7 @@ def position(site: Site) -> str:
 
 
 def summarise(found: Findings, most: int = 24) -> Summary:
-    """The verdict, then the sites."""
+    """The verdict, and a table of up to `most` sites."""
     heads = [
         "Site",
         "Kind",

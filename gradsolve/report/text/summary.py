@@ -12,7 +12,7 @@ from gradsolve.fatigue.design import Factor
 
 @dataclass(frozen=True)
 class Summary:
-    """All entries are plain text."""
+    """Some facts, a table, warnings and notes, all in plain text, to print or to put in a page."""
 
     facts: Sequence[tuple[str, str]]
     heads: Sequence[str]
