@@ -74,7 +74,7 @@ def test_links_lead_somewhere():
         ):
             assert (page.parent / path).exists()
             if anchor:
-                text = (page.parent / path).read_text(encoding="utf-8").lower()
+                text = (page.parent / path).read_text(encoding="utf-8").lower().replace("-", " ")
                 assert f"# {anchor.replace('-', ' ')}\n" in text
 
 

@@ -33,5 +33,5 @@ def test_every_parameter_is_explained(name):
     text = inspect.getdoc(public)
     section = text.partition("Parameters\n----------\n")[2].partition("\n\n")[0]
     listed = re.findall(r"\w+", " ".join(re.findall(r"^[^ :][^:\n]*", section, re.MULTILINE)))
-    assert sorted(listed) == sorted(inspect.signature(public).parameters)
+    assert sorted(listed) == sorted(inspect.signature(public).parameters.keys() - {"self"})
     assert inspect.isclass(public) or "Returns\n-------\n" in text

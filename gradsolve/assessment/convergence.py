@@ -116,11 +116,8 @@ class Solved:
             for step in self.steps
         )
         tractions = tuple(tuple(each.scaled(factor) for each in on) for on in self.model.tractions)
-        return Solved(
-            replace(self.model, tractions=tractions),
-            replace(self.level, solution=solution, ranges=found),
-            tuple(steps),
-        )
+        level = replace(self.level, solution=solution, ranges=found)
+        return Solved(replace(self.model, tractions=tractions), level, tuple(steps))
 
 
 def known(error: float) -> float | None:

@@ -109,10 +109,8 @@ def _maxima(
         along[anchors] = severity(values)
         best = along[anchors].argmax()
         section, field = tip.section(anchors[best]), patterns.worst_first(values[:, best])[0]
-        readers[notch_line], located[notch_line] = (
-            section.largest,
-            SiteMaximum.at_notch(section, fields[[field]]),
-        )
+        readers[notch_line] = section.largest
+        located[notch_line] = SiteMaximum.at_notch(section, fields[[field]])
     elsewhere = np.where(regions.clear, at_nodes, 0)
     if regions.clear.any() and elsewhere.max() >= _RIVAL * along.max():
         top = regions.maximum_elsewhere(at_nodes[None])

@@ -89,12 +89,8 @@ class FaceLoad(Faces):
         force, moment = (
             each and tuple(share_of(x, size) for x in each) for each in (self.force, self.moment)
         )
-        return replace(
-            self,
-            force=force,
-            moment=moment,
-            pressure=self.pressure and share_of(self.pressure, size),
-        )
+        pressure = self.pressure and share_of(self.pressure, size)
+        return replace(self, force=force, moment=moment, pressure=pressure)
 
 
 def share_of(value: float, size: float) -> float:

@@ -300,10 +300,8 @@ def hot_spot_from_gauges(
         _, weights = RULES[
             choice("a", "b")(hot_spot_type), ("linear", "quadratic")[len(strain_ranges) - 2]
         ]
-    strain, nu = (
-        sum(map(math.prod, zip(weights, strain_ranges, strict=True))),
-        material.poisson_ratio,
-    )
+    strain = sum(map(math.prod, zip(weights, strain_ranges, strict=True)))
+    nu = material.poisson_ratio
     biaxial = 1.0 if strain_ratio is None else (1 + nu * strain_ratio) / (1 - nu**2)
     return abs(material.youngs_modulus * strain * biaxial)
 

@@ -46,10 +46,8 @@ def hot_spot(site: NotchSite, order: str) -> StressMeasure:
     known = np.isfinite(stress).all(axis=(0, 2, 3))
     if not known.any():
         raise NotApplicableError("its points lie outside the body")
-    stress, plates = (
-        stress[:, known],
-        [plate for plate, kept in zip(plates, known, strict=True) if kept],
-    )
+    stress = stress[:, known]
+    plates = [plate for plate, kept in zip(plates, known, strict=True) if kept]
     away, along = np.array([(plate.away, plate.at.along) for plate in plates]).swapaxes(0, 1)
     parts = np.array(
         [component(stress, *pair) for pair in ((away, away), (along, along), (away, along))]

@@ -129,10 +129,8 @@ def _with_shear(row: Row, loading: Loading, both: Sequence[tuple[Check, Cycles]]
         return sum(check.utilisation(cycles, passes) ** 2 for check, cycles in both)
 
     most = max((cycles for _, cycles in both), key=lambda cycles: cycles.counts.sum())
-    passes, required = (
-        largest_for(lambda each: interaction(each) <= limit),
-        loading.required_passes(most),
-    )
+    passes = largest_for(lambda each: interaction(each) <= limit)
+    required = loading.required_passes(most)
     used = None if required is None else interaction(required)
     return replace(
         row,

@@ -31,12 +31,8 @@ def nominal(site: NotchSite) -> StressMeasure:
     if not case.joint.plates:
         if case.compare.nominal_range is None or case.load.varies:
             raise NotApplicableError("your own geometry needs compare.nominal_range, and one range")
-        return StressMeasure(
-            linear(np.array([[case.compare.nominal_range]])),
-            fat(strength),
-            plate=case.compare.thickness,
-            warning=warning,
-        )
+        given = linear(np.array([[case.compare.nominal_range]]))
+        return StressMeasure(given, fat(strength), plate=case.compare.thickness, warning=warning)
 
     weights = np.array([_stress(site, at) for at in site.stations])
     points = np.array([at.tip for at in site.stations])

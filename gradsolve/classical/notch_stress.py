@@ -35,10 +35,8 @@ def notch_stress(site: NotchSite) -> StressMeasure:
     stresses = found if isinstance(found, str) else found[site.notch.name]
     if isinstance(stresses, str):
         raise NotApplicableError(stresses)
-    mises, radius = (
-        case.analysis.equivalent_stress == "von_mises",
-        _radius(site.assessed, site.notch.kind),
-    )
+    mises = case.analysis.equivalent_stress == "von_mises"
+    radius = _radius(site.assessed, site.notch.kind)
     nu = case.material.poisson_ratio * (case.analysis.state == "plane_strain")
     return StressMeasure(
         linear(stresses * (math.sqrt(1 - nu + nu**2) if mises else 1)),

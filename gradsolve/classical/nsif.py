@@ -47,11 +47,8 @@ def nsif(site: NotchSite) -> StressMeasure:
     usual = (
         abs(site.half_angle - USUAL_TOE) < math.radians(0.1) and site.case.material.metal == "steel"
     )
-    curve = (
-        (f"{design_intensity():.0f}, derived", Curve(design_range=design_intensity()))
-        if usual
-        else None
-    )
+    strength = design_intensity()
+    curve = (f"{strength:.0f}, derived", Curve(design_range=strength)) if usual else None
     return StressMeasure(linear(first), curve, f"MPa·mm^{1 - exponent:.3g}", details=details)
 
 
@@ -115,9 +112,6 @@ def _clear_radius(site: NotchSite) -> float:
     )
     others = ~np.isin(mesh.notch_lines, (NONE, site.notch.line))
     others[facets[~flanks]] = True
-    bent = (
-        np.linalg.norm(arms[off_line], axis=1).min(initial=np.inf)
-        if len(site.at_peak.flanks) > 1
-        else np.inf
-    )
+    strays = np.linalg.norm(arms[off_line], axis=1)
+    bent = strays.min(initial=np.inf) if len(site.at_peak.flanks) > 1 else np.inf
     return float(min(gaps[others].min() / 3, bent / 2))

@@ -32,12 +32,11 @@ def sed(site: NotchSite) -> StressMeasure:
     if material.metal == "steel":
         limit = _design_energy(material, site.case.analysis.state == "plane_strain")
         curve = f"{limit:.3f}, derived", Curve(design_range=math.sqrt(limit))
-    return StressMeasure(
-        lambda load_range: math.sqrt(max(load_range @ energy @ load_range, 0)),
-        curve,
-        "N·mm/mm³",
-        shown=lambda root: root**2,
-    )
+
+    def root(load_range: Floats) -> float:
+        return math.sqrt(max(load_range @ energy @ load_range, 0))
+
+    return StressMeasure(root, curve, "N·mm/mm³", shown=lambda value: value**2)
 
 
 def _sector(half_angle: float) -> tuple[Floats, Floats, Floats]:

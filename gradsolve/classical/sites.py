@@ -110,10 +110,8 @@ class NotchSite:
     def half_angle(self) -> float:
         """Half the angle that the material fills round the tip, radians: π at a crack."""
         at = self.at_peak
-        along, across = (
-            at.flanks[0] @ at.bisector,
-            np.linalg.norm(at.flanks[0] - (at.flanks[0] @ at.bisector) * at.bisector),
-        )
+        along = at.flanks[0] @ at.bisector
+        across = np.linalg.norm(at.flanks[0] - (at.flanks[0] @ at.bisector) * at.bisector)
         return math.atan2(across, along)
 
     def needs_toe(self) -> None:
@@ -134,11 +132,8 @@ class NotchSite:
             np.sin(angles), at.bisector[::-1] * [-1, 1]
         )
         radial = np.tile(radial, (len(radii), 1))
-        return (
-            at.tip + radii.repeat(len(angles))[:, None] * radial,
-            radial,
-            radial[:, ::-1] * [-1, 1],
-        )
+        points = at.tip + radii.repeat(len(angles))[:, None] * radial
+        return points, radial, radial[:, ::-1] * [-1, 1]
 
 
 def gauss(edges: Floats, count: int) -> tuple[Floats, Floats]:

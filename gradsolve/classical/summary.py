@@ -30,11 +30,8 @@ def distinct(rows: Sequence[Row]) -> list[Row]:
     """The rows, less those that repeat the value of a site with the same name on another side."""
     kept: list[Row] = []
     for row in rows:
-        alike = (
-            each
-            for each in kept
-            if (each.method, family(each.site)) == (row.method, family(row.site))
-        )
+        kind = row.method, family(row.site)
+        alike = (each for each in kept if (each.method, family(each.site)) == kind)
         if all(abs(each.value - row.value) > 2e-3 * row.value for each in alike):
             kept.append(row)
     return kept

@@ -67,11 +67,8 @@ class Mode:
     def _amplitudes(self) -> Floats:
         flank, zero, lam = np.array(self.half_angle), np.array(0.0), self.exponent
         free = np.linalg.svd([self._terms(flank, 0), self._terms(flank, 1)])[2][1]
-        ahead = (
-            lam * (lam + 1) * self._terms(zero, 0)
-            if self.symmetric
-            else -lam * self._terms(zero, 1)
-        )
+        factor, order = (lam * (lam + 1), 0) if self.symmetric else (-lam, 1)
+        ahead = factor * self._terms(zero, order)
         return np.asarray(free / (ahead @ free) / math.sqrt(2 * math.pi))
 
 

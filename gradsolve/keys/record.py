@@ -57,13 +57,7 @@ def _with_parameters(docstring: str, fields: Iterable[dataclasses.Field[Any]]) -
             field.name + (f" : default {field.default!r}" if shown else " : optional" * given)
         )
         lines.append(f"    {field.metadata['meaning']}")
-    lines += [
-        "",
-        "Raises",
-        "------",
-        "InputError",
-        "    If a key is unknown, missing or out of range.",
-    ]
+    lines.append("\nRaises\n------\nInputError\n    If a key is unknown, missing or out of range.")
     lead, heading, examples = inspect.cleandoc(docstring).partition("\n\nExamples\n")
     return f"{lead}\n\n" + "\n".join(lines) + heading + examples
 

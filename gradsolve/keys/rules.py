@@ -208,11 +208,8 @@ def length_or_zero(value: Any) -> float:
 
 def as_text(value: Any) -> str:
     """A value as a file or a message holds it. A function from Python is known by its name."""
-    return (
-        f"(function {getattr(value, '__name__', type(value).__name__)})"
-        if callable(value)
-        else str(value)
-    )
+    name = getattr(value, "__name__", type(value).__name__)
+    return f"(function {name})" if callable(value) else str(value)
 
 
 def frozen(value: Any) -> Any:

@@ -63,12 +63,8 @@ class Cholesky:
         if len(plan.trunk):
             # All branches add to the trunk's rows, so each gets its own copy of them.
             copies = [values.copy() for _ in plan.branches]
-            together(
-                [
-                    partial(sweep, run, True, own)
-                    for run, own in zip(plan.branches, copies, strict=True)
-                ]
-            )
+            branches = zip(plan.branches, copies, strict=True)
+            together([partial(sweep, run, True, own) for run, own in branches])
             values += sum(own - values for own in copies)
             sweep(plan.trunk, True, values)
             sweep(plan.trunk, False, values)

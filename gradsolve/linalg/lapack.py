@@ -34,12 +34,10 @@ def eliminate(front: Floats, size: int, count: int, room: Room) -> bool:
     """Factorise the first columns of a dense matrix and update the rest. False if singular."""
     letters, signs, numbers = room
     numbers[0], numbers[1], numbers[2] = size, count, size - count
-    a, text, plus, n = (
-        np.intp(front.ctypes.data),
-        np.intp(letters.ctypes.data),
-        np.intp(signs.ctypes.data),
-        np.intp(numbers.ctypes.data),
-    )
+    a = np.intp(front.ctypes.data)
+    text = np.intp(letters.ctypes.data)
+    plus = np.intp(signs.ctypes.data)
+    n = np.intp(numbers.ctypes.data)
     lower, right, transposed, plain, minus = text, text + 1, text + 2, text + 3, plus + 8
     own, rest, panel = n + 4, n + 8, a + 8 * count
     _potrf(lower, own, a, n, n + 12)

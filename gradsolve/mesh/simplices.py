@@ -79,10 +79,8 @@ _TRIANGLE, _QUAD = ("00 10 01", "01 12 20"), ("00 10 11 01", "01 12 23 30")
 _TETRA = ("000 100 010 001", "021 013 123 032")
 _WEDGE = ("000 100 010 001 101 011", "021 345 0143 1254 2035")
 _HEXAHEDRON = ("000 100 110 010 001 101 111 011", "0321 4567 0154 1265 2376 3047")
-_WEDGE_EDGES, _HEXAHEDRON_EDGES = (
-    "01 12 20 34 45 53 03 14 25",
-    "01 12 23 30 45 56 67 74 04 15 26 37",
-)
+_WEDGE_EDGES = "01 12 20 34 45 53 03 14 25"
+_HEXAHEDRON_EDGES = "01 12 23 30 45 56 67 74 04 15 26 37"
 KINDS = {
     "triangle": Kind(*_TRIANGLE, "", (2,)),
     "triangle6": Kind(*_TRIANGLE, "01 12 20", (2,)),
@@ -140,10 +138,8 @@ def cut(points: Floats, blocks: Sequence[Block]) -> Cut:
 
     sources, parents, first, offset = [], [], 0, 0
     for block, (rows, own) in zip(blocks, pieces, strict=True):
-        kind, nodes = (
-            KINDS[block.kind],
-            np.flatnonzero((holder >= first) & (holder < first + len(rows))),
-        )
+        kind = KINDS[block.kind]
+        nodes = np.flatnonzero((holder >= first) & (holder < first + len(rows)))
         piece = holder[nodes] - first
         pairs = np.sort(own[piece[:, None], ends[local[nodes]]], axis=1) @ [8, 1]
         for pair in np.flatnonzero(np.bincount(pairs)):

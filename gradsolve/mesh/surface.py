@@ -56,10 +56,7 @@ def nodal_normals(mesh: Mesh, labels: tuple[int, ...] | None = None) -> tuple[In
 def _normals(nodes: Floats, side: Ints, gradients: Floats) -> Floats:
     """Outward normals at tabulated points, as long as the facet's area is stretched there."""
     tangents = gradients.transpose(2, 0, 1)[:, None] @ (nodes - nodes[:, :1])
-    normals = (
-        np.cross(tangents[0], tangents[1])
-        if len(tangents) == 2
-        else tangents[0][..., ::-1] * [1, -1]
-    )
+    plane = len(tangents) == 1
+    normals = tangents[0][..., ::-1] * [1, -1] if plane else np.cross(tangents[0], tangents[1])
     # The facets of a positively oriented simplex face out and in by turns.
     return np.asarray(normals * (1 - 2 * (side % 2))[:, None, None])

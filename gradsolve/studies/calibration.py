@@ -145,10 +145,8 @@ def calibrate(
     cases = list(dict.fromkeys(row.case for row in rows))
     for case in cases:
         require_proportional(case.analysis.equivalent_stress, "a calibration")
-    which, loads = (
-        [cases.index(row.case) for row in rows],
-        np.log10([row.load_range for row in rows]),
-    )
+    which = [cases.index(row.case) for row in rows]
+    loads = np.log10([row.load_range for row in rows])
 
     def line_at(peaks: Floats) -> Any:
         return fit(loads + peaks[which], lives, ran_out, slope)
@@ -169,10 +167,8 @@ def calibrate(
         )
         low, high = lengths[max(inside[0] - 1, 0)], lengths[min(inside[-1] + 1, len(lengths) - 1)]
         if inside[0] > 0 and inside[-1] < len(lengths) - 1 and high < _WIDEST * low:
-            length, interval = (
-                float(f"{lengths[likelihood.argmax()]:.3g}"),
-                (float(low), float(high)),
-            )
+            length = float(f"{lengths[likelihood.argmax()]:.3g}")
+            interval = (float(low), float(high))
         else:
             length = float(np.clip(cases[0].material.length, low, high))
             warnings.append(

@@ -134,10 +134,6 @@ def _round(value: float) -> float:
 
 def _plain(value: Any) -> Any:
     """A value with numpy's types and Path turned into Python's plain ones."""
-    return (
-        str(value)
-        if hasattr(value, "__fspath__")
-        else value.tolist()
-        if hasattr(value, "tolist")
-        else value
-    )
+    if hasattr(value, "__fspath__"):
+        return str(value)
+    return value.tolist() if hasattr(value, "tolist") else value

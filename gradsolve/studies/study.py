@@ -76,11 +76,8 @@ class Study:
 
     def case_at(self, index: int) -> Case:
         point = self.points[index]
-        changes = {
-            key: point[key]
-            for key in point
-            if point[key] is not None and key not in self.points.labels
-        }
+        keys = (key for key in point if key not in self.points.labels)
+        changes = {key: point[key] for key in keys if point[key] is not None}
         return changed(self._tables, changes, self.folder)
 
     def batches(self) -> Iterator[list[int]]:

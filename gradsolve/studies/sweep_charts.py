@@ -106,14 +106,8 @@ def _against(axes: Axes, key: str, rows: Rows, columns: Sequence[str], joined: b
     *kinds, peak = (_column(rows, name) for name in columns)
     for (kind, (colour, _)), values in zip(_KINDS.items(), kinds, strict=True):
         if np.isfinite(values).any():
-            axes.plot(
-                x,
-                values,
-                "o-" if joined else "o",
-                color=colour,
-                markersize=3,
-                label=f"Worst {kind}",
-            )
+            style = "o-" if joined else "o"
+            axes.plot(x, values, style, color=colour, markersize=3, label=f"Worst {kind}")
     if np.isnan(kinds).all():
         axes.plot(x, peak, "o-" if joined else "o", color=INK, markersize=3, label="Peak")
     axes.set_xlabel(plain(key))

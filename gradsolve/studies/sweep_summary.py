@@ -21,13 +21,9 @@ def summarise_sweep(
     for row in rows:
         if row["input_notes"] and len(notes) < _MOST_REMARKS:
             notes[row["input_notes"]] = None
+        counts.update(["all", row["status"]])
         counts.update(
-            [
-                "all",
-                row["status"],
-                *["fails"] * (row["passed"] is False),
-                *["judged"] * (row["passed"] is not None),
-            ]
+            ["fails"] * (row["passed"] is False) + ["judged"] * (row["passed"] is not None)
         )
         for remark in filter(None, (row["reason"] and f"Failed: {row['reason']}", row["warnings"])):
             known = remark in remarks or len(remarks) < _MOST_REMARKS
@@ -42,25 +38,14 @@ def summarise_sweep(
         where = ", ".join(
             f"{key} = {_value(shortest[key])}" for key in keys if shortest[key] is not None
         )
-        facts.append(
-            (
-                "Shortest life",
-                f"{in_cycles(shortest['design_life'])}, at {shortest['site']}, with {where}",
-            )
-        )
+        life = in_cycles(shortest["design_life"])
+        facts.append(("Shortest life", f"{life}, at {shortest['site']}, with {where}"))
     if counts["judged"]:
         facts.append(
             ("Verdict", f"{counts['judged'] - counts['fails']} pass and {counts['fails']} FAIL")
         )
-    heads = [
-        *keys,
-        "Range, MPa",
-        "Site",
-        "Toe",
-        "Root",
-        "Design life",
-        *["Utilisation"] * bool(counts["judged"]),
-    ]
+    heads = [*keys, "Range, MPa", "Site", "Toe", "Root", "Design life"]
+    heads += ["Utilisation"] * bool(counts["judged"])
     more = counts["all"] - len(table)
     at_points = (f"At {n} point{'s' * (n > 1)}: {remark}" for remark, n in remarks.items())
     return Summary(

@@ -16,11 +16,9 @@ _MOST_LOADS = 12
 def draw_group(sizes: Sizes) -> Picture:
     """Draw the group and the force along its welds, under the governing load case."""
     name, runs = sizes.governing_case, sizes.group.runs()
-    spread, peak, shares = (
-        distributions(sizes.group)[name],
-        sizes.cases[name].peak,
-        np.linspace(0, 1, _PIECES + 1),
-    )
+    spread = distributions(sizes.group)[name]
+    peak = sizes.cases[name].peak
+    shares = np.linspace(0, 1, _PIECES + 1)
     along = np.array([[run.path.point(share) for share in shares] for run in runs])
     points = np.stack([along.real, along.imag], axis=-1)
     forces = np.array([[spread.force(run, share) for share in shares] for run in runs])
@@ -33,10 +31,8 @@ def draw_group(sizes: Sizes) -> Picture:
         welds.set_clim(0, peak.force_per_length or 1)
         figure.colorbar(plan.add_collection(welds), label="Force per length, N/mm", shrink=0.8)
         step = _PIECES // max(1, min(8, 40 // len(runs)))
-        tails, arrows = (
-            points[:, ::step].reshape(-1, 2),
-            forces[:, ::step, :2].reshape(-1, 2) * 0.22 * extent / (peak.force_per_length or 1),
-        )
+        tails = points[:, ::step].reshape(-1, 2)
+        arrows = forces[:, ::step, :2].reshape(-1, 2) * 0.22 * extent / (peak.force_per_length or 1)
         if np.abs(arrows).max() > 1e-6 * extent:
             plan.quiver(
                 *tails.T, *arrows.T, angles="xy", scale_units="xy", scale=1, color=GREY, width=0.004
@@ -83,10 +79,8 @@ def _loads(axes: Axes, sizes: Sizes, extent: float) -> None:
     for load in [each for each in sizes.group.loads if each.case == sizes.governing_case][
         :_MOST_LOADS
     ]:
-        at, force = (
-            np.array((load.at or sizes.section.centroid)[:2]),
-            np.array(load.force or (0, 0, 0)),
-        )
+        at = np.array((load.at or sizes.section.centroid)[:2])
+        force = np.array(load.force or (0, 0, 0))
         parts = [
             f"{place(values)} {unit}"
             for values, unit in ((load.force, "N"), (load.moment, "N·mm"))
@@ -102,10 +96,6 @@ def _loads(axes: Axes, sizes: Sizes, extent: float) -> None:
         )
         if force[:2].any():
             tip = at + 0.35 * extent * force[:2] / np.linalg.norm(force)
-            axes.annotate(
-                "",
-                tuple(tip),
-                tuple(at),
-                arrowprops={"arrowstyle": "-|>", "color": BLUE, "linewidth": 1.8},
-            )
+            arrow = {"arrowstyle": "-|>", "color": BLUE, "linewidth": 1.8}
+            axes.annotate("", tuple(tip), tuple(at), arrowprops=arrow)
             axes.update_datalim([tip])

@@ -59,11 +59,8 @@ class Distribution:
         """The force on the weld at a `share` of the way along a run, N/mm, along x, y and z."""
         arm, throat = run.path.point(share) - self.centroid, run.throat or 1
         in_plane = throat * (self.shear + 1j * self.twist * arm)
-        return (
-            in_plane.real,
-            in_plane.imag,
-            throat * (self.normal + (self.tilt.conjugate() * arm).real),
-        )
+        normal = throat * (self.normal + (self.tilt.conjugate() * arm).real)
+        return in_plane.real, in_plane.imag, normal
 
     def on_throat(self, run: Run, share: float, side: int) -> Vector:
         """σ⊥, τ⊥ and τ∥ times the throat, N/mm, for a fillet with equal legs on that side."""

@@ -124,13 +124,8 @@ def _outcome(
     forces = [largest(run, partial(_magnitude, spread, run)) for run in runs]
     (force, share), run = max(zip(forces, runs, strict=True), key=lambda pair: pair[0][0])
     point = run.path.point(share)
-    peak = Peak(
-        force,
-        spread.force(run, share),
-        (round(point.real, 6) + 0.0, round(point.imag, 6) + 0.0),
-        run.weld,
-        name,
-    )
+    position = round(point.real, 6) + 0.0, round(point.imag, 6) + 0.0
+    peak = Peak(force, spread.force(run, share), position, run.weld, name)
     if not design:
         return Outcome(peak, None, None)
     strength = design.ultimate_strength / design.partial_factor

@@ -8,12 +8,8 @@ from gradsolve.weld_group.sizing import Methods, Sizes
 
 
 def summarise_sizes(sizes: Sizes) -> Summary:
-    heads = [
-        "Load case",
-        "Force, N/mm",
-        "At, mm",
-        *["Simplified, mm", "Directional, mm"] * bool(sizes.required_throat),
-    ]
+    heads = ["Load case", "Force, N/mm", "At, mm"]
+    heads += ["Simplified, mm", "Directional, mm"] * bool(sizes.required_throat)
     rows = [
         [
             name,

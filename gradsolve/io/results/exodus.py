@@ -24,10 +24,8 @@ _FAMILIES = {
     **dict.fromkeys(("SPH", "CIR", "POI", "NOD"), "vertex"),
 }
 # Where the file has each of our nodes. Its upright edges come before those of the top face.
-_HEXAHEDRON, _WEDGE = (
-    [*range(12), *range(16, 20), *range(12, 16)],
-    [*range(9), *range(12, 15), *range(9, 12)],
-)
+_HEXAHEDRON = [*range(12), *range(16, 20), *range(12, 16)]
+_WEDGE = [*range(9), *range(12, 15), *range(9, 12)]
 _ORDERS = {
     "hexahedron20": _HEXAHEDRON,
     "hexahedron27": [*_HEXAHEDRON, 23, 24, 25, 26, 21, 22, 20],

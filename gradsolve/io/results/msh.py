@@ -73,10 +73,8 @@ def _copy_checked(path: Path, copy: Path) -> None:
 def _block(elements: Elements, tags: Ints) -> Block:
     """Make a block of gmsh's elements, ordering their nodes by the reference element."""
     family, count = elements.name.split()[0], elements.nodes.shape[1]
-    kind, cells = (
-        _FAMILIES.get(family, family.lower()),
-        tags.searchsorted(elements.nodes.astype(int)),
-    )
+    kind = _FAMILIES.get(family, family.lower())
+    cells = tags.searchsorted(elements.nodes.astype(int))
     if kind not in ("vertex", "line") and not (kind in KINDS and len(KINDS[kind].nodes) == count):
         kind += str(count)
     if kind in KINDS:

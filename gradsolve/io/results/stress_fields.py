@@ -98,12 +98,8 @@ def order_of(name: str, field: Field, given: Sequence[str] | None, usual: str | 
     """The components of a stress field, as xx, xy and so on."""
     named = [_component(each) for each in given or field.components]
     if not (given or has_names(field)):
-        named = [
-            _component(each)
-            for each in (
-                usual or "" if field.width == 6 else _OTHER_WIDTHS.get(field.width, "")
-            ).split()
-        ]
+        assumed = (usual or "") if field.width == 6 else _OTHER_WIDTHS.get(field.width, "")
+        named = [_component(each) for each in assumed.split()]
         if not named:
             example = {3: "xx yy xy", 4: "xx yy zz xy"}.get(field.width, VTK_ORDER)
             raise InputError(

@@ -24,11 +24,9 @@ class _Stiffener(WeldedAllRound):
         self._check_room("width", across)
 
     def dimensions(self) -> list[Dimension]:
-        face, half, across = (
-            self.thickness / 2,
-            self._footprint.length / 2,
-            self._footprint.width / 2,
-        )
+        face = self.thickness / 2
+        half = self._footprint.length / 2
+        across = self._footprint.width / 2
         toe, top, edge = half + self.weld_leg, face + self.attachment_height, self.width / 2
         along = "attachment_length" if hasattr(self, "attachment_length") else "attachment_diameter"
         return [

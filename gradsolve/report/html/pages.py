@@ -36,11 +36,8 @@ def comparison_page(found: Findings, methods: Summary, chart: Picture) -> str:
         *_effective_stress(found, summary),
         *_closing(found.case),
     ]
-    return page(
-        _title("Methods compared", found.case),
-        summary.facts_html() + methods.warnings_html(),
-        sections,
-    )
+    top = summary.facts_html() + methods.warnings_html()
+    return page(_title("Methods compared", found.case), top, sections)
 
 
 def sweep_page(case: Case, summary: Summary, chart: Picture) -> str:

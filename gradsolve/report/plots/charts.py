@@ -77,23 +77,14 @@ def on_band(axes: Axes, found: Findings) -> None:
     life, peak = found.life.design, found.peak.effective_stress_range
     shown = 1e-3 < life < 1e15
     span = (min(5e3, life / 3), max(2e7, life * 10)) if shown else (5e3, 2e7)
-    band(
-        axes,
-        found.case.design.with_knee(found.case.sn_curve, True),
-        span,
-        derived=not found.case.curve,
-    )
+    curve = found.case.design.with_knee(found.case.sn_curve, True)
+    band(axes, curve, span, derived=not found.case.curve)
     peak *= math.prod(
         each.on_stress for each in found.factors
     ) / found.case.design.allowed_damage ** (1 / found.case.sn_curve.slope)
     if shown:
-        axes.plot(
-            life,
-            peak,
-            "o",
-            color=RED,
-            label=f"This joint{', factored' * bool(found.factors)}: {cycles(life)} cycles",
-        )
+        label = f"This joint{', factored' * bool(found.factors)}: {cycles(life)} cycles"
+        axes.plot(life, peak, "o", color=RED, label=label)
         axes.plot([span[0], found.life.median or life], [peak, peak], ":", color=RED, linewidth=1)
     log_axes(axes, EFFECTIVE)
     axes.set_title("S-N band")

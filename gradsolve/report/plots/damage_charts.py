@@ -22,12 +22,8 @@ def spectrum_on_curve(axes: Axes, found: Findings) -> None:
     lives = np.geomspace(min(1e3, max(reached[0], 1e-3)), max(1e9, 3 * reached[-1]), 200)
     curve = check.curve_for(cycles)
     strengths = [curve.design_range_at(life) / check.on_stress for life in lives]
-    axes.plot(
-        lives,
-        strengths,
-        color=BLUE,
-        label=f"Design curve{', with its factors' * bool(check.factors)}",
-    )
+    label = f"Design curve{', with its factors' * bool(check.factors)}"
+    axes.plot(lives, strengths, color=BLUE, label=label)
     if cycles.largest:
         label = f"Cycles in {'the required life' if passes else 'one pass'}"
         axes.step(np.append(lives[0], reached), edges[::-1], color=RED, where="post", label=label)
@@ -43,13 +39,8 @@ def damage_by_range(axes: Axes, found: Findings) -> None:
     cycles, check = found._cycles, Check(found.case.sn_curve, found.case.design, found.factors)
     each = damage_of_each(cycles, check.curve_for(cycles), check.on_stress)
     shares, edges = np.histogram(cycles.ranges, _BARS, (0, cycles.largest or 1), weights=each)
-    axes.bar(
-        edges[:-1],
-        100 * shares / (shares.sum() or 1),
-        np.diff(edges) * 0.9,
-        align="edge",
-        color=BLUE,
-    )
+    percent = 100 * shares / (shares.sum() or 1)
+    axes.bar(edges[:-1], percent, np.diff(edges) * 0.9, align="edge", color=BLUE)
     axes.set(xlabel=EFFECTIVE, ylabel="Share of the damage, %", title="Damage by range")
     axes.grid(axis="y")
     axes.set_axisbelow(True)

@@ -54,12 +54,8 @@ def _section(axes: Axes, section: Section, case: Case, dimensions: list[Dimensio
     drawing = draw(replace(section, mirrors=()))
     drawing = drawing.halved(drawing.sweeps != 0)
     for loop in range(drawing.loops):
-        axes.fill(
-            *drawing.starts[drawing.owners == loop].T,
-            facecolor="white" if loop else STEEL,
-            edgecolor=INK,
-            linewidth=1,
-        )
+        corners = drawing.starts[drawing.owners == loop]
+        axes.fill(*corners.T, facecolor="white" if loop else STEEL, edgecolor=INK, linewidth=1)
     for slit in section.slits:
         axes.plot(*np.transpose(slit), color=RED, linewidth=1.6)
     if not (dimensions and case.joint.plates):
@@ -80,12 +76,8 @@ def _solid(axes: Axes, solid: Solid, view: str) -> Floats:
         if view == "xy" and bar.start > bar.stop:  # it is under the plate
             continue
         outlines.append(_outline(bar, bar.profile, bar.last_profile or bar.profile, seen))
-        axes.fill(
-            *outlines[-1].T,
-            facecolor=_WELD if bar.last_profile else STEEL,
-            edgecolor=INK,
-            linewidth=0.9,
-        )
+        colour = _WELD if bar.last_profile else STEEL
+        axes.fill(*outlines[-1].T, facecolor=colour, edgecolor=INK, linewidth=0.9)
         if bar.bore:
             hidden = {"fill": False, "linestyle": "--", "edgecolor": GREY}
             style = hidden if bar.axis in seen else {"facecolor": "white", "edgecolor": INK}

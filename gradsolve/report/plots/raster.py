@@ -38,13 +38,9 @@ class View:
         seen = np.append(labels, -1)[self.triangle]
         jump = 25 * (self.extent[1] - self.extent[0]) / seen.shape[1]
         depth = np.where(self.triangle < 0, 0, self.depth)
-        return np.asarray(
-            sum(
-                (seen != np.roll(seen, 1, k)) | (np.abs(depth - np.roll(depth, 1, k)) > jump)
-                for k in (0, 1)
-            ),
-            dtype=bool,
-        )
+        steps = [np.abs(depth - np.roll(depth, 1, k)) > jump for k in (0, 1)]
+        changes = [seen != np.roll(seen, 1, k) for k in (0, 1)]
+        return np.asarray(np.any(steps + changes, axis=0))
 
 
 def render(
@@ -83,10 +79,8 @@ def _rasterise(corners: Floats, triangle: Ints, depth: Floats, weights: Floats) 
         for row in range(max(int(min(y0, y1, y2)), 0), min(top, depth.shape[0])):
             for column in range(max(int(min(x0, x1, x2)), 0), min(right, depth.shape[1])):
                 x, y = column + 0.5 - x0, row + 0.5 - y0
-                b, c = (
-                    (x * (y2 - y0) - y * (x2 - x0)) / area,
-                    (y * (x1 - x0) - x * (y1 - y0)) / area,
-                )
+                b = (x * (y2 - y0) - y * (x2 - x0)) / area
+                c = (y * (x1 - x0) - x * (y1 - y0)) / area
                 a = 1 - b - c
                 z = a * corners[k, 0, 2] + b * corners[k, 1, 2] + c * corners[k, 2, 2]
                 if a >= -1e-9 and b >= -1e-9 and c >= -1e-9 and z > depth[row, column]:

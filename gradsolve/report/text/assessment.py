@@ -22,13 +22,8 @@ def position(site: Site) -> str:
 
 def summarise(found: Findings, most: int = 24) -> Summary:
     """The verdict, and a table of up to `most` sites."""
-    heads = [
-        "Site",
-        "Kind",
-        "Position, mm",
-        "Range, MPa",
-        *["Damage per pass"] * bool(found.damage),
-    ]
+    heads = ["Site", "Kind", "Position, mm", "Range, MPa"]
+    heads += ["Damage per pass"] * bool(found.damage)
     rows = [
         (
             site.name,
