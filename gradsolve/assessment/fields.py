@@ -86,7 +86,7 @@ class Fields:
         -------
         array of the shape (n,)
             σ_eff, MPa. It is NaN outside the body. On a slit, it is the value of either face.
-            At a notch's tip it is a little below the site's value, which is the largest within 2c.
+            At a tip it is below the site's value, which is the largest within 2c of that tip.
 
         Raises
         ------
