@@ -90,7 +90,8 @@ class Joint(Record):
 
         It is empty for the user's own geometry or shape, whose plates are measured on the mesh.
         """
-        keys = {key: x for key, x in vars(self).items() if key.endswith("thickness") and x}
+        numbers = ((key, x) for key, x in vars(self).items() if isinstance(x, float))
+        keys = {key: x for key, x in numbers if key.endswith("thickness")}
         return keys if "thickness" in keys and not self._has_own_shape() else {}
 
     @property

@@ -36,8 +36,8 @@ def nodal_displacement(basis: Any, displacement: Any) -> tuple[Floats, dict[str,
     if not (kind := _component(basis)):
         raise InputError(
             "basis must be a scikit-fem vector basis of linear or quadratic triangles or "
-            "tetrahedra, such as Basis(mesh, ElementVector(ElementTriP2())), not "
-            + described(basis)
+            "tetrahedra, such as Basis(mesh, ElementVector(ElementTriP2())), on a mesh that is "
+            f"not periodic; not {described(basis)}"
         )
     values = real_array("displacement", displacement, (basis.N,), "a value for each unknown")
     d = basis.mesh.dim()
@@ -52,10 +52,12 @@ def _component(basis: Any) -> Any:
     """The element that each component of a vector basis has, or None unless it is a known one."""
     if not isinstance(basis, skfem.CellBasis) or (d := basis.mesh.dim()) not in _LINEAR:
         return None
+    known = (_LINEAR[d], QUADRATIC[d])
+    if basis.mesh.elem not in known:  # such as a periodic mesh, whose nodes have no one place
+        return None
     parts = getattr(basis.elem, "elems", [])
     if isinstance(basis.elem, skfem.ElementVector):
         parts = [basis.elem.elem] * basis.elem.dim
-    known = (_LINEAR[d], QUADRATIC[d])
     return next((kind for kind in known if list(map(type, parts)) == [kind] * d), None)
 
 

@@ -20,6 +20,7 @@ ELEMENTS = {
     3: (skfem.ElementTetP1, skfem.ElementTetP2),
 }
 SQUARE = skfem.Basis(stock(2, 2), skfem.ElementVector(skfem.ElementTriP2()))
+PERIODIC = skfem.MeshTri1DG.init_tensor(*[np.linspace(0, 1, 5)] * 2, periodic=[0])
 
 
 def stretched(basis):
@@ -116,6 +117,7 @@ def test_a_mesh_that_folds_over_itself_is_refused():
     [
         (SQUARE.mesh, SQUARE.zeros(), "basis must be a scikit-fem vector basis"),
         (None, SQUARE.zeros(), "not NoneType"),
+        (skfem.Basis(PERIODIC, SQUARE.elem), [], "not periodic"),
         (SQUARE.boundary(), SQUARE.zeros(), "not FacetBasis"),
         (SQUARE.with_element(skfem.ElementTriP2()), SQUARE.zeros(), "with ElementTriP2"),
         (SQUARE.with_element(skfem.ElementVector(skfem.ElementTriP3())), [], "linear or quadratic"),
