@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 
 # Each of pytest's workers has a core, so threads would only get in each other's way.
@@ -10,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from gradsolve.cli.main import main
+from tests.helpers import GEOMETRIES
 
 settings.register_profile(
     "seeded",
@@ -27,6 +29,14 @@ def _closed_pipes_raise():
     """Tests that draw with gmsh themselves reset this signal, which would end a later test."""
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_IGN)
+
+
+@pytest.fixture
+def in_clone(tmp_path, monkeypatch):
+    """Work in an empty folder that has the gallery of cases."""
+    shutil.copytree(GEOMETRIES, tmp_path / "geometries")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@
 import pydoc
 import re
 import shlex
-import shutil
 import tomllib
 
 import pytest
@@ -12,7 +11,7 @@ import gradsolve as gs
 from gradsolve.case.case import Case
 from gradsolve.case.settings import Compare
 from gradsolve.classical.rows import METHODS
-from tests.helpers import GEOMETRIES, ROOT, process, program
+from tests.helpers import ROOT, process, program
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -25,13 +24,6 @@ def blocks(page, language):
 def having(language):
     pages = [page for page in PAGES if blocks(page, language)]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
-
-
-@pytest.fixture
-def in_clone(tmp_path, monkeypatch):
-    shutil.copytree(GEOMETRIES, tmp_path / "geometries")
-    monkeypatch.chdir(tmp_path)
-    return tmp_path
 
 
 @having("console")

@@ -3,12 +3,10 @@
 import doctest
 import inspect
 import re
-import shutil
 
 import pytest
 
 import gradsolve as gs
-from tests.helpers import GEOMETRIES
 
 PUBLIC = {name: getattr(gs, name) for name in gs.__all__ if name != "formulas"}
 PUBLIC |= {f"formulas.{name}": getattr(gs.formulas, name) for name in gs.formulas.__all__}
@@ -18,9 +16,7 @@ MADE_BY_GRADSOLVE = ("Fields", "Result", "InputError", "ComputationError")
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_the_example_prints_what_it_shows(name, tmp_path, monkeypatch):
-    shutil.copytree(GEOMETRIES, tmp_path / "geometries")
-    monkeypatch.chdir(tmp_path)
+def test_the_example_prints_what_it_shows(name, in_clone):
     text = inspect.getdoc(PUBLIC[name])
     example = doctest.DocTestParser().get_doctest(text, {"gs": gs}, name, None, 0)
     assert any(step.want for step in example.examples)

@@ -63,7 +63,7 @@ def checked_shape(joint: Joint, load: Load, length: float) -> Shape:
             rules |= {"bars": several(_of(Bar), 1), "feet": several(_of(Foot))}
         checked: Shape = _of(Shape, **rules)(replace(shape, mirrors=()))
         _check_sites(checked)
-        if any(_least(checked, axis) > -_NEAR for axis in range(d) if axis in shape.mirrors):
+        if any(_is_one_sided(checked, axis) for axis in range(d) if axis in shape.mirrors):
             raise BadKeyError("cannot complete a part of the body: draw all of it", "mirrors")
         for name in (name for name in NOMINAL_STRESSES if getattr(load, name)):
             without = joint.shape(load.from_table(vars(load) | {name: 0.0}), length)
@@ -93,11 +93,11 @@ def _loop(value: Any) -> Any:
     return _of(Loop, sweeps=several(number(-math.pi, math.pi, "radians"), count, count))(loop)
 
 
-def _least(shape: Shape, axis: int) -> float:
-    """The lowest coordinate of a shape along an axis, or some negative number if it is negative."""
+def _is_one_sided(shape: Shape, axis: int) -> bool:
+    """Whether a shape lies wholly on the positive side of an axis. A bar is centred on its own."""
     if isinstance(shape, Solid):
-        return min(min(bar.start, bar.stop) if bar.axis == axis else -1 for bar in shape.bars)
-    return min(point[axis] for point in shape.outline.points) if isinstance(shape, Section) else -1
+        return all(bar.axis == axis and min(bar.start, bar.stop) > -_NEAR for bar in shape.bars)
+    return isinstance(shape, Section) and all(p[axis] > -_NEAR for p in shape.outline.points)
 
 
 def _check_sites(shape: Shape) -> None:

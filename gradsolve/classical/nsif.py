@@ -47,8 +47,9 @@ def nsif(site: NotchSite) -> StressMeasure:
     usual = (
         abs(site.half_angle - USUAL_TOE) < math.radians(0.1) and site.case.material.metal == "steel"
     )
-    strength = design_intensity()
-    curve = (f"{strength:.0f}, derived", Curve(design_range=strength)) if usual else None
+    curve = None
+    if usual:
+        curve = f"{design_intensity():.0f}, derived", Curve(design_range=design_intensity())
     return StressMeasure(linear(first), curve, f"MPa·mm^{1 - exponent:.3g}", details=details)
 
 

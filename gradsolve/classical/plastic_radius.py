@@ -37,5 +37,6 @@ def cyclic_radius(k1: float, half_angle: float, yield_stress: float, poisson_rat
     mode, theta = Mode.first(half_angle), np.array([half_angle - math.pi / 2])
     stress = cartesian(mode.stress(np.ones(1), theta), theta, poisson_ratio)
     ratio = min(von_mises_stress(stress)[0] * abs(k1) / (2 * yield_stress), 1e3)
-    power = min(math.log(ratio) / (1 - mode.exponent), 700) if ratio else -math.inf
-    return float(math.exp(power) / mode.exponent)
+    if not ratio:
+        return 0.0
+    return float(math.exp(min(math.log(ratio) / (1 - mode.exponent), 700)) / mode.exponent)

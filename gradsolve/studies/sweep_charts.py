@@ -104,12 +104,12 @@ def _against(axes: Axes, key: str, rows: Rows, columns: Sequence[str], joined: b
     rows = sorted(rows, key=lambda row: row[key]) if numeric else rows
     x = [row[key] if numeric else plain(str(row[key]))[:30] for row in rows]
     *kinds, peak = (_column(rows, name) for name in columns)
+    style = "o-" if joined else "o"
     for (kind, (colour, _)), values in zip(_KINDS.items(), kinds, strict=True):
         if np.isfinite(values).any():
-            style = "o-" if joined else "o"
             axes.plot(x, values, style, color=colour, markersize=3, label=f"Worst {kind}")
     if np.isnan(kinds).all():
-        axes.plot(x, peak, "o-" if joined else "o", color=INK, markersize=3, label="Peak")
+        axes.plot(x, peak, style, color=INK, markersize=3, label="Peak")
     axes.set_xlabel(plain(key))
     axes.grid(which="both")
 

@@ -22,9 +22,8 @@ def summarise_sweep(
         if row["input_notes"] and len(notes) < _MOST_REMARKS:
             notes[row["input_notes"]] = None
         counts.update(["all", row["status"]])
-        counts.update(
-            ["fails"] * (row["passed"] is False) + ["judged"] * (row["passed"] is not None)
-        )
+        counts["judged"] += row["passed"] is not None
+        counts["fails"] += row["passed"] is False
         for remark in filter(None, (row["reason"] and f"Failed: {row['reason']}", row["warnings"])):
             known = remark in remarks or len(remarks) < _MOST_REMARKS
             remarks[remark if known else "Other warnings or failures, given in the rows."] += 1

@@ -8,11 +8,8 @@ import skfem
 from skfem.helpers import sym_grad
 
 import gradsolve as gs
+from gradsolve.fem.invariants import tensors
 from tests.helpers import GEOMETRIES, peak, plane_result
-
-
-def tensors(rows):
-    return rows[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
 
 
 @pytest.fixture(scope="module", params=["plane", "solid"])

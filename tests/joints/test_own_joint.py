@@ -125,9 +125,8 @@ def test_it_is_stored_drawn_and_searched(tmp_path):
 def test_it_runs_in_a_sweep(own_pool):
     case, legs = gs.Case(joint=changed(), load=PULL), [6, 8]
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        rows = gs.sweep(
-            case, {"joint.leg": [*legs, "wide"]}, executor=(own_pool and pool) or None
-        ).rows
+        executor = pool if own_pool else None
+        rows = gs.sweep(case, {"joint.leg": [*legs, "wide"]}, executor=executor).rows
     expected = [peak(gs.assess(built_in(leg), PULL)) for leg in legs]
     assert [row["effective_stress_range"] for row in rows[:2]] == pytest.approx(expected, rel=0.002)
     assert "joint.leg must be a number" in rows[2]["reason"]
