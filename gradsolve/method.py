@@ -6,7 +6,8 @@
 4. Solve σ_eff − c²∇²σ_eff = σ_eq for the effective stress, which is finite everywhere.
 5. The maxima of σ_eff are the sites where a crack can start. One S-N curve gives their lives.
 
-`assess`, at the end, repeats steps 2 to 5 on finer meshes until the peak stands still. The weak
+`assess`, at the end, solves the whole body once. It then repeats steps 2 to 5 on ever finer
+submodels round the places that could govern, until the peak stands still. The weak
 forms of steps 2 and 4 are in `fem/forms.py`.
 
 A load is a sum of *channels*, each a set of forces that varies in time by itself. A constant range
@@ -23,23 +24,31 @@ import numpy as np
 from gradsolve.arrays import Floats
 from gradsolve.assessment import imported, own_stress
 from gradsolve.assessment.conclusion import conclude
-from gradsolve.assessment.convergence import MOST_LEVELS, Level, Solved, candidates, is_solvable
+from gradsolve.assessment.convergence import MOST_MESHES, finer, first_mesh, graded
 from gradsolve.assessment.damage_maxima import site_cycles
+from gradsolve.assessment.estimate import estimated, unsettled
+from gradsolve.assessment.inferred_checks import checked, first_level
+from gradsolve.assessment.inferred_model import InferredModel, NotRefinedError
+from gradsolve.assessment.level import Level, Solved
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.solution import Smoother, elasticity_of
+from gradsolve.assessment.submodels import solve_submodels
 from gradsolve.case.case import Case, Parts
 from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
+from gradsolve.errors import ComputationError
 from gradsolve.fem.invariants import principal_stresses, von_mises_stress
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Stress
+from gradsolve.fem.supports import balanced, hold
 from gradsolve.geometry.coarse import coarse_mesh
 from gradsolve.geometry.model import Model, build_model
 from gradsolve.io.results.reading import read_result
 from gradsolve.io.service import loading_of
 from gradsolve.joints.fe_result import FeResult
-from gradsolve.mesh.grading import Grading
+from gradsolve.mesh.grading import UNGRADED, Grading
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.submodels import Submodel
 from gradsolve.report.result import Result
 
 
@@ -47,14 +56,24 @@ def mesh_joint(loading: Loading) -> Model:
     """Step 1. A coarse mesh of quadratic elements, with its notches, loads and supports."""
     case, shape = loading.case, loading.shape()
     coarse = coarse_mesh(shape, case.analysis.max_unknowns)
-    return build_model(case, shape, coarse, loading.loads.values())
+    model = build_model(case, shape, coarse, loading.loads.values())
+    if case.face_loads and coarse.dimension == 3:  # refuse a mistake before the long work
+        constraints = hold(model.mesh, model.restraints)
+        for forces in nodal_forces(loading, model, Solver(model.mesh)):
+            balanced(model.mesh, constraints, forces)
+    return model
 
 
 def elastic_stress(loading: Loading, model: Model, solver: Solver) -> list[Stress]:
     """Step 2. Solve ∇·σ = 0 with Hooke's law, for the stress under a unit of each channel."""
     solve = solver.elastic(elasticity_of(loading.case), model.restraints)
+    return [solve(forces) for forces in nodal_forces(loading, model, solver)]
+
+
+def nodal_forces(loading: Loading, model: Model, solver: Solver) -> Floats:
+    """The forces of a unit of each channel, (channels, nodes, dimension)."""
     forces = [solver.assembler.forces(load_case) for load_case in model.tractions]
-    return [solve(np.einsum("k,kni->ni", mix, forces)) for mix in loading.service.mixes]
+    return np.tensordot(loading.service.mixes, forces, axes=1)
 
 
 def equivalent_stress(kind: str | own_stress.Function, stress: Floats) -> Floats:
@@ -81,13 +100,13 @@ def effective_stress(case: Case, solver: Solver, channels: Sequence[Stress]) -> 
     return Smoother(lambda stress: solve(solver.assembler.source(stress, local)), channels)
 
 
-def find_sites(loading: Loading, model: Model, smoother: Smoother, before: Level | None) -> Level:
-    """Step 5, on each mesh. A site's value is the largest σ_eff within 2c of its notch.
+def find_sites(loading: Loading, model: Model, smoother: Smoother) -> Level:
+    """Step 5, on the first mesh. A site's value is the largest σ_eff within 2c of its notch.
 
     A point of the smooth surface is a site too, if it is higher than all notches.
     """
     solution = smoother.solution(loading.service.load_ranges)
-    return Level.of(loading, model, solution, smoother, before)
+    return Level.first(loading, model, solution, smoother)
 
 
 def life(loading: Loading, solved: Solved) -> Result:
@@ -112,34 +131,72 @@ def life(loading: Loading, solved: Solved) -> Result:
     return Result(**vars(conclude(loading, solved, worst_first, verdict, local)))
 
 
-def solve(loading: Loading, model: Model, mesh: Mesh, before: Level | None = None) -> Level:
-    """Steps 2 to 5 on one mesh. `before` is what the last, coarser mesh gave."""
+def solve(loading: Loading, model: Model, mesh: Mesh) -> Level:
+    """Steps 2 to 5 on the whole body."""
+    logging.getLogger(__name__).info("solving the first mesh: %d unknowns", mesh.unknowns)
     solver = Solver(mesh, loading.case.analysis.assembly)
     stress = elastic_stress(loading, model, solver)
     effective = effective_stress(loading.case, solver, stress)
-    return find_sites(loading, model, effective, before)
+    return find_sites(loading, model, effective)
+
+
+def solve_submodel(
+    loading: Loading, model: Model, grading: Grading, part: Submodel, moved: Sequence[Floats]
+) -> Smoother:
+    """Steps 2 to 4 on a submodel, whose cut each channel has `moved` as in the solution before."""
+    solver = Solver(part.mesh, loading.case.analysis.assembly)
+    if model.recovered:
+        forces = model.recovered.forces(part.mesh, grading.coarse_cells(part.mesh))
+    else:
+        forces = nodal_forces(loading, model, solver)
+    law, loads = model.elasticity or elasticity_of(loading.case), zip(forces, moved, strict=True)
+    stress = solver.driven(law, model.restraints, part.cut, list(loads))
+    return effective_stress(loading.case, solver, stress)
+
+
+def refine(loading: Loading, model: Model, first: Level, grading: Grading) -> Solved:
+    """Refine wherever the peak may be, and solve submodels there, until the sites have converged.
+
+    If a limit of size comes first, the result says that it has not converged.
+    """
+    level = estimated(loading, model, first, grading)
+    steps = [level.step]
+    while len(steps) < MOST_MESHES and unsettled(level, loading.case):
+        logging.getLogger(__name__).info("refining")
+        grading = finer(level, model, loading.case)
+        solve = partial(solve_submodel, loading, model, grading)
+        if not (solved := solve_submodels(loading, model, level, grading.mesh(), solve)):
+            break
+        level = estimated(loading, model, solved, grading, level)
+        steps.append(level.step)
+    return Solved(model, level, tuple(steps))
 
 
 def converge(loading: Loading) -> Solved:
-    """Refine the mesh towards the notches, until each site is within its tolerance.
+    """Mesh a joint, solve it whole once, and refine it."""
+    model = mesh_joint(loading)
+    grading, mesh = first_mesh(model, loading.case)
+    return refine(loading, model, solve(loading, model, mesh), grading)
 
-    A site's error is estimated from its change since the mesh before. If a limit of size comes
-    first, the result says that it has not converged.
-    """
-    case, model = loading.case, mesh_joint(loading)
-    grading = Grading.start(model.mesh, case.material.length, model.symmetry_faces)
-    level, steps = None, []
-    for number in range(MOST_LEVELS):
-        if not is_solvable(mesh := grading.mesh(), number, case.analysis.max_unknowns):
-            break
-        logging.getLogger(__name__).info("solving mesh %d: %d unknowns", number + 1, mesh.unknowns)
-        level = solve(loading, model, mesh, level).compared(level, grading)
-        steps.append(level.step)
-        if not level.unsettled(case.tolerance):
-            break
-        grading = grading.refined(*candidates(level, grading, case.tolerance))
-    assert level is not None
-    return Solved(model, level, tuple(steps))
+
+def converge_imported(loading: Loading, given: imported.Imported) -> Solved:
+    """Another program has done steps 1 and 2. Refine its result, or else take it as it is."""
+
+    def smoothed(model: Model, stress: Sequence[Stress]) -> Smoother:
+        solver = Solver(model.mesh, loading.case.analysis.assembly)
+        return effective_stress(loading.case, solver, stress)
+
+    try:
+        inferred = InferredModel.of(loading, given)
+        model, first = first_level(loading, inferred, smoothed(inferred.model, inferred.stresses))
+        solved = refine(loading, model, first, graded(model, loading.case, UNGRADED))
+        return checked(loading, given, inferred, solved)
+    except NotRefinedError as error:
+        why = str(error), error.always
+    except ComputationError as error:
+        why = f"a submodel could not be solved: {error}", False
+    model, stress = imported.as_it_is(loading, given)
+    return imported.find_sites(loading, given, model, smoothed(model, stress), why)
 
 
 def assess(joint: Joint | Case, load: Load | None = None, **parts: Unpack[Parts]) -> Result:
@@ -179,9 +236,6 @@ def assess(joint: Joint | Case, load: Load | None = None, **parts: Unpack[Parts]
         loading = loading_of(case)
         return life(loading, converge(loading))
 
-    # Another program has done steps 1 and 2, and its mesh is taken as it is.
     loading, given = read_result(case, case.joint)
     with imported.as_bad_input(given):
-        model, stress = imported.given_stresses(loading, given)
-        effective = effective_stress(case, Solver(model.mesh, case.analysis.assembly), stress)
-    return life(loading, imported.find_sites(loading, given, model, effective))
+        return life(loading, converge_imported(loading, given))

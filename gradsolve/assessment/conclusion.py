@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from gradsolve.assessment import warnings
-from gradsolve.assessment.convergence import Level, Solved, known
+from gradsolve.assessment.estimate import is_converged
 from gradsolve.assessment.final import FinalSolution
 from gradsolve.assessment.findings import Findings, Site
+from gradsolve.assessment.level import Level, Solved, known
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.regions import SURFACE
 from gradsolve.assessment.solution import Solution
@@ -38,9 +39,10 @@ def conclude(
             notch.kind,
             tuple(((by_site[line].position * notch.signs).round(6) + 0.0).tolist()),
             max(cycles[line].largest, by_site[line].largest),
-            known(level.errors[line]),
+            known(level.errors[line].total),
             damages.get(line),
             solved.sizes[line] if solved.sizes else None,
+            is_converged(level, line, case.tolerance) if level.grading else None,
         )
         for line in cycles
         for notch in (*solved.model.notches, surface)
@@ -48,14 +50,24 @@ def conclude(
     )
     final = FinalSolution(
         *(solved.model, _seen_from(loading, level, worst), level.maxima, level.ranges),
-        *(equivalent, worst, level.grading),
+        *(equivalent, worst, None if solved.model.recovered else level.grading),
     )
-    not_converged = tuple(warnings.about_convergence(case, level) if level.grading else ())
+    converged = level.error <= case.tolerance if level.grading else None
+    not_converged = tuple(
+        warnings.about_convergence(case, level, solved.cause) if level.grading else ()
+    )
     return Findings(
         **vars(verdict),
         case=case,
-        sites=(replace(peak, error_estimate=known(max(level.error, level.errors[worst]))), *others),
-        converged=level.error <= case.tolerance if level.grading else None,
+        sites=(
+            replace(
+                peak,
+                error_estimate=known(max(level.error, level.errors[worst].total)),
+                converged=converged and peak.converged,
+            ),
+            *others,
+        ),
+        converged=converged,
         warnings=(
             *solved.warnings,
             *loading.account.warnings,
@@ -64,7 +76,7 @@ def conclude(
             *warnings.about_life(loading, verdict, level.ranges.peak),
             *warnings.about_method(case, final),
         ),
-        notes=loading.account.notes,
+        notes=(*loading.account.notes, *solved.notes),
         columns=loading.account.columns,
         convergence=solved.steps,
         _final=final,

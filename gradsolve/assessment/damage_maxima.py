@@ -43,26 +43,27 @@ class DamageMaxima:
     patterns: Patterns
     points: dict[int, Point]  # for each site, and for a surface that rivals them
     worst: float  # damage of one pass
+    fields: Floats  # σ_eff of each pattern's load range, (patterns, nodes)
 
 
-def damage_maxima(
-    regions: SearchRegions, solution: Solution, smoother: Smoother, patterns: Patterns, first: bool
-) -> DamageMaxima:
-    """Find the point of most damage at each site of one mesh.
+def fitted_patterns(
+    regions: SearchRegions, solution: Solution, smoother: Smoother, patterns: Patterns
+) -> Patterns:
+    """The patterns that all meshes use, from the first mesh.
 
-    On the `first` mesh, a history gets one more pattern for each site that could govern: its cycles
-    as counted on that site's critical plane. Later meshes keep those patterns.
+    A history gets one more pattern for each site that could govern: its cycles as counted on that
+    site's critical plane.
     """
-    if patterns.adds_up or not first:
-        return _maxima(regions, solution, smoother, patterns)
+    if patterns.adds_up:
+        return patterns
     for _ in range(0 if patterns.check.variable_curve.has_one_slope else 2):
         patterns = patterns.aimed(_worst(regions, patterns, pattern_stresses(smoother, patterns)))
-    found = _maxima(regions, solution, smoother, patterns)
+    found = damage_maxima(regions, solution, patterns, pattern_stresses(smoother, patterns))
     maxima = found.maxima
     rivals = [key for key in found.points if maxima.value(key) >= _RIVAL * maxima.peak]
     planes = _critical_planes(found, smoother, rivals).values()
     more = (patterns.view(weights, found.worst) for weights in planes if weights.any())
-    return _maxima(regions, solution, smoother, replace(patterns, each=(*patterns.each, *more)))
+    return replace(patterns, each=(*patterns.each, *more))
 
 
 def site_cycles(found: DamageMaxima, smoother: Smoother) -> dict[int, Cycles]:
@@ -94,10 +95,10 @@ def _worst(regions: SearchRegions, patterns: Patterns, fields: Floats) -> float:
     return max(float(patterns.damage(values).max(initial=0)) for values in everywhere)
 
 
-def _maxima(
-    regions: SearchRegions, solution: Solution, smoother: Smoother, patterns: Patterns
+def damage_maxima(
+    regions: SearchRegions, solution: Solution, patterns: Patterns, fields: Floats
 ) -> DamageMaxima:
-    fields = pattern_stresses(smoother, patterns)
+    """Find the point of most damage at each site. `fields` are the `pattern_stresses`."""
     worst = _worst(regions, patterns, fields)
     severity, along = patterns.severity(worst), np.zeros(fields.shape[1])
     at_nodes = patterns.severity(worst, _RIVAL)(fields)
@@ -126,7 +127,7 @@ def _maxima(
         by_site.pop(SURFACE, None)
     artefacts = highest_artefacts(regions, at_nodes, solution.effective)
     maxima = SiteMaxima(by_site, artefacts, regions.zones, along, elsewhere)
-    return DamageMaxima(maxima, patterns, points, worst)
+    return DamageMaxima(maxima, patterns, points, worst, fields)
 
 
 def _measure(

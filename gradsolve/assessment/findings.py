@@ -26,6 +26,7 @@ class Site:
     error_estimate: float | None  # relative
     damage_per_pass: float | None = None  # under a history or spectrum, whose largest range it has
     element_size: float | None = None  # mm: of an imported mesh, at this site
+    converged: bool | None = None  # if not, it is only estimated. None on a mesh as it came
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Findings(Verdict):
 
     case: Case = field(repr=False)
     sites: tuple[Site, ...]  # worst first
-    converged: bool | None  # None for an imported result
+    converged: bool | None  # None for an imported result that was not refined
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()  # on what was assumed or repaired, and needs no action
     columns: Columns | None = None  # of the history or spectrum, if it is a table

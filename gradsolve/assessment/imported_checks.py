@@ -78,7 +78,11 @@ def about_mesh(
             "The mesh is too coarse at other notches, which may hide a higher peak: at "
             f"{'; '.join(doubtful[:6])}. At each, use {cure}."
         )
-    if first == SURFACE and found.peak:
+
+
+def about_peak(found: SiteMaxima) -> Iterator[str]:
+    """Yield a warning for a peak on the smooth surface."""
+    if found.peak and max(found.by_site, key=found.value) == SURFACE:
         yield (
             "The peak is at no notch. If a support or a load causes it, it hides the welds: "
             "leave it out with joint.region."

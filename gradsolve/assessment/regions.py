@@ -63,6 +63,7 @@ class SearchRegions:
         tips, clear = {}, np.ones(len(mesh.points), dtype=bool)
         for notch_line in dict.fromkeys(notch.line for notch in model.notches):
             reach = Neighbourhood.of_notch_line(mesh, notch_line, REACH * length)
+            reach = reach.within(model.region) if model.region else reach
             tips[notch_line] = Tip(mesh, reach, *reach.nodes(mesh))
             clear[tips[notch_line].nodes] = False
         zones = _disturbed_zones(model)
@@ -77,7 +78,9 @@ class SearchRegions:
     def counts(self, points: Floats) -> Mask:
         """Which points lie in the region that is assessed, and are not disturbed."""
         outside = ~np.any([zone.holds(points) for zone in self.zones.values()], axis=0)
-        return np.asarray(outside & self.model.region(points) if self.model.region else outside)
+        return np.asarray(
+            outside & self.model.region.holds(points) if self.model.region else outside
+        )
 
     def maximum_elsewhere(self, fields: Floats) -> Maximum:
         """The largest value of the fields, (fields, nodes), away from notches and artefacts."""
@@ -91,7 +94,7 @@ def _disturbed_zones(model: Model) -> dict[str, Neighbourhood]:
 
     By Saint-Venant's principle, it reaches about half the face's width from the face's rim.
     """
-    zones = {}
+    zones = dict(model.disturbed)
     for name, faces in model.idealised.items():
         if len(rim := model.mesh.rim(faces, model.symmetry_faces)):
             area = Surface.of(model.mesh, faces).area

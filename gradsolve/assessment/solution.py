@@ -21,6 +21,12 @@ class Solution:
     signed: Floats  # (ranges · signs, nodes): σ_eff for each sign of a range that gives its own
     channels: tuple[Stress, ...] = ()  # for a unit of each channel of the load
 
+    @classmethod
+    def of(cls, channels: Sequence[Stress], load_ranges: Floats, signed: Floats) -> Solution:
+        """From σ_eff under the load's largest ranges, (load ranges · signs, nodes)."""
+        worst = load_ranges[signed.reshape(len(load_ranges), -1).max(axis=1).argmax()]
+        return cls(mixed(channels, worst), signed, tuple(channels))
+
     @property
     def mesh(self) -> Mesh:
         return self.stress.mesh
@@ -56,8 +62,7 @@ class Smoother:
         """Solve for the load's largest ranges, (load ranges, channels)."""
         signed = np.array([self.signed(load_range) for load_range in load_ranges])
         self._known = list(zip(load_ranges, signed, strict=True))
-        worst = mixed(self._channels, load_ranges[signed.max(axis=(1, 2)).argmax()])
-        return Solution(worst, signed.reshape(-1, signed.shape[2]), self._channels)
+        return Solution.of(self._channels, load_ranges, signed.reshape(-1, signed.shape[2]))
 
     def envelopes(self, load_ranges: Sequence[Floats]) -> Floats:
         """σ_eff under each load range, at the larger of its two signs, (load ranges, nodes).

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gradsolve.assessment.convergence import Level
+from gradsolve.assessment.estimate import unsettled
 from gradsolve.assessment.final import FinalSolution
+from gradsolve.assessment.level import Level
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.own_stress import is_proportional, is_symmetric
 from gradsolve.assessment.regions import SURFACE
@@ -21,17 +22,18 @@ _SHARP_EDGE = 0.7  # the cosine between its faces
 _STEEL_MODULUS = (170_000, 230_000)  # MPa
 
 
-def about_convergence(case: Case, level: Level) -> Iterator[str]:
-    """Yield a warning if a limit of size has stopped the refinement."""
-    cause = "The mesh has reached its limit of size"
+def about_convergence(case: Case, level: Level, cause: str = "") -> Iterator[str]:
+    """Yield a warning if a limit of size, or another `cause`, has left a site in doubt."""
+    limit = "The mesh has reached its limit of size"
     if level.error > case.tolerance:
         error = f"is about {level.error:.2%}" if level.error < 0.999 else "is unknown"
+        cause = cause or f"{limit}: raise analysis.max_unknowns, or the tolerance"
         yield (
             f"The result has not converged: the peak's error {error}, and the tolerance is "
-            f"{100 * case.tolerance:g}%. {cause}: raise analysis.max_unknowns, or the tolerance."
+            f"{100 * case.tolerance:g}%. {cause}."
         )
-    elif level.unsettled(case.tolerance):
-        yield f"{cause}. The peak has converged, but some lower sites have not."
+    elif unsettled(level, case):
+        yield f"{cause or limit}. The peak has converged, but some lower sites have not."
 
 
 def about_design(case: Case) -> Iterator[str]:
@@ -172,8 +174,9 @@ def _about_band(case: Case, final: FinalSolution) -> Iterator[str]:
         changed.append(f"c = {case.material.length:g} mm")
     if case.analysis.equivalent_stress != "principal":
         changed.append(f'equivalent_stress = "{as_text(case.analysis.equivalent_stress)}"')
-    if not _STEEL_MODULUS[0] <= case.material.youngs_modulus <= _STEEL_MODULUS[1]:
-        changed.append(f"a material with E = {case.material.youngs_modulus:g} MPa")
+    modulus = (final.model.elasticity or case.material).youngs_modulus
+    if not _STEEL_MODULUS[0] <= modulus <= _STEEL_MODULUS[1]:
+        changed.append(f"a material with E = {modulus:g} MPa")
     if changed:
         yield (
             f"The 151 MPa curve is not calibrated for {' and '.join(changed)}. It belongs to "

@@ -15,7 +15,7 @@ from gradsolve.fatigue.design import Design
 from gradsolve.keys.record import Record, key, tables
 from gradsolve.keys.rules import BadKeyError, folded, under
 
-_DEFAULT_TOLERANCE = {2: 0.005, 3: 0.01}
+DEFAULT_TOLERANCE = {2: 0.005, 3: 0.01}
 
 
 class Parts(TypedDict, total=False):
@@ -115,7 +115,7 @@ class Case(Record):
     @property
     def tolerance(self) -> float:
         """The relative error allowed in the peak."""
-        return self.analysis.tolerance or _DEFAULT_TOLERANCE[self.joint.dimension]
+        return self.analysis.tolerance or DEFAULT_TOLERANCE[self.joint.dimension]
 
     @property
     def sn_curve(self) -> Curve:

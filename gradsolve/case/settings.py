@@ -69,6 +69,11 @@ class Analysis(Record):
     max_unknowns: int = key(
         whole(100, 20_000_000), "no larger mesh than this is solved", default=2_000_000
     )
+    sites: int | None = key(
+        whole(1, 10**6),
+        "how many of the worst sites to converge: all, but one in a structure",
+        default=None,
+    )
     assembly: str = key(
         choice("numba", "scikit-fem"),
         '"numba", the fast kernels; or "scikit-fem", which runs the weak forms themselves',

@@ -314,3 +314,4 @@ class CadModel(Shape):
     file: Path
     scale: float = 1.0
     unfused: tuple[Contact, ...] = ()
+    region: tuple[tuple[float, ...], ...] = ()  # the corners of the box that is assessed

@@ -107,5 +107,5 @@ def _resolved(assessed: Assessed) -> Body:
         fits = core.unknowns < assessed.case.analysis.max_unknowns
         return np.asarray((core.edge_lengths > longest) & fits)
 
-    start = Grading.start(model.mesh, assessed.case.material.length, model.symmetry_faces)
+    start = Grading.start(model.mesh, assessed.case.material.length, model.symmetry_faces, 1)
     return assessed.solved_on(start.halved(too_long).mesh())

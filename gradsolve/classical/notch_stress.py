@@ -77,8 +77,8 @@ def _solve(assessed: Assessed) -> dict[str, Floats | str] | str:
             case, section, mesh_section(section, case.analysis.max_unknowns), loading.loads.values()
         )
         grading = Grading.start(model.mesh, case.material.length, model.symmetry_faces)
-        nowhere = np.zeros(grading.core.vertex_count, dtype=bool)
-        mesh = grading.refined(nowhere, nowhere).mesh()
+        everywhere = np.ones(grading.core.vertex_count, dtype=bool)
+        mesh = grading.refined(everywhere, ~everywhere).mesh()
         if reason := why_too_large(mesh.unknowns, case.analysis.max_unknowns):
             return reason
         channels = elastic_stress(loading, model, Solver(mesh, case.analysis.assembly))

@@ -56,8 +56,8 @@ class Assessed:
         """
         grading = self.final.grading
         if grading and grading.core.dimension == 2 and grading.level < 2:
-            nowhere = np.zeros(grading.core.vertex_count, dtype=bool)
-            return self.solved_on(grading.refined(nowhere, nowhere).mesh())
+            everywhere = np.ones(grading.core.vertex_count, dtype=bool)
+            return self.solved_on(grading.refined(everywhere, ~everywhere).mesh())
         return Body(self.final.solution.channels, self.model.symmetry_faces)
 
     def solved_on(self, mesh: Mesh) -> Body:

@@ -32,7 +32,7 @@ _RESULT_KEYS = {
     "scale": "multiplies the stresses",
     "units": "mm, cm, m or inch",
     "stress-units": "MPa by default; but Pa with m, and psi with inch",
-    "region": "assess only this box, in mm, as in x=10:20,y=0:5",
+    "region": "assess only this box of a CAD model or a result, in mm, as in x=10:20,y=0:5",
 }
 
 
@@ -50,7 +50,8 @@ def add_case(parser: ArgumentParser, meaning: str = "a case file", name: str = "
 def add_result_keys(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("for the result of a finite-element program")
     for name, meaning in _RESULT_KEYS.items():
-        group.add_argument(f"--{name}", help=meaning)
+        (parser if name == "region" else group).add_argument(f"--{name}", help=meaning)
+    group.add_argument("--no-refine", action="store_true", help="take its mesh as it is")
 
 
 def add_outputs(parser: ArgumentParser, *names: str) -> None:
@@ -115,6 +116,10 @@ def changes(options: Namespace) -> dict[str, Any]:
                 keys["joint.region"] = {
                     x: numbers("--region", span, 2, "x=10:20") for x, span in spans
                 }
+    if getattr(options, "no_refine", False):
+        keys["joint.refine"] = False
+    if getattr(options, "sites", None) is not None:
+        keys["analysis.sites"] = parse_value(options.sites)
     return keys
 
 

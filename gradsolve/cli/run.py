@@ -3,23 +3,32 @@
 from argparse import ArgumentParser, Namespace
 
 from gradsolve.cli import options as shared
+from gradsolve.cli.timings import Timings
 from gradsolve.geometry.coarse import meshing_ahead
 from gradsolve.io.case_file import about
+from gradsolve.io.json import dumps
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     shared.add_case(parser, "a case file, or the result of a finite-element program")
     shared.add_outputs(parser, "plot", "vtu", "report")
     shared.add_check(parser)
+    parser.add_argument("--sites", metavar="N", help="converge the worst N sites")
+    parser.add_argument("--timings", action="store_true", help="show the time of each stage")
     shared.add_result_keys(parser)
 
 
 def execute(options: Namespace) -> shared.Outcome:
     case = shared.case_of(options)
-    with about(options.case), meshing_ahead(case):
-        from gradsolve.method import assess
+    with Timings() as timings:
+        with about(options.case), meshing_ahead(case):
+            from gradsolve.method import assess
 
-        result = assess(case)
-    if options.vtu:
-        result.write_vtu(options.vtu)
-    return shared.finish(options, result, result.passed)
+            result = assess(case)
+        timings.begin("writing")
+        if options.vtu:
+            result.write_vtu(options.vtu)
+        text, status = shared.finish(options, result, result.passed)
+    if options.timings and options.json:
+        return dumps(result.to_dict() | {"timings": timings.stages}), status
+    return (f"{text}\n\n{timings}" if options.timings else text), status

@@ -32,3 +32,10 @@ def nodal_values(mesh: Mesh, weights: Floats) -> Floats:
     first, last = (weights.take(end, axis=0) for end in mesh.edges.T)
     values[mesh.vertex_count :] += (first + last) / 2
     return values
+
+
+def weights_of(mesh: Mesh, values: Floats) -> Floats:
+    """Turn values at the nodes, (nodes, ...), into a vector in this basis."""
+    weights = values.copy()
+    weights[mesh.vertex_count :] -= values[mesh.edges].mean(axis=1)
+    return weights

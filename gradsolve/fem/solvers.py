@@ -1,14 +1,14 @@
 """The two problems of the method, on one mesh."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints
+from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import ComputationError
 from gradsolve.fem.assembly import Assembler
-from gradsolve.fem.bubbles import loads_on_basis, nodal_values
+from gradsolve.fem.bubbles import loads_on_basis, nodal_values, weights_of
 from gradsolve.fem.form_assembly import FormAssembler
 from gradsolve.fem.invariants import principal_stresses
 from gradsolve.fem.stress import Elasticity, ElasticStress
@@ -53,6 +53,26 @@ class Solver:
             return self.assembler.stress(mesh, nodal_values(mesh, inverse(load)), elasticity)
 
         return solve
+
+    def driven(
+        self,
+        elasticity: Elasticity,
+        restraints: Iterable[Restraint],
+        cut: Mask,
+        loads: Sequence[tuple[Floats, Floats]],
+    ) -> list[ElasticStress]:
+        """Solve a submodel. A load is the nodal forces, and displacements for the `cut`."""
+        mesh, constraints = self.mesh, hold(self.mesh, restraints, cut)
+        stiffness = self.assembler.stiffness(elasticity)
+        given = [weights_of(mesh, moved) * cut[:, None] for _, moved in loads]
+        lifted = [(stiffness @ each.ravel()).reshape(each.shape) for each in given]
+        constraints.impose(stiffness)
+        inverse, stresses = self._inverse(stiffness), []
+        for (forces, _), weights, lift in zip(loads, given, lifted, strict=True):
+            load = loads_on_basis(mesh, balanced(mesh, constraints, forces, checked=True)) - lift
+            displacement = nodal_values(mesh, weights + inverse(constraints.project(load)))
+            stresses.append(self.assembler.stress(mesh, displacement, elasticity))
+        return stresses
 
     def smoothing(self, length: float) -> Callable[[Floats], Floats]:
         """A function that solves u − c²∇²u = f with zero normal gradient, for rows of ∫ f v."""

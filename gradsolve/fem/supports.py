@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints
+from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import InputError, place
 from gradsolve.fem.loads import rotations
 from gradsolve.linalg.sparse import BlockMatrix
@@ -79,14 +79,16 @@ def _project(
                 block[i, j] = product[i, j]
 
 
-def hold(mesh: Mesh, restraints: Iterable[Restraint]) -> Constraints:
-    """The constraints that make the problem solvable.
+def hold(mesh: Mesh, restraints: Iterable[Restraint], cut: Mask | None = None) -> Constraints:
+    """The constraints that make the problem solvable. The nodes of a submodel's `cut` are held too.
 
     Each rigid motion that the supports leave free is stopped at one vertex. The loads must do no
     work on such a motion, so that vertex carries nothing.
     """
     d = mesh.dimension
     held = np.zeros((len(mesh.points), d, d))  # Σ n nᵀ over the held directions
+    if cut is not None:
+        held[cut] += np.eye(d)
     for restraint in restraints:
         if restraint.sliding:
             nodes, normals = nodal_normals(mesh, restraint.faces)
@@ -120,15 +122,18 @@ def hold(mesh: Mesh, restraints: Iterable[Restraint]) -> Constraints:
     return Constraints(nodes, directions @ directions.transpose(0, 2, 1), free, len(supported) > 0)
 
 
-def balanced(mesh: Mesh, constraints: Constraints, forces: Floats) -> Floats:
-    """Refuse forces that would move the body. What rounding has left is taken off them."""
+def balanced(mesh: Mesh, constraints: Constraints, forces: Floats, checked: bool = False) -> Floats:
+    """Refuse forces that would move the body, unless they have been `checked` on another mesh.
+
+    What rounding has left is taken off them.
+    """
     loaded, free = np.unique(np.flatnonzero(forces) // mesh.dimension), constraints.free_motions
     if not (len(free) and len(loaded)):
         return forces
     moved = np.tensordot(free, _rigid_motions(mesh, loaded), axes=1)
     work = np.tensordot(moved, forces[loaded], axes=2)
     shares = np.linalg.norm(forces[loaded], axis=1)
-    if np.linalg.norm(work) > BALANCE_TOLERANCE * shares.sum():
+    if not checked and np.linalg.norm(work) > BALANCE_TOLERANCE * shares.sum():
         raise InputError(_imbalance(work @ free, *mesh.bounding_ball, constraints.supported))
     relief = moved * shares[:, None]
     factors = np.linalg.lstsq(np.tensordot(moved, relief, axes=([1, 2], [1, 2])), work)[0]

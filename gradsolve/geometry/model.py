@@ -1,21 +1,25 @@
 """A case made ready to solve: its coarse mesh, its sites, its loads and its supports."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Mask
 from gradsolve.case.case import Case
 from gradsolve.case.faces import Faces, Plane
 from gradsolve.case.load import Load
-from gradsolve.case.shape import Shape
+from gradsolve.case.shape import CadModel, Shape
 from gradsolve.fem.loads import Traction
+from gradsolve.fem.recovered_loads import RecoveredLoads
+from gradsolve.fem.stress import Elasticity
 from gradsolve.fem.supports import Restraint
 from gradsolve.geometry.notches import Notch, find_notches
 from gradsolve.geometry.selection import choose
 from gradsolve.keys.rules import BadKeyError, under
-from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.box import Box
+from gradsolve.mesh.distance import Neighbourhood
+from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.subdivision import split_edges
 from gradsolve.mesh.surface import Surface
 
 
@@ -31,7 +35,12 @@ class Model:
     symmetry_faces: tuple[int, ...]  # in the mirror planes, and the user's own
     idealised: dict[str, tuple[int, ...]]  # by key: faces whose load or support disturbs the stress
     thickness: float  # of a plate with the same ratio of volume to free surface, mm
-    region: Callable[[Floats], Mask] | None = None  # the points that count, if not all
+    region: Box | None = None  # that is assessed, if not all
+    # Only a model that is rebuilt from another program's result has the rest.
+    order: int = 2  # of that program's elements
+    elasticity: Elasticity | None = None
+    recovered: RecoveredLoads | None = None  # in place of the tractions
+    disturbed: dict[str, Neighbourhood] = field(default_factory=dict)  # round its other loads
 
 
 def build_model(case: Case, shape: Shape, mesh: Mesh, loads: Iterable[Load]) -> Model:
@@ -57,6 +66,14 @@ def build_model(case: Case, shape: Shape, mesh: Mesh, loads: Iterable[Load]) -> 
         if load.force or load.moment:
             idealised[name] = _choose(mesh, name, load)
     mesh, notches = find_notches(mesh, shape.sites, shape.mirrors, tuple(symmetry), held)
+    region = Box(np.array(shape.region)) if isinstance(shape, CadModel) and shape.region else None
+    if region:
+        mesh = _with_nodes_in(region, mesh, case.material.length)
+        region.require_any(mesh.points)
+        inside = set(
+            mesh.notch_lines[mesh.vertex_count :][region.holds(mesh.points[mesh.vertex_count :])]
+        )
+        notches = tuple(notch for notch in notches if notch.line in inside)
     return Model(
         mesh=mesh,
         notches=notches,
@@ -66,7 +83,20 @@ def build_model(case: Case, shape: Shape, mesh: Mesh, loads: Iterable[Load]) -> 
         symmetry_faces=tuple(symmetry),
         idealised=idealised,
         thickness=plate_thickness(mesh, symmetry),
+        region=region,
     )
+
+
+def _with_nodes_in(region: Box, mesh: Mesh, length: float) -> Mesh:
+    """Halve the edges of notch lines that pass through a region, until it holds a node of each."""
+    while True:
+        middles, ends = mesh.points[mesh.vertex_count :], mesh.points[mesh.edges]
+        lines = mesh.notch_lines[mesh.vertex_count :]
+        missed = (lines != NONE) & ~np.isin(lines, lines[region.holds(middles)])
+        missed &= region.meets(np.hstack([ends, middles[:, None]])) & (mesh.edge_lengths > length)
+        if not missed.any():
+            return mesh
+        mesh, _ = split_edges(mesh, missed, mesh.edge_lengths)
 
 
 def _tractions(mesh: Mesh, case: Case, shape: Shape, acting: Load) -> tuple[Traction, ...]:

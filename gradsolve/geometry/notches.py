@@ -17,6 +17,7 @@ _CONCAVE = {2: np.radians(180.9), 3: np.radians(186)}
 _SINGULAR_RIM = np.radians(100)
 _SLIT = np.radians(350)
 _SMOOTH = np.radians(150)
+SQUARE = 1  # marks an edge of a solid whose true angle is known to be a multiple of 90°
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ def find_notches(
     The rim of a support can be one. It needs the same fine mesh, but it is no site.
     """
     angles = material_angles(mesh)
+    square = (mesh.notch_lines == SQUARE) & (mesh.dimension == 3)
+    angles[square] = np.round(angles[square] / (np.pi / 2)) * (np.pi / 2)
     whole = angles * np.where(mesh.nodes_on(symmetry_faces), 2, 1)
     whole[_within(mesh, symmetry_faces)] = 0  # one plane may be drawn as several faces
     notch = whole > _CONCAVE[mesh.dimension]

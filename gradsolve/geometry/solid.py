@@ -8,6 +8,7 @@ from gradsolve.arrays import Ints
 from gradsolve.case.faces import Contact
 from gradsolve.case.shape import CadModel, Shape
 from gradsolve.errors import InputError, place
+from gradsolve.geometry.notches import SQUARE
 from gradsolve.geometry.selection import choose
 from gradsolve.geometry.tetrahedra import Tetrahedra
 from gradsolve.keys.rules import BadKeyError, under
@@ -18,7 +19,7 @@ from gradsolve.mesh.topology import label_facets, open_slits, parts
 def fused_mesh(raw: Tetrahedra) -> Mesh:
     """The mesh with its slits still shut. Each edge of the CAD model is marked as a notch line."""
     notch_lines = np.full(len(raw.points), NONE)
-    notch_lines[raw.edge_nodes] = 0
+    notch_lines[raw.edge_nodes], notch_lines[raw.square_nodes] = 0, SQUARE
     faces = label_facets(raw.cells, raw.facets, raw.labels)
     return Mesh.from_cells(raw.points, raw.cells, faces, notch_lines)
 

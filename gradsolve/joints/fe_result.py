@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from gradsolve.case.joint import Joint
+from gradsolve.case.region import Region
 from gradsolve.joints.solid.cad import MILLIMETRES
-from gradsolve.keys.record import Arrays, Record, key
+from gradsolve.keys.record import Arrays, key
 from gradsolve.keys.rules import (
-    COORDINATE,
     BadKeyError,
     choice,
     flag,
@@ -24,10 +24,6 @@ _USUAL_STRESS_UNITS = {"m": "pa", "inch": "psi"}
 _STEP = word_or(text, whole(1, 10**9))
 
 
-def _span(value: Any) -> tuple[float, ...]:
-    return tuple(sorted(several(COORDINATE, 2, 2)(value)))
-
-
 def _components(value: Any) -> tuple[str, ...]:
     words = value.replace(",", " ").split() if isinstance(value, str) else value
     names: tuple[str, ...] = several(text, 3, 9)(words)
@@ -38,25 +34,18 @@ def _array(meaning: str) -> Any:
     return key(Arrays.of, f"from Python only: {meaning}", default=None, in_files=False)
 
 
-class Region(Record):
-    """A box. An axis that is left out has no bounds."""
-
-    x: tuple[float, ...] | None = key(_span, "from and to, mm", default=None)
-    y: tuple[float, ...] | None = key(_span, "from and to, mm", default=None)
-    z: tuple[float, ...] | None = key(_span, "from and to, mm", default=None)
-
-
 class FeResult(Joint):
     """Stresses from your own finite-element program: CalculiX, VTK, Exodus, gmsh and others.
 
-    Give a `file`; or arrays; or a scikit-fem solution, through `from_skfem`. Only the second solve
-    is run, on the mesh as it is. The result warns if that mesh is too coarse.
+    Give a `file`; or arrays; or a scikit-fem solution, through `from_skfem`. If it has
+    displacements, submodels are cut from its mesh and refined until the peak has converged.
+    Otherwise only the second solve is run, and the result warns if the mesh is too coarse.
 
     Examples
     --------
     >>> result = gs.assess(gs.FeResult(file="geometries/cruciform.frd"))
     >>> round(result.peak.effective_stress_range)
-    198
+    199
     """
 
     type = "fe_result"
@@ -82,6 +71,7 @@ class FeResult(Joint):
         default=None,
     )
     axisymmetric: bool | None = key(flag, "about y, if the file does not show it", default=None)
+    refine: bool = key(flag, "in submodels, if the result has displacements", default=True)
     points: Any = _array("the nodes' coordinates, (nodes, 2 or 3)")
     cells: Any = _array('the nodes of the elements, as { "tetra10": (cells, 10) }')
     stress: Any = _array("(nodes or cells, 6), in the order xx yy zz xy yz xz")

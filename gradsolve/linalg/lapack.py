@@ -1,6 +1,8 @@
 """SciPy's LAPACK and BLAS, for the kernels to call."""
 
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -13,6 +15,8 @@ from gradsolve.arrays import Floats, Ints
 from gradsolve.parallel.kernels import helper
 
 Room = tuple[Ints, Floats, Ints]
+_LOCK = threading.Lock()
+_USERS: list[Any] = []  # for each thread in `linked`, the limit that the first one set
 
 # A named symbol, unlike an address, lets numba cache the kernels that call it.
 _potrf, _trsm, _syrk = (
@@ -57,7 +61,18 @@ def _link() -> Any:
     return ThreadpoolController()
 
 
-def linked() -> AbstractContextManager[Any]:
-    """Kernels may call `eliminate` in this block. BLAS's own threads would spin beside ours."""
-    on_one_thread: AbstractContextManager[Any] = _link().limit(limits=1, user_api="blas")
-    return on_one_thread
+@contextmanager
+def linked() -> Iterator[None]:
+    """Kernels may call `eliminate` in this block. BLAS's own threads would spin beside ours.
+
+    Several threads may be in such a block. The last to leave gives BLAS its threads back.
+    """
+    with _LOCK:
+        _USERS.append(_USERS[0] if _USERS else _link().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _LOCK:
+            limit = _USERS.pop()
+            if not _USERS:
+                limit.restore_original_limits()

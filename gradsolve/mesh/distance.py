@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.mesh.box import Box
 from gradsolve.mesh.elements import element
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.parallel.kernels import kernel
@@ -42,6 +43,11 @@ class Neighbourhood:
         weights = element(1).values(np.column_stack([1 - along, along]))[:, [0, 2, 1]]
         samples = np.einsum("sk,ski->si", weights, points[piece])
         return cls(samples, pieces[piece, np.rint(2 * along).astype(int)], radius)
+
+    def within(self, box: Box) -> Neighbourhood:
+        """The part round those samples that lie in a box."""
+        inside = box.holds(self.samples)
+        return Neighbourhood(self.samples[inside], self.anchors[inside], self.radius)
 
     def holds(self, points: Floats, anchor: int | None = None) -> Mask:
         """Which of the points, (..., dimension), lie in it; or in its part round one anchor."""

@@ -3,6 +3,8 @@
 A mesh of the sequence is made in three steps. The *core* is the coarse mesh, bisected. The cells
 that fan out from a notch line are then made narrow, and last they are cut into layers. All three
 get finer from one level to the next, so the change in a result shows the error of each.
+
+Each cell of the core has a level of its own. Where none changes, the next mesh has the same cells.
 """
 
 from __future__ import annotations
@@ -20,56 +22,79 @@ from gradsolve.mesh.notch_lines import across, angle_between, line_corners
 from gradsolve.mesh.subdivision import split_edges, with_longest_edges
 from gradsolve.mesh.surface import nodal_normals
 
+UNGRADED = -1  # the level of a cell that is left as it is, with no layers
+
 # Each is (its value at fineness 0, its factor for each step of fineness).
 _FAN_ANGLE = (np.radians(100), 0.72)  # the widest cell, seen from a notch line
 _LOG_GROWTH = (1.2, 0.76)  # ln of the ratio between one layer's distance and the next
 _DEPTH = (0.6, 0.42)  # of the innermost layer at a notch line, over c
 _SKIN_DEPTH = (1.6, 0.7)  # the same at a smooth surface
-# These follow the level.
-_HOT_SIZE = (1.7, 0.72)  # the longest edge where the peak may be, over the coarse mesh's mean
-_FAR_SIZE = (1.7, 0.87)  # the same elsewhere
+# These follow the level, in a solid.
+_HOT_SIZE = (1.7, 0.72)  # the longest edge from level 2 on, over the coarse mesh's mean
 _CORNER_SIZE = (3.0, 0.4)  # the length of a notch line's edges at its corners, over c
+_SIZE_GROWTH, _RINGS = 0.5, 4  # of that longest edge with the distance; and over how many cells
 
 
-def _at(schedule: tuple[float, float], fineness: Floats | float) -> Floats:
+def _at(schedule: tuple[float, float], fineness: Floats | Ints | float) -> Floats:
     return np.asarray(schedule[0] * schedule[1] ** fineness)
 
 
 @dataclass(frozen=True, eq=False)
 class Grading:
-    """One level of the sequence. The last three arrays hold a value for each cell of the core."""
+    """One mesh of the sequence. The last three arrays hold a value for each cell of the core."""
 
     core: Mesh
     length: float  # c
     mirrors: tuple[int, ...]  # the faces that are planes of symmetry
     corners: Ints  # the vertices where the stress changes sharply along a notch line too
-    level: int
-    sizes: Floats  # the mean edge of the coarse cell that it came from
-    levels: Ints  # the last level at which it was hot
+    sizes: Floats  # the mean edge of the coarse cell that it came from, or the thickness if less
+    levels: Ints  # from UNGRADED
     skin: Mask  # whether its free faces get layers too
 
     @classmethod
-    def start(cls, coarse: Mesh, length: float, mirrors: tuple[int, ...] = ()) -> Grading:
-        """The first, coarsest level. `length` is c, and `mirrors` are the faces of symmetry."""
-        sizes = coarse.edge_lengths[coarse.cell_edges].mean(axis=1)
-        corners = np.flatnonzero(line_corners(coarse, mirrors))
-        levels = np.zeros(len(sizes), dtype=int)
-        first = cls(coarse, length, mirrors, corners, 0, sizes, levels, levels > 0)
-        return first._split(_bridges(coarse))
+    def start(
+        cls,
+        coarse: Mesh,
+        length: float,
+        mirrors: tuple[int, ...] = (),
+        levels: Ints | int = 0,
+        thickness: float = np.inf,
+    ) -> Grading:
+        """The first mesh, with these levels in the coarse mesh's cells.
 
-    def refined(self, hot: Mask, hot_surface: Mask) -> Grading:
-        """The next level. The masks mark the core's vertices where a maximum may be.
-
-        A plane mesh is halved everywhere. A solid one is refined most around the `hot` vertices.
+        `length` is c, and `mirrors` are the faces of symmetry. Cells that are larger than the
+        body's `thickness` are refined as if they were not.
         """
-        level, skin = self.level + 1, self.skin | self._around(hot_surface)
-        levels = np.where(self._around(hot) | (self.core.dimension == 2), level, self.levels)
-        finer = replace(self, level=level, levels=levels, skin=skin)
-        if self.core.dimension == 2:
-            return finer._split(_divisible(self.core))
-        while (marked := finer._too_long()).any():
-            finer = finer._split(marked)
-        return finer
+        sizes = np.minimum(coarse.edge_lengths[coarse.cell_edges].mean(axis=1), thickness)
+        corners = np.flatnonzero(line_corners(coarse, mirrors))
+        core = replace(coarse, origins=np.arange(len(sizes)))
+        levels = np.broadcast_to(levels, sizes.shape)
+        return cls(core, length, mirrors, corners, sizes, levels, sizes < 0)._bisected()
+
+    @property
+    def level(self) -> int:
+        """The highest level of any cell."""
+        return int(self.levels.max())
+
+    def refined(self, hot: Mask, hot_surface: Mask, stiff: Mask | None = None) -> Grading:
+        """One level finer round the `hot` vertices of the core.
+
+        Round those of them that are on the `hot_surface`, free faces get layers. The core's cells
+        that are too `stiff` are halved, at whatever level they are.
+        """
+        core, corners = self.core, self.core.cell_vertices
+        wanted = np.where(hot, self.vertex_levels + 1, UNGRADED)[corners].max(axis=1)
+        skin = self.skin | hot_surface[corners].any(axis=1)
+        finer = replace(self, levels=np.maximum(self.levels, wanted), skin=skin)
+        marked, divisible = np.zeros(len(core.edges), dtype=bool), self._divisible()
+        if core.dimension == 2:
+            marked[core.cell_edges[finer.levels > np.maximum(self.levels, 0)]] = True
+        if stiff is not None and stiff.any():
+            lengths = core.edge_lengths[edges := core.cell_edges[stiff]]
+            marked[edges[lengths >= lengths.mean(axis=1, keepdims=True)]] = True
+            marked = with_longest_edges(core, marked & divisible, divisible)
+        marked &= divisible
+        return (finer._split(marked) if marked.any() else finer)._bisected()
 
     def halved(self, too_long: Callable[[Mesh], Mask]) -> Grading:
         """The same level, with the core's edges halved until none of them is `too_long`."""
@@ -79,8 +104,8 @@ class Grading:
         return finer
 
     def mesh(self) -> Mesh:
-        """The mesh to solve on. Its first vertices are the core's."""
-        fan = self
+        """The mesh to solve on. Its first vertices are the core's, and so are its `origins`."""
+        fan = replace(self, core=replace(self.core, origins=np.arange(len(self.core.cells))))
         while (marked := fan._too_wide()).any():
             fan = fan._split(marked)
 
@@ -88,11 +113,18 @@ class Grading:
         count = self.core.faces.max() + 1
         skin = fan.skin[:, None] & ~np.isin(fan.core.faces, (NONE, *self.mirrors))
         mesh = replace(fan.core, faces=fan.core.faces + count * skin)
-        mesh = _layer_notch_lines(mesh, self.length, fan._fineness(fan.vertex_levels))
+        hub = fan._hubs()[: mesh.vertex_count]
+        mesh = _layer_notch_lines(mesh, hub, self.length, fan._fineness(fan.vertex_levels))
         # Face by face, so that the layers of two faces cross at the edge between them.
         for face in np.unique(fan.core.faces[skin]):
-            mesh = _layer_face(mesh, face + count, self.length, float(self._fineness(self.level)))
+            fineness = float(self._fineness(self.levels[self.skin].max()))
+            mesh = _layer_face(mesh, face + count, self.length, fineness)
         return replace(mesh, faces=mesh.faces - count * (mesh.faces >= count))
+
+    def coarse_cells(self, part: Mesh) -> Ints:
+        """For each cell of its mesh, or of a part of that, the coarse cell that it was cut from."""
+        assert self.core.origins is not None
+        return np.asarray(self.core.origins[part.origins])
 
     @cached_property
     def vertex_levels(self) -> Ints:
@@ -106,17 +138,35 @@ class Grading:
         core, levels = self.core, self.vertex_levels
         if notch_line == NONE:
             vertices = np.arange(core.vertex_count)
-            levels = levels * np.isin(vertices, core.cell_vertices[self.skin])
+            levels = np.where(
+                np.isin(vertices, core.cell_vertices[self.skin]), levels, np.minimum(levels, 0)
+            )
         else:
             vertices = core.line_pieces(notch_line)[:, [0, -1]].ravel()
         return int(levels[vertices[np.linalg.norm(core.points[vertices] - point, axis=1).argmin()]])
 
-    def _around(self, vertices: Mask) -> Mask:
-        """The cells at these vertices, and their neighbours."""
-        near = np.zeros(len(vertices), dtype=bool)
-        corners = self.core.cell_vertices
-        near[corners[vertices[corners].any(axis=1)]] = True
-        return np.asarray(near[corners].any(axis=1))
+    def _hubs(self) -> Mask:
+        """The nodes of the core's notch lines that get layers."""
+        graded = self.vertex_levels > UNGRADED
+        graded = np.append(graded, graded[self.core.edges].all(axis=1))
+        return np.asarray((self.core.notch_lines != NONE) & graded)
+
+    def _bridges(self) -> Mask:
+        return _bridges(self.core, self._hubs())
+
+    def _divisible(self) -> Mask:
+        """Mark all edges but those that lead away from a notch line, which the layers refine.
+
+        Halving one would leave the cells beyond it as large as their distance from the line.
+        """
+        return np.asarray((self.core.notch_lines[self.core.edges] != NONE).sum(axis=1) != 1)
+
+    def _bisected(self) -> Grading:
+        """The same levels, on a core whose edges are short enough for them."""
+        finer = self
+        while (marked := finer._bridges() | finer._too_long()).any():
+            finer = finer._split(marked)
+        return finer
 
     def _split(self, marked: Mask) -> Grading:
         core, parent = split_edges(self.core, marked, self.core.edge_lengths)
@@ -125,27 +175,40 @@ class Grading:
 
     def _fineness(self, levels: Ints | int) -> Floats:
         """How fine the layers are at these levels. A plane mesh starts finer, with longer steps."""
-        return np.asarray(2 * levels + 2 if self.core.dimension == 2 else 1.25 * levels)
+        if self.core.dimension == 2:
+            return np.asarray(2 * levels + 2)
+        return np.asarray(1.25 * np.subtract(levels, 1) + 0.25 * np.less(levels, 1))
 
     def _too_long(self) -> Mask:
-        mesh, divisible = self.core, _divisible(self.core)
-        longest = self.sizes * np.minimum(_at(_HOT_SIZE, self.levels), _at(_FAR_SIZE, self.level))
-        marked = np.zeros(len(mesh.edges), dtype=bool)
-        marked[mesh.cell_edges[mesh.edge_lengths[mesh.cell_edges] > longest[:, None]]] = True
-        marked = with_longest_edges(mesh, marked & divisible, divisible)
+        """Mark the edges of a solid that are long for the levels of the hot vertices near them."""
+        mesh, levels = self.core, self.vertex_levels
+        if mesh.dimension == 2:
+            return np.zeros(len(mesh.edges), dtype=bool)
+        hot = mesh.notch_lines[: mesh.vertex_count] != NONE
+        hot[mesh.cell_vertices[self.skin]] = True
+        sizes = np.full(mesh.vertex_count, np.inf)
+        np.minimum.at(sizes, mesh.cell_vertices, self.sizes[:, None])
+        sizes = np.where(hot & (levels > 1), sizes * _at(_HOT_SIZE, levels), np.inf)
+        for _ in range(_RINGS):
+            grown = sizes[mesh.edges[:, ::-1]] + _SIZE_GROWTH * mesh.edge_lengths[:, None]
+            np.minimum.at(sizes, mesh.edges, grown)
+        marked = mesh.edge_lengths > sizes[mesh.edges].mean(axis=1)
+        marked = with_longest_edges(mesh, marked, marked | True)
 
         levels, at_corner = self.vertex_levels[self.corners], np.full(mesh.vertex_count, np.inf)
-        at_corner[self.corners] = np.where(levels, self.length * _at(_CORNER_SIZE, levels), np.inf)
+        at_corner[self.corners] = np.where(
+            levels > 0, self.length * _at(_CORNER_SIZE, levels), np.inf
+        )
         on_line = mesh.notch_lines[mesh.vertex_count :] != NONE
         return np.asarray(marked | on_line & (mesh.edge_lengths > at_corner[mesh.edges].min(1)))
 
     def _too_wide(self) -> Mask:
         """Mark the edges that join two notch lines, or else those that span a wide angle at one."""
         mesh = self.core
-        if (marked := _bridges(mesh)).any():
+        if (marked := self._bridges()).any():
             return marked
         on_line = mesh.notch_lines != NONE
-        cell, local = np.nonzero(on_line[mesh.cell_vertices])
+        cell, local = np.nonzero(self._hubs()[mesh.cell_vertices])
         edges = mesh.cell_edges[cell]
         row, column = np.nonzero(~on_line[mesh.edges[edges]].any(axis=2))
         edge, hub = edges[row, column], mesh.cells[cell, local][row]
@@ -153,30 +216,25 @@ class Grading:
         one, other = (across(mesh, hub, spoke) for spoke in spokes)
         # An edge that passes close to the notch line's tangent, but far along it, is not wide.
         shortest = np.minimum(*(np.linalg.norm(spoke, axis=1) for spoke in spokes))
-        widest = _at(_FAN_ANGLE, self._fineness(self.vertex_levels[hub]))
+        levels = self.vertex_levels[hub]
+        # In a solid, the step to level 2 is spent on shorter edges instead.
+        fineness = self._fineness(levels if mesh.dimension == 2 else levels + (levels < 2))
+        widest = _at(_FAN_ANGLE, fineness)
         wide = np.linalg.norm(one - other, axis=1) > widest * shortest / 3
         marked[edge[wide & (angle_between(one, other) > widest)]] = True
         return marked
 
 
-def _divisible(mesh: Mesh) -> Mask:
-    """Mark all edges but those that lead away from a notch line, which the layers refine.
-
-    Halving one would leave the cells beyond it as large as their distance from the line.
-    """
-    return np.asarray((mesh.notch_lines[mesh.edges] != NONE).sum(axis=1) != 1)
-
-
-def _bridges(mesh: Mesh, hub: Mask | None = None) -> Mask:
-    """Mark the edges that cross from one notch line, or `hub` vertex, to another."""
-    hub = mesh.notch_lines != NONE if hub is None else hub
+def _bridges(mesh: Mesh, hub: Mask) -> Mask:
+    """Mark the edges that join two `hub` vertices, and do not run along hubs."""
     return np.asarray(hub[mesh.edges[:, 0]] & hub[mesh.edges[:, 1]] & ~hub[mesh.vertex_count :])
 
 
-def _layer_notch_lines(mesh: Mesh, length: float, fineness: Floats) -> Mesh:
-    hub = mesh.notch_lines[: mesh.vertex_count] != NONE
+def _layer_notch_lines(mesh: Mesh, hub: Mask, length: float, fineness: Floats) -> Mesh:
     _, inner, outer = spokes_of(mesh, hub)
-    spokes = across(mesh, inner, mesh.points[outer] - mesh.points[inner])
+    spokes = mesh.points[outer] - mesh.points[inner]
+    # Where the layers end on a line that goes on, they thin along the line too.
+    spokes = np.where(mesh.notch_lines[outer, None] == NONE, across(mesh, inner, spokes), spokes)
     reach, nearest = np.zeros(len(hub)), np.full(len(hub), np.inf)
     np.maximum.at(reach, outer, np.linalg.norm(spokes, axis=1) + 1e-6 * length)
     # A notch whose surroundings are smaller than c still needs its layers.

@@ -25,6 +25,7 @@ class Mesh:
     edges: Ints  # (edges, 2): the ends of the edge whose middle is node `vertex_count + row`
     faces: Ints  # (cells, dimension + 1): the label of the facet opposite each vertex, or NONE
     notch_lines: Ints  # (nodes,): the label of the corner (2D) or line (3D) that it is on, or NONE
+    origins: Ints | None = None  # (cells,): the cell of an earlier mesh that each was cut from
 
     @property
     def dimension(self) -> int:
@@ -99,7 +100,14 @@ class Mesh:
 
     def line_pieces(self, label: int) -> Ints:
         """A notch line's one node (2D), or the nodes of each of its edges from end to end (3D)."""
-        return self._pieces(self.notch_lines == label)
+        return self.pieces_by_line[label]
+
+    @cached_property
+    def pieces_by_line(self) -> dict[int, Ints]:
+        """The `line_pieces` of every notch line, by its label."""
+        pieces = self._pieces(self.notch_lines != NONE)
+        labels = self.notch_lines[pieces[:, pieces.shape[1] // 2]]
+        return {label: pieces[labels == label] for label in np.unique(labels).tolist()}
 
     def rim(self, labels: tuple[int, ...], ignoring: tuple[int, ...] = ()) -> Ints:
         """The corners (2D) or edges (3D) where these faces meet others. See `line_pieces`."""

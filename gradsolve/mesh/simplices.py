@@ -108,6 +108,12 @@ class Block:
     cells: Ints  # (elements, nodes)
     numbers: Ints  # what the user's program calls them
 
+    @property
+    def linear(self) -> "Block":
+        """The same elements, with their corners only."""
+        corners = self.cells[:, : KINDS[self.kind].corner_count]
+        return Block(self.kind.rstrip("0123456789"), corners, self.numbers)
+
 
 @dataclass(frozen=True, eq=False)
 class Cut:
@@ -120,6 +126,15 @@ class Cut:
     def at_nodes(self, values: Floats) -> Floats:
         """Interpolate values at the old nodes, (nodes, components), to the new ones."""
         return _interpolate(self._sources, values, len(self.mesh.points))
+
+    def entries(self) -> tuple[Floats, tuple[Ints, Ints]]:
+        """The matrix of `at_nodes`, as its entries with their rows and columns."""
+        parts = [
+            (np.tile(weights, len(nodes)), nodes.repeat(len(weights)), old.ravel())
+            for nodes, old, weights in self._sources
+        ]
+        weights, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+        return weights, (rows, columns)
 
 
 def cut(points: Floats, blocks: Sequence[Block]) -> Cut:

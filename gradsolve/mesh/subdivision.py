@@ -35,7 +35,8 @@ def subdivide(mesh: Mesh, parent: Ints, vertices: Ints, places: Floats, place: I
         *(np.ascontiguousarray(each, int) for each in (parent, place, (places > 0) @ bits)),
         *(ends, node_of, facet_of, cells, np.zeros(count, dtype=bool), points, notch_lines, faces),
     )
-    return Mesh(points, cells, edges, faces, notch_lines)
+    origins = None if mesh.origins is None else mesh.origins[parent]
+    return Mesh(points, cells, edges, faces, notch_lines, origins)
 
 
 @kernel
@@ -101,7 +102,8 @@ def split_edges(mesh: Mesh, marked: Mask, lengths: Floats) -> tuple[Mesh, Ints]:
     corners = mesh.dimension + 1
     chosen = np.flatnonzero(marked)
     rank = np.zeros(len(mesh.points), dtype=int)
-    rank[mesh.vertex_count + chosen[np.argsort(lengths[chosen])]] = 1 + np.arange(len(chosen))
+    by_length = chosen[np.argsort(lengths[chosen], kind="stable")]
+    rank[mesh.vertex_count + by_length] = 1 + np.arange(len(chosen))
 
     # A piece is a row of its parent's local nodes. Local vertex k stays in column k until cut off.
     parent = np.arange(len(mesh.cells))

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
@@ -14,6 +15,7 @@ from gradsolve.errors import InputError
 _SMALLEST_SHARE = 1000
 # The kernels are bound by memory bandwidth, which a few cores exhaust.
 _MOST_BY_DEFAULT = 8
+_LONGEST_SHARE = 0.65  # of all jobs' cost. Threads inside one job gain about half as much
 _THIS_THREAD = threading.local()
 
 
@@ -46,6 +48,29 @@ def together(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
         return [job() for job in jobs]
     others = [_pool(os.getpid(), threads - 1).submit(_alone, job) for job in jobs[1:]]
     return [_alone(jobs[0]), *(other.result() for other in others)]
+
+
+def each_on_a_core(jobs: Sequence[Callable[[], Any]], costs: Sequence[float]) -> list[Any]:
+    """Run independent jobs, the costliest first, each thread taking the next when it is free.
+
+    A job that would outlast all the others runs by itself, with every thread for its kernels.
+    """
+    waiting = deque(sorted(range(len(jobs)), key=lambda job: -costs[job]))
+    results: list[Any] = [None] * len(jobs)
+    while waiting and costs[waiting[0]] > _LONGEST_SHARE * sum(costs[job] for job in waiting):
+        job = waiting.popleft()
+        results[job] = jobs[job]()
+
+    def work() -> None:
+        try:
+            while job := next(turns, None):
+                results[job[0]] = job[1]()
+        finally:  # after an error or Ctrl-C, the other threads take no more
+            deque(turns, maxlen=0)
+
+    turns = iter([(job, jobs[job]) for job in waiting])
+    together([work] * min(thread_count(), len(waiting)))
+    return results
 
 
 def _alone(job: Callable[[], Any]) -> Any:

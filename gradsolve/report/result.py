@@ -27,6 +27,7 @@ class Result(Findings, Presented):
     peak, sites
         The site where the crack starts; and all sites, worst first. Each has a `name`, a `kind`, a
         `position` in mm, an `effective_stress_range` in MPa and a relative `error_estimate`.
+        It has `converged`, or else its value is only estimated.
     life
         Cycles to failure: `design` for 97.7 % survival, and `median`. It may be `math.inf`.
     damage

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from gradsolve.assessment.convergence import Solved
 from gradsolve.assessment.findings import Findings
+from gradsolve.assessment.level import Solved
 from gradsolve.case.case import Case
 from gradsolve.classical.own import own_rows
 from gradsolve.errors import ComputationError, InputError

@@ -80,7 +80,7 @@ def test_under_a_history_it_is_the_largest_range():
 
 
 def test_given_stresses_have_no_displacement():
-    result = gs.assess(gs.FeResult(file=GEOMETRIES / "cruciform.frd"))
+    result = gs.assess(gs.FeResult(file=GEOMETRIES / "cruciform.frd", refine=False))
     assert result.fields.displacement is None
     near = result.peak.position + np.mgrid[-0.05:0.05:101j, -0.05:0.05:101j].reshape(2, -1).T
     assert np.nanmax(result.fields.at(near)) == pytest.approx(peak(result), rel=5e-4)

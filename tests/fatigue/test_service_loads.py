@@ -222,7 +222,9 @@ def test_the_elastic_problem_is_solved_once_for_each_load_case(monkeypatch):
     from gradsolve.fem import solvers
 
     calls, balanced = [], solvers.balanced
-    monkeypatch.setattr(solvers, "balanced", lambda *given: calls.append(1) or balanced(*given))
+    monkeypatch.setattr(
+        solvers, "balanced", lambda *x, **keys: calls.append(1) or balanced(*x, **keys)
+    )
     values = np.random.default_rng(0).normal(size=(2, 500))
     result = under({"history": dict(zip(("membrane", "bending"), values, strict=True))})
     assert len(calls) == 2 * len(result.convergence)

@@ -32,7 +32,7 @@ def test_a_plane_joint_on_a_mesh_of_half_c(tmp_path, command, quads, output):
     path = solved(
         tmp_path, calculix.cruciform(0.1, quads=quads, zone=0.5), request=f"FILE, OUTPUT={output}"
     )
-    found = json.loads(command("run", path, "--json")[1])
+    found = json.loads(command("run", path, "--json", "--no-refine")[1])
     assert found["peak"]["effective_stress_range"] == pytest.approx(EXACT, rel=0.005)
     assert found["peak"]["position"][:2] == [13, 6.5]
     assert found["peak"]["element_size"] == pytest.approx(0.1, rel=0.3)
@@ -46,7 +46,8 @@ def test_a_solid_joint_in_text_and_in_binary(tmp_path):
         toe = "(sqrt((sqrt(x^2 + y^2) - 21)^2 + (z - 4)^2) + y / 8)"
         mesh = calculix.meshed(3, 2, 0.1, toe, 6)
     text, binary = (
-        assessed(solved(tmp_path / word, mesh, request=word)) for word in ("FILE", "OUTPUT")
+        assessed(solved(tmp_path / word, mesh, request=word), refine=False)
+        for word in ("FILE", "OUTPUT")
     )
     assert peak(text) == pytest.approx(217.5, rel=0.015)
     assert text.peak.position == pytest.approx((21, 0, 4), abs=2)
@@ -72,13 +73,13 @@ def test_steps(tmp_path):
 @pytest.mark.parametrize(("order", "size"), [(2, 1), (1, 0.2)])
 def test_a_coarse_mesh_is_too_low_and_says_so(tmp_path, command, order, size):
     path = solved(tmp_path, calculix.cruciform(size, order))
-    result = assessed(path)
+    result = assessed(path, refine=False)
     assert peak(result) < 0.95 * EXACT
     needed = "0.1" if order == 2 else "0.02"
     assert re.search(
         rf"TOO COARSE.*\(13, 6.5\).*elements of {needed} mm or less", result.warnings[0]
     )
-    assert "TOO COARSE" in command("run", path)[1].splitlines()[2]
+    assert "TOO COARSE" in command("run", path, "--no-refine")[1].splitlines()[2]
 
 
 def renumbered(text):
@@ -192,7 +193,8 @@ def test_both_parts_of_a_harmonic_result(tmp_path):
     cells = {"triangle6": contents.blocks[0].cells}
     amplitude = gs.assess(gs.FeResult(points=contents.points, cells=cells, stress=real / 0.28))
 
-    result = assessed(path)
+    assert peak(assessed(path)) == pytest.approx(2 * EXACT, rel=0.005)
+    result = assessed(path, refine=False)
     assert peak(result) == pytest.approx(2 * peak(amplitude), rel=1e-3)
     assert result.life.design == pytest.approx(amplitude.life.design / 8, rel=3e-3)
     assert any(

@@ -200,7 +200,7 @@ def test_units(tmp_path, command):
     assert sum("Check the units" in warning for warning in assessed(path).warnings) == 2
     assert_right(assessed(path, units="m"))
     assert_right(assessed(path, units="m", field="u"))
-    assert "99.2 MPa" in command("run", path, "--units", "m", "--scale", "0.5")[1]
+    assert "99.3 MPa" in command("run", path, "--units", "m", "--scale", "0.5")[1]
     assert not assessed(path, units="m").warnings
 
 

@@ -159,8 +159,8 @@ def test_a_slit_stays_open_between_pieces(tmp_path, seam, field):
     grids = [grid(points, cells[rows], at_nodes=fields) for rows in (first, ~first)]
     result = assessed(in_pieces(tmp_path, grids))
     whole = assessed(written(tmp_path / "whole.vtu", grid(points, cells, at_nodes=fields)))
-    assert len(result._final.mesh.points) == len(points)
-    assert peak(result) == pytest.approx(peak(whole))
+    assert len(result._final.model.mesh.points) == len(points)
+    assert peak(result) == pytest.approx(peak(whole), rel=1e-4 if result.converged else 1e-6)
     doubt = any("taken as slits" in warning for warning in result.warnings)
     assert doubt == ((seam, field) == ("along", "stress"))
 

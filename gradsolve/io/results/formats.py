@@ -6,6 +6,7 @@ from pathlib import Path
 # The reader of each suffix, as a module of this package and a function in it.
 READERS = {
     ".frd": ("frd", "read_frd"),
+    ".rst": ("rst", "read_rst"),
     ".vtu": ("vtk_xml", "read_vtu"),
     ".pvtu": ("vtk_xml", "read_pvtu"),
     ".vtk": ("vtk_legacy", "read_vtk"),
@@ -17,12 +18,12 @@ READERS = {
     ),
 }
 KINDS_READ = (
-    "CalculiX (.frd), VTK (.vtu, .pvtu, .vtk), Exodus (.e, .exo), gmsh (.msh), XDMF, MED, "
-    "Tecplot (.dat, .tec), AVS, H5M, HMF and PLY"
+    "CalculiX (.frd), VTK (.vtu, .pvtu, .vtk), Ansys (.rst), Exodus (.e, .exo), gmsh (.msh), "
+    "XDMF, MED, Tecplot (.dat, .tec), AVS, H5M, HMF and PLY"
 )
 # Files of finite-element programs that hold no stresses, or none that can be read rightly.
 OTHER_SUFFIXES = (
-    *(".inp", ".mdpa", ".cgns", ".odb", ".rst", ".op2", ".post", ".dato", ".ugrid", ".vol"),
+    *(".inp", ".mdpa", ".cgns", ".odb", ".op2", ".post", ".dato", ".ugrid", ".vol"),
     *(".nas", ".bdf", ".mesh", ".meshb", ".su2"),
 )
 

@@ -11,18 +11,19 @@ import numpy as np
 from gradsolve.arrays import Floats, Mask
 from gradsolve.assessment.imported import Imported
 from gradsolve.assessment.loading import Loading
-from gradsolve.case.case import Case
+from gradsolve.case.case import DEFAULT_TOLERANCE, Case
 from gradsolve.errors import InputError, place
 from gradsolve.files import check_readable
 from gradsolve.io.case_file import about
 from gradsolve.io.results import elements
-from gradsolve.io.results.contents import LARGEST_FILE, Contents
+from gradsolve.io.results.contents import LARGEST_FILE, SINGLE_PRECISION, Contents
 from gradsolve.io.results.formats import KINDS_READ, READERS
 from gradsolve.io.results.step_values import StepValues
 from gradsolve.io.service import loading_of
 from gradsolve.joints.fe_result import FeResult
 from gradsolve.joints.solid.cad import MILLIMETRES
 from gradsolve.keys.rules import fold
+from gradsolve.mesh.box import Box
 from gradsolve.mesh.simplices import Block
 
 
@@ -44,6 +45,10 @@ def read_result(case: Case, joint: FeResult) -> tuple[Loading, Imported]:
     with about(joint.file or "the result"):
         imported = source.imported([steps.get(name, joint.step) for name in loading.loads])
     loading = Loading.harmonic(case) if source.steps.harmonic else loading
+    if source.dimension == 3 and imported.displacements is not None:  # it will be refined
+        tolerance = case.analysis.tolerance or DEFAULT_TOLERANCE[3]
+        analysis = replace(case.analysis, tolerance=tolerance)
+        loading = replace(loading, case=replace(case, analysis=analysis))
     notes = (*loading.account.notes, *contents.notes, *source.notes, *source.steps.notes)
     return replace(loading, account=replace(loading.account, notes=notes)), imported
 
@@ -115,18 +120,37 @@ class _Source:
         for each in values:
             self._check(each, blocks, per_cell)
         digits, unit = self.contents.digits, MILLIMETRES[self.joint.units]
+        region = None
+        if self.joint.region:
+            region = Box(np.array(self.joint.region.corners(self.dimension)))
+            region.require_any(self.points[elements.nodes_of(len(self.points), blocks)])
         return Imported(
+            displacements=self._displacements(steps, values, blocks),
+            digits=digits or SINGLE_PRECISION,
+            refine=self.joint.refine,
             points=self.points,
             blocks=blocks,
             values=values,
             per_cell=per_cell,
             axisymmetric=self.steps.axisymmetric,
             other_orders=self.steps.other_orders,
-            bounds=self._bounds(),
+            region=region,
             left_out=left_out,
             rounding=elements.about_rounding(self.points, blocks, digits, unit) if digits else "",
             warnings=list(dict.fromkeys(filter(None, [*self.warnings, *self.steps.warnings]))),
         )
+
+    def _displacements(
+        self, steps: Sequence[int | str | None], values: list[Floats], blocks: list[Block]
+    ) -> list[Floats] | None:
+        """The displacement of each load case, if it is wanted and all the elements have it."""
+        if not self.joint.refine:
+            return None
+        moved = self.steps.displacements(steps) if values[0].shape[1] == 6 else values
+        used = elements.nodes_of(len(self.points), blocks)[:, None]
+        if moved is None or not all((np.abs(x) < 1e30).all(where=used) for x in moved):
+            return None
+        return [np.where(used, each, 0) for each in moved]
 
     def _with_results(self) -> list[Mask]:
         """For each block, a mask of the elements that have results."""
@@ -154,9 +178,3 @@ class _Source:
                 )
                 where = place(self.points[nodes].mean(axis=0))
                 raise InputError(f"the result is NaN or infinite at {what}, at {where} mm")
-
-    def _bounds(self) -> Floats | None:
-        if not self.joint.region:
-            return None
-        spans = self.joint.region.to_table()
-        return np.array([spans.get(axis, [-np.inf, np.inf]) for axis in "xyz"[: self.dimension]]).T

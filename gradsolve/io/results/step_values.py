@@ -54,6 +54,24 @@ class StepValues:
         zero = self._values(*start[0]) if start else 0.0
         return [joint.scale * (self._values(*end) - zero) for end in ends]
 
+    def displacements(self, steps: Sequence[int | str | None]) -> list[Floats] | None:
+        """The displacements that go with those `ranges`; None unless each has just one field."""
+        joint, ends = self._joint, []
+        wanted = [(step, joint.increment) for step in steps]
+        for step, increment in wanted + [(joint.from_step, None)] * bool(joint.from_step):
+            number = step if isinstance(step, int) else max(self._contents.steps)
+            fields = stress_fields.gathered(self._increment(number, increment))
+            found = [x for name, x in fields.items() if stress_fields.is_displacement(name, x)]
+            if isinstance(step, str) or len(found) != 1 or found[0].width < self._dimension:
+                return None
+            ends += [found[0], found[0].imaginary or found[0]] if self.harmonic else found
+        values = []
+        for moved, known in (field.read() for field in ends):
+            moved = moved[:, : self._dimension] * MILLIMETRES[joint.units] * joint.scale
+            values.append(moved if known is None else np.where(known[:, None], moved, np.nan))
+        zero = values.pop() if joint.from_step else 0.0
+        return [each - zero for each in values]
+
     def _field(self, step: int | str | None, increment: int | None = None) -> tuple[str, Field]:
         steps = self._contents.steps
         number = step if isinstance(step, int) else max(steps)

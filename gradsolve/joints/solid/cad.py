@@ -5,6 +5,7 @@ from pathlib import Path
 from gradsolve.case.faces import Contact
 from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
+from gradsolve.case.region import Region
 from gradsolve.case.shape import BREP_SUFFIXES, STEP_SUFFIXES, CadModel
 from gradsolve.keys.record import key, tables
 from gradsolve.keys.rules import BadKeyError, choice, path
@@ -40,6 +41,7 @@ class Cad(Joint):
     unfused: tuple[Contact, ...] = key(
         tables(Contact), "contacts that are slits: by bodies, at, near or number", default=()
     )
+    region: Region | None = key(Region.from_table, "assess only { x = [0, 50] }, mm", default=None)
 
     def _check(self) -> None:
         suffix = self.file.suffix.lower()
@@ -52,4 +54,9 @@ class Cad(Joint):
             raise BadKeyError("is for BREP files only: a STEP file states its own unit", "units")
 
     def shape(self, load: Load, length: float) -> CadModel:
-        return CadModel(file=self.file, scale=MILLIMETRES[self.units or "mm"], unfused=self.unfused)
+        return CadModel(
+            file=self.file,
+            scale=MILLIMETRES[self.units or "mm"],
+            unfused=self.unfused,
+            region=self.region.corners(3) if self.region else (),
+        )

@@ -34,10 +34,21 @@ def summarise(found: Findings, most: int = 24) -> Summary:
         )[: len(heads)]
         for site in found.sites[:most]
     ]
+    if any(site.converged is False for site in found.sites):
+        heads.append("Error")
+        rows = [(*row, _error(site)) for row, site in zip(rows, found.sites, strict=False)]
     more = len(found.sites) - len(rows)
     notes = [f"{more} lower sites are listed in the JSON."] if more else []
+    if found.converged and not all(site.converged for site in found.sites):
+        notes.append("An estimated site cannot govern. To converge the worst N, give --sites N.")
     notes += input_notes(found.columns, found.notes)
-    return Summary(list(_facts(found)), heads, rows, [3, 4], found.warnings, notes)
+    return Summary(
+        list(_facts(found)), heads, rows, [3, 4][: 1 + bool(found.damage)], found.warnings, notes
+    )
+
+
+def _error(site: Site) -> str:
+    return f"{percent(site.error_estimate)}, {'converged' if site.converged else 'estimated'}"
 
 
 def _facts(found: Findings) -> Iterator[tuple[str, str]]:
@@ -48,6 +59,7 @@ def _facts(found: Findings) -> Iterator[tuple[str, str]]:
     yield "Effective stress range", f"{stress(peak.effective_stress_range)} MPa{largest}, {error}"
     if peak.element_size is not None:
         verdict = ": TOO COARSE, so the life may be far too long" * found._too_coarse
+        verdict += " in your mesh, before refining" * (found.converged is not None)
         yield "Elements at the peak", f"{peak.element_size:.2g} mm{verdict}"
     if damage:
         yield "Equivalent range", f"{stress(damage.equivalent_range)} MPa"

@@ -1,0 +1,131 @@
+"""Estimate each site's error, and say which sites have converged."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gradsolve.assessment.level import Error, Level
+from gradsolve.assessment.loading import Loading
+from gradsolve.assessment.ranking import LEAST_MARGIN, Ranking
+from gradsolve.assessment.regions import SURFACE
+from gradsolve.assessment.surroundings import surroundings
+from gradsolve.case.case import Case
+from gradsolve.fem.stress import mixed
+from gradsolve.geometry.model import Model
+from gradsolve.mesh.grading import UNGRADED, Grading
+
+# The error is estimated as a share of the change from the mesh before. Two meshes can agree by
+# chance, so it is never less than what meshes of that level can have. Each row holds that share,
+# the least error at level 1, and its factor for each further level.
+_PLANE_TIP = (1 / 3, 5e-4, 1 / 8)  # the error falls about tenfold with each level
+_PLANE_SURFACE = (1.0, 6e-3, 1 / 5)
+_SOLID = {1: (1.0, 0.04, 1.0), 2: (0.5, 0.016, 1 / 2), 3: (1.0, 0.016, 1 / 2)}  # from that level
+_POLLUTION = 0.05  # of the peak: a low site on a coarse mesh can be wrong by so much
+_OTHER_SITES = 0.01  # their tolerance, unless the peak's is looser
+_MINOR = 0.2  # a site below this share of the peak is judged against half the peak
+_LARGE_PLANE_MESH, SMALL_SOLID = 100_000, 350_000  # unknowns
+
+
+def estimated(
+    loading: Loading, model: Model, level: Level, grading: Grading, before: Level | None = None
+) -> Level:
+    """The level, with each site's error. `before` is the level on the mesh before."""
+    level = replace(level, grading=grading)
+    found, ranking, errors = level.maxima, Ranking.of(level, model), {}
+    for key, maximum in found.by_site.items():
+        if maximum.value <= 1e-9 * found.peak:
+            errors[key] = Error(0.0)
+            continue
+        at_maximum, vertices = grading.level_at(maximum.position, key), ranking.vertices(key)
+        if own := _refinement_error(level, before, key):
+            vertices = vertices[grading.vertex_levels[vertices] < at_maximum]
+        rivals = float(ranking.bounds[vertices].max(initial=0) / maximum.value - 1)
+        guess = max(rivals, LEAST_MARGIN, _POLLUTION * found.peak / maximum.value)
+        guess = guess if model.mesh.dimension == 3 and key != SURFACE else 1.0
+        errors[key] = Error(own or guess, rivals, 0.0, _cut_error(level, key), measured=bool(own))
+    level = replace(level, errors=errors)
+    if is_refined_whole(model) or not found.peak or grading.level == UNGRADED:
+        return level
+
+    keys = {*unsettled(level, loading.case), *(key for key in errors if errors[key].measured)}
+    if not keys:
+        return level
+    sources = {key: ranking.highest(key, found.by_site[key]) for key in sorted(keys)}
+    channels = zip(level.solution.channels, np.abs(loading.service.load_ranges).T, strict=True)
+    stresses = [mixed([stress], [sizes.max()]) for stress, sizes in channels]
+    around = surroundings(grading, stresses, sources, model.thickness)
+    for key, each in around.items():
+        error = each.error(grading.level_at(found.by_site[key].position, key))
+        errors[key] = replace(errors[key], surroundings=error)
+    return replace(level, errors=errors, surroundings=around)
+
+
+def is_refined_whole(model: Model) -> bool:
+    """Whether all cells are refined alike. A plane mesh is, unless it is very large."""
+    return model.mesh.dimension == 2 and model.mesh.unknowns < _LARGE_PLANE_MESH
+
+
+def allowed_error(level: Level, key: int, tolerance: float) -> float:
+    """The error, in the unit of its value, within which a site counts as converged."""
+    value, peak = level.maxima.value(key), level.maxima.peak
+    if value == peak:
+        return tolerance * peak
+    return max(tolerance, _OTHER_SITES) * (value if value > _MINOR * peak else peak / 2)
+
+
+def is_converged(level: Level, key: int, tolerance: float) -> bool:
+    error = level.maxima.value(key) * level.errors[key].total
+    return bool(error <= allowed_error(level, key, tolerance))
+
+
+def unsettled(level: Level, case: Case) -> dict[int, float]:
+    """The sites that need a finer mesh, each with the value that a stretch of it must reach.
+
+    They are those of the wanted sites that have not converged, and any that could displace one.
+    """
+    found, tolerance = level.maxima, case.tolerance
+    worst_first = sorted(found.by_site, key=found.value, reverse=True)
+    wanted = worst_first[: case.analysis.sites or _usual_sites(level, case)]
+    last = found.value(wanted[-1])
+    displacing, sites = last + allowed_error(level, wanted[-1], tolerance), {}
+    for rank, key in enumerate(worst_first):
+        highest = found.value(key) * (1 + level.errors[key].total)
+        if rank < len(wanted) and not is_converged(level, key, tolerance):
+            sites[key] = found.value(key)
+        elif rank >= len(wanted) and highest > displacing:
+            sites[key] = last
+        elif highest > found.peak * (1 + tolerance):
+            sites[key] = found.peak
+    return sites
+
+
+def _usual_sites(level: Level, case: Case) -> int | None:
+    """How many sites to converge: in a structure the worst one, and otherwise all, as None."""
+    mesh = level.solution.mesh
+    structure = case.joint.type in ("cad", "fe_result") or mesh.unknowns > SMALL_SOLID
+    return 1 if mesh.dimension == 3 and structure else None
+
+
+def _refinement_error(level: Level, before: Level | None, key: int) -> float | None:
+    """A site's error from its change since the mesh before; None if it has not been refined."""
+    if not (level.grading and before and before.grading):
+        return None
+    maximum, known = level.maxima.by_site[key], before.errors.get(key, Error())
+    now, earlier = (x.level_at(maximum.position, key) for x in (level.grading, before.grading))
+    if now < 1 or earlier < 0 or (now <= earlier and not known.measured):
+        return None
+    plane = _PLANE_TIP if maximum.at_tip else _PLANE_SURFACE
+    share, least, factor = plane if level.grading.core.dimension == 2 else _SOLID[min(now, 3)]
+    error = least * factor ** (now - 1)
+    if now <= earlier:  # it was left as it was, so it has kept its error
+        return max(error, known.refinement)
+    return max(error, share * abs(1 - before.maxima.value(key) / maximum.value))
+
+
+def _cut_error(level: Level, key: int) -> float:
+    if level.cut_errors is None:
+        return 0.0
+    mesh = level.solution.mesh
+    nodes = np.arange(mesh.vertex_count) if key == SURFACE else mesh.line_pieces(key).ravel()
+    gaps = np.linalg.norm(mesh.points[nodes] - level.maxima.by_site[key].position, axis=1)
+    return float(level.cut_errors[nodes[gaps.argmin()]])

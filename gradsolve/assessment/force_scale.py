@@ -1,0 +1,71 @@
+"""Tell the loads in a result from the forces that its rounding and its elements leave."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Mask
+from gradsolve.fem.recovered_loads import vertex_volumes
+from gradsolve.fem.stress import ElasticStress
+
+_ROUNDING = 10  # the pressure that rounded numbers cause, over E·δ/h for a step δ of the last digit
+_STRAY = 10  # a stray force may be so many times the usual one, for the same jump of stress
+_STRAY_WORK = 0.02  # of the work of all forces. If they do more, they are a body force
+
+
+@dataclass(frozen=True, eq=False)
+class ForceScale:
+    """What a force is measured against at each vertex, under the load's largest ranges.
+
+    Forces and displacements have the shape (vertices, channels, dimension). Stresses are in MPa.
+    """
+
+    ranges: Floats  # the largest of each channel, (channels, 1)
+    moved: Floats
+    areas: Floats  # a vertex's share, which turns its force into a pressure
+    stress: Floats  # the largest component in its cells
+    jumps: Floats  # the largest difference between those cells
+    noise: Floats  # the pressure that rounding may cause
+
+    @classmethod
+    def of(cls, channels: Sequence[ElasticStress], ranges: Floats, digits: int) -> ForceScale:
+        """`digits` is the number of significant digits in the result."""
+        mesh, count = channels[0].mesh, channels[0].mesh.vertex_count
+        centre = np.full((1, mesh.dimension + 1), 1 / (mesh.dimension + 1))
+        stress, jumps = np.zeros((2, count))
+        for channel, size in zip(channels, ranges, strict=True):
+            low, high = np.full((2, count, 6), [[[np.inf]], [[-np.inf]]])
+            np.minimum.at(low, mesh.cell_vertices, in_cells := size * channel.at(centre))
+            np.maximum.at(high, mesh.cell_vertices, in_cells)
+            stress = np.maximum(stress, np.maximum(high, -low).max(axis=1))
+            jumps = np.maximum(jumps, (high - low).max(axis=1))
+        moved = np.stack([each.values[:count] for each in channels], axis=1)
+        shortest = np.full(count, np.inf)
+        np.minimum.at(shortest, mesh.edges, mesh.edge_lengths[:, None])
+        sizes = channels[0].elasticity.youngs_modulus * np.abs(moved * ranges).max(axis=(1, 2))
+        sizes += stress * np.abs(mesh.points[:count]).max(axis=1)
+        noise = _ROUNDING * 10.0 ** (1 - digits) * sizes / shortest
+        areas = vertex_volumes(mesh) ** (1 - 1 / mesh.dimension)
+        return cls(ranges, moved, areas, stress, jumps, noise)
+
+    def pressures(self, forces: Floats) -> Floats:
+        return np.asarray(np.linalg.norm(forces * self.ranges, axis=(1, 2)) / self.areas)
+
+    def exceeds(self, forces: Floats, shares: tuple[float, float] = (0, 0)) -> Mask:
+        """Where a force is over the noise by shares of the stress there, and of the largest."""
+        least = self.noise + shares[0] * self.stress + shares[1] * self.stress.max()
+        return np.asarray(self.pressures(forces) > least)
+
+    def without_strays(self, forces: Floats, with_reactions: Floats) -> Floats:
+        """The forces, less those of hourglass control, or of an element unlike all of ours.
+
+        Such forces are at most vertices, follow the jumps of the stress, and do little work.
+        """
+        pressures = self.pressures(forces)
+        usual = np.median(np.maximum(pressures - self.noise / _ROUNDING, 0) / (self.jumps + 1e-300))
+        strays = forces * (pressures < _STRAY * usual * self.jumps + self.noise)[:, None, None]
+        lost, work = (np.abs((x * self.moved).sum(axis=(0, 2))) for x in (strays, with_reactions))
+        return forces - strays if usual and (lost <= _STRAY_WORK * work).all() else forces

@@ -1,0 +1,100 @@
+"""Find the faces of another program's mesh, and which of them it has held or loaded."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.surface import Surface, nodal_normals
+from gradsolve.mesh.topology import components, equal_rows
+
+_SMOOTH = np.cos(np.radians(35))  # between two facets of one face
+_STILL = 1e-7  # of the displacement, in a direction that is held
+_ROUNDED = 1e-3  # the same on an oblique plane, whose normal has the rounding of its coordinates
+_MOSTLY = 0.6  # with forces at this share of its vertices, all of a face is loaded
+
+
+@dataclass(frozen=True, eq=False)
+class InferredFaces:
+    """A mesh whose boundary is labelled face by face."""
+
+    mesh: Mesh
+    fixed: tuple[int, ...]
+    sliding: tuple[int, ...]  # flat, and held along their normal only: planes of symmetry
+    loaded: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, mesh: Mesh, moved: Floats) -> InferredFaces:
+        """From a mesh with one label on all its boundary, and (nodes, channels, dimension)."""
+        surface = Surface.of(mesh)
+        normals, own = surface.normals.mean(axis=1), moved[surface.nodes]
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        one, other = _neighbours(surface.nodes[:, : mesh.dimension])
+        cosines = (normals[one] * normals[other]).sum(axis=1)
+        one, other, cosines = (each[cosines > _SMOOTH] for each in (one, other, cosines))
+
+        sizes = np.abs(own).max(axis=(1, 2, 3))
+        lifted = np.abs(np.einsum("fnki,fi->fnk", own, normals)).max(axis=(1, 2))
+        flat = np.abs(surface.normals - normals[:, None]).max(axis=(1, 2)) < _ROUNDED
+        fixed = sizes <= 1e-3 * _STILL * sizes.max()
+        coplanar = cosines > 1 - _ROUNDED**2
+        plane = components(len(normals), one[coplanar], other[coplanar])
+        all_still = np.bincount(plane, lifted > _ROUNDED * sizes)[plane] == 0
+        oblique = np.sort(np.abs(normals))[:, -2] > _STILL
+        sliding = flat & ~fixed & np.where(oblique, all_still, lifted <= _STILL * sizes)
+        if sliding.all():  # the body only turns or swells in a way that keeps all its faces
+            sliding[:] = False
+
+        sort = 2 * fixed + sliding
+        joined = (sort[one] == sort[other]) & (coplanar | ~sliding[one])
+        labels = components(len(normals), one[joined], other[joined])
+        return cls(_labelled(mesh, labels), _of(labels, fixed), _of(labels, sliding))
+
+    def free(self, forces: Floats) -> Floats:
+        """Forces on the vertices, (vertices, channels, dimension), less the reactions."""
+        forces = forces * ~self.mesh.nodes_on(self.fixed)[: len(forces), None, None]
+        planes = [nodal_normals(self.mesh, (face,)) for face in self.sliding]
+        for nodes, normals in planes * 8:  # in turn, since planes may meet at any angle
+            vertices, normals = nodes[nodes < len(forces)], normals[nodes < len(forces), None]
+            forces[vertices] -= normals * (forces[vertices] * normals).sum(axis=2, keepdims=True)
+        return forces
+
+    def with_loads(self, pushed: Mask) -> InferredFaces:
+        """Give labels of their own to the facets between the vertices that are `pushed`."""
+        mesh = self.mesh
+        labels = mesh.faces[mesh.labelled_facets]
+        corners = mesh.facet_nodes(*mesh.labelled_facets)[:, : mesh.dimension]
+        face, vertex = np.divmod(
+            np.unique(labels[:, None] * np.int64(len(pushed)) + corners), len(pushed)
+        )
+        share = np.bincount(face, pushed[vertex]) / np.bincount(face)
+        inner = np.bincount(vertex, minlength=len(pushed)) == 1
+        # The rim of a loaded face is on its neighbours too, so only inner vertices can tell.
+        inside = np.bincount(face, inner[vertex]), np.bincount(face, (inner & pushed)[vertex])
+        whole = (share == 1) | (share >= _MOSTLY) & (inside[1] > 0)
+        loaded = whole[labels] | pushed[corners].all(axis=1) & inner[corners].any(axis=1)
+        loaded &= ~np.isin(labels, self.fixed + self.sliding)
+        labels = labels + loaded * (labels.max() + 1)
+        return replace(self, mesh=_labelled(mesh, labels), loaded=_of(labels, loaded))
+
+
+def _neighbours(corners: Ints) -> tuple[Ints, Ints]:
+    """The pairs of facets that share an edge, or in a plane mesh a vertex."""
+    count = corners.shape[1]
+    sides = corners[:, list(combinations(range(count), count - 1))].reshape(-1, count - 1)
+    one, other = equal_rows(sides)
+    return one // count, other // count
+
+
+def _labelled(mesh: Mesh, labels: Ints) -> Mesh:
+    faces = mesh.faces.copy()
+    faces[mesh.labelled_facets] = labels
+    return replace(mesh, faces=faces)
+
+
+def _of(labels: Ints, chosen: Mask) -> tuple[int, ...]:
+    return tuple(np.unique(labels[chosen]).tolist())

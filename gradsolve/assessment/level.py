@@ -1,0 +1,128 @@
+"""The solution on one mesh of the refinement, and on the last."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+from gradsolve.arrays import Floats
+from gradsolve.assessment.damage_maxima import (
+    DamageMaxima,
+    damage_maxima,
+    fitted_patterns,
+    pattern_stresses,
+)
+from gradsolve.assessment.findings import Step
+from gradsolve.assessment.loading import Loading
+from gradsolve.assessment.regions import SearchRegions
+from gradsolve.assessment.site_maxima import SiteMaxima, site_maxima
+from gradsolve.assessment.solution import Smoother, Solution
+from gradsolve.assessment.surroundings import Surroundings
+from gradsolve.errors import InputError
+from gradsolve.fatigue.patterns import Patterns
+from gradsolve.geometry.model import Model
+from gradsolve.mesh.grading import Grading
+
+
+@dataclass(frozen=True)
+class Error:
+    """The parts of a site's estimated error, each relative to its value."""
+
+    refinement: float = 1.0  # of the mesh round its maximum; 1 if nothing shows it
+    rivals: float = 0.0  # by how much a coarser stretch of its line could be higher
+    surroundings: float = 0.0  # of the coarser mesh around it
+    cut: float = 0.0  # of the submodels that have held it
+    measured: bool = False  # whether the first part is from a change between two meshes
+
+    @property
+    def at_maximum(self) -> float:
+        """The parts that are independent errors of the maximum itself, together."""
+        return math.hypot(self.refinement, self.surroundings, self.cut)
+
+    @property
+    def total(self) -> float:
+        return max(self.at_maximum, self.rivals)
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """The solution on one mesh of the refinement, with its site maxima and their errors."""
+
+    solution: Solution
+    ranges: SiteMaxima  # of the largest range
+    damage: DamageMaxima | None  # unless the load is in proportion, and its range tells all
+    errors: dict[int, Error] = field(default_factory=dict)  # for each site
+    grading: Grading | None = None  # that made the mesh, unless it is the user's as it came
+    cut_errors: Floats | None = None  # at each node, of the submodels that have held it
+    surroundings: dict[int, Surroundings] = field(default_factory=dict)  # of the sites that matter
+
+    @classmethod
+    def first(cls, loading: Loading, model: Model, solution: Solution, smoother: Smoother) -> Level:
+        """Find the maxima of σ_eff on the first mesh."""
+        regions = SearchRegions.of(model, solution.mesh, loading.case.material.length)
+        if not loading.patterns:
+            return cls.of(regions, solution)
+        patterns = fitted_patterns(regions, solution, smoother, loading.patterns)
+        return cls.of(regions, solution, (patterns, pattern_stresses(smoother, patterns)))
+
+    @classmethod
+    def of(
+        cls,
+        regions: SearchRegions,
+        solution: Solution,
+        varying: tuple[Patterns, Floats] | None = None,
+    ) -> Level:
+        """Find the maxima. A load that is out of proportion gives its patterns and their σ_eff."""
+        damage = damage_maxima(regions, solution, *varying) if varying else None
+        level = cls(solution, site_maxima(regions, solution), damage)
+        if level.ranges.peak < 0:
+            raise InputError("analysis.equivalent_stress is negative for both signs of the load")
+        return replace(level, errors=dict.fromkeys(level.maxima.by_site, Error()))
+
+    @property
+    def step(self) -> Step:
+        """This mesh's row in the result's table of convergence."""
+        return Step(self.solution.mesh.unknowns, self.maxima.highest.largest, known(self.error))
+
+    @property
+    def maxima(self) -> SiteMaxima:
+        """The maxima that rank the sites: of damage if the load needs that, or else of σ_eff."""
+        return self.damage.maxima if self.damage else self.ranges
+
+    @property
+    def error(self) -> float:
+        """The peak's estimated error. Another site counts if its error could make it the peak."""
+        peak, by_site = self.maxima.peak, self.maxima.by_site
+        highest = max(by_site[key].value * (1 + error.total) for key, error in self.errors.items())
+        return float(highest / peak - 1) if peak else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The model, its last level of refinement, and the peak on each mesh before."""
+
+    model: Model
+    level: Level
+    steps: tuple[Step, ...]
+    # Only an imported result has the rest.
+    warnings: tuple[str, ...] = ()
+    sizes: dict[int, float] | None = None  # of the elements at each site, mm
+    too_coarse: bool = False  # whether they are too large at the peak
+    notes: tuple[str, ...] = ()
+    cause: str = ""  # why a site has not converged, unless that is a limit of size
+
+    def scaled(self, factor: float) -> Solved:
+        """The same solution for `factor` times the load, which must be proportional."""
+        solution, found = self.level.solution.scaled(factor), self.level.ranges.scaled(factor)
+        steps = (
+            replace(step, effective_stress_range=factor * step.effective_stress_range)
+            for step in self.steps
+        )
+        tractions = tuple(tuple(each.scaled(factor) for each in on) for on in self.model.tractions)
+        level = replace(self.level, solution=solution, ranges=found)
+        return Solved(replace(self.model, tractions=tractions), level, tuple(steps))
+
+
+def known(error: float) -> float | None:
+    """An error as a result gives it: None if there was no coarser mesh to estimate it from."""
+    return float(error) if error < 0.999 else None

@@ -1,0 +1,38 @@
+"""A box along the axes, which limits the part of a mesh that is assessed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Mask
+from gradsolve.errors import InputError
+
+_ROUNDING = 1e-9  # mm
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """Its lowest and its highest corner, (2, dimension), which may be infinite."""
+
+    corners: Floats
+
+    def grown(self, margin: float) -> Box:
+        return Box(self.corners + np.array([[-margin], [margin]]))
+
+    def holds(self, points: Floats) -> Mask:
+        """Which points, (..., dimension), lie in it or on its faces."""
+        return self.meets(points[..., None, :])
+
+    def meets(self, groups: Floats) -> Mask:
+        """Which groups of points, (..., points, dimension), have a box round them that meets it."""
+        low, high = self.grown(_ROUNDING).corners
+        return np.asarray(((groups.max(axis=-2) >= low) & (groups.min(axis=-2) <= high)).all(-1))
+
+    def require_any(self, points: Floats) -> None:
+        """Refuse a box that holds none of a model's nodes."""
+        if not self.holds(points).any():
+            spans = zip("xyz", points.min(axis=0), points.max(axis=0), strict=False)
+            extent = ", ".join(f"{axis} = [{low:g}, {high:g}]" for axis, low, high in spans)
+            raise InputError(f"joint.region holds no node. The model spans {extent} mm")
