@@ -3,7 +3,7 @@
 import numpy as np
 
 from gradsolve.arrays import Mask
-from gradsolve.assessment.estimate import SMALL_SOLID, allowed_error, is_refined_whole, unsettled
+from gradsolve.assessment.estimate import SMALL_SOLID, is_refined_whole, unsettled
 from gradsolve.assessment.level import Level
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.ranking import Ranking
@@ -16,7 +16,7 @@ from gradsolve.mesh.mesh import NONE, Mesh
 
 MOST_MESHES = 16
 # Shares of the allowed error. With that of the cut, their squares sum to 1.
-_LEFT_TO_REFINEMENT, _LEFT_TO_SURROUNDINGS = 0.801, 0.51
+_LEFT_TO_REFINEMENT, _LEFT_TO_SURROUNDINGS = 0.701, 0.64
 # The layers of level 1 add about so many unknowns to each edge of a solid's notch lines. A model
 # that is small even then starts at that level, which saves it one mesh.
 _PER_EDGE = 1800
@@ -52,13 +52,12 @@ def finer(level: Level, model: Model, case: Case) -> Grading:
         return grading.refined(surface | True, surface & (levels > UNGRADED))
 
     hot, aims = surface & (levels < 2), {}
-    for key, least in unsettled(level, case).items():
+    for key, ceiling in unsettled(level, case).items():
         maximum, error, vertices = found.by_site[key], level.errors[key], ranking.vertices(key)
-        slack = allowed_error(level, key, case.tolerance)
-        allowed = max(slack, least * (1 + case.tolerance) - maximum.value) / maximum.value
+        allowed = ceiling / maximum.value - 1
         at_maximum = grading.level_at(maximum.position, key)
         deeper = error.at_maximum > allowed and error.refinement > _LEFT_TO_REFINEMENT * allowed
-        least = min(least + slack / 2, ranking.bounds[vertices].max(initial=0))
+        least = min(ceiling * (1 - case.tolerance / 2), ranking.bounds[vertices].max(initial=0))
         if not deeper:  # only its rivals or its surroundings are left
             vertices = vertices[levels[vertices] < at_maximum]
         elif key == SURFACE:

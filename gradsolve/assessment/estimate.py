@@ -19,7 +19,7 @@ from gradsolve.mesh.grading import UNGRADED, Grading
 # the least error at level 1, and its factor for each further level.
 _PLANE_TIP = (1 / 3, 5e-4, 1 / 8)  # the error falls about tenfold with each level
 _PLANE_SURFACE = (1.0, 6e-3, 1 / 5)
-_SOLID = {1: (1.0, 0.04, 1.0), 2: (0.5, 0.016, 1 / 2), 3: (1.0, 0.016, 1 / 2)}  # from that level
+_SOLID = {1: (1.0, 0.04, 1.0), 2: (0.5, 0.014, 1 / 2), 3: (1.0, 0.014, 1 / 2)}  # from that level
 _POLLUTION = 0.05  # of the peak: a low site on a coarse mesh can be wrong by so much
 _OTHER_SITES = 0.01  # their tolerance, unless the peak's is looser
 _MINOR = 0.2  # a site below this share of the peak is judged against half the peak
@@ -79,23 +79,20 @@ def is_converged(level: Level, key: int, tolerance: float) -> bool:
 
 
 def unsettled(level: Level, case: Case) -> dict[int, float]:
-    """The sites that need a finer mesh, each with the value that a stretch of it must reach.
+    """The sites that need a finer mesh, each with the ceiling that its value and error exceed.
 
     They are those of the wanted sites that have not converged, and any that could displace one.
     """
     found, tolerance = level.maxima, case.tolerance
     worst_first = sorted(found.by_site, key=found.value, reverse=True)
     wanted = worst_first[: case.analysis.sites or _usual_sites(level, case)]
-    last = found.value(wanted[-1])
-    displacing, sites = last + allowed_error(level, wanted[-1], tolerance), {}
+    sites = {}
     for rank, key in enumerate(worst_first):
-        highest = found.value(key) * (1 + level.errors[key].total)
-        if rank < len(wanted) and not is_converged(level, key, tolerance):
-            sites[key] = found.value(key)
-        elif rank >= len(wanted) and highest > displacing:
-            sites[key] = last
-        elif highest > found.peak * (1 + tolerance):
-            sites[key] = found.peak
+        own = wanted[min(rank, len(wanted) - 1)]
+        ceiling = found.value(own) + allowed_error(level, own, tolerance)
+        ceiling = min(ceiling, found.peak * (1 + tolerance))
+        if found.value(key) * (1 + level.errors[key].total) > ceiling:
+            sites[key] = ceiling
     return sites
 
 

@@ -30,7 +30,7 @@ _LOG_GROWTH = (1.2, 0.76)  # ln of the ratio between one layer's distance and th
 _DEPTH = (0.6, 0.42)  # of the innermost layer at a notch line, over c
 _SKIN_DEPTH = (1.6, 0.7)  # the same at a smooth surface
 # These follow the level, in a solid.
-_HOT_SIZE = (1.7, 0.72)  # the longest edge from level 2 on, over the coarse mesh's mean
+_HOT_SIZE = (1.3, 0.72)  # the longest edge from level 2 on, over the coarse mesh's mean
 _CORNER_SIZE = (3.0, 0.4)  # the length of a notch line's edges at its corners, over c
 _SIZE_GROWTH, _RINGS = 0.5, 4  # of that longest edge with the distance; and over how many cells
 
@@ -217,9 +217,8 @@ class Grading:
         # An edge that passes close to the notch line's tangent, but far along it, is not wide.
         shortest = np.minimum(*(np.linalg.norm(spoke, axis=1) for spoke in spokes))
         levels = self.vertex_levels[hub]
-        # In a solid, the step to level 2 is spent on shorter edges instead.
-        fineness = self._fineness(levels if mesh.dimension == 2 else levels + (levels < 2))
-        widest = _at(_FAN_ANGLE, fineness)
+        solid = np.where(levels > 0, 0.5 + 0.75 * levels, 0)
+        widest = _at(_FAN_ANGLE, self._fineness(levels) if mesh.dimension == 2 else solid)
         wide = np.linalg.norm(one - other, axis=1) > widest * shortest / 3
         marked[edge[wide & (angle_between(one, other) > widest)]] = True
         return marked

@@ -97,7 +97,7 @@ def test_each_joint_has_its_commented_case(command, kind):
     assert case.joint.type == kind
     assert gs.Case.from_table(case.to_table()) == case
     if case.joint.dimension == 2:
-        assert gs.assess(case).converged is (None if kind == "fe_result" else True)
+        assert gs.assess(case).converged is True
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
