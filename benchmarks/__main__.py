@@ -3,7 +3,16 @@
 import importlib
 import sys
 
-PARTS = ("stages", "solves", "processes", "scaling", "histories", "results", "site_map")
+PARTS = (
+    "stages",
+    "solves",
+    "processes",
+    "scaling",
+    "structures",
+    "histories",
+    "results",
+    "site_map",
+)
 
 for part in sys.argv[1:] or PARTS:
     importlib.import_module(f"benchmarks.{part}").main()

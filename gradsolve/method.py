@@ -163,9 +163,11 @@ def refine(loading: Loading, model: Model, first: Level, grading: Grading) -> So
     steps = [level.step]
     while len(steps) < MOST_MESHES and unsettled(level, loading.case):
         logging.getLogger(__name__).info("refining")
-        grading = finer(level, model, loading.case)
+        before, grading = grading, finer(level, model, loading.case)
         solve = partial(solve_submodel, loading, model, grading)
         if not (solved := solve_submodels(loading, model, level, grading.mesh(), solve)):
+            break
+        if solved is level and np.array_equal(grading.levels, before.levels):
             break
         level = estimated(loading, model, solved, grading, level)
         steps.append(level.step)

@@ -14,12 +14,14 @@ from gradsolve.geometry.model import Model
 from gradsolve.mesh.grading import UNGRADED, Grading
 from gradsolve.mesh.mesh import NONE, Mesh
 
-MOST_MESHES = 16
+MOST_MESHES = 30
 # Shares of the allowed error. With that of the cut, their squares sum to 1.
 _LEFT_TO_REFINEMENT, _LEFT_TO_SURROUNDINGS = 0.701, 0.64
 # The layers of level 1 add about so many unknowns to each edge of a solid's notch lines. A model
 # that is small even then starts at that level, which saves it one mesh.
 _PER_EDGE = 1800
+_PER_LEVEL = 3.0  # the factor on that for each further level
+_BATCH = 0.3  # of the limit of unknowns, for the layers that one refinement adds
 _ROUND_REGION = 2.0  # thicknesses
 
 
@@ -54,7 +56,7 @@ def finer(level: Level, model: Model, case: Case) -> Grading:
     hot, aims = surface & (levels < 2), {}
     for key, ceiling in unsettled(level, case).items():
         maximum, error, vertices = found.by_site[key], level.errors[key], ranking.vertices(key)
-        allowed = ceiling / maximum.value - 1
+        allowed = max(ceiling / maximum.value - 1, case.tolerance)
         at_maximum = grading.level_at(maximum.position, key)
         deeper = error.at_maximum > allowed and error.refinement > _LEFT_TO_REFINEMENT * allowed
         least = min(ceiling * (1 - case.tolerance / 2), ranking.bounds[vertices].max(initial=0))
@@ -65,11 +67,22 @@ def finer(level: Level, model: Model, case: Case) -> Grading:
         hot[vertices] |= ranking.bounds[vertices] >= least
         aims[key] = at_maximum + deeper, _LEFT_TO_SURROUNDINGS * allowed
 
+    hot = _affordable(hot, ranking, case) if model.mesh.dimension == 3 else hot
     stiff, surface = np.zeros(len(grading.levels), dtype=bool), surface & hot
     for key in aims.keys() & level.surroundings.keys():
         beside, cells = level.surroundings[key].worst(*aims[key], hot)
         hot, stiff = hot | beside, stiff | cells
     return grading.refined(hot, surface, stiff)
+
+
+def _affordable(hot: Mask, ranking: Ranking, case: Case) -> Mask:
+    """The highest of the `hot` vertices that one submodel could hold. The rest wait their turn."""
+    vertices = np.flatnonzero(hot)
+    vertices = vertices[np.argsort(-ranking.bounds[vertices], kind="stable")]
+    costs = _PER_EDGE * _PER_LEVEL ** ranking.grading.vertex_levels[vertices]
+    kept = np.zeros_like(hot)
+    kept[vertices[costs.cumsum() - costs < _BATCH * case.analysis.max_unknowns]] = True
+    return kept
 
 
 def _near_region(model: Model) -> Mask:

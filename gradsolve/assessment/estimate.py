@@ -90,7 +90,9 @@ def unsettled(level: Level, case: Case) -> dict[int, float]:
     for rank, key in enumerate(worst_first):
         own = wanted[min(rank, len(wanted) - 1)]
         ceiling = found.value(own) + allowed_error(level, own, tolerance)
-        ceiling = min(ceiling, found.peak * (1 + tolerance))
+        # A peak that has not been refined yet may fall, so its near rivals are refined with it.
+        may_fall = worst_first[0] in sites and not level.errors[worst_first[0]].measured
+        ceiling = min(ceiling, found.peak * (1 - tolerance if may_fall else 1 + tolerance))
         if found.value(key) * (1 + level.errors[key].total) > ceiling:
             sites[key] = ceiling
     return sites

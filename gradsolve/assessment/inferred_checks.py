@@ -16,11 +16,13 @@ from gradsolve.assessment.ranking import SCATTER_AT_CORNERS, shortfall
 from gradsolve.assessment.solution import Smoother
 from gradsolve.errors import place
 from gradsolve.geometry.model import Model
+from gradsolve.geometry.notches import material_angles
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.submodels import cells_near
 from gradsolve.mesh.surface import Surface
 
 _MOST_CANDIDATES = 500  # notch lines
+_SHALLOW = np.radians(212)  # of material: a weld's toe has more
 _RIVAL = 0.7  # of the peak: a site above it is checked as the peak is
 # Near a site, a pressure and any other force are harmless below these shares of its value.
 _SMALL_PRESSURE, _SMALL_FORCE = 0.05, 0.02
@@ -94,7 +96,7 @@ def checked(loading: Loading, given: Imported, inferred: InferredModel, solved: 
         level=replace(level, errors=errors),
         warnings=(
             *imported_checks.about_units(model, given.points, inferred.stresses[0]),
-            *imported_checks.about_peak(found),
+            *_about_facets(given, model, worst_first[0]),
             *warnings[:1],
             *given.all_warnings,
         ),
@@ -102,6 +104,20 @@ def checked(loading: Loading, given: Imported, inferred: InferredModel, solved: 
         sizes={key: imported_checks.element_size(model.mesh, key, found) for key in worst_first},
         cause=cause,
     )
+
+
+def _about_facets(given: Imported, model: Model, notch_line: int) -> Iterator[str]:
+    """Yield a warning if the peak is at a kink that linear elements may have made of a curve."""
+    on_line = model.mesh.notch_lines == notch_line
+    if given.linear and notch_line != NONE:
+        whole = material_angles(model.mesh) * np.where(
+            model.mesh.nodes_on(model.symmetry_faces), 2, 1
+        )
+        if whole[on_line].max() < _SHALLOW:
+            yield (
+                "The peak is at a shallow kink between flat facets. If they stand for a curved "
+                "face, it may be too high by a tenth or more. Use quadratic elements."
+            )
 
 
 def _near(model: Model, position: Floats) -> Mask:
@@ -131,7 +147,7 @@ def _notes(given: Imported, inferred: InferredModel) -> Iterator[str]:
         "All other loads and supports act with the forces that they have in the result."
     )
     if given.linear:
-        yield "The facets of linear elements stay flat, also where they stand for a curved face."
+        yield "Linear elements are too stiff, so a prescribed displacement gives too large a force."
 
 
 def _plane(mesh: Mesh, face: int) -> str:

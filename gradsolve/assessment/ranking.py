@@ -21,7 +21,7 @@ from gradsolve.mesh.grading import UNGRADED, Grading
 from gradsolve.mesh.mesh import NONE, Mesh
 
 # The share by which σ_eff may rise with refinement, from level 0 on: along a line, and at a corner.
-_MARGINS = np.array([[0.2, 0.08, 0.025], [1.0, 0.2, 0.1]])
+_MARGINS = np.array([[0.2, 0.08, 0.01, 0.004], [1.0, 0.2, 0.08, 0.03]])
 _SURFACE_MARGIN = 0.14
 LEAST_MARGIN = float(_MARGINS[0, 1])  # of a site that no change from mesh to mesh has measured
 # With no layers, σ_eff is low by about (1 + h / kc)^(1 − λ). h is the size of the elements, k is

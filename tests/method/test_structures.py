@@ -1,0 +1,203 @@
+"""One coarse solve and then submodels, against plane results and against converging every site."""
+
+import json
+from functools import cache
+
+import numpy as np
+import pytest
+
+import gradsolve as gs
+from gradsolve.assessment import convergence
+from tests import cad_models
+from tests.cad_models import written_to
+from tests.helpers import GEOMETRIES, peak
+
+BEAM = GEOMETRIES / "examples" / "beam.toml"
+# Ribs on a plate of 10 mm: x of the middle, half the foot, the flank's run and the height.
+RIBS = [(-150, 5, 1, 6), (-75, 15, 10, 7), (0, 9, 5, 6), (75, 6, 2, 4), (150, 22, 9, 5)]
+OUTLINE = [(-220, -10), (220, -10), (220, 0)]
+for middle, foot, run, height in RIBS[::-1]:
+    OUTLINE += [(middle + foot, 0), (middle + foot - run, height)]
+    OUTLINE += [(middle - foot + run, height), (middle - foot, 0)]
+OUTLINE += [(-220, 0)]
+DEPTH = 12
+SIDES = [{"at": {"z": z}, "type": "symmetry"} for z in (0, DEPTH)]
+
+
+@pytest.fixture(params=[1, 0, -1], ids=["fine", "coarse", "ungraded"])
+def first_level(request, monkeypatch):
+    """Start a small model as a large one starts, and as one too large for any layers."""
+    if request.param < 1:
+        monkeypatch.setattr(convergence, "SMALL_SOLID", 0)
+    if request.param < 0:
+        verdicts = iter(["too large", None])
+        monkeypatch.setattr(convergence, "why_too_large", lambda *_: next(verdicts, None))
+
+
+@pytest.fixture(scope="module")
+def ribs(tmp_path_factory):
+    path = tmp_path_factory.mktemp("ribs") / "ribs.step"
+    with written_to(path) as occ:
+        cad_models.prism(occ, OUTLINE, DEPTH)
+    return path
+
+
+def rib_load(solid, history=False):
+    """Tension; and a shear force, whose bending grows from rib to rib."""
+    width, d = (DEPTH, 3) if solid else (1, 2)
+    faces = [{"at": {"x": x}, "pressure": -100, "case": "pull"} for x in (220, -220)]
+    if history:
+        for x in (220, -220):
+            force, moment = [0, np.sign(x) * 4 * width, 0], [0, 0, -880 * width]
+            faces += [
+                {
+                    "at": {"x": x},
+                    "force": force[:d],
+                    "moment": moment[0 if solid else 2 :],
+                    "case": "shear",
+                }
+            ]
+    values = {"pull": [0, 1, 0, 0.6, 0, 0.9, 0], "shear": [0, 0, 0, 1, 0, -0.3, 0]}
+    return gs.Load(**{"faces" if solid else "edges": faces}, history=values if history else None)
+
+
+@cache
+def plane_ribs(history):
+    return gs.assess(gs.Outline(points=OUTLINE), rib_load(False, history))
+
+
+def severity(site):
+    return site.damage_per_pass ** (1 / 3) if site.damage_per_pass else site.effective_stress_range
+
+
+@pytest.mark.parametrize(
+    ("history", "first_level"),
+    [(False, 1), (False, 0), (False, -1), (True, 0)],
+    indirect=["first_level"],
+)
+def test_the_worst_of_ten_close_toes_is_found(ribs, history, first_level):
+    plane = plane_ribs(history)
+    assert sum(severity(site) > 0.92 * severity(plane.peak) for site in plane.sites) >= 3
+    solid = gs.assess(gs.Cad(file=ribs), rib_load(True, history), supports=SIDES)
+    assert solid.converged
+    assert severity(solid.peak) == pytest.approx(severity(plane.peak), rel=0.01)
+    exact = {site.position: severity(site) for site in plane.sites}
+    for site in solid.sites:
+        assert exact[site.position[:2]] < severity(site) * (1 + (site.error_estimate or 9))
+        assert exact[site.position[:2]] < severity(solid.peak) * 1.01
+
+
+def test_a_root_beats_a_toe_that_a_coarse_mesh_prefers(tmp_path, first_level):
+    with written_to(tmp_path / "joint.brep") as occ:
+        cad_models.extruded_cruciform(occ, depth=20)
+    result = gs.assess(
+        gs.Cad(file=tmp_path / "joint.brep", unfused=[{"bodies": (1, 2)}]),
+        gs.Load(faces={"at": {"x": 60}, "pressure": -100}),
+        supports=[
+            {"at": at, "type": "symmetry"} for at in ({"x": 0}, {"y": 0}, {"z": 0}, {"z": 20})
+        ],
+    )
+    assert result.peak.position[:2] == (7, 7)
+    assert peak(result) == pytest.approx(438.61, rel=0.01)
+
+
+@pytest.fixture(scope="module")
+def corner_and_toe(tmp_path_factory):
+    """A quarter of a plate with a boss, and with a sharp block whose end just beats it."""
+    path = tmp_path_factory.mktemp("corner") / "plate.step"
+    with written_to(path) as occ:
+        parts = [(3, occ.addBox(60, 0, 3, 14, 1.5, 9)), *cad_models.bosses(occ, [(0, 3.5, 3)])]
+        occ.intersect(occ.fuse(parts[:1], parts[1:])[0], [(3, occ.addBox(0, 0, 0, 99, 99, 99))])
+    case = gs.Case(
+        joint=gs.Cad(file=path),
+        load=gs.Load(faces={"at": {"x": 99}, "pressure": -100}),
+        supports=[{"at": {axis: 0}, "type": "symmetry"} for axis in "xyz"],
+    )
+    return case, gs.assess(case, analysis=gs.Analysis(sites=2, tolerance=0.005))
+
+
+def test_a_corner_is_not_lost_to_a_toe(corner_and_toe, first_level):
+    case, both = corner_and_toe
+    corner, toe = both.sites[:2]
+    assert corner.position[0] >= 60 > toe.position[0]
+    assert 1 < corner.effective_stress_range / toe.effective_stress_range < 1.08
+    result = gs.assess(case)
+    assert result.peak.position[0] >= 60
+    assert peak(result) == pytest.approx(peak(both), rel=result.peak.error_estimate)
+
+
+def ribs_case(folder, ribs):
+    lines = ["[joint]", 'type = "cad"', f"file = '{ribs}'"]
+    for x, z in ((220, 0), (-220, DEPTH)):
+        lines += ["[[load.faces]]", f"at = {{ x = {x} }}", "pressure = -100"]
+        lines += ["[[supports]]", f"at = {{ z = {z} }}", 'type = "symmetry"']
+    (folder / "ribs.toml").write_text("\n".join(lines))
+    return folder / "ribs.toml"
+
+
+def test_more_sites_converge_on_request(tmp_path, ribs, command):
+    case = ribs_case(tmp_path, ribs)
+    usual, more = (
+        json.loads(command("run", case, "--json", *words)[1]) for words in ([], ["--sites", "9"])
+    )
+    assert usual["peak"]["converged"]
+    assert sum(site["converged"] for site in usual["sites"]) < 9
+    assert all(site["converged"] for site in more["sites"][:9])
+    exact = {site.position: site.effective_stress_range for site in plane_ribs(False).sites}
+    for site in more["sites"][:9]:
+        wanted = exact[tuple(site["position"][:2])]
+        assert site["effective_stress_range"] == pytest.approx(wanted, rel=0.012)
+
+
+def test_a_region_of_a_cad_model(tmp_path, ribs, command, refused):
+    case = ribs_case(tmp_path, ribs)
+    found = json.loads(command("run", case, "--json", "--region", "x=80:100,z=5:6")[1])
+    (site,) = found["sites"]
+    exact = next(each for each in plane_ribs(False).sites if each.position[0] == 81)
+    assert site["position"][0] == 81
+    assert 5 <= site["position"][2] <= 6
+    assert site["effective_stress_range"] == pytest.approx(exact.effective_stress_range, rel=0.01)
+    assert "holds no node" in refused("run", case, "--region", "x=300:400")
+
+
+def test_timings(command):
+    case = GEOMETRIES / "cruciform.toml"
+    stages = json.loads(command("run", case, "--json", "--timings")[1])["timings"]
+    assert [each["stage"].split()[0] for each in stages][:3] == ["loading", "meshing", "solving"]
+    assert all(each["seconds"] >= 0 for each in stages)
+    assert command("run", case, "--timings")[1].endswith("  in all\n")
+    assert "timings" not in json.loads(command("run", case, "--json")[1])
+
+
+def test_a_limit_after_the_first_solve_keeps_what_is_known():
+    case = gs.read_case(GEOMETRIES / "round_stiffener.toml", {"analysis.max_unknowns": 20_000})
+    result = gs.assess(case)
+    assert (result.converged, result.peak.converged) == (False, False)
+    assert peak(result) == pytest.approx(217.5, rel=result.peak.error_estimate)
+    assert "has not converged" in result.warnings[0]
+
+
+def test_loads_out_of_balance_are_refused_before_any_solve(ribs, caplog):
+    load = gs.Load(faces={"at": {"x": 220}, "pressure": -100})
+    with caplog.at_level("INFO", "gradsolve"), pytest.raises(gs.InputError, match="out of balance"):
+        gs.assess(gs.Cad(file=ribs), load)
+    assert not any("solving" in message for message in caplog.messages)
+
+
+def test_the_beam_cracks_at_an_end_of_its_cover_plate(tmp_path):
+    result = gs.assess(gs.read_case(BEAM))
+    x, y, z = result.peak.position
+    assert (x in (-7, 607), abs(y) < 20, z) == (True, True, -150)
+    assert peak(result) == pytest.approx(306, rel=0.01)
+    assert result.converged
+    # The whole course of the weld stays known, with the submodels' values in their places.
+    points, values = result._final.along_line(result._final.peak_line)
+    assert np.ptp(points, axis=0) == pytest.approx([614, 124, 0], abs=1e-6)
+    assert values.max() == pytest.approx(peak(result), rel=0.01)
+    sides = np.abs(points[:, 0] - 300) < 100
+    assert values[sides] == pytest.approx(np.full(sides.sum(), 70), rel=0.1)
+
+
+def test_a_seam_on_a_rounded_edge_is_no_notch():
+    case = gs.read_case(GEOMETRIES / "plate_attachment.toml", {"analysis.tolerance": 0.1})
+    assert sorted(site.kind for site in gs.assess(case).sites) == ["root", "toe", "toe"]
