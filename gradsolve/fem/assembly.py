@@ -1,6 +1,7 @@
 """The stiffness matrix and the smoothing matrix, assembled straight into sparse storage."""
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -72,13 +73,21 @@ class Assembler:
         inverted = in_shares(
             _assemble,
             len(mesh.points),
-            *(mesh.points, mesh.cells, mesh.element.edges, self.entries),
+            *(self._turns, mesh.points, mesh.cells, mesh.element.edges, self.entries),
             *(exact.weights, short, fine.weights, long, values, mass),
             *(float(first), float(second), blocks.ravel(), size(mesh.dimension), size(width)),
         )
         if max(inverted) >= 0:
             raise self._inverted(max(inverted))
         return BlockMatrix(self.pattern, blocks)
+
+    @cached_property
+    def _turns(self) -> Ints:
+        """Each node's rank along a solid, so that few cells have rows of two threads."""
+        points, turns = self.mesh.points, np.arange(len(self.mesh.points))
+        if self.mesh.dimension == 3:
+            turns[points[:, points.std(axis=0).argmax()].argsort()] = turns.copy()
+        return turns
 
     def _inverted(self, cell: int) -> InvertedError:
         where = place(self.mesh.points[self.mesh.cells[cell, 0]])
@@ -89,6 +98,7 @@ class Assembler:
 def _assemble(
     start: int,
     stop: int,
+    turns: Ints,
     points: Floats,
     cells: Ints,
     edges: Ints,
@@ -105,7 +115,7 @@ def _assemble(
     dims: Size,
     width: Size,
 ) -> int:
-    """Fill the rows `start` to `stop`. Returns an inverted cell, or -1.
+    """Fill the rows whose `turns` are from `start` to `stop`. Returns an inverted cell, or -1.
 
     Each thread owns its rows and takes the cells in order, so the sums do not depend on how many
     threads there are. A straight cell needs only the short rule, which is exact for it.
@@ -115,11 +125,11 @@ def _assemble(
     x, inverse = np.empty((n, d)), np.empty((3, 3))
     slopes = np.empty((len(fine_weights), d * n))
     volumes = np.empty(len(fine_weights))
-    products = np.empty((d, d * n))
+    products = np.empty((3, 3))
     for cell in range(len(cells)):
         mine = False
         for a in range(n):
-            mine |= start <= cells[cell, a] < stop
+            mine |= start <= turns[cells[cell, a]] < stop
         if not mine:
             continue
         curved = gather(points, cells, cell, edges, x, dims)
@@ -143,41 +153,43 @@ def _assemble(
                     slopes[q, i * n + a] = slope
 
         for a in range(n):
-            if not start <= cells[cell, a] < stop:
+            if not start <= turns[cells[cell, a]] < stop:
                 continue
-            _integrate_products(slopes, volumes, len(weights), a, products, dims)
             for b in range(n):
                 block = np.uint64(entries[cell, a, b] * w * w)
-                trace = 0.0
-                for i in range(d):
-                    trace += products[i, i * n + b]
                 if w == 1:
-                    overlap = determinant * mass[a, b]
-                    if curved:
-                        overlap = 0.0
-                        for q in range(len(weights)):
-                            overlap += volumes[q] * fine_values[q, a] * fine_values[q, b]
-                    blocks[block] += first * overlap + second * trace
+                    total = 0.0 if curved else first * determinant * mass[a, b]
+                    for q in range(len(weights)):
+                        slope = 0.0
+                        for i in range(d):
+                            slope += slopes[q, i * n + a] * slopes[q, i * n + b]
+                        overlap = fine_values[q, a] * fine_values[q, b] if curved else 0.0
+                        total += volumes[q] * (first * overlap + second * slope)
+                    blocks[block] += total
                     continue
+                _integrate_products(slopes, volumes, len(weights), a, b, products, dims)
+                trace = products[0, 0] + products[1, 1] + (products[2, 2] if d == 3 else 0.0)
                 for i in range(w):
                     for j in range(w):
-                        shear = products[j, i * n + b] + (trace if i == j else 0.0)
-                        value = first * products[i, j * n + b] + second * shear
+                        shear = products[j, i] + (trace if i == j else 0.0)
+                        value = first * products[i, j] + second * shear
                         blocks[block + np.uint64(i * w + j)] += value
     return -1
 
 
 @helper
 def _integrate_products(
-    slopes: Floats, volumes: Floats, count: int, a: int, products: Floats, dims: Size
+    slopes: Floats, volumes: Floats, count: int, a: int, b: int, products: Floats, dims: Size
 ) -> None:
-    """products[i, j·n + b] = ∫ ∂N_a/∂x_i ∂N_b/∂x_j."""
+    """products[i, j] = ∫ ∂N_a/∂x_i ∂N_b/∂x_j. The sums are scalars, which stay in registers."""
     d = len(dims)
     n = (d + 1) * (d + 2) // 2
     for i in range(d):
-        for k in range(d * n):
-            products[i, k] = 0.0
+        x = y = z = 0.0
         for q in range(count):
-            factor = volumes[q] * slopes[q, i * n + a]
-            for k in range(d * n):
-                products[i, k] += factor * slopes[q, k]
+            factor = volumes[q] * slopes[q, np.uint64(i * n + a)]
+            x += factor * slopes[q, np.uint64(b)]
+            y += factor * slopes[q, np.uint64(n + b)]
+            if d == 3:
+                z += factor * slopes[q, np.uint64(2 * n + b)]
+        products[i, 0], products[i, 1], products[i, 2] = x, y, z

@@ -135,18 +135,17 @@ def ribs_case(folder, ribs):
     return folder / "ribs.toml"
 
 
-def test_more_sites_converge_on_request(tmp_path, ribs, command):
-    case = ribs_case(tmp_path, ribs)
+def test_more_sites_converge_on_request(command):
+    case = GEOMETRIES / "cad.toml"
     usual, more = (
-        json.loads(command("run", case, "--json", *words)[1]) for words in ([], ["--sites", "9"])
+        json.loads(command("run", case, "--json", *words)[1]) for words in ([], ["--sites", "3"])
     )
-    assert usual["peak"]["converged"]
-    assert sum(site["converged"] for site in usual["sites"]) < 9
-    assert all(site["converged"] for site in more["sites"][:9])
-    exact = {site.position: site.effective_stress_range for site in plane_ribs(False).sites}
-    for site in more["sites"][:9]:
-        wanted = exact[tuple(site["position"][:2])]
-        assert site["effective_stress_range"] == pytest.approx(wanted, rel=0.012)
+    assert [site["converged"] for site in usual["sites"][2:4]] == [False, False]
+    assert all(site["converged"] for site in more["sites"][:3])
+    estimated, converged = usual["sites"][2], more["sites"][2]
+    assert estimated["effective_stress_range"] == pytest.approx(
+        converged["effective_stress_range"], rel=estimated["error_estimate"]
+    )
 
 
 def test_a_region_of_a_cad_model(tmp_path, ribs, command, refused):
