@@ -27,7 +27,9 @@ def errors(folder):
         for order in (2, 1):
             row = []
             for size in SIZES:
-                result = gs.assess(gs.FeResult(file=calculix.solved(folder, *mesher(size, order))))
+                result = gs.assess(
+                    gs.FeResult(file=calculix.solved(folder, *mesher(size, order)), refine=False)
+                )
                 site = min(
                     result.sites,
                     key=lambda site: np.hypot(

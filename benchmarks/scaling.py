@@ -10,7 +10,7 @@ from benchmarks.timing import IMAGES, REFERENCE, apart, memory, timed
 
 CASES = {
     "Plane": ("plane/unequal-plates-2.toml", (1, 2, 3, 4)),
-    "Solid": ("solid/longitudinal-stiffener.toml", (1, 2, 3)),
+    "Solid": ("solid/longitudinal-stiffener.toml", (1, 2, 3, 4)),
 }
 
 

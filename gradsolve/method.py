@@ -22,13 +22,14 @@ from typing import Unpack
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment import imported, own_stress
+from gradsolve.assessment import own_stress
 from gradsolve.assessment.conclusion import conclude
 from gradsolve.assessment.convergence import MOST_MESHES, finer, first_mesh, graded
 from gradsolve.assessment.damage_maxima import site_cycles
 from gradsolve.assessment.estimate import estimated, unsettled
-from gradsolve.assessment.inferred_checks import checked, first_level
-from gradsolve.assessment.inferred_model import InferredModel, NotRefinedError
+from gradsolve.assessment.imported import given as imported
+from gradsolve.assessment.imported.inferred_model import InferredModel, NotRefinedError
+from gradsolve.assessment.imported.submodel_checks import checked, first_level
 from gradsolve.assessment.level import Level, Solved
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.solution import Smoother, elasticity_of

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gradsolve as gs
-from gradsolve.assessment.inferred_law import InferredLaw
+from gradsolve.assessment.imported.inferred_law import InferredLaw
 from gradsolve.fem.stress import Elasticity
 from gradsolve.io.results.rst import read_rst
 

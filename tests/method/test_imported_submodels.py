@@ -244,3 +244,26 @@ def test_the_fitted_modulus_is_checked_against_the_band(tmp_path):
     result = assessed(solved(tmp_path, calculix.cruciform(2), ("206000, 0.3", "70000, 0.33")))
     assert "ν = 0.330" in result.notes[0]
     assert re.search(r"not calibrated for a material with E = (69999|70000)", result.warnings[0])
+
+
+@pytest.mark.parametrize(("x", "converged"), [(35, True), (14, False)])
+def test_a_block_that_is_pressed_on_the_plate(tmp_path, x, converged):
+    """Its contact is harmless far from the toe. Beside the toe it is not."""
+    points, cells = calculix.cruciform(1)
+    block = np.array([(x, 6.5, 0), (x + 4, 6.5, 0), (x + 4, 9, 0), (x, 9, 0)])
+    block = np.vstack([block, (block + np.roll(block, -1, axis=0)) / 2])
+    first, count = len(points) + 1, len(cells[9])
+    on_top = np.flatnonzero((points[:, 1] == 6.5) & (np.abs(points[:, 0] - x - 2) < 2)) + 1
+    contact = [
+        *("*SURFACE, NAME=PLATE, TYPE=NODE", *map(str, on_top)),
+        *("*SURFACE, NAME=BLOCK", f"{count + 1}, S1", "*SURFACE INTERACTION, NAME=HARD"),
+        *("*SURFACE BEHAVIOR, PRESSURE-OVERCLOSURE=LINEAR", "1e6, 0.01"),
+        *("*CONTACT PAIR, INTERACTION=HARD, TYPE=NODE TO SURFACE", "PLATE, BLOCK", "*BOUNDARY"),
+        *(f"{first + k}, 1, 1\n{first + k}, 2, 2, -0.004" for k in (2, 3, 6)),
+    ]
+    mesh = np.vstack([points, block]), {**cells, 16: len(points) + np.arange(8)[None]}
+    moved, fixed = "\n".join(contact[-4:]), "\n".join(contact[:-4])
+    edits = (r"\*STEP", f"{fixed}\n*STEP"), (r"\*NODE FILE", f"{moved}\n*NODE FILE")
+    result = assessed(solved(tmp_path, mesh, *edits), region={"x": [10, 13.5]})
+    assert result.converged is converged
+    assert any("a contact acts near" in warning for warning in result.warnings) is not converged

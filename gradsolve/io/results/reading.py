@@ -9,7 +9,7 @@ from importlib import import_module
 import numpy as np
 
 from gradsolve.arrays import Floats, Mask
-from gradsolve.assessment.imported import Imported
+from gradsolve.assessment.imported.given import Imported
 from gradsolve.assessment.loading import Loading
 from gradsolve.case.case import DEFAULT_TOLERANCE, Case
 from gradsolve.errors import InputError, place

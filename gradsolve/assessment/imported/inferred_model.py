@@ -14,11 +14,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from gradsolve.arrays import Floats, Mask
-from gradsolve.assessment import imported
-from gradsolve.assessment.force_scale import ForceScale
-from gradsolve.assessment.imported import Imported
-from gradsolve.assessment.inferred_faces import InferredFaces
-from gradsolve.assessment.inferred_law import InferredLaw
+from gradsolve.assessment.imported.force_scale import ForceScale
+from gradsolve.assessment.imported.given import Imported, given_stresses, model_of, near_region
+from gradsolve.assessment.imported.inferred_faces import InferredFaces
+from gradsolve.assessment.imported.inferred_law import InferredLaw
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.solution import elasticity_of
@@ -61,7 +60,7 @@ class InferredModel:
         """Raises NotRefinedError if the result does not allow it."""
         given = _refinable(loading, given)
         assert given.displacements is not None
-        pieces, stresses = imported.given_stresses(loading, given)
+        pieces, stresses = given_stresses(loading, given)
         logging.getLogger(__name__).info("inferring the material, the supports and the loads")
         mesh, count = stresses[0].mesh, stresses[0].mesh.vertex_count
         moved = np.tensordot(loading.service.mixes, given.displacements, axes=1)
@@ -74,7 +73,7 @@ class InferredModel:
         scale = ForceScale.of(displacements, ranges, given.digits)
         forces = scale.without_strays(faces.free(forces), forces)
         faces = faces.with_loads(scale.exceeds(forces, _LOAD))
-        model = imported.model_of(faces.mesh, pieces, given, faces.sliding)
+        model = model_of(faces.mesh, pieces, given, faces.sliding)
         # Forces that only rounding has made would spoil the fine mesh at a notch.
         at_notch = (model.mesh.notch_lines[mesh.cell_vertices] != NONE).any(axis=1)
         near = np.isin(np.arange(count), mesh.cell_vertices[at_notch])
@@ -117,7 +116,7 @@ def _refinable(loading: Loading, given: Imported) -> Imported:
         raise NotRefinedError("its displacements are zero")
     nodes = len(given.points) * (2 ** given.points.shape[1] if given.linear else 1)
     fits = not why_too_large(nodes * given.points.shape[1], loading.case.analysis.max_unknowns)
-    return given if fits else imported.near_region(given, loading.case.material.length)
+    return given if fits else near_region(given, loading.case.material.length)
 
 
 def _law(

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gradsolve.arrays import Floats, Mask
-from gradsolve.assessment import imported_checks as checks
-from gradsolve.assessment.component_order import refuse_wrong_order
 from gradsolve.assessment.damage_maxima import pattern_stresses
 from gradsolve.assessment.findings import Step
+from gradsolve.assessment.imported import mesh_checks as checks
+from gradsolve.assessment.imported.component_order import refuse_wrong_order
 from gradsolve.assessment.level import Level, Solved
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from gradsolve.arrays import Floats, Mask
-from gradsolve.assessment import imported, imported_checks
-from gradsolve.assessment.imported import Imported
-from gradsolve.assessment.inferred_model import MISFIT, InferredModel, NotRefinedError
+from gradsolve.assessment.imported.given import Imported, notch_measures, with_worst_notches
+from gradsolve.assessment.imported.inferred_model import MISFIT, InferredModel, NotRefinedError
+from gradsolve.assessment.imported.mesh_checks import about_units, element_size
 from gradsolve.assessment.level import Error, Level, Solved
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.ranking import SCATTER_AT_CORNERS, shortfall
@@ -34,7 +34,7 @@ def first_level(
     """The user's solution as the first level, on a model with the notches that could govern."""
     model, solution = inferred.model, smoother.solution(loading.service.load_ranges)
     mesh, on_notches = model.mesh, np.flatnonzero(model.mesh.notch_lines != NONE)
-    measures = imported.notch_measures(loading, model, solution, smoother)
+    measures = notch_measures(loading, model, solution, smoother)
     factors = SCATTER_AT_CORNERS * shortfall(mesh, model, loading.case.material.length)
     factors = np.append(factors, factors[mesh.edges].max(axis=1))[on_notches]
     bounds = measures[0] * factors ** (5 if len(measures) > 1 else 1)  # damage grows faster
@@ -44,7 +44,7 @@ def first_level(
             f"{len(rivals)} of its notches could govern, as when flat facets stand for a curved "
             "face. Use quadratic elements, or choose a part with joint.region"
         )
-    model = imported.with_worst_notches(model, measures, rivals.tolist())
+    model = with_worst_notches(model, measures, rivals.tolist())
     level = Level.first(loading, model, solution, smoother)
     driven = replace(level.solution, channels=tuple(inferred.displacements))
     return model, replace(level, solution=driven)
@@ -95,13 +95,13 @@ def checked(loading: Loading, given: Imported, inferred: InferredModel, solved: 
         model=replace(model, notches=notches),
         level=replace(level, errors=errors),
         warnings=(
-            *imported_checks.about_units(model, given.points, inferred.stresses[0]),
+            *about_units(model, given.points, inferred.stresses[0]),
             *_about_facets(given, model, worst_first[0]),
             *warnings[:1],
             *given.all_warnings,
         ),
         notes=tuple(_notes(given, inferred)),
-        sizes={key: imported_checks.element_size(model.mesh, key, found) for key in worst_first},
+        sizes={key: element_size(model.mesh, key, found) for key in worst_first},
         cause=cause,
     )
 
