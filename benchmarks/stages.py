@@ -19,7 +19,8 @@ STAGES = {
     "mesh": ("coarse.py", "coarse_mesh"),
     "find the sites": ("model.py", "build_model"),
     "grade": ("grading.py", "mesh"),
-    "elasticity": ("method.py", "elastic_stress"),
+    "first elasticity": ("method.py", "elastic_stress"),
+    "later elasticity": ("solvers.py", "driven"),
     "smooth": ("solution.py", "solution"),
     "find the peaks": ("site_maxima.py", "site_maxima"),
 }

@@ -8,6 +8,7 @@ import sys
 import tarfile
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks import structure_models as models
@@ -32,9 +33,23 @@ BUILT_IN = (
 )
 
 
+@contextmanager
+def quiet():
+    """Hide what OpenCASCADE prints while it writes a file."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    with open(os.devnull, "wb") as nothing:
+        os.dup2(nothing.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 def write_case(folder, name, draw, *arguments):
     """Draw a model into a STEP file, and write its case file beside that."""
-    with written_to(folder / f"{name}.step") as occ:
+    with quiet(), written_to(folder / f"{name}.step") as occ:
         loads = draw(occ, *arguments)
     joint = f'# {draw.__doc__}\n[joint]\ntype = "cad"\nfile = "{name}.step"\n'
     (folder / f"{name}.toml").write_text(f"{joint}\n{loads}", encoding="utf-8")

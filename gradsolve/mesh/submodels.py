@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.mesh import NONE, Mesh
@@ -85,6 +84,8 @@ def distances(mesh: Mesh, vertices: Ints, limit: float) -> Floats:
 
     It is measured in the material, so the far side of a slit or a gap is not near.
     """
+    from scipy.sparse.csgraph import dijkstra  # a plane joint does without it
+
     count = mesh.vertex_count
     starts = np.searchsorted(mesh.edges[:, 0], np.arange(count + 1)).astype(np.int32)
     ends = np.ascontiguousarray(mesh.edges[:, 1], np.int32)
