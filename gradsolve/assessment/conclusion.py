@@ -18,6 +18,8 @@ from gradsolve.fem.invariants import Equivalent
 from gradsolve.fem.stress import mixed
 from gradsolve.geometry.notches import Notch
 
+_REGION = "Only the sites in joint.region are assessed. One outside it may have a shorter life."
+
 
 def conclude(
     loading: Loading,
@@ -76,7 +78,7 @@ def conclude(
             *warnings.about_life(loading, verdict, level.ranges.peak),
             *warnings.about_method(case, final),
         ),
-        notes=(*loading.account.notes, *solved.notes),
+        notes=(*loading.account.notes, *solved.notes, *[_REGION] * bool(solved.model.region)),
         columns=loading.account.columns,
         convergence=solved.steps,
         _final=final,

@@ -152,6 +152,7 @@ def test_a_region_of_a_cad_model(tmp_path, ribs, command, refused):
     case = ribs_case(tmp_path, ribs)
     found = json.loads(command("run", case, "--json", "--region", "x=80:100,z=5:6")[1])
     (site,) = found["sites"]
+    assert "Only the sites in joint.region" in found["notes"][0]
     exact = next(each for each in plane_ribs(False).sites if each.position[0] == 81)
     assert site["position"][0] == 81
     assert 5 <= site["position"][2] <= 6

@@ -115,17 +115,17 @@ def find_sites(
     found, linear = level.maxima, given.per_cell or near_region(given, length).linear
     sizes = {line: checks.element_size(mesh, line, found) for line in found.by_site}
     doubts = list(checks.about_mesh(found, sizes, length, linear))
-    if given.refine and (doubts or why[1]):
-        doubts.append(f"The result was not refined, since {why[0]}.")
+    reason = [f"The result was not refined, since {why[0]}."] * given.refine
+    notes = () if doubts or why[1] or given.displacements is None else tuple(reason)
+    doubts += reason if doubts or why[1] else []
     warnings = (
         *checks.about_units(model, given.points, solution.stress),
         *(*doubts, *checks.about_peak(found), *given.all_warnings),
     )
     largest = checks.largest_size(mesh.dimension, length, linear)
     step = Step(len(mesh.points), found.highest.largest, None)
-    return Solved(
-        model, level, (step,), warnings, sizes, sizes[max(sizes, key=found.value)] > largest
-    )
+    too_coarse = sizes[max(sizes, key=found.value)] > largest
+    return Solved(model, level, (step,), warnings, sizes, too_coarse, notes)
 
 
 def near_region(given: Imported, length: float) -> Imported:
