@@ -7,8 +7,8 @@
 5. The maxima of σ_eff are the sites where a crack can start. One S-N curve gives their lives.
 
 `assess`, at the end, solves the whole body once. It then repeats steps 2 to 5 on ever finer
-submodels round the places that could govern, until the peak stands still. The weak
-forms of steps 2 and 4 are in `fem/forms.py`.
+submodels round the places that could govern, until the peak stands still. The weak forms of
+steps 2 and 4 are in `fem/forms.py`.
 
 A load is a sum of *channels*, each a set of forces that varies in time by itself. A constant range
 has one channel; so has a history whose load cases keep in proportion. Units are mm, N and MPa.

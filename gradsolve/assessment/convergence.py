@@ -95,6 +95,8 @@ def _near_region(model: Model) -> Mask:
 
 def _is_small_solid(model: Model) -> bool:
     mesh = model.mesh
+    if mesh.dimension == 2:
+        return False
     middles = mesh.vertex_count + np.unique(mesh.cell_edges[_near_region(model)])
     edges = np.count_nonzero(mesh.notch_lines[middles] != NONE)
-    return bool(mesh.dimension == 3 and mesh.unknowns + _PER_EDGE * edges < SMALL_SOLID)
+    return bool(mesh.unknowns + _PER_EDGE * edges < SMALL_SOLID)

@@ -16,7 +16,7 @@ from gradsolve.assessment.level import Level
 from gradsolve.assessment.regions import SURFACE
 from gradsolve.assessment.site_maxima import SiteMaximum
 from gradsolve.geometry.model import Model
-from gradsolve.geometry.notches import material_angles
+from gradsolve.geometry.notches import material_angles, with_mirror_images
 from gradsolve.mesh.grading import UNGRADED, Grading
 from gradsolve.mesh.mesh import NONE, Mesh
 
@@ -84,7 +84,7 @@ class Ranking:
 
 def shortfall(mesh: Mesh, model: Model, length: float) -> Floats:
     """At each vertex of a mesh with no layers, the factor by which σ_eff is likely to be low."""
-    angles = material_angles(mesh) * np.where(mesh.nodes_on(model.symmetry_faces), 2, 1)
+    angles = with_mirror_images(mesh, material_angles(mesh), model.symmetry_faces)
     exponents = np.interp(_with_neighbours(mesh, angles), *_SINGULARITY)
     ends = mesh.edges.ravel()
     sizes = np.bincount(ends, mesh.edge_lengths.repeat(2)) / np.bincount(ends)

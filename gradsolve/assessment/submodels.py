@@ -53,9 +53,12 @@ def solve_submodels(
 ) -> Level | None:
     """The level on a refined mesh; or None if a submodel is past the limits of size.
 
-    A submodel grows, up to the whole body, until its cut causes little error.
+    A submodel grows, up to the whole body, until its cut causes little error. If no cell has
+    changed, `before` itself returns.
     """
     case, changes = loading.case, Changes.between(before.solution.mesh, mesh)
+    if not changes.new_cells.any():
+        return before
     moved = [changes.carried(each.values) for each in before.solution.channels]
     errors = np.zeros(len(mesh.points))
     if before.cut_errors is not None:
@@ -64,8 +67,6 @@ def solve_submodels(
     margin = max(_MARGIN * model.thickness, _LEAST_MARGIN * case.material.length)
     chosen, solved = np.zeros(len(mesh.cells), dtype=bool), list[_Solved]()
     growing = changed
-    if not len(changed):
-        return before
     while len(growing):
         chosen |= is_refined_whole(model) or cells_near(mesh, growing, margin)
         cells = _with_neighbours(mesh, chosen)

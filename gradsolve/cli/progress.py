@@ -19,18 +19,27 @@ class _StatusLine(logging.Handler):
 
 
 @contextmanager
-def status_line() -> Iterator[None]:
-    """Keep the package's latest log message on one line, and clear it at the end."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    log, handler = logging.getLogger("gradsolve"), _StatusLine()
+def listening(handler: logging.Handler) -> Iterator[None]:
+    """Give the package's messages on its progress to a handler, for the length of the block."""
+    log = logging.getLogger("gradsolve")
     level = log.level
     log.addHandler(handler)
-    log.setLevel(logging.INFO)
+    log.setLevel(min(log.getEffectiveLevel(), logging.INFO))
     try:
         yield
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+
+
+@contextmanager
+def status_line() -> Iterator[None]:
+    """Keep the package's latest log message on one line, and clear it at the end."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    try:
+        with listening(_StatusLine()):
+            yield
+    finally:
         _show("")

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from gradsolve.cli import options as shared
+from gradsolve.cli.progress import listening
 from gradsolve.cli.timings import Timings
 from gradsolve.geometry.coarse import meshing_ahead
 from gradsolve.io.case_file import about
@@ -19,8 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> shared.Outcome:
-    case = shared.case_of(options)
-    with Timings() as timings:
+    case, timings = shared.case_of(options), Timings()
+    with listening(timings):
         with about(options.case), meshing_ahead(case):
             from gradsolve.method import assess
 
@@ -29,6 +30,7 @@ def execute(options: Namespace) -> shared.Outcome:
         if options.vtu:
             result.write_vtu(options.vtu)
         text, status = shared.finish(options, result, result.passed)
+    timings.begin("")
     if options.timings and options.json:
         return dumps(result.to_dict() | {"timings": timings.stages}), status
     return (f"{text}\n\n{timings}" if options.timings else text), status

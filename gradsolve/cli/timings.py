@@ -2,38 +2,23 @@
 
 import logging
 import time
-from typing import Any, Self
-
-_LOG = logging.getLogger("gradsolve")
+from typing import Any
 
 
 class Timings(logging.Handler):
-    """Collects the stages, in a `with` block."""
+    """Collects the stages that have ended."""
 
     def __init__(self) -> None:
         super().__init__()
         self.stages: list[dict[str, Any]] = []
-        self._stage, self._since, self._level = (
-            "loading the solver",
-            time.perf_counter(),
-            _LOG.level,
-        )
-
-    def __enter__(self) -> Self:
-        _LOG.addHandler(self)
-        _LOG.setLevel(min(_LOG.getEffectiveLevel(), logging.INFO))
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.begin("")
-        _LOG.removeHandler(self)
-        _LOG.setLevel(self._level)
+        self._stage, self._since = "loading the solver", time.perf_counter()
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.name != "gradsolve.parallel.kernels":  # compiling is a part of its stage
             self.begin(record.getMessage())
 
     def begin(self, stage: str) -> None:
+        """End the present stage, and begin the next."""
         now = time.perf_counter()
         self.stages.append({"stage": self._stage, "seconds": round(now - self._since, 3)})
         self._stage, self._since = stage, now

@@ -44,6 +44,11 @@ def material_angles(mesh: Mesh) -> Floats:
     return angles
 
 
+def with_mirror_images(mesh: Mesh, angles: Floats, symmetry_faces: tuple[int, ...]) -> Floats:
+    """The `material_angles` of the whole body: in a plane of symmetry they are twice as large."""
+    return np.asarray(angles * np.where(mesh.nodes_on(symmetry_faces), 2, 1))
+
+
 def find_notches(
     mesh: Mesh,
     named: tuple[NamedSite, ...],
@@ -58,7 +63,7 @@ def find_notches(
     angles = material_angles(mesh)
     square = (mesh.notch_lines == SQUARE) & (mesh.dimension == 3)
     angles[square] = np.round(angles[square] / (np.pi / 2)) * (np.pi / 2)
-    whole = angles * np.where(mesh.nodes_on(symmetry_faces), 2, 1)
+    whole = with_mirror_images(mesh, angles, symmetry_faces)
     whole[_within(mesh, symmetry_faces)] = 0  # one plane may be drawn as several faces
     notch = whole > _CONCAVE[mesh.dimension]
     anchors = np.array([site.point for site in named]).reshape(-1, mesh.dimension)

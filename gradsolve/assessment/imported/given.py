@@ -20,7 +20,7 @@ from gradsolve.errors import InputError, InvertedError
 from gradsolve.fem.axisymmetric import AxisymmetricStress
 from gradsolve.fem.stress import ElasticStress, GivenStress, Stress, mixed
 from gradsolve.geometry.model import Model, plate_thickness
-from gradsolve.geometry.notches import find_notches, material_angles
+from gradsolve.geometry.notches import find_notches, material_angles, with_mirror_images
 from gradsolve.mesh.box import Box
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.simplices import KINDS, Block, Cut, cut
@@ -149,10 +149,11 @@ def model_of(mesh: Mesh, pieces: Cut, given: Imported, symmetry: tuple[int, ...]
     on_cut = pieces.at_nodes(given.left_out[:, None])[:, 0] > 0.99
     candidates = mesh.nodes_on() & ~on_cut & (region.holds(mesh.points) if region else True)
     angles = material_angles(replace(mesh, notch_lines=np.where(candidates, 0, NONE)))
-    concave = angles * np.where(mesh.nodes_on(symmetry), 2, 1) > _CONCAVE
+    concave = with_mirror_images(mesh, angles, symmetry) > _CONCAVE
     marked = replace(mesh, notch_lines=np.where(concave, 0, NONE))
     mesh, notches = find_notches(marked, (), (), symmetry, ())
-    return Model(mesh, notches, (), (), (), symmetry, {}, plate_thickness(mesh, []), region)
+    thickness = plate_thickness(mesh, list(symmetry))
+    return Model(mesh, notches, (), (), (), symmetry, {}, thickness, region)
 
 
 def notch_measures(

@@ -74,8 +74,8 @@ class InferredFaces:
         share = np.bincount(face, pushed[vertex]) / np.bincount(face)
         inner = np.bincount(vertex, minlength=len(pushed)) == 1
         # The rim of a loaded face is on its neighbours too, so only inner vertices can tell.
-        inside = np.bincount(face, inner[vertex]), np.bincount(face, (inner & pushed)[vertex])
-        whole = (share == 1) | (share >= _MOSTLY) & (inside[1] > 0)
+        pushed_inside = np.bincount(face, (inner & pushed)[vertex]) > 0
+        whole = (share == 1) | (share >= _MOSTLY) & pushed_inside
         loaded = whole[labels] | pushed[corners].all(axis=1) & inner[corners].any(axis=1)
         loaded &= ~np.isin(labels, self.fixed + self.sliding)
         labels = labels + loaded * (labels.max() + 1)

@@ -24,7 +24,7 @@ from gradsolve.assessment.solution import elasticity_of
 from gradsolve.fem.recovered_loads import RecoveredLoads
 from gradsolve.fem.stress import ElasticStress, Stress
 from gradsolve.fem.supports import Restraint
-from gradsolve.geometry.model import Model, plate_thickness
+from gradsolve.geometry.model import Model
 from gradsolve.mesh.distance import Neighbourhood
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.simplices import cut
@@ -84,7 +84,6 @@ class InferredModel:
             model,
             restraints=(*held, Restraint(faces.fixed, sliding=False)),
             idealised={"a fixed face": faces.fixed, "a loaded face": faces.loaded},
-            thickness=plate_thickness(model.mesh, list(faces.sliding)),
             order=1 if given.linear else 2,
             elasticity=law.law,
             recovered=loads,
@@ -123,10 +122,8 @@ def _law(
     loading: Loading, given: Imported, moved: Floats, ranges: Floats
 ) -> tuple[InferredLaw, Floats]:
     """The law, fitted to the largest channel; and its largest misfit to any, at each node."""
-    largest, assumed = (
-        (np.ptp(moved, axis=1) * ranges).max(axis=1).argmax(),
-        elasticity_of(loading.case),
-    )
+    largest = (np.ptp(moved, axis=1) * ranges).max(axis=1).argmax()
+    assumed = elasticity_of(loading.case)
     arguments = given.points, given.blocks, moved[largest]
     if given.values[0].shape[1] < 6:
         return InferredLaw.of(*arguments, None, False, assumed), np.zeros(len(given.points))

@@ -13,10 +13,11 @@ from gradsolve.assessment.imported.mesh_checks import about_units, element_size
 from gradsolve.assessment.level import Error, Level, Solved
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.ranking import SCATTER_AT_CORNERS, shortfall
+from gradsolve.assessment.regions import SURFACE
 from gradsolve.assessment.solution import Smoother
 from gradsolve.errors import place
 from gradsolve.geometry.model import Model
-from gradsolve.geometry.notches import material_angles
+from gradsolve.geometry.notches import material_angles, with_mirror_images
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.submodels import cells_near
 from gradsolve.mesh.surface import Surface
@@ -65,7 +66,7 @@ def checked(loading: Loading, given: Imported, inferred: InferredModel, solved: 
         near, where = _near(model, site.position), f"near {place(site.position.round(1))} mm"
         pressure = inferred.pressures[near].max() / (site.largest or 1)
         force = inferred.forces[near].max() / (site.largest or 1)
-        misfit = inferred.misfit[near]
+        misfit, acted_on = inferred.misfit[near], pressure or force or held[near].any()
         yields = np.median(misfit) > MISFIT or (force > _SMALL_FORCE and misfit.max() > MISFIT / 2)
         if yields and rival:
             raise NotRefinedError(
@@ -74,7 +75,7 @@ def checked(loading: Loading, given: Imported, inferred: InferredModel, solved: 
                 "with one material round the weld",
                 always=True,
             )
-        if key == NONE and (pressure or force or held[near].any()):
+        if key == SURFACE and acted_on:
             raise NotRefinedError(f"its peak is at a load or a support, {where}")
         if yields or pressure > _SMALL_PRESSURE or force > _SMALL_FORCE:
             errors[key] = Error()
@@ -82,13 +83,14 @@ def checked(loading: Loading, given: Imported, inferred: InferredModel, solved: 
             errors[key] = replace(errors[key], cut=math.hypot(errors[key].cut, force))
         if errors[key] is not level.errors[key] and (rival or not cause):
             cause = f"Forces act {where} that cannot adapt to the finer mesh"
-        if rival and (pressure or force or held[near].any()):
+        if rival and acted_on:
             warnings.append(
                 f"A load, a support or a contact acts {where}, inside the submodel. Its forces are "
                 "kept as they are in your result, and a fixed face stays fixed. They cannot adapt "
                 "to the finer mesh, as those of a contact would.",
             )
-    ranks = {key: rank for rank, key in enumerate(filter(lambda k: k != NONE, worst_first), 1)}
+    lines = [key for key in worst_first if key != SURFACE]
+    ranks = {line: rank for rank, line in enumerate(lines, start=1)}
     notches = tuple(replace(each, name=f"notch {ranks[each.line]}") for each in model.notches)
     return replace(
         solved,
@@ -108,12 +110,10 @@ def checked(loading: Loading, given: Imported, inferred: InferredModel, solved: 
 
 def _about_facets(given: Imported, model: Model, notch_line: int) -> Iterator[str]:
     """Yield a warning if the peak is at a kink that linear elements may have made of a curve."""
-    on_line = model.mesh.notch_lines == notch_line
-    if given.linear and notch_line != NONE:
-        whole = material_angles(model.mesh) * np.where(
-            model.mesh.nodes_on(model.symmetry_faces), 2, 1
-        )
-        if whole[on_line].max() < _SHALLOW:
+    mesh = model.mesh
+    if given.linear and notch_line != SURFACE:
+        whole = with_mirror_images(mesh, material_angles(mesh), model.symmetry_faces)
+        if whole[mesh.notch_lines == notch_line].max() < _SHALLOW:
             yield (
                 "The peak is at a shallow kink between flat facets. If they stand for a curved "
                 "face, it may be too high by a tenth or more. Use quadratic elements."
@@ -121,7 +121,7 @@ def _about_facets(given: Imported, model: Model, notch_line: int) -> Iterator[st
 
 
 def _near(model: Model, position: Floats) -> Mask:
-    """Mark the vertices of the user's mesh whose cells come within a wall thickness of a point."""
+    """Mark the vertices of the user's cells that come within half a wall thickness of a point."""
     mesh = model.mesh
     gaps = np.linalg.norm(mesh.points[: mesh.vertex_count] - position, axis=1)
     near = np.zeros(mesh.vertex_count, dtype=bool)
