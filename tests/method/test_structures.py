@@ -160,6 +160,15 @@ def test_a_region_of_a_cad_model(tmp_path, ribs, command, refused):
     assert "holds no node" in refused("run", case, "--region", "x=300:400")
 
 
+def test_a_weld_is_not_drawn_as_unstressed_outside_the_region(ribs):
+    joint = gs.Cad(file=ribs, region={"x": [80, 100], "z": [0, 6]})
+    figure = gs.assess(joint, rib_load(True), supports=SIDES).plot()
+    (axes,) = (each for each in figure.axes if each.get_title("left") == "Along the weld lines")
+    values = axes.lines[0].get_ydata()
+    assert np.isnan(values).any()
+    assert np.nanmin(values) > 100
+
+
 def test_timings(command):
     case = GEOMETRIES / "cruciform.toml"
     stages = json.loads(command("run", case, "--json", "--timings")[1])["timings"]

@@ -36,6 +36,8 @@ def along_welds(axes: Axes, found: Findings) -> None:
         names.setdefault(notch.line, notch.name)
     for notch_line, name in list(names.items())[:_MOST_LINES]:
         points, values = final.along_line(notch_line)
+        if region := final.model.region:  # outside it nothing is assessed, so nothing is drawn
+            values = np.where(region.holds(points), values, np.nan)
         distance = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
         axes.plot(
             100 * distance / distance[-1], values, label=f"{name}, {distance[-1]:.0f} mm long"
