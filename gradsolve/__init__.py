@@ -31,6 +31,7 @@ from gradsolve.joints import (
     RoundStiffener,
     Tee,
     TubeFlange,
+    TubularJoint,
     VNotch,
 )
 from gradsolve.version import __version__ as __version__
@@ -82,6 +83,7 @@ __all__ = [
     "Solid",
     "Tee",
     "TubeFlange",
+    "TubularJoint",
     "VNotch",
     "assess",
     "calibrate",

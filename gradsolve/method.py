@@ -58,7 +58,7 @@ def mesh_joint(loading: Loading) -> Model:
     case, shape = loading.case, loading.shape()
     coarse = coarse_mesh(shape, case.analysis.max_unknowns)
     model = build_model(case, shape, coarse, loading.loads.values())
-    if case.face_loads and coarse.dimension == 3:  # refuse a mistake before the long work
+    if case.face_loads and model.mesh.dimension == 3:  # refuse a mistake before the long work
         constraints = hold(model.mesh, model.restraints)
         for forces in nodal_forces(loading, model, Solver(model.mesh)):
             balanced(model.mesh, constraints, forces)
@@ -104,7 +104,7 @@ def effective_stress(case: Case, solver: Solver, channels: Sequence[Stress]) -> 
 def find_sites(loading: Loading, model: Model, smoother: Smoother) -> Level:
     """Step 5, on the first mesh. A site's value is the largest σ_eff within 2c of its notch.
 
-    A point of the smooth surface is a site too, if it is higher than all notches.
+    So is each hole and rounded toe of a CAD model, and any other point that is higher than all.
     """
     solution = smoother.solution(loading.service.load_ranges)
     return Level.first(loading, model, solution, smoother)

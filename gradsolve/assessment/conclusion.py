@@ -1,16 +1,17 @@
 """Gather the sites, the verdict and the warnings of an assessment."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from gradsolve.assessment import warnings
+from gradsolve.assessment import cad_warnings, warnings
 from gradsolve.assessment.estimate import is_converged
 from gradsolve.assessment.final import FinalSolution
 from gradsolve.assessment.findings import Findings, Site
 from gradsolve.assessment.level import Level, Solved, known
 from gradsolve.assessment.loading import Loading
-from gradsolve.assessment.regions import SURFACE
+from gradsolve.assessment.regions import REACH, SURFACE
 from gradsolve.assessment.solution import Solution
 from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.verdict import Verdict
@@ -35,7 +36,7 @@ def conclude(
         line: loading.check.damage(each) for line, each in cycles.items() if case.load.varies
     }
     surface = Notch("surface", "surface", SURFACE, (1.0,) * level.solution.mesh.dimension)
-    peak, *others = (
+    sites = [
         Site(
             notch.name,
             notch.kind,
@@ -45,11 +46,15 @@ def conclude(
             damages.get(line),
             solved.sizes[line] if solved.sizes else None,
             is_converged(level, line, case.tolerance) if level.grading else None,
+            notch.feature,
         )
         for line in cycles
-        for notch in (*solved.model.notches, surface)
+        for notch in (*solved.model.sites, surface)
         if notch.line == line
-    )
+    ]
+    if solved.model.assembly:
+        sites = _each_corner_once(sites, 2 * REACH * case.material.length)
+    peak, *others = sites
     final = FinalSolution(
         *(solved.model, _seen_from(loading, level, worst), level.maxima, level.ranges),
         *(equivalent, worst, None if solved.model.recovered else level.grading),
@@ -73,12 +78,21 @@ def conclude(
         warnings=(
             *solved.warnings,
             *loading.account.warnings,
+            *cad_warnings.about_joints(case, solved.model.assembly),
+            *cad_warnings.about_pins(loading),
             *not_converged,
             *warnings.about_design(case),
             *warnings.about_life(loading, verdict, level.ranges.peak),
             *warnings.about_method(case, final),
         ),
-        notes=(*loading.account.notes, *solved.notes, *[_REGION] * bool(solved.model.region)),
+        notes=(
+            *loading.account.notes,
+            *solved.notes,
+            *cad_warnings.notes_on(solved.model.assembly),
+            *solved.model.notes,
+            *[_REGION] * bool(solved.model.region),
+        ),
+        assembly=solved.model.assembly,
         columns=loading.account.columns,
         convergence=solved.steps,
         _final=final,
@@ -87,6 +101,21 @@ def conclude(
         _not_converged=not_converged,
         _too_coarse=solved.too_coarse,
     )
+
+
+def _each_corner_once(sites: list[Site], reach: float) -> list[Site]:
+    """Drop a site whose maximum is that of a worse one, at a corner where their lines meet.
+
+    If either is a root, so is the corner.
+    """
+    kept: list[Site] = []
+    for site in sites:
+        same = (k for k, x in enumerate(kept) if math.dist(x.position, site.position) < reach)
+        if (row := next(same, None)) is None:
+            kept.append(site)
+        elif site.feature == "root" or not kept[row].feature:
+            kept[row] = replace(kept[row], feature=site.feature)
+    return kept
 
 
 def _seen_from(loading: Loading, level: Level, notch_line: int) -> Solution:

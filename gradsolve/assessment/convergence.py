@@ -7,7 +7,7 @@ from gradsolve.assessment.estimate import SMALL_SOLID, is_refined_whole, unsettl
 from gradsolve.assessment.level import Level
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.ranking import Ranking
-from gradsolve.assessment.regions import SURFACE
+from gradsolve.assessment.regions import SURFACE, is_smooth
 from gradsolve.case.case import Case
 from gradsolve.errors import InputError
 from gradsolve.geometry.model import Model
@@ -54,6 +54,7 @@ def finer(level: Level, model: Model, case: Case) -> Grading:
         return grading.refined(surface | True, surface & (levels > UNGRADED))
 
     hot, aims = surface & (levels < 2), {}
+    skinned = surface.copy()
     for key, ceiling in unsettled(level, case).items():
         maximum, error, vertices = found.by_site[key], level.errors[key], ranking.vertices(key)
         allowed = max(ceiling / maximum.value - 1, case.tolerance)
@@ -64,11 +65,13 @@ def finer(level: Level, model: Model, case: Case) -> Grading:
             vertices = vertices[levels[vertices] < at_maximum]
         elif key == SURFACE:
             hot |= surface
+        elif is_smooth(key):
+            skinned[vertices] = True
         hot[vertices] |= ranking.bounds[vertices] >= least
         aims[key] = at_maximum + deeper, _LEFT_TO_SURROUNDINGS * allowed
 
     hot = _affordable(hot, ranking, case) if model.mesh.dimension == 3 else hot
-    stiff, surface = np.zeros(len(grading.levels), dtype=bool), surface & hot
+    stiff, surface = np.zeros(len(grading.levels), dtype=bool), skinned & hot
     for key in aims.keys() & level.surroundings.keys():
         beside, cells = level.surroundings[key].worst(*aims[key], hot)
         hot, stiff = hot | beside, stiff | cells

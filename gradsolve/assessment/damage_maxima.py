@@ -113,9 +113,9 @@ def damage_maxima(
         readers[notch_line] = section.largest
         located[notch_line] = SiteMaximum.at_notch(section, fields[[field]])
     elsewhere = np.where(regions.clear, at_nodes, 0)
-    if regions.clear.any() and elsewhere.max() >= _RIVAL * along.max():
-        top = regions.maximum_elsewhere(at_nodes[None])
-        readers[SURFACE], located[SURFACE] = top.read, SiteMaximum(top.value, top.value, top.point)
+    least = _RIVAL * along.max() if regions.tips else -np.inf
+    for key, top in regions.smooth_maxima(at_nodes[None], least).items():
+        readers[key], located[key] = top.read, SiteMaximum(top.value, top.value, top.point)
 
     stresses = np.array([[read(field[None]) for field in fields] for read in readers.values()])
     points = dict(zip(readers, map(Point, readers.values(), stresses), strict=True))

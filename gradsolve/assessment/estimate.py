@@ -7,7 +7,7 @@ import numpy as np
 from gradsolve.assessment.level import Error, Level
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.ranking import LEAST_MARGIN, Ranking
-from gradsolve.assessment.regions import SURFACE
+from gradsolve.assessment.regions import SURFACE, is_smooth
 from gradsolve.assessment.surroundings import surroundings
 from gradsolve.case.case import Case
 from gradsolve.fem.stress import mixed
@@ -125,6 +125,6 @@ def _cut_error(level: Level, key: int) -> float:
     if level.cut_errors is None:
         return 0.0
     mesh = level.solution.mesh
-    nodes = np.arange(mesh.vertex_count) if key == SURFACE else mesh.line_pieces(key).ravel()
+    nodes = np.arange(mesh.vertex_count) if is_smooth(key) else mesh.line_pieces(key).ravel()
     gaps = np.linalg.norm(mesh.points[nodes] - level.maxima.by_site[key].position, axis=1)
     return float(level.cut_errors[nodes[gaps.argmin()]])

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gradsolve.assessment.final import FinalSolution
     from gradsolve.assessment.loading import Loading
     from gradsolve.fatigue.cycles import Cycles
+    from gradsolve.geometry.parts import Assembly
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Site:
     damage_per_pass: float | None = None  # under a history or spectrum, whose largest range it has
     element_size: float | None = None  # mm: of an imported mesh, at this site
     converged: bool | None = None  # if not, it is only estimated. None on a mesh as it came
+    feature: str | None = None  # "toe", "root", "hole" or "rounding", if it is known to be one
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Findings(Verdict):
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()  # on what was assumed or repaired, and needs no action
     columns: Columns | None = None  # of the history or spectrum, if it is a table
+    assembly: Assembly | None = field(default=None, repr=False)  # of a CAD model
     convergence: tuple[Step, ...] = field(repr=False)
     _final: FinalSolution = field(repr=False, compare=False)
     _loading: Loading = field(repr=False, compare=False)

@@ -21,11 +21,11 @@ class Frame:
 
 
 def frame(mesh: Mesh, notch_line: int, tip: Floats, symmetry_faces: tuple[int, ...]) -> Frame:
-    """The local directions at a point of a notch line, or of the surface for the line NONE."""
+    """The local directions at a point of a notch line, or of the surface if its label is negative."""
     cell, side = mesh.facets()
     facets, mirror = mesh.facet_nodes(cell, side), np.isin(mesh.faces[cell, side], symmetry_faces)
     pieces = (
-        np.unique(facets[~mirror])[:, None] if notch_line == NONE else mesh.line_pieces(notch_line)
+        np.unique(facets[~mirror])[:, None] if notch_line <= NONE else mesh.line_pieces(notch_line)
     )
     first, last = mesh.points[pieces[:, 0]], mesh.points[pieces[:, -1]]
     chords = last - first
@@ -53,7 +53,7 @@ def frame(mesh: Mesh, notch_line: int, tip: Floats, symmetry_faces: tuple[int, .
         normals.append(-_unit(np.linalg.solve(jacobian.T, slopes[opposite])))
     free = ~mirror[touching]
     outward, away = np.array(normals), np.array(flanks)
-    if notch_line == NONE:
+    if notch_line <= NONE:
         bisector, free = -outward[free].sum(axis=0), free & False
     elif free.all():
         bisector = -outward.sum(axis=0) - away.sum(axis=0)

@@ -13,10 +13,10 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.assessment.level import Level
-from gradsolve.assessment.regions import SURFACE
+from gradsolve.assessment.regions import is_smooth
 from gradsolve.assessment.site_maxima import SiteMaximum
 from gradsolve.geometry.model import Model
-from gradsolve.geometry.notches import material_angles, with_mirror_images
+from gradsolve.geometry.notches import Notch, material_angles, with_mirror_images
 from gradsolve.mesh.grading import UNGRADED, Grading
 from gradsolve.mesh.mesh import NONE, Mesh
 
@@ -38,6 +38,7 @@ class Ranking:
     grading: Grading
     values: Floats  # on the present mesh
     bounds: Floats
+    roundings: tuple[Notch, ...]
 
     @classmethod
     def of(cls, level: Level, model: Model) -> Ranking:
@@ -55,15 +56,15 @@ class Ranking:
         )
         on_line = core.notch_lines[: core.vertex_count] != NONE
         bounds = np.where(on_line, along * (1 + margins), elsewhere * (1 + _SURFACE_MARGIN))
-        return cls(grading, np.where(on_line, along, elsewhere), bounds)
+        return cls(grading, np.where(on_line, along, elsewhere), bounds, model.roundings)
 
     def vertices(self, notch_line: int) -> Ints:
-        """The core's vertices on a notch line. The SURFACE has none."""
+        """The core's vertices on a notch line or a rounding. The SURFACE has none."""
         return self._by_line.get(notch_line, np.empty(0, dtype=int))
 
     def highest(self, notch_line: int, maximum: SiteMaximum) -> Ints:
         """The core's vertices where a site's maximum may be."""
-        if notch_line == SURFACE:
+        if is_smooth(notch_line):
             points = self.grading.core.points[: self.grading.core.vertex_count]
             return np.array([np.linalg.norm(points - maximum.position, axis=1).argmin()])
         vertices = self.vertices(notch_line)
@@ -76,10 +77,14 @@ class Ranking:
 
     @cached_property
     def _by_line(self) -> dict[int, Ints]:
-        return {
-            line: np.unique(pieces[:, [0, -1]])
-            for line, pieces in self.grading.core.pieces_by_line.items()
+        core = self.grading.core
+        lines = {
+            line: np.unique(pieces[:, [0, -1]]) for line, pieces in core.pieces_by_line.items()
         }
+        for site in self.roundings:
+            vertices = np.unique(core.facet_nodes(*core.facets(site.faces))[:, : core.dimension])
+            lines[site.line] = vertices[core.notch_lines[vertices] == NONE]
+        return lines
 
 
 def shortfall(mesh: Mesh, model: Model, length: float) -> Floats:

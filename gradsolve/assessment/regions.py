@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,11 @@ from gradsolve.mesh.surface import Surface
 
 REACH = 2.0  # a site's value is the largest within this many c of its tip
 SURFACE = NONE  # stands for a notch line's label where a maximum is at no notch
+
+
+def is_smooth(key: int) -> bool:
+    """Whether a site has no notch line: it is the SURFACE, or one of the model's roundings."""
+    return key <= SURFACE
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +62,7 @@ class SearchRegions:
     zones: dict[str, Neighbourhood]  # where an idealised load or support disturbs, by its key
     disturbed: dict[str, Ints]  # the nodes in each of those that are at no notch
     clear: Mask  # the nodes that count, and are neither at a notch nor disturbed
+    length: float  # c
 
     @classmethod
     def of(cls, model: Model, mesh: Mesh, length: float) -> SearchRegions:
@@ -69,7 +76,7 @@ class SearchRegions:
         zones = _disturbed_zones(model)
         inside = {name: clear & zone.holds(mesh.points) for name, zone in zones.items()}
         disturbed = {name: np.flatnonzero(nodes) for name, nodes in inside.items() if nodes.any()}
-        places = cls(model, mesh, tips, zones, disturbed, clear)
+        places = cls(model, mesh, tips, zones, disturbed, clear, length)
         counting = places.counts(mesh.points)
         if tips or counting.any():
             return replace(places, clear=clear & counting)
@@ -82,11 +89,37 @@ class SearchRegions:
             outside & self.model.region.holds(points) if self.model.region else outside
         )
 
-    def maximum_elsewhere(self, fields: Floats) -> Maximum:
-        """The largest value of the fields, (fields, nodes), away from notches and artefacts."""
-        values = np.where(self.clear, fields.max(axis=0), 0)
-        highest = np.flatnonzero(self.clear & (values >= 0.97 * values.max()))
-        return maximum(self.mesh, fields, highest, self.counts)
+    @cached_property
+    def rounded(self) -> dict[int, Ints]:
+        """The clear nodes on and just under each of the model's roundings that has any."""
+        mesh, found = self.mesh, {}
+        for site in self.model.roundings:
+            on = mesh.nodes_on(site.faces)
+            cells = mesh.cells[on[mesh.cell_vertices].any(axis=1)]
+            points = mesh.points[cells]
+            gaps = np.linalg.norm(points[:, :, None] - points[:, None], axis=3)
+            near = np.where(on[cells][:, None], gaps, np.inf).min(axis=2) < REACH * self.length
+            nodes = np.unique(cells[near])
+            found[site.line] = nodes[self.clear[nodes]]
+        return {key: nodes for key, nodes in found.items() if len(nodes)}
+
+    def smooth_maxima(self, fields: Floats, least: float) -> dict[int, Maximum]:
+        """The maximum of the fields, (fields, nodes), on each rounding.
+
+        That of the SURFACE is added if it is higher than these, and than `least`.
+        """
+        values = fields.max(axis=0)
+        found = {key: self._maximum(fields, values, nodes) for key, nodes in self.rounded.items()}
+        least = max([least, *(each.value for each in found.values())])
+        if (clear := np.flatnonzero(self.clear)).size and values[clear].max() > least:
+            found[SURFACE] = self._maximum(fields, values, clear)
+        return found
+
+    def _maximum(self, fields: Floats, values: Floats, nodes: Ints) -> Maximum:
+        top = values[nodes].max()
+        return maximum(
+            self.mesh, fields, nodes[values[nodes] >= top - 0.03 * abs(top)], self.counts
+        )
 
 
 def _disturbed_zones(model: Model) -> dict[str, Neighbourhood]:

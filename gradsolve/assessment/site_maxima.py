@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment.regions import REACH, SURFACE, SearchRegions, Tip
+from gradsolve.assessment.regions import REACH, SearchRegions, Tip
 from gradsolve.assessment.solution import Solution
 from gradsolve.mesh.distance import Neighbourhood
 
@@ -34,7 +34,9 @@ class SiteMaximum:
 class SiteMaxima:
     """The maximum at each site of one solution, and the maxima that are artefacts."""
 
-    by_site: dict[int, SiteMaximum]  # by notch line, and at SURFACE if the peak is there
+    by_site: dict[
+        int, SiteMaximum
+    ]  # by notch line or rounding, and at SURFACE if the peak is there
     artefacts: dict[str, SiteMaximum]  # beside each idealised load or support, by its key
     zones: dict[str, Neighbourhood]  # where each of those disturbs the stress
     along_notches: Floats  # at each node of a notch: the largest σ_eff in reach of it
@@ -72,9 +74,9 @@ def site_maxima(regions: SearchRegions, solution: Solution) -> SiteMaxima:
         by_site[notch_line] = SiteMaximum.at_notch(tip, solution.signed)
         np.maximum.at(along_notches, tip.anchors, effective[tip.nodes])
     elsewhere = np.where(regions.clear, effective, 0)
-    if regions.clear.any() and all(elsewhere.max() > each.value for each in by_site.values()):
-        found = regions.maximum_elsewhere(solution.signed)
-        by_site[SURFACE] = SiteMaximum(found.value, found.value, found.point)
+    highest = max((each.value for each in by_site.values()), default=-np.inf)
+    for key, found in regions.smooth_maxima(solution.signed, highest).items():
+        by_site[key] = SiteMaximum(found.value, found.value, found.point)
     artefacts = highest_artefacts(regions, effective, effective)
     return SiteMaxima(by_site, artefacts, regions.zones, along_notches, elsewhere)
 

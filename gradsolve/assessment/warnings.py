@@ -9,7 +9,7 @@ from gradsolve.assessment.final import FinalSolution
 from gradsolve.assessment.level import Level
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.own_stress import is_proportional, is_symmetric
-from gradsolve.assessment.regions import SURFACE
+from gradsolve.assessment.regions import is_smooth
 from gradsolve.case.case import Case
 from gradsolve.errors import place
 from gradsolve.fatigue.curve import STEEL_LENGTH, TESTED_CYCLES, TESTED_THICKNESS
@@ -133,7 +133,7 @@ def about_method(case: Case, final: FinalSolution) -> Iterator[str]:
             )
     tip = final.maxima.by_site[final.peak_line].position
     if (
-        final.peak_line == SURFACE
+        is_smooth(final.peak_line)
         and final.mesh.dimension == 3
         and final.grading
         and _on_an_edge(final, case.material.length)

@@ -133,8 +133,11 @@ class Case(Record):
 def _check_dimension(faces: Faces, dimension: int) -> None:
     if faces.at and faces.at.axis >= dimension:
         raise BadKeyError("must give x or y in a plane outline", "at")
-    sizes = {"near": dimension, "force": dimension, "moment": 2 * dimension - 3}
-    for name, count in sizes.items():
-        if (vector := getattr(faces, name, None)) and len(vector) != count:
+    if faces.part and dimension == 2:
+        raise BadKeyError("applies to a CAD model only", "part")
+    sizes = {"force": dimension, "moment": 2 * dimension - 3}
+    vectors = [(name, getattr(faces, name, None), count) for name, count in sizes.items()]
+    for name, vector, count in [*(("near", x, dimension) for x in faces.points), *vectors]:
+        if vector and len(vector) != count:
             wanted = f"a list of {count} numbers" if count > 1 else "one number"
             raise BadKeyError(f"must be {wanted} in a {dimension}D model", name)

@@ -3,19 +3,25 @@
 In a plane outline a face is an edge.
 """
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from gradsolve.keys.record import Record, key
 from gradsolve.keys.rules import (
     COORDINATE,
+    LENGTH,
     STRESS,
     BadKeyError,
+    Rule,
     choice,
+    flag,
     fold,
     number,
     several,
     text,
     whole,
+    word_or,
 )
 
 _RESULTANT = number(-1e15, 1e15)
@@ -41,18 +47,60 @@ class Plane(Record):
         return float(*self.to_table().values())
 
 
+_NUMBER, _POINT = whole(1, 10**6), several(COORDINATE, 2, 3)
+BODY = word_or(text, _NUMBER)  # a part's name, with * and ? as wildcards; or its number
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+
+
+def _one_or_several(item: Rule) -> Rule:
+    return lambda value: (several(item, 1) if _is_list(value) else item)(value)
+
+
+def _points(value: Any) -> Any:
+    """The rule for a point, or for a list of points."""
+    value = list(value) if _is_list(value) else value
+    nested = isinstance(value, list) and any(map(_is_list, value))
+    return (several(_POINT, 1) if nested else _POINT)(value)
+
+
+def as_tuple(value: Any) -> tuple[Any, ...]:
+    """The entries of a key that holds a list, one value, or none."""
+    return value if isinstance(value, tuple) else () if value is None else (value,)
+
+
 class Faces(Record):
-    """A choice of faces: by their plane, by a point near one, or by number."""
+    """A choice of faces: by their plane, by points near them, by number, or by a hole's size.
+
+    A part narrows that choice, or by itself chooses all its free faces.
+    """
 
     at: Plane | None = key(Plane.from_table, "all faces in a plane: { x = 100 }", default=None)
-    near: tuple[float, ...] | None = key(
-        several(COORDINATE, 2, 3), "the face nearest to this point, mm", default=None
+    near: tuple[Any, ...] | None = key(
+        _points, "the face nearest to this point, or to each of a list, mm", default=None
     )
-    number: int | None = key(whole(1, 10**6), "the face with this number", default=None)
+    number: int | tuple[int, ...] | None = key(
+        _one_or_several(_NUMBER), "the face with this number, or a list of them", default=None
+    )
+    diameter: float | None = key(LENGTH, "all holes of this diameter, mm", default=None)
+    part: str | int | tuple[str | int, ...] | None = key(
+        _one_or_several(BODY), "only faces of this part: its name or number", default=None
+    )
 
     def _check(self) -> None:
-        if sum(way is not None for way in (self.at, self.near, self.number)) != 1:
-            raise BadKeyError("must choose its face by exactly one of at, near and number")
+        ways = sum(way is not None for way in (self.at, self.near, self.number, self.diameter))
+        if ways > 1 or not (ways or self.part):
+            raise BadKeyError(
+                "must choose its face by exactly one of at, near, number and diameter, or by part"
+            )
+
+    @property
+    def points(self) -> tuple[tuple[float, ...], ...]:
+        """The points of `near`, however many it has."""
+        near = self.near or ()
+        return (near,) if near and not isinstance(near[0], tuple) else near
 
 
 def _moment(value: object) -> tuple[float, ...]:
@@ -75,11 +123,14 @@ class FaceLoad(Faces):
     case: str = key(
         lambda value: fold(text(value)), "the load case, which a history scales", default="load"
     )
+    pin: bool | None = key(flag, "whether the force bears on half of each hole", default=None)
 
     def _check(self) -> None:
         super()._check()
         if self.force is None and self.moment is None and self.pressure is None:
             raise BadKeyError("needs a force, a moment or a pressure")
+        if self.pin and (self.force is None or self.moment or self.pressure):
+            raise BadKeyError("takes a force, and no moment or pressure", "pin")
 
     @property
     def size(self) -> float:
@@ -111,12 +162,12 @@ class Support(Faces):
 class Contact(Faces):
     """Faces where bodies touch."""
 
-    bodies: tuple[int, ...] | None = key(
-        several(whole(1, 10**6), 2, 2), "all faces that these two bodies share", default=None
+    bodies: tuple[str | int, ...] | None = key(
+        several(BODY, 2, 2), "all faces that these two bodies share", default=None
     )
 
     def _check(self) -> None:
-        if len(self.to_table()) != 1:
+        if len(self.to_table()) != 1 or self.part or self.diameter:
             raise BadKeyError("must choose a contact by exactly one of bodies, at, near and number")
-        if self.near and len(self.near) != 3:
+        if any(len(point) != 3 for point in self.points):
             raise BadKeyError("must be a list of 3 numbers", "near")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from gradsolve.case.faces import Contact, Plane, Support
 from gradsolve.case.load import Load
+from gradsolve.case.welds import Fillet
 
 Point = tuple[float, ...]
 STEP_SUFFIXES, BREP_SUFFIXES = (".step", ".stp"), (".brep", ".brp")
@@ -307,11 +308,34 @@ class Solid(Shape):
     feet: tuple[Foot, ...] = ()
 
 
+@dataclass(frozen=True)
+class FaceStress:
+    """As `EndStress`, on the face nearest to a point. That face may be inclined."""
+
+    near: Point
+    constant: Point
+    gradient: tuple[Point, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tubes(Shape):
+    """A round chord along x, and a round brace that is welded to it and leans towards +x."""
+
+    chord: tuple[float, float, float]  # its diameter, its wall and its length
+    brace: tuple[float, float, float]  # the same, with the length from the chord's axis
+    angle: float  # between their axes, radians
+    weld: Fillet
+    brace_end: FaceStress
+
+
 @dataclass(frozen=True, kw_only=True)
 class CadModel(Shape):
-    """The solids of a file, fused where they touch, except where the user says."""
+    """The solids of a file, with what the user says of their welds and contacts."""
 
     file: Path
     scale: float = 1.0
     unfused: tuple[Contact, ...] = ()
     region: tuple[tuple[float, ...], ...] = ()  # the corners of the box that is assessed
+    welds: str | tuple[str | int, ...] | None = None  # without it, all that touches is fused
+    fillets: tuple[Fillet, ...] = ()
+    fit_tolerance: float = 0.1

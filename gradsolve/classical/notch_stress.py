@@ -15,7 +15,7 @@ from gradsolve.errors import ComputationError, InputError
 from gradsolve.fem.invariants import tensors
 from gradsolve.fem.solvers import Solver
 from gradsolve.geometry.model import build_model
-from gradsolve.geometry.plane import mesh_section
+from gradsolve.geometry.coarse import coarse_mesh
 from gradsolve.geometry.rounding import rounded
 from gradsolve.mesh.grading import Grading
 from gradsolve.method import elastic_stress
@@ -73,9 +73,8 @@ def _solve(assessed: Assessed) -> dict[str, Floats | str] | str:
         replace(sharp, sites=(), mirrors=()), [site.position for site in sites], radii
     )
     try:
-        model = build_model(
-            case, section, mesh_section(section, case.analysis.max_unknowns), loading.loads.values()
-        )
+        meshed = coarse_mesh(section, case.analysis.max_unknowns)
+        model = build_model(case, section, meshed, loading.loads.values())
         grading = Grading.start(model.mesh, case.material.length, model.symmetry_faces)
         everywhere = np.ones(grading.core.vertex_count, dtype=bool)
         mesh = grading.refined(everywhere, ~everywhere).mesh()

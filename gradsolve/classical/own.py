@@ -14,7 +14,7 @@ from gradsolve.fatigue.miner import Check
 def own_rows(found: Findings, sites: Iterable[Site]) -> list[Row]:
     """The implicit gradient's row for each of these sites."""
     loading = found._loading
-    notch_lines = {each.name: each.line for each in found._final.model.notches}
+    notch_lines = {each.name: each.line for each in found._final.model.sites}
     check = loading.check
     name = f"{check.curve.design_range:.4g}, {'your own' if found.case.curve else 'steel band'}"
     rows = []

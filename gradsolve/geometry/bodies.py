@@ -1,25 +1,16 @@
-"""Build or read solids in gmsh's OpenCASCADE kernel, and make them share the faces that touch."""
+"""Build or read solids in gmsh's OpenCASCADE kernel."""
 
-from dataclasses import dataclass
+import re
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from gradsolve.case.shape import Bar, CadModel, Profile, Solid
 from gradsolve.errors import FileError
+from gradsolve.geometry.cad_kernel import Entity, Kernel
 from gradsolve.keys.rules import LARGEST
 
-Entity = tuple[int, int]  # gmsh's dimension and tag
-
 _SMALLEST_MODEL = 0.5  # mm
-
-
-@dataclass(frozen=True)
-class Assembly:
-    """Solids that share faces. All numbers are gmsh's tags, except that bodies count from 1."""
-
-    bodies: dict[int, list[int]]  # for each volume, the bodies that it is a part of
-    slits: list[int]
 
 
 def build(gmsh: Any, solid: Solid) -> list[Entity]:
@@ -27,17 +18,22 @@ def build(gmsh: Any, solid: Solid) -> list[Entity]:
     occ = gmsh.model.occ
     pieces = [_bar(occ, bar) for bar in solid.bars]
     pieces += [[_face(occ, foot.outer, foot.inner, foot.level, 2)] for foot in solid.feet]
-    if solid.mirrors:
+    return mirrored_part(occ, pieces, solid.mirrors)
+
+
+def mirrored_part(occ: Any, pieces: list[list[Entity]], mirrors: tuple[int, ...]) -> list[Entity]:
+    """What some entities have on the positive side of each mirror plane."""
+    if mirrors:
         far = 2 * max(max(map(abs, occ.getBoundingBox(*part))) for p in pieces for part in p)
-        corner = [0.0 if axis in solid.mirrors else -far for axis in range(3)]
+        corner = [0.0 if axis in mirrors else -far for axis in range(3)]
         box = [(3, occ.addBox(*corner, *(far - x for x in corner)))]
         pieces = [occ.intersect(piece, box, removeTool=False)[0] for piece in pieces]
         occ.remove(box, recursive=True)
     return [part for piece in pieces for part in piece]
 
 
-def read(gmsh: Any, model: CadModel, copy: Path) -> list[Entity]:
-    """The solids of a user's file, of which `copy` is a clean copy."""
+def read(gmsh: Any, model: CadModel, copy: Path) -> list[int]:
+    """The volumes of a user's file, of which `copy` is a clean copy."""
     gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
     gmsh.option.setNumber("Geometry.OCCScaling", model.scale)
     try:
@@ -56,24 +52,28 @@ def read(gmsh: Any, model: CadModel, copy: Path) -> list[Entity]:
             f"is {extent:.4g} mm across, and must be from {_SMALLEST_MODEL:g} to "
             f"{10 * LARGEST:g} mm. Check its unit; a BREP file takes joint.units",
         )
-    return volumes
+    gmsh.model.occ.synchronize()
+    return [tag for _, tag in volumes]
 
 
-def share_faces(gmsh: Any, entities: list[Entity]) -> Assembly:
-    """Cut the entities by each other. Those that are faces become the slits."""
-    occ = gmsh.model.occ
-    made = occ.fragment(entities[:1], entities[1:])[1] if len(entities) > 1 else [entities]
-    occ.synchronize()
-    for dimension in (2, 1, 0):  # what bounds no solid is construction geometry
-        strays = gmsh.model.getEntities(dimension)
-        strays = [each for each in strays if not len(gmsh.model.getAdjacencies(*each)[0])]
-        gmsh.model.removeEntities(strays)
-    bodies: dict[int, list[int]] = {}
-    for body, parts in enumerate(made, start=1):
-        for dimension, tag in parts:
-            if dimension == 3:
-                bodies.setdefault(tag, []).append(body)
-    return Assembly(bodies, [tag for parts in made for dimension, tag in parts if dimension == 2])
+def names(kernel: Kernel, volumes: list[int], copy: Path) -> list[str]:
+    """The name of each volume's part in a STEP file, or else nothing."""
+    # gmsh gives a path with slashes, but a name such as "PL 1/2" has them too.
+    products = re.findall(
+        r"PRODUCT\s*\(\s*'(?:[^']|'')*'\s*,\s*'((?:[^']|'')*)'", copy.read_text("utf-8")
+    )
+    patterns = [
+        ".+".join(map(re.escape, re.split(r"\\X2\\.*?\\X0\\|\\X\\..|''", name.replace("\n", ""))))
+        for name in set(products)
+        if "/" in name
+    ]
+    found = []
+    for tag in volumes:
+        steps = kernel.model.getEntityName(3, tag).split("/")
+        tails = ["/".join(steps[first:]) for first in range(len(steps))]
+        whole = [x for x in tails if any(re.fullmatch(pattern, x) for pattern in patterns)]
+        found.append((whole or tails)[-1])
+    return found
 
 
 def _bar(occ: Any, bar: Bar) -> list[Entity]:

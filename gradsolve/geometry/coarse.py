@@ -10,20 +10,21 @@ from gradsolve.case.shape import Section, Shape
 from gradsolve.geometry.mesher import meshing
 
 if TYPE_CHECKING:
-    from gradsolve.mesh.mesh import Mesh
+    from gradsolve.geometry.meshed import Meshed
 
 _STARTED: dict[Shape, Callable[[], Any]] = {}  # the function that waits for each one's mesher
 
 
-def coarse_mesh(shape: Shape, max_unknowns: int) -> "Mesh":
+def coarse_mesh(shape: Shape, max_unknowns: int) -> "Meshed":
     """Mesh a shape with gmsh. The mesh's faces are labelled, and its slits are open."""
     from gradsolve.fem.solvers import load_kernels
+    from gradsolve.geometry.meshed import Meshed
     from gradsolve.geometry.plane import mesh_section
     from gradsolve.geometry.solid import mesh_solid
 
     logging.getLogger(__name__).info("meshing")
     if isinstance(shape, Section):
-        return mesh_section(shape, max_unknowns)
+        return Meshed(mesh_section(shape, max_unknowns))
     started = _STARTED.pop(shape, None)
     with nullcontext(started) if started else meshing(shape, max_unknowns) as wait:
         load_kernels()  # while the mesher works

@@ -6,7 +6,7 @@ import numpy as np
 
 from gradsolve.case.shape import CadModel
 from gradsolve.geometry.mesher import meshing
-from gradsolve.geometry.solid import fused_mesh
+from gradsolve.geometry.solid import with_slits_shut
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.surface import Surface
 

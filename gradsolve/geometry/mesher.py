@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gradsolve.case.shape import STEP_SUFFIXES, CadModel, Shape, Solid
+from gradsolve.case.shape import STEP_SUFFIXES, CadModel, Shape, Solid, Tubes
 from gradsolve.errors import FileError, MesherError
 from gradsolve.files import private_folder, read_text
 from gradsolve.geometry.session import apart
@@ -57,19 +57,29 @@ def _checked_text(file: Path) -> str:
     return text
 
 
-def _mesh(shape: Solid | CadModel, max_unknowns: int, folder: Path) -> "Tetrahedra":
+def _mesh(shape: Shape, max_unknowns: int, folder: Path) -> "Tetrahedra":
     """Mesh a shape, in the mesher's own process. A file in `folder` shows that it is reading."""
-    from gradsolve.geometry import bodies, session, tetrahedra
+    from gradsolve.geometry import assembling, bodies, numbering, session, tetrahedra
+    from gradsolve.geometry.cad_kernel import Kernel
+    from gradsolve.geometry.solids import share_faces
+    from gradsolve.geometry.tubes import build_tubes
 
     with session.new_model() as gmsh:
-        if isinstance(shape, Solid):
-            entities = bodies.build(gmsh, shape)
-        else:
+        kernel = Kernel(gmsh)
+        if isinstance(shape, CadModel):
             copy = folder / _copy_name(shape)
             watch = threading.Timer(_longest_reading(copy), os._exit, [1])
             watch.start()
             (folder / "reading").touch()
-            entities = bodies.read(gmsh, shape, copy)
+            volumes = bodies.read(gmsh, shape, copy)
             (folder / "reading").unlink()
             watch.cancel()
-        return tetrahedra.fill(gmsh, bodies.share_faces(gmsh, entities), shape, max_unknowns)
+            joined = assembling.join(kernel, shape, volumes, copy)
+        else:
+            assert isinstance(shape, Solid | Tubes)
+            if isinstance(shape, Tubes):
+                solids = build_tubes(kernel, shape)
+            else:
+                solids = share_faces(kernel, bodies.build(gmsh, shape))
+            joined = assembling.Joined(solids, numbering.in_order(kernel))
+        return tetrahedra.fill(gmsh, joined, shape, max_unknowns)

@@ -1,7 +1,7 @@
 """A case made ready to solve: its coarse mesh, its sites, its loads and its supports."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,11 +13,16 @@ from gradsolve.fem.loads import Traction
 from gradsolve.fem.recovered_loads import RecoveredLoads
 from gradsolve.fem.stress import Elasticity
 from gradsolve.fem.supports import Restraint
+from gradsolve.geometry.features import roundings, toes_and_roots
+from gradsolve.geometry.meshed import Meshed
 from gradsolve.geometry.notches import Notch, find_notches
+from gradsolve.geometry.parts import Assembly
 from gradsolve.geometry.selection import choose
+from gradsolve.geometry.tractions import mirrored_away, tractions
 from gradsolve.keys.rules import BadKeyError, under
 from gradsolve.mesh.box import Box
 from gradsolve.mesh.distance import Neighbourhood
+from gradsolve.mesh.holes import holes
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.subdivision import split_edges
 from gradsolve.mesh.surface import Surface
@@ -36,36 +41,39 @@ class Model:
     idealised: dict[str, tuple[int, ...]]  # by key: faces whose load or support disturbs the stress
     thickness: float  # of a plate with the same ratio of volume to free surface, mm
     region: Box | None = None  # that is assessed, if not all
+    roundings: tuple[Notch, ...] = ()  # the holes and the rounded corners of a CAD model
+    assembly: Assembly | None = None  # of a CAD model
+    notes: tuple[str, ...] = ()
     # Only a model that is rebuilt from another program's result has the rest.
     order: int = 2  # of that program's elements
     elasticity: Elasticity | None = None
     recovered: RecoveredLoads | None = None  # in place of the tractions
     disturbed: dict[str, Neighbourhood] = field(default_factory=dict)  # round its other loads
 
+    @property
+    def sites(self) -> tuple[Notch, ...]:
+        """Every named place where a crack can start."""
+        return self.notches + self.roundings
 
-def build_model(case: Case, shape: Shape, mesh: Mesh, loads: Iterable[Load]) -> Model:
+
+def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load]) -> Model:
     """Find on the coarse mesh of a shape all that the case names."""
-    planes = [Faces(at=Plane(**{"xyz"[axis]: 0})) for axis in shape.mirrors]
-    symmetry = [face for plane in planes for face in choose(mesh, plane)]
-    restraints = [Restraint((face,), sliding=True) for face in symmetry]
-    idealised: dict[str, tuple[int, ...]] = {}
-    built_in = [("the clamped support", support) for support in shape.supports]
-    for name, support in [*built_in, *case.face_supports.items()]:
-        if support.at and _mirrored_away(support.at, shape):
-            continue
-        faces = _choose(mesh, name, support)
-        restraints += [Restraint((face,), support.type != "fixed") for face in faces]
-        if support.type == "symmetry":
-            _check_flat(mesh, name, faces)
-            symmetry += faces
-        else:
-            idealised[name] = idealised.get(name, ()) + faces
+    restraints, symmetry, idealised = _supports(case, shape, meshed)
     held = tuple(face for faces in idealised.values() for face in faces)
-
+    bores = holes(meshed.mesh) if meshed.assembly else []
+    in_holes = {face for hole in bores for face in hole.faces}
     for name, load in case.face_loads.items():
-        if load.force or load.moment:
-            idealised[name] = _choose(mesh, name, load)
-    mesh, notches = find_notches(mesh, shape.sites, shape.mirrors, tuple(symmetry), held)
+        faces = _choose(meshed, name, load)
+        # The stress at a loaded hole is real. It is where a lug cracks.
+        if (load.force or load.moment) and not load.pin and not in_holes.issuperset(faces):
+            idealised[name] = faces
+
+    mesh, notches = find_notches(meshed.mesh, shape.sites, shape.mirrors, symmetry, held)
+    thickness, rounded = plate_thickness(mesh, list(symmetry)), tuple[Notch, ...]()
+    if meshed.assembly:
+        notches = tuple(toes_and_roots(replace(meshed, mesh=mesh), notches, symmetry, thickness))
+        slits = set(mesh.faces[mesh.labelled_facets].tolist()) - meshed.owners.keys()
+        rounded = tuple(roundings(mesh, bores, slits.union(*idealised.values()), thickness))
     region = Box(np.array(shape.region)) if isinstance(shape, CadModel) and shape.region else None
     if region:
         mesh = _with_nodes_in(region, mesh, case.material.length)
@@ -74,17 +82,43 @@ def build_model(case: Case, shape: Shape, mesh: Mesh, loads: Iterable[Load]) -> 
             mesh.notch_lines[mesh.vertex_count :][region.holds(mesh.points[mesh.vertex_count :])]
         )
         notches = tuple(notch for notch in notches if notch.line in inside)
+    meshed = replace(meshed, mesh=mesh)
     return Model(
         mesh=mesh,
         notches=notches,
-        tractions=tuple(_tractions(mesh, case, shape, load) for load in loads),
-        restraints=tuple(restraints),
+        tractions=tuple(tuple(tractions(meshed, case, shape, load)) for load in loads),
+        restraints=restraints,
         mirrors=shape.mirrors,
-        symmetry_faces=tuple(symmetry),
+        symmetry_faces=symmetry,
         idealised=idealised,
-        thickness=plate_thickness(mesh, symmetry),
+        thickness=thickness,
         region=region,
+        roundings=rounded,
+        assembly=meshed.assembly,
+        notes=meshed.notes,
     )
+
+
+def _supports(
+    case: Case, shape: Shape, meshed: Meshed
+) -> tuple[tuple[Restraint, ...], tuple[int, ...], dict[str, tuple[int, ...]]]:
+    """All restraints; the faces in planes of symmetry; and those of each other support."""
+    planes = [Faces(at=Plane(**{"xyz"[axis]: 0})) for axis in shape.mirrors]
+    symmetry = [face for plane in planes for face in choose(meshed, plane)]
+    restraints = [Restraint((face,), sliding=True) for face in symmetry]
+    idealised: dict[str, tuple[int, ...]] = {}
+    built_in = [("the clamped support", support) for support in shape.supports]
+    for name, support in [*built_in, *case.face_supports.items()]:
+        if support.at and mirrored_away(support.at, shape):
+            continue
+        faces = _choose(meshed, name, support)
+        restraints += [Restraint((face,), support.type != "fixed") for face in faces]
+        if support.type == "symmetry":
+            _check_flat(meshed.mesh, name, faces)
+            symmetry += faces
+        else:
+            idealised[name] = idealised.get(name, ()) + faces
+    return tuple(restraints), tuple(symmetry), idealised
 
 
 def _with_nodes_in(region: Box, mesh: Mesh, length: float) -> Mesh:
@@ -99,30 +133,9 @@ def _with_nodes_in(region: Box, mesh: Mesh, length: float) -> Mesh:
         mesh, _ = split_edges(mesh, missed, mesh.edge_lengths)
 
 
-def _tractions(mesh: Mesh, case: Case, shape: Shape, acting: Load) -> tuple[Traction, ...]:
-    d = mesh.dimension
-    tractions = [
-        Traction(choose(mesh, Faces(at=end.at)), np.array(end.constant), np.array(end.gradient))
-        for end in case.shape(acting).ends
-        if not _mirrored_away(end.at, shape)
-    ]
-    for name, load in case.face_loads.items():
-        if load not in acting.edges + acting.faces:
-            continue
-        force = np.array(load.force or [0.0] * d)
-        moment = np.array(load.moment or [0.0] * (2 * d - 3))
-        faces = _choose(mesh, name, load)
-        tractions.append(Traction.from_resultants(mesh, faces, force, moment, load.pressure or 0.0))
-    return tuple(tractions)
-
-
-def _mirrored_away(plane: Plane, shape: Shape) -> bool:
-    return plane.axis in shape.mirrors and plane.level < 0
-
-
-def _choose(mesh: Mesh, name: str, faces: Faces) -> tuple[int, ...]:
+def _choose(meshed: Meshed, name: str, faces: Faces) -> tuple[int, ...]:
     with under(name):
-        return choose(mesh, faces)
+        return choose(meshed, faces)
 
 
 def _check_flat(mesh: Mesh, name: str, faces: tuple[int, ...]) -> None:

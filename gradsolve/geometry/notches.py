@@ -22,12 +22,14 @@ SQUARE = 1  # marks an edge of a solid whose true angle is known to be a multipl
 
 @dataclass(frozen=True)
 class Notch:
-    """A named site: a notch line of the mesh, or a mirror image of one."""
+    """A named site: a notch line of the mesh, a mirror image of one, or some rounded faces."""
 
     name: str
     kind: str
-    line: int  # the label of its notch line in the mesh
+    line: int  # the label of its notch line in the mesh; or below NONE, for rounded faces
     signs: tuple[float, ...]  # turn a position in the solved part into one on this site
+    feature: str | None = None  # "toe", "root", "hole" or "rounding", if it is known to be one
+    faces: tuple[int, ...] = ()  # if it is rounded
 
 
 def material_angles(mesh: Mesh) -> Floats:
@@ -77,7 +79,10 @@ def find_notches(
     sort = np.where(notch, 1 + (whole > _SLIT), 0)
     labels = _chain(replace(mesh, notch_lines=np.where(notch | rim, 0, NONE)), sort)
     notches = [
-        Notch(site.name, site.kind, _nearest_line(mesh, labels, notch, anchor), tuple(sign))
+        Notch(
+            *(site.name, site.kind, _nearest_line(mesh, labels, notch, anchor), tuple(sign)),
+            feature=None if site.kind == "notch" else site.kind,
+        )
         for site, anchor, sign in zip(named, anchors * signs, signs.tolist(), strict=True)
     ]
     unnamed = np.setdiff1d(labels[notch], [each.line for each in notches])

@@ -1,48 +1,113 @@
 """Find the faces of a mesh that a case file means."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
-from gradsolve.case.faces import Faces, Plane
+from gradsolve.case.faces import Faces, Plane, as_tuple
 from gradsolve.errors import place
-from gradsolve.keys.rules import BadKeyError
+from gradsolve.geometry.meshed import Meshed
+from gradsolve.geometry.parts import listed, matching
+from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.mesh.holes import holes
 from gradsolve.mesh.maxima import lattice
-from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.surface import Surface
 
 _IN_PLANE = 9e-4  # mm
+_MOST_DISTANCES = 2_000_000
 
 
-def choose(mesh: Mesh, faces: Faces, word: str = "") -> tuple[int, ...]:
+def choose(meshed: Meshed, faces: Faces, word: str = "") -> tuple[int, ...]:
     """The labels of the chosen faces. If there are none, the error lists the nearest."""
+    mesh = meshed.mesh
     word = word or ("edge" if mesh.dimension == 2 else "face")
+    if faces.part:
+        with under("part"):
+            mesh = _of_parts(meshed, as_tuple(faces.part))
+        word += " of that part"
     if faces.at:
-        labels, gaps = _gaps_to_plane(mesh, faces.at)
-        if gaps.min() < _IN_PLANE:
-            return tuple(labels[gaps < gaps.min() + _IN_PLANE / 100].tolist())
-        wanted = f"no {word} lies in the plane {'xyz'[faces.at.axis]} = {faces.at.level:g}"
+        labels = _in_plane(mesh, faces.at, meshed.moved, word)
+    elif faces.near:
+        labels = [_near(mesh, np.array(point), word) for point in faces.points]
+    elif faces.number:
+        labels = [_numbered(mesh, number, word) for number in as_tuple(faces.number)]
+    elif faces.diameter:
+        labels = _of_holes(mesh, faces.diameter)
+    else:
+        labels = np.unique(mesh.faces[mesh.labelled_facets]).tolist()
+    return tuple(dict.fromkeys(labels))
+
+
+def point_on(mesh: Mesh, label: int) -> tuple[float, ...]:
+    """A point that `near` takes for a face: well inside it, and with few digits."""
+    surface = Surface.of(mesh, (label,))
+    nodes, counts = np.unique(surface.nodes[:, 3:], return_counts=True)
+    rim = mesh.points[nodes[counts == 1]] if (counts == 1).any() else np.full((1, 3), 1e9)
+    rim = np.vstack([rim, mesh.points[mesh.rim((label,))].reshape(-1, 3)])
+    points = surface.points.reshape(-1, 3)
+    points = points[:: 1 + len(points) * len(rim) // _MOST_DISTANCES]
+    clearances = np.linalg.norm(points[:, None] - rim, axis=2).min(axis=1)
+    best = points[clearances.argmax()]
+    # Rounding must not carry it across the narrowest gap between two parts.
+    fewest = max(0, int(np.ceil(-np.log10(min(clearances.max(), 10) / 10))))
+    normal = surface.normals.reshape(-1, 3)[(surface.points.reshape(-1, 3) == best).all(1).argmax()]
+    tried = (best.round(digits) + 0.0 for digits in range(fewest, 12))
+    return tuple(next(x for x in tried if abs((x - best) @ normal) < _IN_PLANE).tolist())
+
+
+def _of_parts(meshed: Meshed, wanted: tuple[str | int, ...]) -> Mesh:
+    """The mesh, with labels only on the free faces of some parts."""
+    if not meshed.assembly:
+        raise BadKeyError("applies to a CAD model only")
+    bodies, mesh = matching(meshed.assembly.parts, wanted), meshed.mesh
+    if not (own := [face for face, owners in meshed.owners.items() if owners.intersection(bodies)]):
+        raise BadKeyError("matches nothing: that part has no free face")
+    return replace(mesh, faces=np.where(np.isin(mesh.faces, own), mesh.faces, NONE))
+
+
+def _in_plane(mesh: Mesh, plane: Plane, moved: float, word: str) -> list[int]:
+    labels, gaps = _gaps_to_plane(mesh, plane)
+    if gaps.min() >= _IN_PLANE + moved:
+        wanted = f"no {word} lies in the plane {'xyz'[plane.axis]} = {plane.level:g}"
         raise BadKeyError(f"matches nothing: {wanted}. {_nearest(mesh, labels, gaps)}", "at")
-    if faces.near:
-        labels, gaps = _gaps_to_point(mesh, np.array(faces.near))
-        extent = np.ptp(mesh.points, axis=0).max()
-        if gaps.min() > extent / 10:
-            problem = f"matches nothing: it is {gaps.min():.4g} mm from any {word}"
-        elif (gaps < gaps.min() + 1e-6 * extent).sum() > 1:
-            problem = f"is as near to one {word} as to another: move it towards the one you mean"
-        else:
-            return (int(labels[gaps.argmin()]),)
-        raise BadKeyError(f"{problem}. {_nearest(mesh, labels, gaps)}", "near")
-    labels, label = np.unique(mesh.faces[mesh.labelled_facets]), (faces.number or 0) - 1
+    return [int(label) for label in labels[gaps < max(gaps.min() + _IN_PLANE / 100, moved)]]
+
+
+def _near(mesh: Mesh, point: Floats, word: str) -> int:
+    labels, gaps = _gaps_to_point(mesh, point)
+    extent = np.ptp(mesh.points, axis=0).max()
+    if gaps.min() > extent / 10:
+        problem = f"matches nothing: {place(point)} is {gaps.min():.4g} mm from any {word}"
+    elif (gaps < gaps.min() + 1e-6 * extent).sum() > 1:
+        problem = f"is as near to one {word} as to another: move it towards the one you mean"
+    else:
+        return int(labels[gaps.argmin()])
+    raise BadKeyError(f"{problem}. {_nearest(mesh, labels, gaps)}", "near")
+
+
+def _numbered(mesh: Mesh, number: int, word: str) -> int:
+    labels, label = np.unique(mesh.faces[mesh.labelled_facets]), number - 1
     if label not in labels:
-        problem = f"matches nothing: no {word} has the number {faces.number}"
+        problem = f"matches nothing: no {word} has the number {number}"
         raise BadKeyError(f"{problem}. {_nearest(mesh, labels, np.abs(labels - label))}", "number")
-    return (label,)
+    return label
+
+
+def _of_holes(mesh: Mesh, diameter: float) -> list[int]:
+    found = holes(mesh)
+    if own := [x for x in found if abs(x.diameter - diameter) < max(0.02, 0.002 * diameter)]:
+        return [face for hole in own for face in hole.faces]
+    sizes = listed(f"{x:g}" for x in sorted({float(f"{hole.diameter:.4g}") for hole in found}))
+    known = f"The holes have diameters of {sizes} mm" if found else "There is no round hole"
+    raise BadKeyError(f"matches nothing. {known}", "diameter")
 
 
 def _nearest(mesh: Mesh, labels: Ints, gaps: Floats) -> str:
     nearest = labels[np.argsort(gaps, kind="stable")[:3]]
-    listed = (f"number {k + 1} around {place(Surface.of(mesh, (k,)).centroid)}" for k in nearest)
-    return f"The nearest are {'; '.join(listed)}"
+    named = (f"number {k + 1} around {place(Surface.of(mesh, (k,)).centroid)}" for k in nearest)
+    return f"The nearest are {'; '.join(named)}"
 
 
 def _gaps_to_plane(mesh: Mesh, plane: Plane) -> tuple[Ints, Floats]:

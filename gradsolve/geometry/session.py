@@ -20,6 +20,7 @@ _OPTIONS = {
     "General.AbortOnError": 2,
     "General.NumThreads": 1,  # meshes repeat only on one thread
     "Geometry.AutoCoherence": 0,
+    "Geometry.ToleranceBoolean": 0,
     "Mesh.MaxNumThreads1D": 1,
     "Mesh.MaxNumThreads2D": 1,
     "Mesh.Algorithm": 6,
@@ -35,6 +36,11 @@ _OPTIONS = {
     "Mesh.Smoothing": 1,
     "Mesh.SubdivisionAlgorithm": 0,
 }
+
+
+def is_gmsh_error(error: Exception) -> bool:
+    """Whether gmsh has raised it. It raises nothing more specific than Exception."""
+    return type(error) is Exception
 
 
 def import_gmsh() -> Any:
@@ -82,7 +88,7 @@ def new_model() -> Iterator[Any]:
         try:
             yield gmsh
         except Exception as error:
-            if type(error) is not Exception:  # gmsh raises nothing more specific
+            if not is_gmsh_error(error):
                 raise
             raise MesherError(str(error)) from error
         finally:

@@ -32,14 +32,17 @@ class NotchSizes:
     edges: float  # about so many lie on those curves
 
 
-def notch_sizes(gmsh: Any, rims: set[int], thickness: float, per_turn: int) -> NotchSizes:
+def notch_sizes(
+    gmsh: Any, rims: set[int], seams: set[int], thickness: float, per_turn: int
+) -> NotchSizes:
     """Find, on a rough mesh, the curves that are concave or can be the front of a slit.
 
-    `rims` are the curves round inner faces, and the mesh has `per_turn` elements round a circle.
+    `rims` are the curves round slits, and `seams` those inside the material. The mesh has
+    `per_turn` elements round a circle.
     """
     model, points = gmsh.model, points_of(gmsh)
     lines = {tag: elements_of(gmsh, LINE[0], 2, tag) for _, tag in model.getEntities(1)}
-    lines = {tag: ends for tag, ends in lines.items() if len(ends)}
+    lines = {tag: ends for tag, ends in lines.items() if len(ends) and tag not in seams}
     ends = np.concatenate(list(lines.values()))
     curve = np.repeat(list(lines), [len(each) for each in lines.values()])
     angles = _material_angles(points, elements_of(gmsh, TETRAHEDRON[0], 4), ends)
@@ -118,13 +121,15 @@ def _spread(model: Any, curve: int, count: int) -> Floats:
 
 def _is_seam(model: Any, curve: int) -> bool:
     """Whether the faces at a curve meet smoothly, as at the seam that closes a tube's bore."""
-    return bool(cosines_at(model, curve).min() > math.cos(math.radians(3)))
+    return bool(cosines_at(model, curve, only_free=True).min() > math.cos(math.radians(3)))
 
 
-def cosines_at(model: Any, curve: int) -> Floats:
+def cosines_at(model: Any, curve: int, only_free: bool = False) -> Floats:
     """|cos| of the angles between the faces at a curve, at a few points along it."""
     along = _spread(model, curve, 5)[1:-1]
     faces = model.getAdjacencies(1, curve)[0]
+    if len(free := [x for x in faces if len(model.getAdjacencies(2, x)[0]) == 1]) and only_free:
+        faces = free
     places = (model.reparametrizeOnSurface(1, curve, along, face) for face in faces)
     normals = np.array([model.getNormal(*pair) for pair in zip(faces, places, strict=True)])
     normals = normals.reshape(len(faces), -1, 3)
@@ -147,3 +152,18 @@ def _at_corners(model: Any, sizes: dict[int, float]) -> dict[int, float]:
         for point, each in leaving.items()
         if len(each) != 2 or each[0][1] @ each[1][1] > -math.cos(math.radians(20))
     }
+
+
+def spare_apexes(gmsh: Any) -> None:
+    """Keep the elements on a pointed face from shrinking without end, as its curvature grows."""
+    model, least = gmsh.model, dict[tuple[int, int], float]()
+    for _, face in model.getEntities(2):
+        curves = model.getAdjacencies(2, face)[1]
+        lengths = [0.0 if model.getType(1, x) == "Unknown" else model.occ.getMass(1, x) for x in curves]
+        if min(lengths, default=1) < 1e-7 < max(lengths) and model.getType(2, face) != "Sphere":
+            size = min(x for x in lengths if x > 1e-7) / 4
+            ends = (point for curve in curves for point in model.getAdjacencies(1, curve)[1])
+            own = [(2, face), *((1, curve) for curve in curves), *((0, point) for point in ends)]
+            least |= dict.fromkeys(own, size)
+    if least:
+        model.mesh.setSizeCallback(lambda *asked: max(asked[-1], least.get(asked[:2], 0.0)))

@@ -1,17 +1,19 @@
 """Fill the solids of a gmsh model with coarse, curved tetrahedra, smaller at concave edges."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
-from gradsolve.case.shape import Shape, Solid
+from gradsolve.case.shape import CadModel, Shape, Solid
 from gradsolve.errors import InputError, MesherError
-from gradsolve.geometry.bodies import Assembly
+from gradsolve.geometry.assembling import Joined
 from gradsolve.geometry.gmsh_arrays import LINE, TETRAHEDRON, TRIANGLE, elements_of, points_of
-from gradsolve.geometry.sizes import LARGEST, cosines_at, notch_sizes, set_sizes
+from gradsolve.geometry.parts import Assembly
+from gradsolve.geometry.session import is_gmsh_error
+from gradsolve.geometry.sizes import LARGEST, cosines_at, notch_sizes, set_sizes, spare_apexes
 
 # Elements round a full circle. A user's model may have its peak on a curved face.
 _PER_TURN = {"built in": 7, "user's": 12}
@@ -23,7 +25,7 @@ _MOST_CELLS_TO_POLISH = 1500  # by Netgen's optimiser, which takes longer than a
 
 @dataclass(frozen=True, eq=False)
 class Tetrahedra:
-    """A mesh in plain arrays. Faces are labelled from 0, in the order of gmsh's tags."""
+    """A mesh in plain arrays. A face's label is its number less 1."""
 
     points: Floats
     cells: Ints  # in the node order of scikit-fem and VTK
@@ -33,10 +35,13 @@ class Tetrahedra:
     edge_nodes: Ints  # the middle of each edge that lies on a curve of the model
     square_nodes: Ints  # those of them where curved faces meet smoothly, or at a right angle
     contacts: dict[int, tuple[set[int], set[int]]]  # the bodies on both sides of each inner face
+    owners: dict[int, set[int]]  # the bodies of each other face
     slits: tuple[int, ...]
+    assembly: Assembly | None  # of a user's model, without its contacts
+    notes: tuple[str, ...]
 
 
-def fill(gmsh: Any, assembly: Assembly, shape: Shape, max_unknowns: int) -> Tetrahedra:
+def fill(gmsh: Any, joined: Joined, shape: Shape, max_unknowns: int) -> Tetrahedra:
     """Mesh the model. A first, rough mesh shows which edges are concave."""
     model = gmsh.model
     sides = {tag: model.getAdjacencies(2, tag)[0] for _, tag in model.getEntities(2)}
@@ -45,7 +50,7 @@ def fill(gmsh: Any, assembly: Assembly, shape: Shape, max_unknowns: int) -> Tetr
         t for t in free if all(abs(model.getBoundingBox(2, t)[k + 3]) > 1e-4 for k in shape.mirrors)
     ]
     area = sum(model.occ.getMass(2, tag) for tag in free)
-    thickness = 2 * sum(abs(model.occ.getMass(3, tag)) for tag in assembly.bodies) / area
+    thickness = 2 * sum(abs(model.occ.getMass(3, tag)) for tag in joined.solids.bodies) / area
     unknowns = _UNKNOWNS_PER_AREA * area / (LARGEST * thickness) ** 2
     _check_size(
         unknowns, max_unknowns, f"its walls, about {thickness:.3g} mm, are thin for its size"
@@ -54,6 +59,7 @@ def fill(gmsh: Any, assembly: Assembly, shape: Shape, max_unknowns: int) -> Tetr
     sizes = None
     gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
     gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-3)
+    spare_apexes(gmsh)
     per_turn = _PER_TURN["built in" if isinstance(shape, Solid) else "user's"]
     failure = "its curved elements are inverted"
     for finer in (1.0, 0.7, 0.45):
@@ -62,20 +68,35 @@ def fill(gmsh: Any, assembly: Assembly, shape: Shape, max_unknowns: int) -> Tetr
         try:
             if not sizes:
                 _generate(gmsh, optimise=False)
-                inner = [(2, tag) for tag in sides if len(sides[tag]) > 1]
-                rims = {abs(tag) for _, tag in model.getBoundary(inner, combined=False)}
-                sizes = notch_sizes(gmsh, rims, thickness, per_turn)
+                sizes = notch_sizes(
+                    gmsh, *_curves(model, joined, shape, sides), thickness, per_turn
+                )
                 unknowns += _UNKNOWNS_PER_LENGTH * sizes.edges
                 _check_size(unknowns, max_unknowns, "its weld lines are long for its thickness")
             set_sizes(gmsh, sizes, finer, LARGEST * thickness)
             _generate(gmsh, optimise=True)
             if _curve(gmsh):
-                return _collect(gmsh, assembly, sides)
+                return _collect(gmsh, joined, sides)
         except Exception as error:
-            if type(error) is not Exception:  # gmsh raises nothing more specific
+            if not is_gmsh_error(error):
                 raise
             failure = str(error)
     raise MesherError(failure)
+
+
+def _curves(
+    model: Any, joined: Joined, shape: Shape, sides: dict[int, Ints]
+) -> tuple[set[int], set[int]]:
+    """The curves round the faces that may be slits, and those that only fused faces meet at."""
+
+    def round_faces(faces: Iterable[int]) -> set[int]:
+        return {int(curve) for face in faces for curve in model.getAdjacencies(2, face)[1]}
+
+    inner = {tag for tag in sides if len(sides[tag]) > 1}
+    # A contact that is chosen by its place is found only on the mesh.
+    undecided = isinstance(shape, CadModel) and not all(each.bodies for each in shape.unfused)
+    rims = round_faces(inner if undecided else joined.solids.slits)
+    return rims, round_faces(inner) - rims - round_faces(sides.keys() - inner)
 
 
 def _check_size(unknowns: float, max_unknowns: int, cause: str) -> None:
@@ -118,22 +139,25 @@ def _square_nodes(gmsh: Any) -> Iterator[Ints]:
                 yield nodes[:, 2]
 
 
-def _collect(gmsh: Any, assembly: Assembly, sides: dict[int, Ints]) -> Tetrahedra:
-    label = {tag: number for number, tag in enumerate(sorted(sides))}
+def _collect(gmsh: Any, joined: Joined, sides: dict[int, Ints]) -> Tetrahedra:
+    label, solids = joined.labels, joined.solids
     facets = [elements_of(gmsh, TRIANGLE[1], 6, tag)[:, :3] for tag in label]
-    cells = [elements_of(gmsh, TETRAHEDRON[1], 10, tag) for tag in assembly.bodies]
+    cells = [elements_of(gmsh, TETRAHEDRON[1], 10, tag) for tag in solids.bodies]
     return Tetrahedra(
         points=points_of(gmsh),
         cells=np.concatenate(cells)[:, [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]],
-        bodies=np.repeat([each[0] for each in assembly.bodies.values()], [len(c) for c in cells]),
+        bodies=np.repeat([each[0] for each in solids.bodies.values()], [len(c) for c in cells]),
         facets=np.concatenate(facets),
-        labels=np.repeat(np.arange(len(facets)), [len(each) for each in facets]),
+        labels=np.repeat(list(label.values()), [len(each) for each in facets]),
         edge_nodes=elements_of(gmsh, LINE[1], 3)[:, 2],
         square_nodes=np.concatenate([np.empty(0, int), *_square_nodes(gmsh)]),
         contacts={
-            label[tag]: (set(assembly.bodies[volumes[0]]), set(assembly.bodies[volumes[1]]))
+            label[tag]: (set(solids.bodies[volumes[0]]), set(solids.bodies[volumes[1]]))
             for tag, volumes in sides.items()
             if len(volumes) > 1
         },
-        slits=tuple(label[tag] for tag in assembly.slits if tag in label),
+        owners={label[x]: set(solids.bodies[sides[x][0]]) for x in sides if len(sides[x]) == 1},
+        slits=tuple(sorted({label[tag] for tag in solids.slits})),
+        assembly=joined.assembly,
+        notes=joined.notes,
     )

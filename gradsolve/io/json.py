@@ -53,5 +53,6 @@ def findings_document(found: Findings) -> dict[str, Any]:
         warnings=found.warnings,
         notes=found.notes,
         columns=found.columns,
+        assembly=found.assembly and asdict(found.assembly),
         case=found.case.to_table(),
     )

@@ -14,6 +14,7 @@ from gradsolve.joints.solid.hollow_section_tee import HollowSectionTee
 from gradsolve.joints.solid.plate_attachment import PlateAttachment
 from gradsolve.joints.solid.stiffener import LongitudinalStiffener, RoundStiffener
 from gradsolve.joints.solid.tube_flange import TubeFlange
+from gradsolve.joints.solid.tubular import TubularJoint
 
 __all__ = [
     "Butt",
@@ -31,5 +32,6 @@ __all__ = [
     "RoundStiffener",
     "Tee",
     "TubeFlange",
+    "TubularJoint",
     "VNotch",
 ]

@@ -3,19 +3,16 @@
 import math
 
 from gradsolve.case.joint import Joint
+from gradsolve.case.welds import PENETRATION
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import (
     LARGEST,
     LENGTH,
     SMALLEST,
     BadKeyError,
-    choice,
-    length_or_zero,
     number,
-    word_or,
 )
 
-PENETRATION = word_or(choice("full"), length_or_zero)
 # Features closer than this are one: a leg that equals a thickness must not leave a sliver.
 SAME = SMALLEST / 10
 

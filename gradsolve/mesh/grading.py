@@ -134,9 +134,9 @@ class Grading:
         return levels
 
     def level_at(self, point: Floats, notch_line: int) -> int:
-        """The level of the nearest vertex on a notch line, or on the surface for the line NONE."""
+        """The level of the nearest vertex on a notch line, or on the surface if that is negative."""
         core, levels = self.core, self.vertex_levels
-        if notch_line == NONE:
+        if notch_line <= NONE:
             vertices = np.arange(core.vertex_count)
             levels = np.where(
                 np.isin(vertices, core.cell_vertices[self.skin]), levels, np.minimum(levels, 0)

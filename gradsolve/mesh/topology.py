@@ -97,3 +97,13 @@ def open_slits(mesh: Mesh, slits: tuple[int, ...]) -> Mesh:
     if len(twins(opened)[0]) != fused.sum():
         raise ComputationError("a slit did not open in the mesh")
     return opened
+
+
+def touching_faces(mesh: Mesh, labels: tuple[int, ...]) -> list[tuple[int, int]]:
+    """The pairs among some faces that share an edge, or in a plane mesh a corner."""
+    cell, side = mesh.facets(labels)
+    nodes = mesh.facet_nodes(cell, side)
+    shared = nodes[:, 3:] if mesh.dimension == 3 else nodes[:, :2]
+    faces = mesh.faces[cell, side].repeat(shared.shape[1])
+    pairs = np.sort(faces[np.array(equal_rows(shared.reshape(-1, 1)))], axis=0).T
+    return sorted({(int(one), int(other)) for one, other in pairs if one != other})

@@ -71,7 +71,7 @@ def _columns(found: Findings) -> dict[str, Any]:
         "passed": found.passed,
         "error_estimate": peak.error_estimate and float(f"{peak.error_estimate:.2g}"),
     }
-    worst = {site.kind: site for site in reversed(found.sites) if site.kind in ("toe", "root")}
-    for each in own_rows(found, worst.values()):
-        row[f"worst_{each.kind}"], row[f"{each.kind}_life"] = each.value, each.life
+    worst = {x.feature: x for x in reversed(found.sites) if x.feature in ("toe", "root")}
+    for feature, each in zip(worst, own_rows(found, worst.values()), strict=True):
+        row[f"worst_{feature}"], row[f"{feature}_life"] = each.value, each.life
     return row

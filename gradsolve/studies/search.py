@@ -130,7 +130,7 @@ def search(
 
 def _severity(result: Result, kind: str) -> float:
     """The range of the worst site of a kind; or under a varying load, its damage's cube root."""
-    site = next((site for site in result.sites if site.kind == kind), None)
+    site = next((site for site in result.sites if site.feature == kind), None)
     if site is None or site.damage_per_pass is None:
         return site.effective_stress_range if site else 0.0
     return float(site.damage_per_pass ** (1 / 3))

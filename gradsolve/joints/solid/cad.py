@@ -1,14 +1,16 @@
 """The user's own solid model."""
 
 from pathlib import Path
+from typing import Any
 
 from gradsolve.case.faces import Contact
 from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
 from gradsolve.case.region import Region
 from gradsolve.case.shape import BREP_SUFFIXES, STEP_SUFFIXES, CadModel
+from gradsolve.case.welds import AUTO, Fillet, beads
 from gradsolve.keys.record import key, tables
-from gradsolve.keys.rules import BadKeyError, choice, path
+from gradsolve.keys.rules import BadKeyError, choice, number, path
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inch": 25.4}
 
@@ -18,18 +20,18 @@ class Cad(Joint):
 
     Examples
     --------
-    >>> joint = gs.Cad(file="geometries/bracket.step", unfused=[{"bodies": [1, 2]}])
+    >>> joint = gs.Cad(file="geometries/bracket.step", welds=[3, 4])
     >>> load = gs.Load(faces=[{"at": {"x": 60}, "force": [20000, 0, 0]}])
     >>> peak = gs.assess(joint, load, supports=[{"at": {"x": -60}, "type": "fixed"}]).peak
-    >>> peak.kind, round(peak.effective_stress_range, -1)
-    ('notch', 100.0)
+    >>> peak.feature, round(peak.effective_stress_range, -1)
+    ('toe', 100.0)
     """
 
     type = "cad"
     dimension = 3
     loads = ("faces",)
     example = {
-        "joint": {"file": "bracket.step", "unfused": [{"bodies": [1, 2]}]},
+        "joint": {"file": "bracket.step", "welds": AUTO},
         "load": {"faces": [{"at": {"x": 60}, "force": [20000, 0, 0]}]},
         "supports": [{"at": {"x": -60}, "type": "fixed"}],
     }
@@ -42,6 +44,15 @@ class Cad(Joint):
         tables(Contact), "contacts that are slits: by bodies, at, near or number", default=()
     )
     region: Region | None = key(Region.from_table, "assess only { x = [0, 50] }, mm", default=None)
+    welds: str | tuple[str | int, ...] | None = key(
+        beads, 'the bodies that are beads: "auto", or their numbers or names', default=None
+    )
+    fillets: tuple[Fillet, ...] = key(
+        tables(Fillet), "welds to add: [{ bodies = [1, 2], leg = 6 }]", default=()
+    )
+    fit_tolerance: float = key(
+        number(0, 2, "mm"), "gaps and overlaps up to this are closed, mm", default=0.1
+    )
 
     def _check(self) -> None:
         suffix = self.file.suffix.lower()
@@ -59,4 +70,11 @@ class Cad(Joint):
             scale=MILLIMETRES[self.units or "mm"],
             unfused=self.unfused,
             region=self.region.corners(3) if self.region else (),
+            welds=self.welds,
+            fillets=self.fillets,
+            fit_tolerance=self.fit_tolerance,
         )
+
+    def to_table(self) -> dict[str, Any]:
+        """An empty list of welds is kept: it says that no contact is fused."""
+        return super().to_table() | ({"welds": []} if self.welds == () else {})

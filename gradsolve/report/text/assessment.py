@@ -27,7 +27,7 @@ def summarise(found: Findings, most: int = 24) -> Summary:
     rows = [
         (
             site.name,
-            site.kind,
+            site.feature or site.kind,
             position(site),
             stress(site.effective_stress_range),
             f"{site.damage_per_pass or 0:.3g}",
@@ -55,7 +55,8 @@ def _facts(found: Findings) -> Iterator[tuple[str, str]]:
     peak, life, load, damage = found.peak, found.life, found.case.load, found.damage
     error = f"error {'' if peak.error_estimate is None else 'about '}{percent(peak.error_estimate)}"
     largest = " at most" * bool(damage)
-    yield "Crack site", f"{peak.name} at {position(peak)} mm"
+    what = f", a {peak.feature}," if peak.feature and peak.feature not in peak.name else ""
+    yield "Crack site", f"{peak.name}{what} at {position(peak)} mm"
     yield "Effective stress range", f"{stress(peak.effective_stress_range)} MPa{largest}, {error}"
     if peak.element_size is not None:
         verdict = ": TOO COARSE, so the life may be far too long" * found._too_coarse

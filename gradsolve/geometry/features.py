@@ -1,0 +1,103 @@
+"""What the sites of a CAD model are: toes and roots; and its holes and rounded corners."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints
+from gradsolve.geometry.meshed import Meshed
+from gradsolve.geometry.notches import Notch, material_angles, with_mirror_images
+from gradsolve.mesh.holes import Hole
+from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.probes import Probes
+from gradsolve.mesh.surface import Surface, nodal_normals
+from gradsolve.mesh.topology import components, touching_faces
+
+_FLANK, _CREVICE = math.radians(262), math.radians(330)  # of material, at most and at least
+_DEPTHS = np.array([0.03, 0.1, 0.2, 0.35, 0.5])  # thicknesses, to look for a wall before a notch
+_WIDEST_RADIUS = 5.0  # thicknesses: a flatter curve raises the stress too little to be a site
+_LONGEST_HOLE, _DRILLED = 5.0, 2.0  # thicknesses: a longer and wider one is the bore of a tube
+_BLEND = math.radians(80)  # a rounding that turns through less joins a weld's face to a plate
+
+
+def toes_and_roots(
+    meshed: Meshed, notches: Sequence[Notch], symmetry_faces: tuple[int, ...], thickness: float
+) -> Iterator[Notch]:
+    """Yield the notches of the mesh, each with its `feature` if it is a toe or a root."""
+    mesh, assembly = meshed.mesh, meshed.assembly
+    beads = {part.number for part in assembly.parts if part.bead} if assembly else set()
+    angles = with_mirror_images(mesh, material_angles(mesh), symmetry_faces)
+    cell, side = mesh.facets()
+    facets, faces = mesh.facet_nodes(cell, side), mesh.faces[cell, side]
+    nodes, normals = nodal_normals(mesh, tuple(set(faces.tolist()) - set(symmetry_faces)))
+    for notch in notches:
+        middles = mesh.line_pieces(notch.line)[:, 1]
+        beside = np.unique(faces[np.isin(facets, middles).any(axis=1)]).tolist()
+        bodies = {body for face in beside for body in meshed.owners.get(face, ())}
+        angle = float(np.median(angles[middles]))
+        outward = normals[np.searchsorted(nodes, middles).clip(max=len(nodes) - 1)]
+        if angle > _CREVICE or _is_hidden(mesh, middles, thickness * outward):
+            feature = "root"
+        elif beads:
+            feature = "toe" if bodies & beads else "root" if len(bodies) > 1 else None
+        else:
+            feature = "toe" if angle < _FLANK else None
+        yield replace(notch, feature=feature)
+
+
+def _is_hidden(mesh: Mesh, nodes: Ints, outward: Floats) -> bool:
+    """Whether material stands close before most of a notch line, as across a gap at a root."""
+    rows = slice(None, None, 1 + len(nodes) // 8)
+    points = mesh.points[nodes[rows], None] + _DEPTHS[:, None] * outward[rows, None]
+    inside = Probes.at(mesh, points.reshape(-1, 3)).inside.reshape(-1, len(_DEPTHS))
+    return bool(inside.any(axis=1).mean() > 0.5)
+
+
+def roundings(
+    mesh: Mesh, holes: Sequence[Hole], skipped: set[int], thickness: float
+) -> Iterator[Notch]:
+    """Yield a site for each hole, and for each run of concave faces that are curved alike.
+
+    They have no notch line, so their keys count down from NONE. The `skipped` faces have none.
+    """
+    found = [
+        ("hole", hole.faces)
+        for hole in holes
+        if (hole.length < _LONGEST_HOLE * thickness or hole.diameter < _DRILLED * thickness)
+        and skipped.isdisjoint(hole.faces)
+    ]
+    labels = set(mesh.faces[mesh.labelled_facets].tolist()) - skipped
+    labels -= {face for hole in holes for face in hole.faces}
+    bends = {label: _concavity(Surface.of(mesh, (label,))) for label in sorted(labels)}
+    concave = [label for label in bends if bends[label] * _WIDEST_RADIUS * thickness > 1]
+    pairs = [
+        (a, b) for a, b in touching_faces(mesh, tuple(concave)) if 0.5 < bends[a] / bends[b] < 2
+    ]
+    runs = components(len(concave), *np.searchsorted(concave, np.reshape(pairs, (-1, 2))).T)
+    for run in np.unique(runs):
+        faces = tuple(np.array(concave)[runs == run].tolist())
+        ends = mesh.points[mesh.rim(faces)[:, [0, -1]]]
+        width = (
+            2
+            * Surface.of(mesh, faces).area
+            / (np.linalg.norm(np.diff(ends, axis=1), axis=2).sum() or 1)
+        )
+        # A blend is much longer than it is wide, so its rim is twice its length.
+        narrow = width**2 < Surface.of(mesh, faces).area / 8
+        found.append(("toe" if narrow and width * bends[faces[0]] < _BLEND else "rounding", faces))
+    counts = Counter[str]()
+    for key, (feature, faces) in enumerate(found, start=1):
+        counts[feature] += 1
+        name = f"{'rounded toe' if feature == 'toe' else feature} {counts[feature]}"
+        yield Notch(name, "surface", NONE - key, (1.0, 1.0, 1.0), feature, faces)
+
+
+def _concavity(surface: Surface) -> float:
+    """The sharpest concave curvature of a typical facet, 1/mm."""
+    steps = surface.points[:, 1:] - surface.points[:, :1]
+    turns = surface.normals[:, 1:] - surface.normals[:, :1]
+    shape = np.linalg.pinv(steps, rcond=0.05) @ turns
+    return float(np.median(-np.linalg.eigvalsh(shape + shape.swapaxes(1, 2))[:, 0] / 2))

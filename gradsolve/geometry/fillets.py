@@ -1,0 +1,162 @@
+"""Add fillet welds to solids that touch: their beads, and the unfused faces that they leave."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gradsolve.arrays import Floats
+from gradsolve.case.welds import Fillet
+from gradsolve.errors import place
+from gradsolve.geometry import swept
+from gradsolve.geometry.cad_kernel import Entity, Kernel, across, meeting, unit
+from gradsolve.geometry.rims import Edge, junctions
+from gradsolve.geometry.session import is_gmsh_error
+from gradsolve.geometry.solids import Solids, share_faces
+from gradsolve.geometry.weld_sections import Sections, over_faces
+from gradsolve.keys.rules import BadKeyError, under
+
+# The kernel cannot be trusted to join curved faces that coincide only nearly. So a bead reaches
+# into a curved face by this share of its size, and is then cut back.
+_OVERSIZE = 0.12
+_TOLERANCE = 1e-4  # mm
+_STATIONS = 25
+
+
+@dataclass(frozen=True, eq=False)
+class Weld:
+    """A fillet, and where it goes."""
+
+    key: str  # that messages call it by
+    fillet: Fillet
+    contacts: Sequence[int]  # the faces between its two parts
+    edges: Sequence[Edge]
+    body: int  # the number of its bead
+
+
+def add_welds(kernel: Kernel, solids: Solids, welds: Sequence[Weld], slack: float = 0.0) -> Solids:
+    """The solids with the beads. Their slits are what the welds leave unfused.
+
+    `slack` is the tolerance with which the solids were joined, mm.
+    """
+    kernel.set_tolerance(max(slack, _TOLERANCE))
+    volumes, owners = [(3, tag) for tag in solids.bodies], list(solids.bodies.values())
+    boxes, beads = kernel.boxes(3, solids.bodies), list[Entity]()
+    middles = [[kernel.middle(edge.curve)[0] for edge in weld.edges] for weld in welds]
+    for weld, on_rim in zip(welds, middles, strict=True):
+        with under(weld.key):
+            sections = Sections(weld.edges, (weld.fillet.leg, weld.fillet.height), slack)
+            try:
+                whole = _united(kernel, list(_pieces(kernel, weld.edges, sections)))
+                box = kernel.boxes(3, (tag for _, tag in whole))
+                near = {row for each in box for row in meeting(boxes, each, 1.0)}
+                bead = kernel.occ.cut(whole, [volumes[k] for k in sorted(near)], removeTool=False)[
+                    0
+                ]
+            except Exception as error:
+                if not is_gmsh_error(error):
+                    raise
+                raise _not_built(on_rim[0]) from error
+        beads += bead
+        owners += [[weld.body]] * len(bead)
+    joined = share_faces(kernel, [*volumes, *beads, *_unfused(kernel, welds)], owners)
+    for weld, on_rim in zip(welds, middles, strict=True):
+        with under(weld.key):
+            _check(kernel, joined, weld.body, on_rim, slack)
+    return replace(joined, slits=frozenset(x for x in joined.slits if not kernel.is_free(x)))
+
+
+def _pieces(kernel: Kernel, edges: Sequence[Edge], sections: Sections) -> Iterator[list[Entity]]:
+    """Yield the solids of a bead: one along each edge, and a cone at each convex corner."""
+    curved = {}
+    for edge in edges:
+        along = sections.along(edge)
+        curved[edge] = [_is_curved(edge, along, side) for side in (0, 1)]
+        yield swept.through(kernel.occ, _oversized(along, curved[edge]))
+    for corner in sections.corners:
+        fan = corner.fan
+        sides = [side == fan and any(curved[x.edge][fan] for x in corner.ends) for side in (0, 1)]
+        one, other = _oversized(np.array(corner.sections), sides)
+        yield swept.cone(kernel.occ, one[0], one[1 + fan], other[1 + fan], one[2 - fan])
+
+
+def _is_curved(edge: Edge, sections: Floats, side: int) -> bool:
+    """Whether the side of a bead would only come near the face that it lies on."""
+    kernel, halfway = edge.kernel, (sections[:, 0] + sections[:, 1 + side]) / 2
+    if any(kernel.distance(point, edge.reachable[side]) > 1e-7 for point in halfway):
+        return True
+    is_flat = kernel.model.getType(2, edge.faces[side]) == "Plane"
+    return not (is_flat or swept.is_exact(sections))
+
+
+def _oversized(sections: Floats, sides: Sequence[bool]) -> Floats:
+    """The sections, reaching into the base or the wall. The weld's face stays where it is."""
+    grown = sections.copy()
+    for side in np.flatnonzero(sides):
+        grown += _OVERSIZE * (sections - sections[:, 2 - side, None])
+    return grown
+
+
+def _united(kernel: Kernel, pieces: Sequence[list[Entity]]) -> list[Entity]:
+    first, *others = (solid for piece in pieces for solid in piece)
+    return list(kernel.occ.fuse([first], others)[0]) if others else [first]
+
+
+def _unfused(kernel: Kernel, welds: Sequence[Weld]) -> Iterator[Entity]:
+    """Yield copies of the contacts, less what the welds penetrate."""
+    for contact in dict.fromkeys(face for weld in welds for face in weld.contacts):
+        own = [weld for weld in welds if contact in weld.contacts]
+        left = [] if any(x.fillet.penetration == "full" for x in own) else [(2, contact)]
+        left = left and kernel.occ.copy(left)
+        for weld in own:
+            depth = weld.fillet.penetration
+            for tool in _penetrated(kernel, weld, float(depth)) if left and depth else ():
+                if left:
+                    left = kernel.occ.cut(left, tool, removeTool=False)[0]
+                kernel.occ.remove(tool, recursive=True)
+        yield from left
+
+
+def _penetrated(kernel: Kernel, weld: Weld, depth: float) -> Iterator[list[Entity]]:
+    """Yield solids that hold all of the contact that is within `depth` of a welded edge."""
+    shares, inwards = np.linspace(0, 1, _STATIONS), {}
+    for edge in weld.edges:
+        points, tangents = kernel.on_curve(edge.curve, shares)
+        ways, sections = kernel.into(edge.contact, edge.curve, shares), []
+        inwards.update(zip(edge.ends, ways[[0, -1]], strict=True))
+        found = [
+            over_faces(kernel, weld.contacts, x, depth * y)
+            for x, y in zip(points, ways, strict=True)
+        ]
+        on_contact = all(miss < _TOLERANCE for _, miss in found)
+        for point, tangent, way, (root, _) in zip(points, tangents, ways, found, strict=True):
+            arm = across(root - point, tangent) if on_contact else depth * way
+            sections.append(_rectangle(point - arm / 5, point + arm, np.cross(tangent, arm) / 2))
+        yield swept.through(kernel.occ, np.array(sections))
+    for end, other in junctions(weld.edges).items():  # the root turns round a concave corner
+        if end.edge.curve < other.edge.curve and inwards[end] @ other.leaving < -0.01:
+            axis = unit(np.cross(inwards[end], inwards[other]))
+            blade = _rectangle(end.point + depth * inwards[end], end.point, depth / 2 * axis)
+            yield swept.turned(kernel.occ, blade, end.point, axis, end.turn(other))
+
+
+def _rectangle(start: Floats, stop: Floats, up: Floats) -> Floats:
+    return np.array([start + up, start - up, stop - up, stop + up])
+
+
+def _check(
+    kernel: Kernel, solids: Solids, body: int, on_rim: Sequence[Floats], slack: float
+) -> None:
+    """Refuse a bead that the kernel has not joined to both parts all along its rim."""
+    faces = [face for volume in solids.volumes(body) for face in kernel.below(3, volume)]
+    inner = [face for face in faces if not kernel.is_free(face)]
+    for point in on_rim:
+        if sum(kernel.distance(point, [face]) < slack + 10 * _TOLERANCE for face in inner) < 2:
+            raise _not_built(point)
+
+
+def _not_built(point: Floats) -> BadKeyError:
+    return BadKeyError(
+        f"cannot be built along the edge through {place(point.round(1))}. Try another leg, weld "
+        "only some edges, or draw this bead in the CAD program"
+    )

@@ -1,0 +1,22 @@
+"""A coarse mesh, with what the mesher knows of the parts that it came from."""
+
+from dataclasses import dataclass, field
+
+from gradsolve.geometry.parts import Assembly
+from gradsolve.mesh.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Meshed:
+    """A mesh whose faces are labelled. Only that of a CAD model has more."""
+
+    mesh: Mesh
+    assembly: Assembly | None = None
+    owners: dict[int, set[int]] = field(default_factory=dict)  # the bodies of each free face
+    notes: tuple[str, ...] = ()
+
+    @property
+    def moved(self) -> float:
+        """How far a face may lie from where it was drawn, mm, since gaps were closed."""
+        gaps = self.assembly.gaps if self.assembly else ()
+        return 3 * max((abs(gap.width) for gap in gaps if gap.closed), default=0.0)

@@ -1,0 +1,100 @@
+"""The parts of a CAD model and how they meet, as plain values."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from gradsolve.keys.rules import BadKeyError, show
+
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Part:
+    """One solid of the file, or the bead of an added fillet."""
+
+    number: int  # from 1, in the order of the file
+    name: str  # empty if the file gives none
+    bead: bool = False
+
+    def __str__(self) -> str:
+        unnamed = not self.name or self.name.startswith("Open CASCADE STEP translator")
+        return str(self.number) if unnamed else f'{self.number} "{self.name}"'
+
+
+@dataclass(frozen=True)
+class Touch:
+    """All faces that two bodies share, and that are alike fused or unfused."""
+
+    bodies: tuple[int, int]
+    state: str  # "fused" or "slit"
+    area: float  # mm²
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Faces of two bodies that nearly fit."""
+
+    bodies: tuple[int, int]
+    width: float  # mm: negative for an overlap
+    position: tuple[float, ...]  # mm, where it is widest
+    closed: bool = False
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """The parts of a model, their contacts, and the small gaps and overlaps between them."""
+
+    parts: tuple[Part, ...]
+    contacts: tuple[Touch, ...] = ()
+    gaps: tuple[Gap, ...] = ()
+
+    def pair(self, bodies: tuple[int, int]) -> str:
+        """Two bodies as a message names them."""
+        return " and ".join(str(self.parts[body - 1]) for body in bodies)
+
+
+def listed(items: Iterable[object], separator: str = ", ") -> str:
+    """Some items for a message. A long list is cut short, and says so."""
+    texts = list(map(str, items))
+    more = len(texts) - _MOST_LISTED
+    return separator.join(texts[:_MOST_LISTED] + [f"and {more} more"] * (more > 0))
+
+
+def matching(parts: Sequence[Part], wanted: Iterable[str | int]) -> list[int]:
+    """The numbers of the parts that some numbers or names mean. Each must mean at least one."""
+    numbers: list[int] = []
+    for each in wanted:
+        pattern = re.sub(r"(\\\*)+", ".*", re.escape(str(each).strip())).replace(r"\?", ".")
+        found = [
+            part.number
+            for part in parts
+            if (part.number == each if isinstance(each, int) else _is_called(part, pattern))
+        ]
+        if not found:
+            raise BadKeyError(f"has {show(each)}, which is no part. They are: {listed(parts)}")
+        numbers += found
+    return list(dict.fromkeys(numbers))
+
+
+def _is_called(part: Part, pattern: str) -> bool:
+    return bool(re.fullmatch(pattern, part.name.strip(), re.IGNORECASE))
+
+
+def pairs_meant(parts: Sequence[Part], bodies: Sequence[str | int]) -> set[tuple[int, int]]:
+    """The pairs of parts that two numbers or names mean, each with the lower number first."""
+    ones, others = (matching(parts, [each]) for each in bodies)
+    return {(min(a, b), max(a, b)) for a in ones for b in others if a != b}
+
+
+def pairs_across(one: set[int], other: set[int]) -> set[tuple[int, int]]:
+    """The pairs of bodies that meet at an inner face, from the bodies on its two sides."""
+    return {(min(a, b), max(a, b)) for a in one - other for b in other - one}
+
+
+def touching(wanted: set[tuple[int, int]], pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:
+    """Those of the wanted pairs that are among the `pairs` in contact. There must be one."""
+    if not wanted & pairs:
+        known = listed(f"[{a}, {b}]" for a, b in sorted(pairs))
+        raise BadKeyError(f"share no face. These bodies do: {known or 'none'}")
+    return wanted & pairs

@@ -1,0 +1,53 @@
+"""Put a case's loads on the faces of its mesh."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gradsolve.case.case import Case
+from gradsolve.case.faces import FaceLoad, Faces, Plane
+from gradsolve.case.load import Load
+from gradsolve.case.shape import Shape, Tubes
+from gradsolve.fem.loads import Bearing, Traction
+from gradsolve.geometry.meshed import Meshed
+from gradsolve.geometry.selection import choose
+from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.mesh.holes import holes
+from gradsolve.mesh.mesh import Mesh
+
+_ALONG_PIN = 0.01  # of its force: more is refused
+
+
+def tractions(meshed: Meshed, case: Case, shape: Shape, acting: Load) -> Iterator[Traction]:
+    """Yield the tractions of one load case. `shape` is the body as it was meshed."""
+    mesh, loaded = meshed.mesh, case.shape(acting)
+    ends = [(Faces(at=end.at), end) for end in loaded.ends if not mirrored_away(end.at, shape)]
+    for faces, end in ends:
+        yield Traction(choose(meshed, faces), np.array(end.constant), np.array(end.gradient))
+    if isinstance(loaded, Tubes):
+        brace = loaded.brace_end
+        chosen = choose(meshed, Faces(near=brace.near))
+        yield Traction(chosen, np.array(brace.constant), np.array(brace.gradient))
+    for name, load in case.face_loads.items():
+        if load in acting.edges + acting.faces:
+            with under(name):
+                yield from _on_faces(mesh, load, choose(meshed, load))
+
+
+def mirrored_away(plane: Plane, shape: Shape) -> bool:
+    """Whether a plane lies outside the part of the body that is solved."""
+    return plane.axis in shape.mirrors and plane.level < 0
+
+
+def _on_faces(mesh: Mesh, load: FaceLoad, faces: tuple[int, ...]) -> Iterator[Traction]:
+    force = np.array(load.force or [0.0] * mesh.dimension)
+    if not load.pin:
+        moment = np.array(load.moment or [0.0] * (2 * mesh.dimension - 3))
+        yield Traction.from_resultants(mesh, faces, force, moment, load.pressure or 0.0)
+        return
+    own = [hole for hole in holes(mesh) if set(hole.faces) & set(faces)]
+    if others := set(faces).difference(*(hole.faces for hole in own)):
+        raise BadKeyError(f"needs round holes, and number {min(others) + 1} is not one", "pin")
+    if any(abs(hole.axis @ force) > _ALONG_PIN * np.linalg.norm(force) for hole in own):
+        raise BadKeyError("must be square to the hole. Give the rest as a load of its own", "force")
+    yield from Bearing.on_holes(mesh, own, force)
