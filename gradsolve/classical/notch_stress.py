@@ -14,8 +14,8 @@ from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure
 from gradsolve.errors import ComputationError, InputError
 from gradsolve.fem.invariants import tensors
 from gradsolve.fem.solvers import Solver
-from gradsolve.geometry.model import build_model
 from gradsolve.geometry.coarse import coarse_mesh
+from gradsolve.geometry.model import build_model
 from gradsolve.geometry.rounding import rounded
 from gradsolve.mesh.grading import Grading
 from gradsolve.method import elastic_stress

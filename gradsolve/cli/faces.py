@@ -1,35 +1,70 @@
-"""List the faces of a CAD model, and draw them with their numbers."""
+"""List the parts, the contacts and the faces of a CAD model, and show how to choose each face."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gradsolve.case.load import Load
 from gradsolve.case.settings import Analysis, Material
-from gradsolve.cli.options import Outcome, add_outputs, check_outputs
+from gradsolve.case.shape import CadModel
+from gradsolve.cli.options import Outcome, add_case, add_outputs, case_of, check_outputs
+from gradsolve.errors import FileError
+from gradsolve.files import replacing
 from gradsolve.io.case_file import about
 from gradsolve.io.json import document, dumps
 from gradsolve.joints.solid.cad import MILLIMETRES, Cad
 
+if TYPE_CHECKING:
+    from gradsolve.geometry.faces import FaceList
+
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("model", type=Path, metavar="MODEL", help="a STEP or BREP file")
+    add_case(parser, "a STEP or BREP file; or a case file, to see its welds", "MODEL")
     parser.add_argument("--units", choices=MILLIMETRES, help="of a BREP file; mm by default")
-    add_outputs(parser, "plot")
+    add_outputs(parser, "plot", "report")
 
 
 def execute(options: Namespace) -> Outcome:
-    check_outputs(options)
-    with about(options.model):
-        model = Cad(file=options.model, units=options.units).shape(Load(), Material().length)
+    found = _of_case(options) if options.case.suffix.lower() == ".toml" else _of_file(options)
 
-        from gradsolve.geometry.faces import describe_faces
-        from gradsolve.report.plots.faces import draw_faces, list_faces
+    from gradsolve.report.html.pages import faces_page
+    from gradsolve.report.plots.faces import draw_faces
+    from gradsolve.report.text.assembly import assembly_tables, face_table
 
-        mesh, faces = describe_faces(model, Analysis().max_unknowns)
     if options.plot:
-        draw_faces(mesh).write(options.plot)
+        draw_faces(found.mesh).write(options.plot)
+    if options.report:
+        page = faces_page(found, options.case.name)
+        with replacing(options.report) as draft:
+            draft.write_text(page, encoding="utf-8", errors="replace")
     if options.json:
-        return dumps(document(faces=[asdict(face) for face in faces])), 0
-    hint = "" if options.plot else "\n\nAdd --plot faces.png to see them numbered."
-    return list_faces(faces).text() + hint, 0
+        faces, assembly = [asdict(face) for face in found.faces], asdict(found.assembly)
+        return dumps(document(faces=faces, assembly=assembly, notes=found.notes)), 0
+    tables = [table.text() for table in (*assembly_tables(found.assembly), face_table(found))]
+    hint = "Add --report faces.html to turn the model and point at them, or --plot faces.png."
+    return "\n\n".join(tables + [hint] * (not (options.plot or options.report))), 0
+
+
+def _of_file(options: Namespace) -> "FaceList":
+    check_outputs(options)
+    if options.set:
+        raise FileError(options.case, "has no keys for --set to change. Give a case file")
+    with about(options.case):
+        model = Cad(file=options.case, units=options.units).shape(Load(), Material().length)
+
+        from gradsolve.geometry.faces import describe_file
+
+        return describe_file(model, Analysis().max_unknowns)
+
+
+def _of_case(options: Namespace) -> "FaceList":
+    if options.units:
+        options.set = [*options.set, f"joint.units={options.units}"]
+    case = case_of(options)
+    if not (case.joint.loads and isinstance(model := case.shape(), CadModel)):
+        raise FileError(options.case, 'has no CAD model: its joint.type must be "cad"')
+
+    from gradsolve.geometry.faces import describe_faces
+
+    with about(options.case):
+        return describe_faces(model, case.analysis.max_unknowns)

@@ -1,4 +1,4 @@
-"""Join the solids of a user's file as the case says: close gaps, add fillets, and find the slits."""
+"""Join the solids of a user's file as its case says: close gaps, add fillets, find the slits."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -100,9 +100,9 @@ def _refuse_overlaps(kernel: Kernel, solids: Solids, assembly: Assembly) -> None
         if len(plain := [k for k in owners if not assembly.parts[k - 1].bead]) > 1:
             centre = place(round(x, 1) for x in kernel.occ.getCenterOfMass(3, volume))
             raise InputError(
-                f"bodies {assembly.pair((plain[0], plain[1]))} overlap around {centre} by more than "
-                "joint.fit_tolerance, so it is not known where they are unfused. Cut one by the "
-                "other in the CAD program, or raise that tolerance"
+                f"bodies {assembly.pair((plain[0], plain[1]))} overlap around {centre} by more "
+                "than joint.fit_tolerance, so it is not known where they are unfused. Cut one by "
+                "the other in the CAD program, or raise that tolerance"
             )
 
 

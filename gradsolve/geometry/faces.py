@@ -1,14 +1,22 @@
 """What a user needs to know of a CAD model's faces to choose among them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gradsolve.arrays import Floats
 from gradsolve.case.shape import CadModel
+from gradsolve.case.welds import AUTO
+from gradsolve.errors import InputError, MesherError
 from gradsolve.geometry.mesher import meshing
+from gradsolve.geometry.parts import Assembly
 from gradsolve.geometry.solid import with_slits_shut
+from gradsolve.mesh.holes import holes
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.surface import Surface
+
+_ON_FACE = 1e-3  # mm
+_MOST_DISTANCES = 500_000
 
 
 @dataclass(frozen=True)
@@ -18,26 +26,107 @@ class Face:
     number: int
     bodies: tuple[int, ...]
     area: float  # mm²
-    centroid: tuple[float, ...]
+    centroid: tuple[float, ...]  # it need not lie on the face
     plane: dict[str, float]  # as `at` takes it; empty if the face is in no such plane
+    near: tuple[float, ...]  # a point that chooses this face
+    diameter: float | None  # mm, of a hole
+    state: str  # "free"; or of a contact, "fused" or "slit"
 
 
-def describe_faces(model: CadModel, max_unknowns: int) -> tuple[Mesh, list[Face]]:
-    """A mesh to draw them from, and the faces."""
+@dataclass(frozen=True, eq=False)
+class FaceList:
+    """The faces and the parts of a model, with a mesh to draw them from."""
+
+    faces: list[Face]
+    assembly: Assembly
+    mesh: Mesh
+    notes: tuple[str, ...]
+
+
+def describe_file(model: CadModel, max_unknowns: int) -> FaceList:
+    """The faces of a model that has no case yet: with its beads found, or else as it is drawn."""
+    try:
+        found = describe_faces(replace(model, welds=AUTO), max_unknowns)
+        note = 'The parts are joined as welds = "auto" joins them.'
+    except (InputError, MesherError) as error:
+        found = describe_faces(model, max_unknowns)
+        note = (
+            f'The parts are as drawn, and all that touch are fused. With welds = "auto": {error}.'
+        )
+    return replace(found, notes=(note,) * (len(found.assembly.parts) > 1) + found.notes)
+
+
+def describe_faces(model: CadModel, max_unknowns: int) -> FaceList:
+    """The faces of a model, joined as its case says."""
     with meshing(model, max_unknowns) as wait:
         raw = wait()
-    mesh, faces = fused_mesh(raw), []
+    meshed, slits = with_slits_shut(model, raw)
+    mesh, faces = meshed.mesh, []
+    diameters = {face: float(f"{x.diameter:.4g}") for x in holes(mesh) for face in x.faces}
     for label in np.unique(raw.labels).tolist():
-        surface = Surface.of(mesh, (label,))
+        surface, inner = Surface.of(mesh, (label,)), label in raw.contacts
         flat = np.ptp(mesh.points[surface.nodes.ravel()], axis=0) < 1e-5
         centroid = (surface.centroid.round(5) + 0.0).tolist()
         faces.append(
             Face(
                 number=label + 1,
                 bodies=tuple(np.unique(raw.bodies[mesh.facets((label,))[0]]).tolist()),
-                area=surface.area / (2 if label in raw.contacts else 1),
+                area=surface.area / (2 if inner else 1),
                 centroid=tuple(centroid),
                 plane={"xyz"[axis]: centroid[axis] for axis in np.flatnonzero(flat)},
+                near=_point_on(mesh, surface),
+                diameter=diameters.get(label),
+                state="slit" if label in slits else "fused" if inner else "free",
             )
         )
-    return mesh, faces
+    assert meshed.assembly
+    return FaceList(faces, meshed.assembly, mesh, meshed.notes)
+
+
+def _point_on(mesh: Mesh, surface: Surface) -> tuple[float, ...]:
+    """A point well inside a face, with few digits: its centroid, if that will do."""
+    # A contact has each of its facets twice.
+    nodes = surface.nodes[np.unique(np.sort(surface.nodes), axis=0, return_index=True)[1]]
+    middles, counts = np.unique(nodes[:, 3:], return_counts=True)
+    middles = middles[counts == 1]
+    ends = mesh.edges[middles - mesh.vertex_count].ravel()
+    rim = mesh.points[np.column_stack([ends, middles.repeat(2)])]
+
+    points, normals = surface.points.reshape(-1, 3), surface.normals.reshape(-1, 3)
+    step = 1 + len(points) * len(rim) // _MOST_DISTANCES
+    points, normals = np.vstack([surface.centroid, points[::step]]), normals[::step]
+    clearances = _distances(points, rim)
+    row = 1 + clearances[1:].argmax()
+    normal = normals[row - 1]
+    flat = np.abs((points - points[0]) @ normal).max() < _ON_FACE
+    if (
+        flat
+        and clearances[0] > clearances[row] / 2
+        and _holds(mesh.points[nodes[:, :3]], points[0])
+    ):
+        row = 0
+    tried = (points[row].round(digits) + 0.0 for digits in range(12))
+    reach = min(clearances[row] / 4, 1.0)
+    return tuple(
+        next(
+            point
+            for point in tried
+            if np.linalg.norm(shift := point - points[row]) <= reach + 1e-9
+            and abs(shift @ normal) < _ON_FACE
+        ).tolist()
+    )
+
+
+def _distances(points: Floats, segments: Floats) -> Floats:
+    """From each point to the nearest of some segments, (segments, 2, 3). Infinite if none."""
+    arms, along = points[:, None] - segments[:, 0], segments[:, 1] - segments[:, 0]
+    shares = ((arms * along).sum(axis=2) / (along**2).sum(axis=1)).clip(0, 1)
+    gaps = np.linalg.norm(arms - shares[..., None] * along, axis=2)
+    return np.asarray(gaps.min(axis=1, initial=np.inf))
+
+
+def _holds(triangles: Floats, point: Floats) -> bool:
+    """Whether any triangle, (triangles, 3, 3), holds a point of its plane."""
+    arms = triangles - point
+    turns = np.cross(arms, np.roll(arms, 1, axis=1))
+    return bool((np.einsum("tki,ti->tk", turns, turns.sum(axis=1)) >= -1e-9).all(axis=1).any())

@@ -79,20 +79,23 @@ def roundings(
     runs = components(len(concave), *np.searchsorted(concave, np.reshape(pairs, (-1, 2))).T)
     for run in np.unique(runs):
         faces = tuple(np.array(concave)[runs == run].tolist())
-        ends = mesh.points[mesh.rim(faces)[:, [0, -1]]]
-        width = (
-            2
-            * Surface.of(mesh, faces).area
-            / (np.linalg.norm(np.diff(ends, axis=1), axis=2).sum() or 1)
-        )
-        # A blend is much longer than it is wide, so its rim is twice its length.
-        narrow = width**2 < Surface.of(mesh, faces).area / 8
-        found.append(("toe" if narrow and width * bends[faces[0]] < _BLEND else "rounding", faces))
+        is_blend = _width(mesh, faces) * bends[faces[0]] < _BLEND
+        found.append(("toe" if is_blend else "rounding", faces))
     counts = Counter[str]()
     for key, (feature, faces) in enumerate(found, start=1):
         counts[feature] += 1
         name = f"{'rounded toe' if feature == 'toe' else feature} {counts[feature]}"
         yield Notch(name, "surface", NONE - key, (1.0, 1.0, 1.0), feature, faces)
+
+
+def _width(mesh: Mesh, faces: tuple[int, ...]) -> float:
+    """The width, mm, of the rectangle with the area and the rim of some faces, if it is a strip.
+
+    Otherwise it is infinite.
+    """
+    area = Surface.of(mesh, faces).area
+    half = np.linalg.norm(np.diff(mesh.points[mesh.rim(faces)], axis=1), axis=2).sum() / 2
+    return float(half - math.sqrt(half**2 - 4 * area)) / 2 if half**2 > 8 * area else math.inf
 
 
 def _concavity(surface: Surface) -> float:

@@ -47,22 +47,25 @@ def measure(kernel: Kernel, volumes: list[int], reach: float) -> list[Fit]:
 
     fits = []
     for (body, face), box in zip(owners, boxes, strict=True):
-        for other_body, other in (owners[row] for row in meeting(boxes, box, reach)):
+        for row in meeting(boxes, box, reach):
+            other_body, other = owners[row]
             if other_body <= body:
                 continue
             one, two = flat(face), flat(other)
             if one is not None and two is not None and one @ two > _FACING:
                 continue
-            if 0 <= kernel.occ.getDistance(2, face, 2, other)[0] <= reach:
-                tried = [(face, other, x) for x in samples(face)]
-                tried += [(other, face, x) for x in samples(other)]
-                # Where narrow faces cross, no sample may lie on both.
-                centre = np.array([box[0], box[1], *kernel.boxes(2, [other])[0]])
-                tried.append((face, other, kernel.nearest(np.median(centre, axis=0), [face])))
-                rows = [row for each in tried if (row := _width(kernel, *each, reach, face))]
-                if rows:
-                    fits.append(Fit((body, other_body), *map(np.array, zip(*rows, strict=True))))
+            # Where narrow faces cross, no sample may lie on both.
+            middle = np.median([*box, *boxes[row]], axis=0)
+            tried = [(face, other, x) for x in _within(samples(face), boxes[row], reach)]
+            tried += [(other, face, x) for x in _within(samples(other), box, reach)]
+            tried.append((face, other, kernel.nearest(middle, [face])))
+            if rows := [found for each in tried if (found := _width(kernel, *each, reach, face))]:
+                fits.append(Fit((body, other_body), *map(np.array, zip(*rows, strict=True))))
     return fits
+
+
+def _within(points: Floats, box: Floats, reach: float) -> Floats:
+    return points[meeting(np.stack([points, points], axis=1), box, reach)]
 
 
 def _width(

@@ -16,7 +16,6 @@ from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.surface import Surface
 
 _IN_PLANE = 9e-4  # mm
-_MOST_DISTANCES = 2_000_000
 
 
 def choose(meshed: Meshed, faces: Faces, word: str = "") -> tuple[int, ...]:
@@ -38,23 +37,6 @@ def choose(meshed: Meshed, faces: Faces, word: str = "") -> tuple[int, ...]:
     else:
         labels = np.unique(mesh.faces[mesh.labelled_facets]).tolist()
     return tuple(dict.fromkeys(labels))
-
-
-def point_on(mesh: Mesh, label: int) -> tuple[float, ...]:
-    """A point that `near` takes for a face: well inside it, and with few digits."""
-    surface = Surface.of(mesh, (label,))
-    nodes, counts = np.unique(surface.nodes[:, 3:], return_counts=True)
-    rim = mesh.points[nodes[counts == 1]] if (counts == 1).any() else np.full((1, 3), 1e9)
-    rim = np.vstack([rim, mesh.points[mesh.rim((label,))].reshape(-1, 3)])
-    points = surface.points.reshape(-1, 3)
-    points = points[:: 1 + len(points) * len(rim) // _MOST_DISTANCES]
-    clearances = np.linalg.norm(points[:, None] - rim, axis=2).min(axis=1)
-    best = points[clearances.argmax()]
-    # Rounding must not carry it across the narrowest gap between two parts.
-    fewest = max(0, int(np.ceil(-np.log10(min(clearances.max(), 10) / 10))))
-    normal = surface.normals.reshape(-1, 3)[(surface.points.reshape(-1, 3) == best).all(1).argmax()]
-    tried = (best.round(digits) + 0.0 for digits in range(fewest, 12))
-    return tuple(next(x for x in tried if abs((x - best) @ normal) < _IN_PLANE).tolist())
 
 
 def _of_parts(meshed: Meshed, wanted: tuple[str | int, ...]) -> Mesh:

@@ -159,7 +159,9 @@ def spare_apexes(gmsh: Any) -> None:
     model, least = gmsh.model, dict[tuple[int, int], float]()
     for _, face in model.getEntities(2):
         curves = model.getAdjacencies(2, face)[1]
-        lengths = [0.0 if model.getType(1, x) == "Unknown" else model.occ.getMass(1, x) for x in curves]
+        lengths = [
+            0.0 if model.getType(1, x) == "Unknown" else model.occ.getMass(1, x) for x in curves
+        ]
         if min(lengths, default=1) < 1e-7 < max(lengths) and model.getType(2, face) != "Sphere":
             size = min(x for x in lengths if x > 1e-7) / 4
             ends = (point for curve in curves for point in model.getAdjacencies(1, curve)[1])

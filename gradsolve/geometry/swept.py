@@ -32,7 +32,7 @@ def is_exact(sections: Floats) -> bool:
 
 
 def turned(occ: Any, polygon: Floats, centre: Floats, axis: Floats, angle: float) -> list[Entity]:
-    """A polygon, turned about an axis. What lies beyond the axis from its first corner is left off."""
+    """A polygon, turned about an axis. Only the side of the axis with its first corner is kept."""
     outward = unit(across(polygon[0] - centre, axis))
     radii, kept = (polygon - centre) @ outward, []
     for k in range(len(polygon)):

@@ -17,6 +17,7 @@ from gradsolve.geometry.sizes import LARGEST, cosines_at, notch_sizes, set_sizes
 
 # Elements round a full circle. A user's model may have its peak on a curved face.
 _PER_TURN = {"built in": 7, "user's": 12}
+_SIZES = (1.0, 0.7, 0.45)  # factors on all sizes, tried until no element is inverted
 _LEAST_JACOBIAN = 0.1  # in an element, over that of the element with straight edges
 _UNKNOWNS_PER_AREA, _UNKNOWNS_PER_LENGTH = 15, 300  # at the least, in element sizes
 _SQUARE = 0.02  # radians, within which an angle is a multiple of 90°
@@ -62,7 +63,7 @@ def fill(gmsh: Any, joined: Joined, shape: Shape, max_unknowns: int) -> Tetrahed
     spare_apexes(gmsh)
     per_turn = _PER_TURN["built in" if isinstance(shape, Solid) else "user's"]
     failure = "its curved elements are inverted"
-    for finer in (1.0, 0.7, 0.45):
+    for finer in _SIZES:
         gmsh.option.setNumber("Mesh.MeshSizeMax", finer * LARGEST * thickness)
         gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", per_turn / finer)
         try:
@@ -75,7 +76,7 @@ def fill(gmsh: Any, joined: Joined, shape: Shape, max_unknowns: int) -> Tetrahed
                 _check_size(unknowns, max_unknowns, "its weld lines are long for its thickness")
             set_sizes(gmsh, sizes, finer, LARGEST * thickness)
             _generate(gmsh, optimise=True)
-            if _curve(gmsh):
+            if _curve(gmsh, last_try=finer == _SIZES[-1]):
                 return _collect(gmsh, joined, sides)
         except Exception as error:
             if not is_gmsh_error(error):
@@ -118,13 +119,20 @@ def _generate(gmsh: Any, optimise: bool) -> None:
         gmsh.model.mesh.optimize("Netgen")
 
 
-def _curve(gmsh: Any) -> bool:
+def _curve(gmsh: Any, last_try: bool) -> bool:
     """Make the mesh quadratic. Returns whether all its elements are sound."""
     mesh = gmsh.model.mesh
     mesh.setOrder(2)
     cells = mesh.getElementsByType(TETRAHEDRON[1])[0]
     if mesh.getElementQualities(cells, "minSJ").min() < _LEAST_JACOBIAN:
+        # The optimiser can take minutes to fail, where a finer mesh takes a second.
+        gmsh.option.setNumber("Mesh.HighOrderPassMax", 25 if last_try else 2)
+        gmsh.option.setNumber("Mesh.HighOrderIterMax", 100 if last_try else 15)
+        # An error that it raises inside its threads would end the process.
+        aborts = gmsh.option.getNumber("General.AbortOnError")
+        gmsh.option.setNumber("General.AbortOnError", 0)
         mesh.optimize("HighOrder")
+        gmsh.option.setNumber("General.AbortOnError", aborts)
     return bool(mesh.getElementQualities(cells, "minSJ").min() >= _LEAST_JACOBIAN / 2)
 
 

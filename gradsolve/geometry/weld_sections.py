@@ -114,8 +114,9 @@ class Sections:
         toe, miss = over_faces(kernel, faces, start, way)
         if max(miss, over_faces(kernel, faces, start, way / 2)[1]) > self._slack:
             raise BadKeyError(
-                f"does not fit at {place(start.round(1))}: its leg of {self.legs[side]:.4g} mm runs "
-                f"off the face near {place(toe.round(1))}. Make it smaller, or weld only some edges"
+                f"does not fit at {place(start.round(1))}: its leg of {self.legs[side]:.4g} mm "
+                f"runs off the face near {place(toe.round(1))}. Make it smaller, or weld only some "
+                "edges"
             )
         return toe
 

@@ -134,7 +134,7 @@ class Grading:
         return levels
 
     def level_at(self, point: Floats, notch_line: int) -> int:
-        """The level of the nearest vertex on a notch line, or on the surface if that is negative."""
+        """The level of the nearest vertex on a notch line, or on the surface for one below 0."""
         core, levels = self.core, self.vertex_levels
         if notch_line <= NONE:
             vertices = np.arange(core.vertex_count)

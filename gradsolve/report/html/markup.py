@@ -1,8 +1,9 @@
 """One HTML page that needs no other file. All text passes through `escape`."""
 
 import base64
+import hashlib
 import platform
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from html import escape
 from importlib.metadata import version
@@ -27,28 +28,44 @@ thead th { border-bottom: 1px solid #7b8591; }
 img { max-width: 100%; max-height: 46em; }
 pre { background: #f6f8fa; padding: .8em 1em; white-space: pre-wrap; }
 footer { margin-top: 2em; color: #5b6571; font-size: .85em; }
+.view { display: flex; flex-wrap: wrap; gap: 1em; }
+#view { flex: 1 1 34em; height: 36em; min-width: 0; border: 1px solid #dde3ea; }
+.view aside { flex: 0 1 19em; max-height: 42em; overflow-y: auto; font-size: .85em; }
+.view button { all: unset; color: #1f6fb2; cursor: pointer; }
+.view button:hover, .view button:focus { text-decoration: underline; }
+table + table { margin-top: 1em; }
 @page { margin: 16mm; }
-@media print { body { margin: 0; font-size: 10pt; }
+@media print { body { margin: 0; font-size: 10pt; } .view aside { display: none; }
                img, tr, pre, .warning { break-inside: avoid; } }
 """
 
 
-def page(title: str, top: str, sections: Iterable[tuple[str, str]]) -> str:
-    """A whole page. The top and the sections are HTML already; an empty section is left out."""
+def page(
+    title: str, top: str, sections: Iterable[tuple[str, str]], scripts: Sequence[str] = ()
+) -> str:
+    """A whole page. The top and the sections are HTML already; an empty section is left out.
+
+    The browser runs no program but the `scripts`, and fetches nothing.
+    """
     body = "\n".join(f"<h2>{escape(name)}</h2>\n{html}" for name, html in sections if html)
     versions = [f"Python {platform.python_version()}", *(f"{x} {version(x)}" for x in _LIBRARIES)]
+    hashes = (base64.b64encode(hashlib.sha256(x.encode()).digest()).decode() for x in scripts)
+    # plotly compiles its shaders' set-up from text.
+    allowed = " ".join(["; script-src 'unsafe-eval'", *(f"'sha256-{x}'" for x in hashes)])
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'" + allowed * bool(
+        scripts
+    )
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy"
-      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
 <title>{escape(title)}</title><style>{_STYLE}</style></head>
 <body><h1>{escape(title)}</h1>
 {top}
 {body}
 <footer>Written on {date.today()} by gradsolve {__version__},
 with {escape(", ".join(versions))}.</footer>
-</body></html>
+{"".join(f"<script>{script}</script>" for script in scripts)}</body></html>
 """
 
 

@@ -5,12 +5,16 @@ from typing import Any
 
 from gradsolve.assessment.findings import Findings
 from gradsolve.case.case import Case
+from gradsolve.geometry.faces import FaceList
+from gradsolve.geometry.parts import Assembly
 from gradsolve.io.toml import format_tables
 from gradsolve.keys.rules import as_text
+from gradsolve.report.html import views
 from gradsolve.report.html.markup import bullets, code, image, page
 from gradsolve.report.plots.joint_drawing import joint_drawing
 from gradsolve.report.plots.overview import overview
 from gradsolve.report.plots.style import Picture
+from gradsolve.report.text.assembly import assembly_tables, face_table
 from gradsolve.report.text.assessment import summarise
 from gradsolve.report.text.summary import Summary, percent, stress
 
@@ -22,7 +26,7 @@ def result_page(found: Findings) -> str:
         *_effective_stress(found, summary),
         *_closing(found.case),
     ]
-    return page(_title("Fatigue assessment", found.case), _top(summary), sections)
+    return page(_title("Fatigue assessment", found.case), _top(summary), sections, _scripts(found))
 
 
 def comparison_page(found: Findings, methods: Summary, chart: Picture) -> str:
@@ -37,7 +41,7 @@ def comparison_page(found: Findings, methods: Summary, chart: Picture) -> str:
         *_closing(found.case),
     ]
     top = summary.facts_html() + methods.warnings_html()
-    return page(_title("Methods compared", found.case), top, sections)
+    return page(_title("Methods compared", found.case), top, sections, _scripts(found))
 
 
 def sweep_page(case: Case, summary: Summary, chart: Picture) -> str:
@@ -54,6 +58,16 @@ def sweep_page(case: Case, summary: Summary, chart: Picture) -> str:
         ),
     ]
     return page(_title("Sweep", case), _top(summary), sections)
+
+
+def faces_page(found: FaceList, name: str) -> str:
+    faces = face_table(found)
+    sections = [
+        ("The model", views.faces_view(found)),
+        _parts(found.assembly),
+        ("Faces", faces.table_html()),
+    ]
+    return page(f"Faces: {name}", faces.notes_html(), sections, views.scripts())
 
 
 def weld_group_page(summary: Summary, drawing: Picture, tables: dict[str, Any]) -> str:
@@ -104,12 +118,24 @@ def _joint(case: Case, found: Findings | None = None) -> tuple[str, str]:
     return "The joint", image(drawing, "The joint, with its dimensions")
 
 
+def _parts(assembly: Assembly | None) -> tuple[str, str]:
+    tables = assembly_tables(assembly) if assembly else []
+    return "Parts and contacts", "".join(table.table_html() for table in tables)
+
+
+def _scripts(found: Findings) -> tuple[str, ...]:
+    return views.scripts() if found._final.mesh.dimension == 3 else ()
+
+
 def _effective_stress(found: Findings, summary: Summary) -> Iterator[tuple[str, str]]:
     yield (
         "Effective stress",
         image(overview(found), "The effective stress, its peak and the S-N band"),
     )
+    if found._final.mesh.dimension == 3:
+        yield "The solid, to turn and zoom", views.stress_view(found)
     yield "Sites", summary.table_html() + summary.notes_html()
+    yield _parts(found.assembly)
     steps = [
         (f"{each.unknowns:,}", stress(each.effective_stress_range), percent(each.error_estimate))
         for each in found.convergence

@@ -1,4 +1,4 @@
-"""The faces of a CAD model, listed and drawn with their numbers."""
+"""The faces of a CAD model, drawn with their numbers."""
 
 import numpy as np
 from matplotlib import colormaps
@@ -6,27 +6,10 @@ from matplotlib.axes import Axes
 from scipy.ndimage import distance_transform_edt, maximum_position
 
 from gradsolve.arrays import Floats
-from gradsolve.errors import place
-from gradsolve.geometry.faces import Face
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.report.plots.field_views import triad
 from gradsolve.report.plots.raster import QUARTERS, render
 from gradsolve.report.plots.style import INK, Picture, picture
-from gradsolve.report.text.summary import Summary
-
-
-def list_faces(faces: list[Face]) -> Summary:
-    rows = [
-        (
-            str(face.number),
-            " and ".join(map(str, face.bodies)) + (" touch" if len(face.bodies) > 1 else ""),
-            f"{face.area:.1f}",
-            place(round(x, 2) for x in face.centroid),
-            " ".join(f"at = {{ {axis} = {level:.10g} }}" for axis, level in face.plane.items()),
-        )
-        for face in faces
-    ]
-    return Summary([], ("Number", "Body", "Area, mm²", "Centroid, mm", "Plane"), rows, (0, 2))
 
 
 def draw_faces(mesh: Mesh) -> Picture:
@@ -49,7 +32,7 @@ def draw_view(axes: Axes, mesh: Mesh, eye: Floats) -> None:
     image[..., :3] *= 0.7 + 0.3 * view.light[..., None]
     image[seen < 0] = 1
     image[borders, :3] = 0.2
-    axes.imshow(image, origin="lower", extent=view.extent)
+    axes.imshow(image.clip(0, 1), origin="lower", extent=view.extent)
     axes.set_axis_off()
     triad(axes, view.axes)
 

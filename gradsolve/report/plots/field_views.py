@@ -89,16 +89,21 @@ def plane_field(axes: Axes, found: Findings, reach: float | None = None) -> None
             _label(axes, point, stress(site.effective_stress_range), side, site is found.peak)
 
 
+def towards_eye(found: Findings, points: Floats) -> Floats:
+    """The direction from which the peak is best seen, on a solid with these points."""
+    at = found._final.frame(found._final.peak_line)
+    outward = found.peak.position - (points.min(axis=0) + points.max(axis=0)) / 2
+    leaning = np.array([1e-3, -1e-3, 1e-3]) - at.bisector * (found.peak.kind != "root")
+    side = np.sign(leaning + 0.05 * outward / np.ptp(points, axis=0).max())
+    return np.asarray(side * [0.55, 0.75, 0.55])
+
+
 def solid_field(axes: Axes, found: Findings) -> None:
     """A shaded view from the side of the peak."""
     final, peak = found._final, np.array(found.peak.position)
     points, facets, faces, source = boundary(final)
     triangles = facets[:, QUARTERS].reshape(-1, 3)
-    at = final.frame(final.peak_line)
-    outward = peak - (points.min(axis=0) + points.max(axis=0)) / 2
-    leaning = np.array([1e-3, -1e-3, 1e-3]) - at.bisector * (found.peak.kind != "root")
-    side = np.sign(leaning + 0.05 * outward / np.ptp(points, axis=0).max())
-    view = render(points, triangles, side * [0.55, 0.75, 0.55], points)
+    view = render(points, triangles, towards_eye(found, points), points)
 
     values = (final.solution.effective[source][triangles[view.triangle]] * view.weights).sum(axis=2)
     image = colormaps[COLOURS](bands(found)(values))

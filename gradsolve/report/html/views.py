@@ -1,0 +1,127 @@
+"""Views of a solid that turn and zoom. This writes their data, and view.js draws it with plotly."""
+
+import base64
+import json
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints
+from gradsolve.assessment.findings import Findings
+from gradsolve.geometry.faces import FaceList
+from gradsolve.mesh.topology import equal_rows
+from gradsolve.report.plots.field_views import boundary, towards_eye
+from gradsolve.report.plots.raster import QUARTERS
+from gradsolve.report.plots.style import EFFECTIVE
+from gradsolve.report.text.assembly import ways_to_choose, what_it_is
+from gradsolve.report.text.summary import stress
+
+_MOST_TRIANGLES = 220_000  # about 6 MB of the page. Past it, the smallest facets are drawn flat
+_COLOURS = {
+    "parts": ("#b8c4d2", "#8fb3d9", "#a9cdb0", "#c9b8d8", "#9fcfd1", "#d6cfb4"),
+    "bead": "#f0a030",
+    "slit": "#d1342f",
+    "fused": "#2e9e5b",
+}
+
+
+def scripts() -> tuple[str, str]:
+    """The programs that a page with a view needs."""
+    from plotly.offline import get_plotlyjs
+
+    return get_plotlyjs(), (files(__package__) / "view.js").read_text(encoding="utf-8")
+
+
+def stress_view(found: Findings) -> str:
+    """The body coloured by its effective stress, with its sites marked and listed."""
+    points, facets, labels, source = boundary(found._final)
+    data = {
+        "skin": _skin(points, facets, np.nan_to_num(found._final.solution.effective[source])),
+        "edges": _edges(points, facets, labels),
+        "eye": towards_eye(found, points).tolist(),
+        "scale": {"title": EFFECTIVE, "top": found._final.ranges.peak or 1},
+        "sites": [site.position for site in found.sites],
+    }
+    buttons = (
+        f"<li><button>{escape(site.name)}"
+        + f", {site.feature}" * bool(site.feature and site.feature not in site.name)
+        + f": {stress(site.effective_stress_range)} MPa</button></li>"
+        for site in found.sites
+    )
+    panel = f"<p>Choose a site to go to it.</p><ol>{''.join(buttons)}</ol>"
+    return _view(data, "See through, to the roots", panel)
+
+
+def faces_view(found: FaceList) -> str:
+    """The parts in their colours. Pointing at a face shows how to choose it."""
+    mesh, parts = found.mesh, found.assembly.parts
+    cell, side = mesh.facets()
+    labels, facets = mesh.faces[cell, side], mesh.facet_nodes(cell, side)
+    once = np.unique(np.sort(facets), axis=0, return_index=True)[1]  # a contact has two sides
+    labels, facets = labels[once], facets[once]
+    rows = np.searchsorted([face.number for face in found.faces], labels + 1)
+    # Each face gets points of its own, so that a point tells which face it is on.
+    keys, own = np.unique(rows[:, None] * len(mesh.points) + facets, return_inverse=True)
+    (row, node), own = np.divmod(keys, len(mesh.points)), own.reshape(facets.shape)
+    inner = np.array([face.state != "free" for face in found.faces])[rows]
+    colours = [_COLOURS["bead"] if x.bead else _COLOURS["parts"][(x.number - 1) % 6] for x in parts]
+    data = {
+        "skin": _skin(mesh.points[node], own[~inner], row),
+        "contacts": _skin(mesh.points[node], own[inner], row) if inner.any() else None,
+        "edges": _edges(mesh.points, facets, labels),
+        "eye": [0.55, -0.75, 0.55],
+        "faces": [
+            {
+                "title": what_it_is(face, found.assembly),
+                "ways": ways_to_choose(face),
+                "colour": _COLOURS.get(face.state, colours[face.bodies[0] - 1]),
+            }
+            for face in found.faces
+        ],
+    }
+    panel = (
+        '<p id="face">Point at a face to see how to choose it.</p><pre id="ways" hidden></pre>'
+        "<p>Beads are orange. Among the contacts, slits are red and fused faces green.</p>"
+    )
+    return _view(data, "Show the contacts only" * bool(inner.any()), panel)
+
+
+def _view(data: dict[str, Any], inside: str, panel: str) -> str:
+    """The view, beside its `panel` of HTML. `inside` labels the box that shows what is hidden."""
+    box = f'<p><label><input type="checkbox" id="inside"> {inside}</label></p>' * bool(inside)
+    text = json.dumps(data, allow_nan=False).replace("<", r"\u003c")
+    return (
+        '<div class="view"><div id="view"><noscript>This view needs JavaScript.</noscript></div>'
+        "<aside><p>Drag to turn, scroll to zoom, and drag with the right button to move.</p>"
+        f'{box}{panel}</aside></div><script type="application/json" id="data">{text}</script>'
+    )
+
+
+def _skin(points: Floats, facets: Ints, values: Floats) -> dict[str, Any]:
+    """Quadratic facets as flat triangles, with a value at each point."""
+    sizes = np.ptp(points[facets[:, :3]], axis=1).max(axis=1)
+    curved, flat = np.split(
+        facets[np.argsort(-sizes)], [max(_MOST_TRIANGLES - len(facets), 0) // 3]
+    )
+    triangles = np.vstack([curved[:, QUARTERS].reshape(-1, 3), flat[:, :3]])
+    used, triangles = np.unique(triangles, return_inverse=True)
+    return {
+        "points": [_packed(axis, "<f4") for axis in points[used].T],
+        "triangles": [_packed(corner, "<u4") for corner in triangles.reshape(-1, 3).T],
+        "values": _packed(values[used], "<f4"),
+    }
+
+
+def _edges(points: Floats, facets: Ints, labels: Ints) -> list[str]:
+    """The lines between faces: x, y and z, with a NaN after each piece."""
+    pieces = facets[:, [[0, 3, 1], [1, 4, 2], [2, 5, 0]]].reshape(-1, 3)
+    one, other = equal_rows(pieces[:, 1:2])
+    border = pieces[one[labels[one // 3] != labels[other // 3]]]
+    lines = np.insert(points[border], 3, np.nan, axis=1).reshape(-1, 3)
+    return [_packed(axis, "<f4") for axis in lines.T]
+
+
+def _packed(values: Any, kind: str) -> str:
+    return base64.b64encode(np.asarray(values, kind).tobytes()).decode()
