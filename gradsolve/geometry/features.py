@@ -52,8 +52,8 @@ def _is_hidden(mesh: Mesh, nodes: Ints, outward: Floats) -> bool:
     """Whether material stands close before most of a notch line, as across a gap at a root."""
     rows = slice(None, None, 1 + len(nodes) // 8)
     points = mesh.points[nodes[rows], None] + _DEPTHS[:, None] * outward[rows, None]
-    inside = Probes.at(mesh, points.reshape(-1, 3)).inside.reshape(-1, len(_DEPTHS))
-    return bool(inside.any(axis=1).mean() > 0.5)
+    inside = Probes.at(mesh, points.reshape(-1, 3)).places.min(axis=1) > 0
+    return bool(inside.reshape(-1, len(_DEPTHS)).any(axis=1).mean() > 0.5)
 
 
 def roundings(

@@ -43,6 +43,19 @@ def is_gmsh_error(error: Exception) -> bool:
     return type(error) is Exception
 
 
+@contextmanager
+def errors_logged(gmsh: Any) -> Iterator[None]:
+    """Let an error stop the meshing without raising, so the caller must check what was meshed.
+
+    After raising, the mesher stays locked against another try. On its threads, it ends the process.
+    """
+    gmsh.option.setNumber("General.AbortOnError", 1)
+    try:
+        yield
+    finally:
+        gmsh.option.setNumber("General.AbortOnError", _OPTIONS["General.AbortOnError"])
+
+
 def import_gmsh() -> Any:
     """The gmsh module, or an error that names what it lacks."""
     try:

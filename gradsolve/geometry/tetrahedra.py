@@ -12,12 +12,14 @@ from gradsolve.errors import InputError, MesherError
 from gradsolve.geometry.assembling import Joined
 from gradsolve.geometry.gmsh_arrays import LINE, TETRAHEDRON, TRIANGLE, elements_of, points_of
 from gradsolve.geometry.parts import Assembly
-from gradsolve.geometry.session import is_gmsh_error
+from gradsolve.geometry.session import errors_logged, is_gmsh_error
 from gradsolve.geometry.sizes import LARGEST, cosines_at, notch_sizes, set_sizes, spare_apexes
 
 # Elements round a full circle. A user's model may have its peak on a curved face.
 _PER_TURN = {"built in": 7, "user's": 12}
-_SIZES = (1.0, 0.7, 0.45)  # factors on all sizes, tried until no element is inverted
+_FRONTAL, _ADAPT = 6, 1  # gmsh's meshers of faces. The slower second copes with curved strips
+# Each has a mesher and a factor on all sizes. They are tried until no element is inverted.
+_TRIES = ((_FRONTAL, 1.0), (_ADAPT, 1.0), (_ADAPT, 0.7), (_FRONTAL, 0.7), (_ADAPT, 0.45))
 _LEAST_JACOBIAN = 0.1  # in an element, over that of the element with straight edges
 _UNKNOWNS_PER_AREA, _UNKNOWNS_PER_LENGTH = 15, 300  # at the least, in element sizes
 _SQUARE = 0.02  # radians, within which an angle is a multiple of 90°
@@ -63,7 +65,8 @@ def fill(gmsh: Any, joined: Joined, shape: Shape, max_unknowns: int) -> Tetrahed
     spare_apexes(gmsh)
     per_turn = _PER_TURN["built in" if isinstance(shape, Solid) else "user's"]
     failure = "its curved elements are inverted"
-    for finer in _SIZES:
+    for algorithm, finer in _TRIES:
+        gmsh.option.setNumber("Mesh.Algorithm", algorithm)
         gmsh.option.setNumber("Mesh.MeshSizeMax", finer * LARGEST * thickness)
         gmsh.option.setNumber("Mesh.MeshSizeFromCurvature", per_turn / finer)
         try:
@@ -76,7 +79,7 @@ def fill(gmsh: Any, joined: Joined, shape: Shape, max_unknowns: int) -> Tetrahed
                 _check_size(unknowns, max_unknowns, "its weld lines are long for its thickness")
             set_sizes(gmsh, sizes, finer, LARGEST * thickness)
             _generate(gmsh, optimise=True)
-            if _curve(gmsh, last_try=finer == _SIZES[-1]):
+            if _curve(gmsh, last_try=(algorithm, finer) == _TRIES[-1]):
                 return _collect(gmsh, joined, sides)
         except Exception as error:
             if not is_gmsh_error(error):
@@ -111,7 +114,8 @@ def _check_size(unknowns: float, max_unknowns: int, cause: str) -> None:
 def _generate(gmsh: Any, optimise: bool) -> None:
     gmsh.model.mesh.clear()
     gmsh.option.setNumber("Mesh.Optimize", optimise)
-    gmsh.model.mesh.generate(3)
+    with errors_logged(gmsh):
+        gmsh.model.mesh.generate(3)
     for _, volume in gmsh.model.getEntities(3):
         if not len(gmsh.model.mesh.getElementsByType(TETRAHEDRON[0], volume)[0]):
             raise Exception("a solid could not be filled with elements")
@@ -128,11 +132,8 @@ def _curve(gmsh: Any, last_try: bool) -> bool:
         # The optimiser can take minutes to fail, where a finer mesh takes a second.
         gmsh.option.setNumber("Mesh.HighOrderPassMax", 25 if last_try else 2)
         gmsh.option.setNumber("Mesh.HighOrderIterMax", 100 if last_try else 15)
-        # An error that it raises inside its threads would end the process.
-        aborts = gmsh.option.getNumber("General.AbortOnError")
-        gmsh.option.setNumber("General.AbortOnError", 0)
-        mesh.optimize("HighOrder")
-        gmsh.option.setNumber("General.AbortOnError", aborts)
+        with errors_logged(gmsh):
+            mesh.optimize("HighOrder")
     return bool(mesh.getElementQualities(cells, "minSJ").min() >= _LEAST_JACOBIAN / 2)
 
 
