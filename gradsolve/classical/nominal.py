@@ -60,6 +60,13 @@ def _stress(site: NotchSite, at: Frame) -> Floats:
         x, y = np.abs(np.array([each.tip[:2] for each in site.stations])).max(axis=0)
         beam = membrane + load("in_plane_bending") * at.tip[0] / x + bending * at.tip[1] / y
         return np.asarray(beam * (_throat_ratio(joint) if kind == "root" else 1))
+    if isinstance(joint, joints.TubularJoint):
+        if kind == "root":
+            raise NotApplicableError("this weld's throat changes round the brace")
+        angle = math.radians(joint.angle)
+        fibre = np.array([at.tip[0] * math.sin(angle) - at.tip[2] * math.cos(angle), at.tip[1]])
+        x, y = fibre / np.linalg.norm(fibre)
+        return np.asarray(membrane + load("in_plane_bending") * x + bending * y)
     own = named_thickness(site) or t
     if kind != "root":
         if site.part not in ("", "plate"):

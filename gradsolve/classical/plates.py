@@ -84,11 +84,11 @@ def named_thickness(site: NotchSite) -> float | None:
 def plates_at(site: NotchSite, at: Frame) -> list[Plate]:
     """The plates that the flanks of a toe belong to, at one point of it.
 
-    A built-in joint's plates lie along the axes. In other geometry, the longer flank is the plate.
+    A built-in joint's flat plates lie along the axes. Elsewhere, the longer flank is the plate.
     """
     site.needs_toe()
     flanks = list(range(len(at.flanks)))
-    if site.case.joint.plates:
+    if site.case.joint.plates and not isinstance(site.case.joint, joints.TubularJoint):
         flanks = [max(flanks, key=lambda k: abs(at.normals[k][-1] ** 2 - 0.5))]
     found = []
     for away, normal in ((at.flanks[k], at.normals[k]) for k in flanks):

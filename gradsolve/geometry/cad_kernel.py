@@ -85,6 +85,15 @@ class Kernel:
         points = np.reshape(self.model.getValue(1, curve, along), (-1, 3))
         return points, np.array([unit(each) for each in tangents])
 
+    def evenly(self, curve: int, count: int) -> Floats:
+        """The shares of a curve's parameter at `count` points that are equally far apart."""
+        shares = np.linspace(0, 1, count)
+        if self.model.getType(1, curve) in ("Line", "Circle"):
+            return shares
+        fine = np.linspace(0, 1, 40 * count)
+        steps = np.linalg.norm(np.diff(self.on_curve(curve, fine)[0], axis=0), axis=1)
+        return np.asarray(np.interp(shares, np.append(0, steps.cumsum()) / steps.sum(), fine))
+
     def middle(self, curve: int) -> tuple[Floats, Floats]:
         (point,), (tangent,) = self.on_curve(curve, np.array([0.5]))
         return point, tangent

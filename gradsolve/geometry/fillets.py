@@ -10,7 +10,7 @@ from gradsolve.case.welds import Fillet
 from gradsolve.errors import place
 from gradsolve.geometry import swept
 from gradsolve.geometry.cad_kernel import Entity, Kernel, across, meeting, unit
-from gradsolve.geometry.rims import Edge, junctions
+from gradsolve.geometry.rims import Edge, End, junctions
 from gradsolve.geometry.session import is_gmsh_error
 from gradsolve.geometry.solids import Solids, share_faces
 from gradsolve.geometry.weld_sections import Sections, over_faces
@@ -21,6 +21,7 @@ from gradsolve.keys.rules import BadKeyError, under
 _OVERSIZE = 0.12
 _TOLERANCE = 1e-4  # mm
 _STATIONS = 25
+_CHECKED = np.array([0.5, 0.1, 0.3, 0.7, 0.9])  # along each edge, once the bead is built
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +43,17 @@ def add_welds(kernel: Kernel, solids: Solids, welds: Sequence[Weld], slack: floa
     kernel.set_tolerance(max(slack, _TOLERANCE))
     volumes, owners = [(3, tag) for tag in solids.bodies], list(solids.bodies.values())
     boxes, beads = kernel.boxes(3, solids.bodies), list[Entity]()
-    middles = [[kernel.middle(edge.curve)[0] for edge in weld.edges] for weld in welds]
-    for weld, on_rim in zip(welds, middles, strict=True):
+    rims = [
+        np.vstack([kernel.on_curve(x.curve, _CHECKED)[0] for x in each.edges]) for each in welds
+    ]
+    for weld, on_rim in zip(welds, rims, strict=True):
         with under(weld.key):
             sections = Sections(weld.edges, (weld.fillet.leg, weld.fillet.height), slack)
             try:
                 whole = _united(kernel, list(_pieces(kernel, weld.edges, sections)))
                 box = kernel.boxes(3, (tag for _, tag in whole))
                 near = {row for each in box for row in meeting(boxes, each, 1.0)}
-                bead = kernel.occ.cut(whole, [volumes[k] for k in sorted(near)], removeTool=False)[
-                    0
-                ]
+                bead = _outside(kernel, whole, [volumes[k] for k in sorted(near)])
             except Exception as error:
                 if not is_gmsh_error(error):
                     raise
@@ -60,7 +61,7 @@ def add_welds(kernel: Kernel, solids: Solids, welds: Sequence[Weld], slack: floa
         beads += bead
         owners += [[weld.body]] * len(bead)
     joined = share_faces(kernel, [*volumes, *beads, *_unfused(kernel, welds)], owners)
-    for weld, on_rim in zip(welds, middles, strict=True):
+    for weld, on_rim in zip(welds, rims, strict=True):
         with under(weld.key):
             _check(kernel, joined, weld.body, on_rim, slack)
     return replace(joined, slits=frozenset(x for x in joined.slits if not kernel.is_free(x)))
@@ -102,6 +103,16 @@ def _united(kernel: Kernel, pieces: Sequence[list[Entity]]) -> list[Entity]:
     return list(kernel.occ.fuse([first], others)[0]) if others else [first]
 
 
+def _outside(kernel: Kernel, bead: list[Entity], parts: list[Entity]) -> list[Entity]:
+    """What a bead has outside some parts.
+
+    Where faces meet at a fine angle, the kernel's cut can leave a piece that a second one takes.
+    """
+    for part in parts * 2:
+        bead = bead and kernel.occ.cut(bead, [part], removeTool=False)[0]
+    return bead
+
+
 def _unfused(kernel: Kernel, welds: Sequence[Weld]) -> Iterator[Entity]:
     """Yield copies of the contacts, less what the welds penetrate."""
     for contact in dict.fromkeys(face for weld in welds for face in weld.contacts):
@@ -119,8 +130,9 @@ def _unfused(kernel: Kernel, welds: Sequence[Weld]) -> Iterator[Entity]:
 
 def _penetrated(kernel: Kernel, weld: Weld, depth: float) -> Iterator[list[Entity]]:
     """Yield solids that hold all of the contact that is within `depth` of a welded edge."""
-    shares, inwards = np.linspace(0, 1, _STATIONS), {}
+    inwards: dict[End, Floats] = {}
     for edge in weld.edges:
+        shares = kernel.evenly(edge.curve, _STATIONS)
         points, tangents = kernel.on_curve(edge.curve, shares)
         ways, sections = kernel.into(edge.contact, edge.curve, shares), []
         inwards.update(zip(edge.ends, ways[[0, -1]], strict=True))
@@ -144,9 +156,7 @@ def _rectangle(start: Floats, stop: Floats, up: Floats) -> Floats:
     return np.array([start + up, start - up, stop - up, stop + up])
 
 
-def _check(
-    kernel: Kernel, solids: Solids, body: int, on_rim: Sequence[Floats], slack: float
-) -> None:
+def _check(kernel: Kernel, solids: Solids, body: int, on_rim: Floats, slack: float) -> None:
     """Refuse a bead that the kernel has not joined to both parts all along its rim."""
     faces = [face for volume in solids.volumes(body) for face in kernel.below(3, volume)]
     inner = [face for face in faces if not kernel.is_free(face)]
@@ -157,6 +167,6 @@ def _check(
 
 def _not_built(point: Floats) -> BadKeyError:
     return BadKeyError(
-        f"cannot be built along the edge through {place(point.round(1))}. Try another leg, weld "
-        "only some edges, or draw this bead in the CAD program"
+        f"cannot be built along the edge through {place(point.round(1))}. Try another leg. In a "
+        "CAD model, weld only some edges, or draw this bead"
     )

@@ -53,8 +53,8 @@ class Sections:
         kernel = edge.kernel
         tangents = kernel.on_curve(edge.curve, np.linspace(0, 1, 17))[1]
         bend = np.linalg.norm(np.diff(tangents, axis=0), axis=1).sum()
-        count = min(max(4, edge.length / min(self.legs) / 2, 6 * bend), _MOST_STATIONS / 2)
-        shares = np.linspace(0, 1, 2 * math.ceil(count) + 1)
+        count = min(max(4, edge.length / min(self.legs) / 2, 12 * bend), _MOST_STATIONS / 2)
+        shares = kernel.evenly(edge.curve, 2 * math.ceil(count) + 1)
         points, tangents = kernel.on_curve(edge.curve, shares)
         sections = np.repeat(points[:, None], 3, axis=1)
         sections[0, 1:], sections[-1, 1:] = (self._toes[end] for end in edge.ends)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from gradsolve.arrays import Floats
 from gradsolve.case.case import Case
-from gradsolve.case.shape import Bar, Dimension, Profile, Section, Solid
+from gradsolve.case.shape import Bar, Dimension, Profile, Section, Solid, Tubes
 from gradsolve.geometry.drawing import draw
 from gradsolve.joints import LongitudinalStiffener, RoundStiffener
 from gradsolve.report.plots.style import BLUE, GREY, INK, RED, STEEL, Picture, picture, plain
@@ -18,7 +18,7 @@ _WELD = "#b4bfcc"
 def joint_drawing(case: Case) -> Picture | None:
     """Draw a joint with its dimensions, and its unfused faces in red. None for a file's model."""
     shape = case.shape() if case.joint.loads else None
-    if not isinstance(shape, Section | Solid):
+    if not isinstance(shape, Section | Solid | Tubes):
         return None
     dimensions = case.joint.dimensions()
     views = list(dict.fromkeys(each.view for each in dimensions)) or ["xy"]
@@ -27,11 +27,12 @@ def joint_drawing(case: Case) -> Picture | None:
         panels = figure.subplots(*(1, len(views))[:: -1 if stacked else 1], squeeze=False)
         for view, axes in zip(views, panels.flat, strict=True):
             own = [each for each in dimensions if each.view == view]
-            window = (
-                _section(axes, shape, case, own)
-                if isinstance(shape, Section)
-                else _solid(axes, shape, view)
-            )
+            if isinstance(shape, Section):
+                window = _section(axes, shape, case, own)
+            elif isinstance(shape, Tubes):
+                window = _tubes(axes, shape, view)
+            else:
+                window = _solid(axes, shape, view)
             unit = 0.05 * np.ptp(window, axis=0).max()
             ends = [_dimension(axes, each, getattr(case.joint, each.key), unit) for each in own]
             seen = np.vstack([window, *ends])
@@ -91,6 +92,38 @@ def _solid(axes: Axes, solid: Solid, view: str) -> Floats:
             [-outer, -inner, np.nan, inner, outer], [foot.level] * 5, color=RED, linewidth=1.6
         )
     return np.vstack(outlines)
+
+
+def _tubes(axes: Axes, tubes: Tubes, view: str) -> Floats:
+    """Draw a section through the crowns, or one through the saddles of the joint as a T."""
+    (diameter, wall, length), (width, thickness, reach) = tubes.chord, tubes.brace
+    radius, leg, angle = diameter / 2, tubes.weld.leg, tubes.angle if view == "xz" else np.pi / 2
+    along = np.array([np.cos(angle), np.sin(angle)])
+    across, turn = along[::-1] * [1, -1], np.linspace(0, 2 * np.pi, 200)
+
+    def foot(offset: float) -> Floats:
+        """Where the line at this offset from the brace's axis meets the chord."""
+        if view == "yz":
+            return np.array([offset, np.sqrt(radius**2 - offset**2)])
+        return np.asarray(offset * across + along * (radius - offset * across[1]) / along[1])
+
+    circle = np.column_stack([np.cos(turn), np.sin(turn)])
+    ends = np.array([-1, 1, 1, -1]) * length / 2
+    walls = [np.column_stack([ends, x * np.repeat([radius, radius - wall], 2)]) for x in (1, -1)]
+    if view == "yz":
+        walls = [np.vstack([radius * circle, (radius - wall) * circle[::-1]])]
+    for side in (1, -1):
+        outer, inner = side * width / 2, side * (width / 2 - thickness)
+        tops = [reach * along + offset * across for offset in (inner, outer)]
+        walls.append(np.array([foot(outer), foot(inner), *tops]))
+        away = side * (foot(outer)[::-1] * [1, -1] / radius if view == "yz" else np.array([1, 0]))
+        bead = foot(outer) + np.array([0 * away, leg * away, tubes.weld.height * along])
+        axes.fill(*bead.T, facecolor=_WELD, edgecolor=INK, linewidth=0.6)
+        if not isinstance(fused := tubes.weld.penetration, str):
+            axes.plot(*np.transpose([foot(outer - side * fused), foot(inner)]), color=RED, zorder=3)
+    for outline in walls:
+        axes.fill(*outline.T, facecolor=STEEL, edgecolor=INK, linewidth=0.6)
+    return np.vstack(walls)
 
 
 def _corners(profile: Profile) -> Floats:
