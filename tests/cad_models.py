@@ -1,8 +1,12 @@
 """Small CAD models, built with gmsh when a test needs them."""
 
+import re
 from contextlib import contextmanager
 
 import gmsh
+
+import gradsolve as gs
+from gradsolve.geometry.faces import describe_faces
 
 
 @contextmanager
@@ -17,6 +21,33 @@ def written_to(path):
             gmsh.write(str(path))
     finally:
         gmsh.finalize()
+
+
+def saved(path, draw, *arguments, names=()):
+    """A file with what `draw` builds. In a STEP file, its parts can be given names."""
+    with written_to(path) as occ:
+        draw(occ, *arguments)
+    text = path.read_text()
+    for number, name in enumerate(names, start=1):
+        old = rf"'Open CASCADE STEP translator [\d.]+ \d+\.{number}'"
+        text = name.replace("'", "''").join("''").join(re.split(old, text))
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def faces_of(file, **keys):
+    """The faces and the parts of a model, as `gradsolve faces` finds them for a case."""
+    return describe_faces(gs.Cad(file=file, **keys).shape(gs.Load(), 0.2), 2_000_000)
+
+
+def pulled(file, half_length, analysis=None, **keys):
+    """The case of a model whose ends, at x = ±half_length, carry 100 MPa."""
+    ends = [{"at": {"x": side * half_length}, "pressure": -100} for side in (1, -1)]
+    return gs.Case(
+        joint=gs.Cad(file=file, **keys),
+        load=gs.Load(faces=ends),
+        analysis=analysis or gs.Analysis(),
+    )
 
 
 def polygon(occ, corners):
@@ -59,3 +90,26 @@ def bracket(occ):
         points = [occ.addPoint(side * x, -15, z) for x, z in ((5, 5), (12, 5), (5, 12))]
         lines = [occ.addLine(points[k - 1], points[k]) for k in range(3)]
         occ.extrude([(2, occ.addPlaneSurface([occ.addCurveLoop(lines)]))], 0, 30, 0)
+
+
+def gusset(occ, lift=0.0):
+    """A plate, a gusset along it and its two beads, which stand `lift` mm clear of the plate."""
+    occ.addBox(-150, -40, -10, 300, 80, 10)
+    occ.addBox(-50, -5, 0, 100, 10, 50)
+    for side in (1, -1):
+        corners = ((5, lift), (11, lift), (5, 6))
+        points = [occ.addPoint(-50, side * y, z) for y, z in corners]
+        lines = [occ.addLine(points[k - 1], points[k]) for k in range(3)]
+        occ.extrude([(2, occ.addPlaneSurface([occ.addCurveLoop(lines)]))], 100, 0, 0)
+
+
+def post(occ):
+    """The model of geometries/examples/post.step: a flat bar on a base, with no weld."""
+    occ.addBox(-45, -30, -15, 90, 60, 15)
+    occ.addBox(-20, -5, 0, 40, 10, 50)
+
+
+def tube(occ, radius, wall, *axis):
+    """`axis` is a point and a vector, as for a cylinder."""
+    outer, inner = ([(3, occ.addCylinder(*axis, r))] for r in (radius, radius - wall))
+    return occ.cut(outer, inner)[0]

@@ -1,7 +1,7 @@
 """python -m benchmarks.validation: rerun all reproductions, and rewrite docs/validation.md."""
 
 from benchmarks.timing import ROOT
-from benchmarks.validation import notches, plane_joints, published_series, solids
+from benchmarks.validation import notches, plane_joints, published_series, solids, tubular
 
 INTRODUCTION = """# Validation
 
@@ -19,6 +19,7 @@ SECTIONS = (
     published_series.table_two,
     published_series.collapse,
     solids.families,
+    tubular.hot_spots,
 )
 
 parts = [INTRODUCTION]

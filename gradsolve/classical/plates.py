@@ -84,11 +84,16 @@ def named_thickness(site: NotchSite) -> float | None:
 def plates_at(site: NotchSite, at: Frame) -> list[Plate]:
     """The plates that the flanks of a toe belong to, at one point of it.
 
-    A built-in joint's flat plates lie along the axes. Elsewhere, the longer flank is the plate.
+    A built-in joint's plates lie along the axes, or are its tubes' walls. In other geometry, the
+    longer flank is the plate.
     """
     site.needs_toe()
     flanks = list(range(len(at.flanks)))
-    if site.case.joint.plates and not isinstance(site.case.joint, joints.TubularJoint):
+    if isinstance(joint := site.case.joint, joints.TubularJoint):
+        slope = np.radians(joint.angle) * (site.part == "brace")
+        axis = np.array([np.cos(slope), 0, np.sin(slope)])
+        flanks = [int(np.argmax(at.normals @ (at.tip - (at.tip @ axis) * axis)))]
+    elif joint.plates:
         flanks = [max(flanks, key=lambda k: abs(at.normals[k][-1] ** 2 - 0.5))]
     found = []
     for away, normal in ((at.flanks[k], at.normals[k]) for k in flanks):
