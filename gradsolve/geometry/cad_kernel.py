@@ -103,7 +103,7 @@ class Kernel:
         points, tangents = self.on_curve(curve, np.append(shares, 0.5))
         ways = np.cross([self.normal(face, point) for point in points], tangents)
         gaps = [self.distance(points[-1] + side * _STEP * ways[-1], [face]) for side in (1, -1)]
-        return np.array([unit(way) for way in ways[:-1]]) * (1 if gaps[0] <= gaps[1] else -1)
+        return np.array([unit(way if gaps[0] <= gaps[1] else -way) for way in ways[:-1]])
 
     def from_middle(self, face: int, curve: int) -> Floats:
         """The direction `into` a face from the middle of its edge."""

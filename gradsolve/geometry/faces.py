@@ -96,7 +96,7 @@ def _point_on(mesh: Mesh, surface: Surface) -> tuple[float, ...]:
     step = 1 + len(points) * len(rim) // _MOST_DISTANCES
     points, normals = np.vstack([surface.centroid, points[::step]]), normals[::step]
     clearances = _distances(points, rim)
-    row = 1 + clearances[1:].argmax()
+    row = 1 + int(clearances[1:].argmax())
     normal = normals[row - 1]
     flat = np.abs((points - points[0]) @ normal).max() < _ON_FACE
     if (

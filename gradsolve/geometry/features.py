@@ -39,6 +39,7 @@ def toes_and_roots(
         bodies = {body for face in beside for body in meshed.owners.get(face, ())}
         angle = float(np.median(angles[middles]))
         outward = normals[np.searchsorted(nodes, middles).clip(max=len(nodes) - 1)]
+        feature: str | None
         if angle > _CREVICE or _is_hidden(mesh, middles, thickness * outward):
             feature = "root"
         elif beads:

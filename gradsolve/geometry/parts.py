@@ -92,6 +92,11 @@ def pairs_across(one: set[int], other: set[int]) -> set[tuple[int, int]]:
     return {(min(a, b), max(a, b)) for a in one - other for b in other - one}
 
 
+def pairs_overlapping(one: set[int], other: set[int]) -> set[tuple[int, int]]:
+    """The pairs of bodies in which the later one ends, at an inner face, inside the earlier one."""
+    return {(a, b) for a in one & other for b in one ^ other if a < b}
+
+
 def touching(wanted: set[tuple[int, int]], pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:
     """Those of the wanted pairs that are among the `pairs` in contact. There must be one."""
     if not wanted & pairs:

@@ -125,7 +125,7 @@ def chosen(edges: Sequence[Edge], points: Sequence[Sequence[float]], reach: floa
     kernel, nearest = edges[0].kernel, []
     for number, point in enumerate(points, start=1):
         gaps = np.array([kernel.distance(np.array(point), [edge.curve], 1) for edge in edges])
-        nearest.append(edges[gaps.argmin()])
+        nearest.append(edges[int(gaps.argmin())])
         if gaps.min() > reach:
             middle = place(kernel.middle(nearest[-1].curve)[0].round(2))
             problem = f"is {gaps.min():.3g} mm from any edge to weld. The nearest passes {middle}"

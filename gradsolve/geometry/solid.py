@@ -9,7 +9,7 @@ from gradsolve.case.shape import CadModel, Shape
 from gradsolve.errors import InputError, place
 from gradsolve.geometry.meshed import Meshed
 from gradsolve.geometry.notches import SQUARE
-from gradsolve.geometry.parts import Touch, listed, pairs_across
+from gradsolve.geometry.parts import Touch, listed, pairs_across, pairs_overlapping
 from gradsolve.geometry.selection import choose
 from gradsolve.geometry.tetrahedra import Tetrahedra
 from gradsolve.keys.rules import BadKeyError, under
@@ -51,7 +51,7 @@ def with_slits_shut(shape: Shape, raw: Tetrahedra) -> tuple[Meshed, tuple[int, .
                 slits += choose(Meshed(inner, raw.assembly), contact, "contact")
     areas: dict[tuple[tuple[int, int], str], float] = {}
     for label, sides in raw.contacts.items():
-        for pair in pairs_across(*sides):
+        for pair in pairs_across(*sides) | pairs_overlapping(*sides):
             key = pair, "slit" if label in slits else "fused"
             areas[key] = areas.get(key, 0.0) + Surface.of(mesh, (label,)).area / 2
     contacts = tuple(Touch(*key, round(areas[key], 3)) for key in sorted(areas))

@@ -27,7 +27,8 @@ class Result(Findings, Presented):
     peak, sites
         The site where the crack starts; and all sites, worst first. Each has a `name`, a `kind`, a
         `position` in mm, an `effective_stress_range` in MPa and a relative `error_estimate`.
-        It has `converged`, or else its value is only estimated.
+        It has `converged`, or else its value is only estimated. Its `feature` tells a toe from a
+        root in a CAD model too.
     life
         Cycles to failure: `design` for 97.7 % survival, and `median`. It may be `math.inf`.
     damage
@@ -40,6 +41,8 @@ class Result(Findings, Presented):
         Whether the peak is within its tolerance; the peak on each mesh; and the last mesh's size.
     warnings, notes, columns
         What needs your attention; what was assumed of the input; which of its columns were used.
+    assembly
+        Of a CAD model: its `parts`, their `contacts`, and the small `gaps` between them.
     fields
         The displacement and the stresses, on a scikit-fem basis.
     case

@@ -10,7 +10,7 @@ from gradsolve.geometry.coarse import coarse_mesh
 from gradsolve.geometry.model import build_model
 from tests import cad_models
 from tests.cad_models import faces_of, pulled, saved
-from tests.helpers import GEOMETRIES, peak
+from tests.helpers import GEOMETRIES, STORED, fingerprint, peak
 
 NAMES = ("Base plate", "PL 1/2 'gusset'", "Weld left", "Weld right")
 JOINED = {(1, 2): "slit", (1, 3): "fused", (1, 4): "fused", (2, 3): "fused", (2, 4): "fused"}
@@ -57,6 +57,13 @@ def test_gaps_and_overlaps_are_closed_at_no_cost(gussets, lift, welds):
     assert found.mesh.unknowns == pytest.approx(exact.mesh.unknowns, rel=0.15)
 
 
+def test_a_bead_that_is_drawn_deep_into_a_part_is_fused_to_it(tmp_path):
+    file = saved(tmp_path / "a.step", cad_models.gusset, -1.0)
+    found = faces_of(file, welds=[3, 4])
+    assert states(found.assembly) == JOINED
+    assert not list(about_joints(pulled(file, 150, welds=[3, 4]), found.assembly))
+
+
 def test_a_bore_that_no_shift_can_fit_is_closed_too(tmp_path):
     def sleeve(occ):
         occ.addCylinder(0, 0, 0, 0, 0, 60, 15)
@@ -81,6 +88,13 @@ def test_a_gap_that_stays_open_is_named(gussets, keys):
     warnings = " ".join(about_joints(case, faces_of(gussets[0.05], **keys).assembly))
     assert warnings.count("a gap of 0.05 mm between") == 2
     assert ("Raise joint.fit_tolerance" in warnings) == bool(keys)
+
+
+def test_a_stored_case_keeps_its_result_and_its_unfinished_sweeps():
+    """Both values are those of the first release."""
+    case = gs.read_case(STORED / "format-1" / "cad.toml")
+    assert peak(gs.assess(case)) == pytest.approx(100.75, rel=0.01)
+    assert fingerprint(case, {"load.faces[1].force[1]": [1, 2]}).startswith("0bc1c91240c6")
 
 
 def test_a_face_keeps_its_number_when_a_gap_is_closed(gussets):

@@ -5,7 +5,8 @@ import math
 from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Dimension, EndStress, Loop, Point, Section
-from gradsolve.joints.fillet import PENETRATION, SAME, check_penetration, unfused
+from gradsolve.case.welds import PENETRATION
+from gradsolve.joints.fillet import SAME, check_penetration, unfused
 from gradsolve.joints.plates import mirrored, run_on, site
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LARGEST, LENGTH, BadKeyError, number, whole
