@@ -89,7 +89,7 @@ def hot_spots():
         the corner. With legs of 3 mm, most of the difference on the chord under axial force is
         gone, and half of it under bending. The brace's stress depends less on the leg. Codes for
         tubes also put the points of extrapolation elsewhere, and have curves of their own.""",
-        """So the formulae are on the safe side for the chord, but not always for the brace. σ_eff
+        """Here the formulae are on the safe side for the chord, but not always for the brace. σ_eff
         is higher than the hot spot since it holds the toe's own notch, and it enters a higher
         curve: 151 MPa, against FAT 90 to 100.""",
     )

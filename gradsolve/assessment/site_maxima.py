@@ -34,9 +34,7 @@ class SiteMaximum:
 class SiteMaxima:
     """The maximum at each site of one solution, and the maxima that are artefacts."""
 
-    by_site: dict[
-        int, SiteMaximum
-    ]  # by notch line or rounding, and at SURFACE if the peak is there
+    by_site: dict[int, SiteMaximum]  # by notch line or rounding; and SURFACE, if it is the peak
     artefacts: dict[str, SiteMaximum]  # beside each idealised load or support, by its key
     zones: dict[str, Neighbourhood]  # where each of those disturbs the stress
     along_notches: Floats  # at each node of a notch: the largest σ_eff in reach of it
