@@ -31,6 +31,12 @@ def _closed_pipes_raise():
         signal.signal(signal.SIGPIPE, signal.SIG_IGN)
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _ctrl_c_arrives():
+    """A shell's background job ignores Ctrl-C, and so would the commands that its tests start."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 @pytest.fixture
 def in_clone(tmp_path, monkeypatch):
     """Work in an empty folder that has the gallery of cases."""
