@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gradsolve.arrays import Floats
+from gradsolve.arrays import Floats, Ints
 from gradsolve.fem.invariants import tensors
 from gradsolve.fem.stress import Stress
 from gradsolve.mesh.probes import Probes
@@ -39,10 +39,11 @@ class Body:
         """How far a ray from inside goes before it meets a free face. NaN if it meets none."""
         (origin,), (turn,) = self._mirrored(origin[None])
         direction, travelled = direction @ turn[: len(origin), : len(origin)], 0.0
-        corners, normals, duals, mirror = self._facets
+        pieces, normals, duals, mirror = self._facets
         for _ in range(_MOST_MIRRORS):
-            ahead = np.flatnonzero(normals @ direction > 1e-9)
-            arms = origin - corners[ahead]
+            near = self._near_line(origin, direction)
+            ahead = near[normals[near] @ direction > 1e-9]
+            arms = origin - pieces[ahead, 0]
             distances = -(arms * normals[ahead]).sum(axis=1) / (normals[ahead] @ direction)
             shares = np.einsum("fki,fi->fk", duals[ahead], arms + distances[:, None] * direction)
             hit = (
@@ -58,11 +59,26 @@ class Body:
             direction = direction - 2 * (direction @ normal) * normal
         return float("nan")
 
+    def _near_line(self, origin: Floats, direction: Floats) -> Ints:
+        """The flat pieces whose enclosing spheres a line passes through."""
+        centres, outside = self._spheres
+        unit = direction / np.linalg.norm(direction)
+        foot = origin - (origin @ unit) * unit
+        return np.flatnonzero(outside - centres @ (2 * foot) + foot @ foot <= (centres @ unit) ** 2)
+
+    @cached_property
+    def _spheres(self) -> tuple[Floats, Floats]:
+        """A sphere round each flat piece, with room for rounding: centre, and centre² − radius²."""
+        corners = self._facets[0]
+        centres = corners.mean(axis=1)
+        radii = 1.01 * np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
+        return centres, (centres**2).sum(axis=1) * (1 - 1e-12) - radii**2
+
     @cached_property
     def _facets(self) -> tuple[Floats, Floats, Floats, Floats]:
         """The boundary as flat pieces, for `reach`.
 
-        Each has a corner, a normal, the dual basis of its edges, and whether it is a mirror plane.
+        Each has corners, a normal, the dual basis of its edges, and whether it is a mirror plane.
         """
         mesh, pieces = self.mesh, _FLAT_PIECES[self.mesh.dimension]
         cell, side = mesh.facets()
@@ -76,7 +92,7 @@ class Body:
         ]
         duals = np.linalg.solve(arms @ arms.swapaxes(1, 2), arms)
         mirror = np.isin(mesh.faces[cell, side], self._symmetry).repeat(len(pieces))
-        return corners[:, 0], normals, duals, mirror
+        return corners, normals, duals, mirror
 
     def _folded(self, points: Floats) -> tuple[Probes, Floats]:
         points, turns = self._mirrored(points)
