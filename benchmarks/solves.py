@@ -49,7 +49,9 @@ def solve(given):
     solver, planning = timed(lambda: Solver(mesh))
     pull = Traction((FACES.index("load"),), 100 * np.eye(d)[0], np.zeros((d, d)))
     held = [Restraint((axis,), sliding=True) for axis in range(d)]
-    stress, elastic = timed(lambda: solver.elastic(STEEL, held)(solver.assembler.forces([pull])))
+    (stress,), elastic = timed(
+        lambda: solver.elastic(STEEL, held, solver.assembler.forces([pull])[None])
+    )
     signed, smoothing = timed(
         lambda: solver.smoothing(peer.C)(solver.assembler.source(stress, PRINCIPAL))
     )

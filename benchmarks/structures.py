@@ -1,21 +1,19 @@
 """Whole structures beside the first release, and the cost of ten times the length of weld."""
 
-import io
 import json
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks import structure_models as models
+from benchmarks.release import checked_out
 from benchmarks.timing import GRADSOLVE, ROOT, agree
 from tests.cad_models import written_to
 
-RELEASE = "4a398615c5d6684c791bfc3f2acdef7ea5ec2351"
 FLANGE = """[joint]
 type = "tube_flange"
 thickness = 10
@@ -105,14 +103,9 @@ def longer_weld(folder):
 
 
 def main(pairs=3):
-    with tempfile.TemporaryDirectory() as name:
+    with tempfile.TemporaryDirectory() as name, checked_out() as release:
         folder = Path(name)
-        release, flange = folder / "release", folder / "large-flange.toml"
-        archive = subprocess.run(
-            ["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True
-        )
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(release, filter="data")
+        flange = folder / "large-flange.toml"
         flange.write_text(FLANGE)
         boss = write_case(folder, "boss", models.boss)
         for source in (ROOT, release):  # compiles the kernels

@@ -19,9 +19,9 @@ def timed(job):
     return job(), time.perf_counter() - start
 
 
-def in_pairs(ours, theirs, pairs):
-    """The results and seconds of both, turn by turn, after one turn that warms the caches."""
-    turns = [(timed(ours), timed(theirs)) for _ in range(pairs + 1)][1:]
+def in_pairs(ours, theirs, pairs, warm=True):
+    """The results and seconds of both, turn by turn, after one turn to `warm` the caches."""
+    turns = [(timed(ours), timed(theirs)) for _ in range(pairs + warm)][warm:]
     return [turn[0] for turn in turns], [turn[1] for turn in turns]
 
 
@@ -32,7 +32,7 @@ def report(name, ours, theirs, target=""):
     print(
         f"{name:<44}{statistics.median(ours):8.3f} s against {statistics.median(theirs):7.3f} s: "
         f"{middle:5.2f} times the speed ({min(ratios):.2f} to {max(ratios):.2f}), "
-        f"{1 / middle:.2f} of the time. {target}",
+        f"{1 / middle:.2f} times the time. {target}",
         flush=True,
     )
 

@@ -69,10 +69,10 @@ def mesh_joint(loading: Loading) -> Model:
     return model
 
 
-def elastic_stress(loading: Loading, model: Model, solver: Solver) -> list[Stress]:
+def elastic_stress(loading: Loading, model: Model, solver: Solver) -> Sequence[Stress]:
     """Step 2. Solve ∇·σ = 0 with Hooke's law, for the stress under a unit of each channel."""
-    solve = solver.elastic(elasticity_of(loading.case), model.restraints)
-    return [solve(forces) for forces in nodal_forces(loading, model, solver)]
+    forces = nodal_forces(loading, model, solver)
+    return solver.elastic(elasticity_of(loading.case), model.restraints, forces)
 
 
 def nodal_forces(loading: Loading, model: Model, solver: Solver) -> Floats:
@@ -167,8 +167,8 @@ def solve_submodel(
         forces = model.recovered.forces(part.mesh, grading.coarse_cells(part.mesh))
     else:
         forces = nodal_forces(loading, model, solver)
-    law, loads = model.elasticity or elasticity_of(loading.case), zip(forces, moved, strict=True)
-    stress = solver.driven(law, model.restraints, part.cut, list(loads))
+    law = model.elasticity or elasticity_of(loading.case)
+    stress = solver.driven(law, model.restraints, forces, part.cut, np.array(moved))
     return effective_stress(loading.case, solver, stress)
 
 

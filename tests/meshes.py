@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import scipy.sparse
 import skfem
 
 from gradsolve.fem.invariants import principal_stresses
@@ -38,11 +39,19 @@ def box(dimension, divisions, curved=False):
     return replace(mesh, points=points, faces=faces)
 
 
+def whole(matrix):
+    """Both halves of one of our matrices, as SciPy's."""
+    pattern, halved = matrix.pattern, matrix.blocks.copy()
+    halved[pattern.starts[:-1]] /= 2
+    upper = scipy.sparse.bsr_array((halved, pattern.columns.copy(), pattern.starts)).tocsc()
+    return upper + upper.T
+
+
 def pulled(mesh):
     """The stress of a box that is clamped at one end, and pulled by 100 MPa at the other."""
     d, solver = mesh.dimension, Solver(mesh)
     pull = Traction((1,), 100 * np.eye(d)[0], np.zeros((d, d)))
-    return solver.elastic(STEEL, [Restraint((0,), False)])(solver.assembler.forces([pull]))
+    return solver.elastic(STEEL, [Restraint((0,), False)], solver.assembler.forces([pull])[None])[0]
 
 
 def smoothed(stress):

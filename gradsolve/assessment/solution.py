@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,6 +16,9 @@ from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity, Stress, mixed
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.weld_directions import WeldDirections
+from gradsolve.parallel.threads import in_turns
+
+_RANGES_AT_ONCE = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +65,13 @@ class Smoother:
 
     def __init__(
         self,
-        smooth: Callable[[Stress, Equivalent], Floats],
+        solve: Callable[[Floats], Floats],
+        source: Callable[[Stress, Equivalent], Floats],
         local: Equivalent,
         channels: Sequence[Stress],
     ) -> None:
-        self._smooth, self._local, self._channels = smooth, local, tuple(channels)
+        self._solve, self._source = solve, source
+        self._local, self._channels = local, tuple(channels)
         self._known: list[tuple[Floats, Floats]] = []  # load ranges, each with its σ_eff
 
     @classmethod
@@ -74,26 +79,36 @@ class Smoother:
         cls, solver: Solver, length: float, local: Equivalent, channels: Sequence[Stress]
     ) -> Smoother:
         """Factorise the matrix for the length c, mm. `local` gives σ_eq."""
-        solve = solver.smoothing(length)
-        return cls(lambda *source: solve(solver.assembler.source(*source)), local, channels)
+        return cls(solver.smoothing(length), solver.assembler.source, local, channels)
 
     def modes(self, directions: WeldDirections) -> tuple[Smoother, Smoother]:
         """The smoothers of the stress less its shear along the weld, and of that shear's size."""
         split = ModeSplit(directions)
 
-        def smooth(shear: bool, stress: Stress, local: Equivalent) -> Floats:
-            return self._smooth(split.part(stress, shear), local)
+        def source(shear: bool, stress: Stress, local: Equivalent) -> Floats:
+            return self._source(split.part(stress, shear), local)
 
-        normal = Smoother(partial(smooth, False), self._local, self._channels)
-        return normal, Smoother(partial(smooth, True), shear_size, self._channels)
+        normal = Smoother(self._solve, partial(source, False), self._local, self._channels)
+        return normal, Smoother(self._solve, partial(source, True), shear_size, self._channels)
 
     def signed(self, load_range: Floats) -> Floats:
         """σ_eff under a load range, (signs, nodes): a row for each sign, or one if they agree."""
-        return self._smooth(mixed(self._channels, load_range), self._local)
+        return next(self.each_signed([load_range]))
+
+    def each_signed(self, load_ranges: Sequence[Floats]) -> Iterator[Floats]:
+        """Yield the same for each load range. Several are solved at once, which is quicker."""
+
+        def source(load_range: Floats) -> Floats:
+            return self._source(mixed(self._channels, load_range), self._local)
+
+        for first in range(0, len(load_ranges), _RANGES_AT_ONCE):
+            jobs = [partial(source, each) for each in load_ranges[first : first + _RANGES_AT_ONCE]]
+            sources = np.array(in_turns(jobs))
+            yield from self._solve(np.concatenate(sources)).reshape(sources.shape)
 
     def solution(self, load_ranges: Floats) -> Solution:
         """Solve for the load's largest ranges, (load ranges, channels)."""
-        signed = np.array([self.signed(load_range) for load_range in load_ranges])
+        signed = np.array(list(self.each_signed(list(load_ranges))))
         self._known = list(zip(load_ranges, signed, strict=True))
         return Solution.of(self._channels, load_ranges, signed.reshape(-1, signed.shape[2]))
 
@@ -102,14 +117,16 @@ class Smoother:
 
         A multiple of a range that the last call solved is scaled, and not solved again.
         """
-        fields = np.empty((len(load_ranges), len(self._channels[0].mesh.points)))
-        for field, load_range in zip(fields, load_ranges, strict=True):
+        fields, new = np.empty((len(load_ranges), len(self._channels[0].mesh.points))), []
+        for row, load_range in enumerate(load_ranges):
             for other, signed in self._known:
                 multiple = load_range @ other / (other @ other or 1)
                 if np.abs(load_range - multiple * other).max() <= 1e-9 * np.abs(load_range).max():
-                    field[:] = abs(multiple) * signed.max(axis=0)
+                    fields[row] = abs(multiple) * signed.max(axis=0)
                     break
             else:
-                field[:] = self.signed(load_range).max(axis=0)
+                new.append(row)
+        for row, signed in zip(new, self.each_signed([load_ranges[k] for k in new]), strict=True):
+            fields[row] = signed.max(axis=0)
         self._known = list(zip(load_ranges, fields[:, None], strict=True))
         return fields

@@ -42,10 +42,7 @@ class FormAssembler(Assembler):
     stress = FormStress
 
     def stiffness(self, law: Elasticity) -> BlockMatrix:
-        mesh = self.mesh
-        bows = mesh.points[mesh.vertex_count :] - mesh.points[mesh.edges].mean(axis=1)
-        curved = np.linalg.norm(bows, axis=1) > 1e-9 * mesh.edge_lengths
-        degrees = np.where(curved[mesh.cell_edges].any(axis=1), 4, 2)
+        mesh, degrees = self.mesh, np.where(self.mesh.curved_cells, 4, 2)
         return self._matrix(
             forms.stiffness, mesh.dimension, degrees, lame=law.lame, shear=law.shear
         )
@@ -95,7 +92,8 @@ class FormAssembler(Assembler):
                 local = form.elemental(basis, **constants).tolocal()
                 local = local.reshape(len(cells), len(change), width, len(change), width)
                 local = np.einsum("cminj,ma,nb->cabij", local, change, change, optimize=True)
-                np.add.at(blocks, self.entries[cells], local)
+                upper = self.entries[cells] >= 0
+                np.add.at(blocks, self.entries[cells][upper], local[upper])
         return BlockMatrix(self.pattern, blocks)
 
 

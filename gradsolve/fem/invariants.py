@@ -7,6 +7,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats
 from gradsolve.parallel.kernels import helper, kernel
+from gradsolve.parallel.lanes import pointers
 
 # From stresses, (n, 6), to their equivalent stress for each sign of the load, (signs, n).
 Equivalent = Callable[[Floats], Floats]
@@ -31,34 +32,45 @@ def von_mises_stress(stress: Floats) -> Floats:
 
 def principal_stresses(stress: Floats) -> Floats:
     """The largest and the smallest principal stress of stresses (n, 6), as (2, n)."""
-    extremes = np.empty((2, len(stress)))
-    _principal(np.ascontiguousarray(stress), extremes)
+    extremes = largest_principal_stresses(stress)
+    extremes[1] *= -1
     return extremes
 
 
 def largest_principal_stresses(stress: Floats) -> Floats:
     """The largest principal stress of stresses (n, 6), and that of their negatives, as (2, n)."""
-    return np.asarray(principal_stresses(stress) * [[1], [-1]])
+    extremes = np.empty((2, len(stress)))
+    _principal(np.ascontiguousarray(stress.T, float), extremes)
+    return extremes
 
 
 @kernel
 def _principal(stress: Floats, extremes: Floats) -> None:
-    for k in range(len(stress)):
-        mean = (stress[k, 0] + stress[k, 1] + stress[k, 2]) / 3
-        xx, yy, zz = stress[k, 0] - mean, stress[k, 1] - mean, stress[k, 2] - mean
-        largest, smallest = _extreme_deviators(xx, yy, zz, stress[k, 3], stress[k, 4], stress[k, 5])
-        extremes[0, k], extremes[1, k] = mean + largest, mean + smallest
+    """The loop calls nothing and has no branch, so it is compiled for several stresses at once."""
+    n = stress.shape[1]
+    stress, extremes = pointers(stress, extremes)
+    for k in range(n):
+        mean = (stress[k] + stress[n + k] + stress[2 * n + k]) / 3
+        xx, yy, zz = stress[k] - mean, stress[n + k] - mean, stress[2 * n + k] - mean
+        xy, yz, xz = stress[3 * n + k], stress[4 * n + k], stress[5 * n + k]
+        scale = math.sqrt(((xx * xx + yy * yy + zz * zz) / 2 + xy * xy + yz * yz + xz * xz) / 3)
+        j3 = xx * (yy * zz - yz * yz) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
+        cosine = _cosine_of_a_third(j3 / (2 * scale * scale * scale + 1e-300))
+        sine = math.sqrt(3 * max(1 - cosine * cosine, 0.0))
+        # Mohr's circle keeps all digits, where the cubic loses half of them at a double root.
+        centre, radius = (xx + yy) / 2, math.sqrt((xx - yy) * (xx - yy) / 4 + xy * xy)
+        largest, smallest = 2 * scale * cosine, -scale * (cosine + sine)
+        above, below = max(centre + radius, zz), min(centre - radius, zz)
+        if (yz == 0) & (xz == 0):
+            largest, smallest = above, below
+        extremes[k], extremes[n + k] = mean + largest, -mean - smallest
 
 
 @helper
-def _extreme_deviators(
-    xx: float, yy: float, zz: float, xy: float, yz: float, xz: float
-) -> tuple[float, float]:
-    """The largest and the smallest eigenvalue of a stress deviator."""
-    if yz == 0 and xz == 0:
-        centre, radius = (xx + yy) / 2, math.sqrt(((xx - yy) / 2) ** 2 + xy**2)
-        return max(centre + radius, zz), min(centre - radius, zz)
-    scale = math.sqrt(((xx**2 + yy**2 + zz**2) / 2 + xy**2 + yz**2 + xz**2) / 3)
-    j3 = xx * (yy * zz - yz * yz) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
-    cosine = math.cos(math.acos(max(-1.0, min(1.0, j3 / (2 * scale**3 + 1e-300)))) / 3)
-    return 2 * scale * cosine, -scale * (cosine + math.sqrt(3 * (1 - cosine**2)))
+def _cosine_of_a_third(cosine: float) -> float:
+    """cos θ from cos 3θ. With s² = 1 + cos θ, 2s³ − 3s = √(1 + cos 3θ) has a simple root."""
+    root = math.sqrt(1 + max(-1.0, min(1.0, cosine)))
+    s = 1.227 + 0.134 * root
+    for _ in range(3):  # Newton's method, from within 0.5 %
+        s = (4 * s * s * s + root) / (6 * s * s - 3)
+    return s * s - 1

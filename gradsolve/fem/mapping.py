@@ -1,52 +1,76 @@
-"""From the reference element to a cell, inside kernels."""
+"""From the reference element to a cell, inside kernels, for one cell in each lane.
 
-from gradsolve.arrays import Floats, Ints
-from gradsolve.parallel.kernels import Size, helper
+A plane cell is taken as a slice of unit thickness, so that one compiled kernel serves both kinds.
+A matrix is a tuple of three rows, each a tuple of three.
+"""
+
+import numpy as np
+
+from gradsolve.arrays import Floats
+from gradsolve.parallel.kernels import helper, size
+from gradsolve.parallel.lanes import LANES, Lanes, Pointer, in_lanes
+
+CELLS = size(LANES)
+MOST_NODES = 10
+Row = tuple[Lanes, Lanes, Lanes]
+Matrix = tuple[Row, Row, Row]
+
+
+def in_space(gradients: Floats) -> Floats:
+    """Gradients (points, nodes, dimension) as the kernels take them, with three components."""
+    padded = np.zeros((*gradients.shape[:2], 3))
+    padded[..., : gradients.shape[2]] = gradients
+    return padded
 
 
 @helper
-def gather(points: Floats, cells: Ints, cell: int, edges: Ints, x: Floats, dims: Size) -> bool:
-    """Put a cell's nodes into `x`, relative to its first. Returns whether the cell is curved."""
-    d = len(dims)
-    for a in range((d + 1) * (d + 2) // 2):
-        for i in range(d):
-            x[a, i] = points[cells[cell, a], i] - points[cells[cell, 0], i]
-    curved = False
-    for edge in range(d * (d + 1) // 2):
-        bow = length = 0.0
-        for i in range(d):
-            one, other = x[edges[edge, 0], i], x[edges[edge, 1], i]
-            bow += (one + other - 2 * x[d + 1 + edge, i]) ** 2
-            length += (one - other) ** 2
-        curved |= bow > 1e-18 * length
-    return curved
+def gather(
+    values: Pointer, width: int, cells: Pointer, at: int, n: int, x: Pointer, lane: int
+) -> None:
+    """Put a field's values at the n nodes from `cells[at]` on, less the first, into a lane of `x`.
+
+    That is an array (nodes, 3, lanes).
+    """
+    origin = cells[at] * width
+    for a in range(n):
+        node, to = cells[at + a] * width, 3 * a * LANES + lane
+        x[to] = values[node] - values[origin]
+        x[to + LANES] = values[node + 1] - values[origin + 1]
+        x[to + 2 * LANES] = values[node + 2] - values[origin + 2] if width > 2 else 0.0
 
 
 @helper
-def invert_jacobian(x: Floats, gradients: Floats, point: int, inverse: Floats, dims: Size) -> float:
-    """Put ∂ξ/∂x at one tabulated point into `inverse`, (3, 3). Returns det ∂x/∂ξ."""
-    d = len(dims)
-    xx = xy = xz = yx = yy = yz = zx = zy = 0.0
-    zz = 1.0 if d == 2 else 0.0
-    for a in range((d + 1) * (d + 2) // 2):
-        p, q = gradients[point, a, 0], gradients[point, a, 1]
-        xx, xy = xx + x[a, 0] * p, xy + x[a, 0] * q
-        yx, yy = yx + x[a, 1] * p, yy + x[a, 1] * q
-        if d == 3:
-            r = gradients[point, a, 2]
-            xz, yz = xz + x[a, 0] * r, yz + x[a, 1] * r
-            zx, zy, zz = zx + x[a, 2] * p, zy + x[a, 2] * q, zz + x[a, 2] * r
-    determinant: float = (
-        xx * (yy * zz - yz * zy) + xy * (yz * zx - yx * zz) + xz * (yx * zy - yy * zx)
-    )
-    scale = 1 / determinant
-    inverse[0, 0] = (yy * zz - yz * zy) * scale
-    inverse[0, 1] = (xz * zy - xy * zz) * scale
-    inverse[0, 2] = (xy * yz - xz * yy) * scale
-    inverse[1, 0] = (yz * zx - yx * zz) * scale
-    inverse[1, 1] = (xx * zz - xz * zx) * scale
-    inverse[1, 2] = (xz * yx - xx * yz) * scale
-    inverse[2, 0] = (yx * zy - yy * zx) * scale
-    inverse[2, 1] = (xy * zx - xx * zy) * scale
-    inverse[2, 2] = (xx * yy - xy * yx) * scale
-    return determinant
+def gradient(gathered: Pointer, gradients: Pointer, point: int, n: int) -> Matrix:
+    """∂x/∂ξ of a gathered field at one tabulated point."""
+    x = in_lanes(gathered, CELLS)
+    xx = xy = xz = yx = yy = yz = zx = zy = zz = x[0]  # which is zero
+    for a in range(1, n):
+        at = 3 * (point * n + a)
+        p, q, r = gradients[at], gradients[at + 1], gradients[at + 2]
+        u, v, w = x[3 * a], x[3 * a + 1], x[3 * a + 2]
+        xx, xy, xz = xx + u * p, xy + u * q, xz + u * r
+        yx, yy, yz = yx + v * p, yy + v * q, yz + v * r
+        zx, zy, zz = zx + w * p, zy + w * q, zz + w * r
+    return (xx, xy, xz), (yx, yy, yz), (zx, zy, zz)
+
+
+@helper
+def inverted(jacobian: Matrix, plane: bool) -> tuple[Matrix, Lanes]:
+    """∂ξ/∂x and det ∂x/∂ξ."""
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = jacobian
+    zz += 1.0 if plane else 0.0
+    p, q, r = yy * zz - yz * zy, yz * zx - yx * zz, yx * zy - yy * zx
+    determinant = xx * p + xy * q + xz * r
+    s = 1.0 / determinant
+    return (
+        (p * s, (xz * zy - xy * zz) * s, (xy * yz - xz * yy) * s),
+        (q * s, (xx * zz - xz * zx) * s, (xz * yx - xx * yz) * s),
+        (r * s, (xy * zx - xx * zy) * s, (xx * yy - xy * yx) * s),
+    ), determinant
+
+
+@helper
+def times(row: Row, matrix: Matrix) -> Row:
+    """The product of a row and a matrix."""
+    (p, q, r), ((xx, xy, xz), (yx, yy, yz), (zx, zy, zz)) = row, matrix
+    return p * xx + q * yx + r * zx, p * xy + q * yy + r * zy, p * xz + q * yz + r * zz

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import skfem
+from scipy.sparse import triu
 
 from gradsolve.arrays import Floats, real_array
 from gradsolve.errors import ComputationError, InputError
@@ -63,15 +64,16 @@ def effective_stress(basis: Any, local: Any, length: float = 0.2) -> Floats:
         length = number(1e-12, 1e12, "mm")(length)
     used, effective = np.unique(basis.element_dofs), basis.zeros()
     matrix = forms.smoothing.assemble(basis, length=length)[used][:, used]
-    matrix = ((matrix + matrix.T) / 2).sorted_indices()  # rounding must not leave it lopsided
+    matrix = triu(matrix, format="csr").sorted_indices()
     pattern = Pattern(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
+    graph = pattern.graph()
     try:
         factor = Cholesky(
-            BlockMatrix(pattern, matrix.data[:, None, None]), plan(pattern, for_solid(pattern))
+            BlockMatrix(pattern, matrix.data[:, None, None]), plan(graph, for_solid(graph))
         )
     except ComputationError:
         raise InputError(
             "basis has a flat element, or too few quadrature points: raise its intorder"
         ) from None
-    effective[used] = factor.solve(forms.source.assemble(basis, local=local)[used])
+    effective[used] = factor.solve(forms.source.assemble(basis, local=local)[used, None])[:, 0]
     return np.asarray(effective)

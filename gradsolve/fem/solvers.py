@@ -1,7 +1,7 @@
 """The two problems of the method, on one mesh."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -18,12 +18,12 @@ from gradsolve.linalg.cholesky import Cholesky
 from gradsolve.linalg.conjugate_gradients import conjugate_gradients
 from gradsolve.linalg.elimination import Plan, plan
 from gradsolve.linalg.ordering import minimum_degree
-from gradsolve.linalg.sparse import BlockMatrix
+from gradsolve.linalg.right_hand_sides import solve_each
+from gradsolve.linalg.sparse import BlockMatrix, grouped
 from gradsolve.linalg.two_level import TwoLevel
 from gradsolve.mesh.elements import element
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.topology import components
-from gradsolve.parallel.threads import together
 
 # A plane mesh's factor grows faster than the mesh. Past this many unknowns it is kept in single
 # precision, and two or three steps of conjugate gradients win the digits back.
@@ -41,90 +41,72 @@ class Solver:
         self.assembler = (Assembler if assembly == "numba" else FormAssembler)(mesh)
 
     def elastic(
-        self, elasticity: Elasticity, restraints: Sequence[Restraint] = ()
-    ) -> Callable[[Floats], ElasticStress]:
-        """A function that solves linear elasticity for nodal forces, (nodes, dimension).
+        self, elasticity: Elasticity, restraints: Sequence[Restraint], forces: Floats
+    ) -> list[ElasticStress]:
+        """Solve linear elasticity for each set of nodal forces, (loads, nodes, dimension).
 
         On a plane mesh they may have a third column, of forces along the weld.
         """
-        mesh, d, constraints = self.mesh, self.mesh.dimension, hold(self.mesh, restraints)
-        in_space = self._held(self.assembler.stiffness(elasticity), constraints)
-
-        @cache
-        def along_z() -> Callable[[Floats], Floats]:
-            held = hold_along_z(mesh, restraints)
-            solve = self._held(self.assembler.antiplane_stiffness(elasticity), held)
-            return lambda forces: solve(balanced_along_z(held, forces))
-
-        def solve(forces: Floats) -> ElasticStress:
-            moved = in_space(balanced(mesh, constraints, forces[:, :d]))
-            if forces.shape[1] > d:
-                moved = np.hstack([moved, along_z()(forces[:, d:])])
-            return self.assembler.stress(mesh, moved, elasticity)
-
-        return solve
+        return self.driven(elasticity, restraints, forces, None, np.zeros(forces.shape))
 
     def driven(
         self,
         elasticity: Elasticity,
         restraints: Sequence[Restraint],
-        cut: Mask,
-        loads: Sequence[tuple[Floats, Floats]],
+        forces: Floats,
+        cut: Mask | None,
+        given: Floats,
     ) -> list[ElasticStress]:
-        """Solve a submodel. A load is the nodal forces, and displacements for the `cut`."""
+        """The same for a submodel, whose `cut` has the `given` displacements under each load."""
         mesh, d, held = self.mesh, self.mesh.dimension, hold(self.mesh, restraints, cut)
-        own = [(balanced(mesh, held, f[:, :d], checked=True), u[:, :d]) for f, u in loads]
-        moved = self._driven(self.assembler.stiffness(elasticity), held, cut, own)
-        if loads[0][0].shape[1] > d:
+        own = [balanced(mesh, held, each[:, :d], checked=cut is not None) for each in forces]
+        moved = self._moved(self.assembler.stiffness(elasticity), held, own, cut, given[..., :d])
+        if forces.shape[2] > d:
             held = hold_along_z(mesh, restraints, cut)
-            own = [(balanced_along_z(held, f[:, d:]), u[:, d:]) for f, u in loads]
-            along_z = self._driven(self.assembler.antiplane_stiffness(elasticity), held, cut, own)
-            moved = [np.hstack(both) for both in zip(moved, along_z, strict=True)]
+            own = [balanced_along_z(held, each[:, d:]) for each in forces]
+            stiffness = self.assembler.antiplane_stiffness(elasticity)
+            moved = np.dstack([moved, self._moved(stiffness, held, own, cut, given[..., d:])])
         return [self.assembler.stress(mesh, each, elasticity) for each in moved]
 
     def smoothing(self, length: float) -> Callable[[Floats], Floats]:
         """A function that solves u − c²∇²u = f with zero normal gradient, for rows of ∫ f v."""
-        inverse = self._inverse(self.assembler.smoothing(length))
+        mesh, inverse = self.mesh, self._inverse(self.assembler.smoothing(length))
 
-        def solve(source: Floats) -> Floats:
-            return nodal_values(self.mesh, inverse(loads_on_basis(self.mesh, source)))
+        def solve(sources: Floats) -> Floats:
+            loads = np.array([loads_on_basis(mesh, row) for row in sources])
+            return np.array([nodal_values(mesh, row) for row in solve_each(inverse, loads)])
 
-        return lambda sources: np.array(together([partial(solve, row) for row in sources]))
+        return solve
 
-    def _held(self, stiffness: BlockMatrix, held: Constraints) -> Callable[[Floats], Floats]:
-        """A function from balanced nodal forces to displacements."""
-        held.impose(stiffness)
-        mesh, inverse = self.mesh, self._inverse(stiffness)
-        return lambda load: nodal_values(mesh, inverse(held.project(loads_on_basis(mesh, load))))
-
-    def _driven(
+    def _moved(
         self,
         stiffness: BlockMatrix,
         held: Constraints,
-        cut: Mask,
-        loads: Sequence[tuple[Floats, Floats]],
-    ) -> list[Floats]:
-        """The displacements under each pair of balanced forces and displacements of the `cut`."""
-        mesh = self.mesh
-        given = [weights_of(mesh, moved) * cut[:, None] for _, moved in loads]
-        lifted = [(stiffness @ each.ravel()).reshape(each.shape) for each in given]
+        forces: Sequence[Floats],
+        cut: Mask | None,
+        given: Floats,
+    ) -> Floats:
+        """The displacements under each set of balanced forces, with those `given` at the `cut`."""
+        mesh, lifted = self.mesh, np.zeros(given.shape)
+        loads = np.array([loads_on_basis(mesh, each) for each in forces])
+        if cut is not None and cut.any():
+            lifted = np.array([weights_of(mesh, each) * cut[:, None] for each in given])
+            loads -= solve_each(stiffness.__matmul__, lifted)
         held.impose(stiffness)
-        inverse = self._inverse(stiffness)
-        return [
-            nodal_values(mesh, weights + inverse(held.project(loads_on_basis(mesh, forces) - lift)))
-            for (forces, _), weights, lift in zip(loads, given, lifted, strict=True)
-        ]
+        lifted += solve_each(self._inverse(stiffness), np.array(list(map(held.project, loads))))
+        return np.array([nodal_values(mesh, each) for each in lifted])
 
     def _inverse(self, matrix: BlockMatrix) -> Callable[[Floats], Floats]:
+        """A function that solves the matrix's equations, for a load (unknowns, lanes)."""
         if self.mesh.dimension == 3:
             return self._levels.inverse(matrix)
         if self.mesh.unknowns <= _LARGE:
             return Cholesky(matrix, self._plan).solve
-        rough = Cholesky(matrix, self._plan, np.float32).solve
+        rough = Cholesky(matrix, self._plan, single=True).solve
 
         def solve(load: Floats) -> Floats:
             try:
-                return conjugate_gradients(matrix, rough, load, np.zeros(load.size), _TIGHTER)
+                return conjugate_gradients(matrix, rough, load, np.zeros(load.shape), _TIGHTER)
             except ComputationError:  # a very slender body needs all the digits
                 return Cholesky(matrix, self._plan).solve(load)
 
@@ -141,12 +123,10 @@ class Solver:
         The node of an edge goes just before the earlier of its two ends.
         """
         mesh, pattern = self.mesh, self.assembler.pattern
-        vertices, _ = pattern.part(
-            0, mesh.vertex_count, np.arange(len(mesh.points)) < mesh.vertex_count
-        )
+        vertices = pattern.graph(0, np.zeros(mesh.vertex_count, int))
         turn = 2 * np.argsort(minimum_degree(vertices))
         turns = np.append(turn + 1, np.minimum(turn[mesh.edges[:, 0]], turn[mesh.edges[:, 1]]))
-        return plan(pattern, np.argsort(turns, kind="stable"))
+        return plan(pattern.graph(), grouped(turns, 2 * len(turn))[1])
 
 
 def _bundles(mesh: Mesh) -> Ints:
@@ -165,5 +145,5 @@ def load_kernels() -> None:
     """Solve one tetrahedron, so that the next solid finds its kernels loaded or compiled."""
     mesh = Mesh.from_cells(element(3).nodes[:, 1:], np.arange(10)[None])
     solver = Solver(mesh)
-    stress = solver.elastic(Elasticity(1, 0))(np.zeros_like(mesh.points))
+    (stress,) = solver.elastic(Elasticity(1, 0), (), np.zeros_like(mesh.points)[None])
     solver.smoothing(1)(solver.assembler.source(stress, principal_stresses))

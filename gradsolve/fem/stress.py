@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
-from gradsolve.fem.mapping import gather, invert_jacobian
+from gradsolve.fem.mapping import CELLS, MOST_NODES, gather, gradient, in_space, inverted, times
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.probes import Probes
 from gradsolve.mesh.submodels import Submodel
-from gradsolve.parallel.kernels import Size, kernel, size
+from gradsolve.parallel.kernels import kernel
+from gradsolve.parallel.lanes import LANES, in_lanes, pointers
 
 
 @dataclass(frozen=True)
@@ -89,23 +89,14 @@ class ElasticStress(Stress):
         self, shapes: Floats, gradients: Floats, cells: Ints | slice
     ) -> tuple[Floats, Floats]:
         mesh, law = self.mesh, self.elasticity
-        nodes = mesh.cells[cells]
-        stress = np.empty((len(nodes), len(gradients), 6))
-        determinants = np.empty(stress.shape[:2])
+        nodes = np.ascontiguousarray(mesh.cells[cells], np.int32)
+        found = np.empty((7, len(nodes), len(gradients)))
         _stress(
-            *(mesh.points, nodes, mesh.element.edges, gradients, self.values),
-            *(law.lame, law.shear, law.plane_stress, stress, determinants, size(mesh.dimension)),
+            *(np.ascontiguousarray(each, float) for each in (mesh.points, self.values)),
+            *(nodes, in_space(gradients), float(law.lame), float(law.shear), law.plane_stress),
+            *(found, *np.empty((3, MOST_NODES * 3 * LANES))),
         )
-        if self.values.shape[1] > mesh.dimension:
-            as_if_along_x = self._antiplane.evaluate(shapes, gradients, cells)[0]
-            stress[..., 4], stress[..., 5] = as_if_along_x[..., 3], as_if_along_x[..., 0] / 2
-        return stress, determinants
-
-    @cached_property
-    def _antiplane(self) -> "ElasticStress":
-        """The displacement along z, turned along x with λ = 0. Then σ_xx = 2τ_xz, σ_xy = τ_yz."""
-        moved = np.pad(self.values[:, 2:], ((0, 0), (0, 1)))
-        return ElasticStress(self.mesh, moved, Elasticity(2 * self.elasticity.shear, 0))
+        return found[:6].transpose(1, 2, 0), found[6]
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,48 +125,56 @@ class GivenStress(Stress):
 
 def mixed(stresses: Sequence[Stress], weights: Iterable[float]) -> Stress:
     """A weighted sum of stresses of one kind."""
-    parts = (weight * each.values for each, weight in zip(stresses, weights, strict=True))
-    return replace(stresses[0], values=np.asarray(sum(parts)))
+    total = np.zeros(stresses[0].values.shape)
+    for each, weight in zip(stresses, weights, strict=True):
+        if weight:
+            total += weight * each.values
+    return replace(stresses[0], values=total)
 
 
 @kernel
 def _stress(
     points: Floats,
-    cells: Ints,
-    edges: Ints,
-    gradients: Floats,
     displacement: Floats,
+    cells: Ints,
+    gradients: Floats,
     lame: float,
     shear: float,
     plane_stress: bool,
-    stress: Floats,
-    determinants: Floats,
-    dims: Size,
+    found: Floats,
+    x: Floats,
+    u: Floats,
+    results: Floats,
 ) -> None:
-    d = len(dims)
-    n = (d + 1) * (d + 2) // 2
-    x, u, inverse, h = np.empty((n, d)), np.empty((n, d)), np.empty((3, 3)), np.zeros((3, 3))
-    for cell in range(len(cells)):
-        curved = gather(points, cells, cell, edges, x, dims)
-        gather(displacement, cells, cell, edges, u, dims)
-        determinant = 0.0
-        for q in range(len(gradients)):
-            if curved or q == 0:
-                determinant = invert_jacobian(x, gradients, q, inverse, dims)
-            determinants[cell, q] = determinant
-            for i in range(d):
-                p = r = s = 0.0
-                for a in range(n):
-                    p += u[a, i] * gradients[q, a, 0]
-                    r += u[a, i] * gradients[q, a, 1]
-                    if d == 3:
-                        s += u[a, i] * gradients[q, a, 2]
-                for j in range(d):
-                    h[i, j] = p * inverse[0, j] + r * inverse[1, j] + s * inverse[2, j]
-            pressure = lame * (h[0, 0] + h[1, 1] + h[2, 2])
-            stress[cell, q, 0] = pressure + 2 * shear * h[0, 0]
-            stress[cell, q, 1] = pressure + 2 * shear * h[1, 1]
-            stress[cell, q, 2] = 0.0 if plane_stress else pressure + 2 * shear * h[2, 2]
-            stress[cell, q, 3] = shear * (h[0, 1] + h[1, 0])
-            stress[cell, q, 4] = shear * (h[1, 2] + h[2, 1])
-            stress[cell, q, 5] = shear * (h[0, 2] + h[2, 0])
+    """Fill `found`, (7, cells, points), with σ and det ∂x/∂ξ. The last three arrays are room."""
+    d, width, (count, n), places = (
+        points.shape[1],
+        displacement.shape[1],
+        cells.shape,
+        len(gradients),
+    )
+    points, displacement, cells, gradients = pointers(points, displacement, cells, gradients)
+    found, x, u, results = pointers(found, x, u, results)
+    stress = in_lanes(results, CELLS)
+    for first in range(0, count, LANES):
+        for lane in range(LANES):
+            at = min(first + lane, count - 1) * n
+            gather(points, d, cells, at, n, x, lane)
+            gather(displacement, width, cells, at, n, u, lane)
+        for q in range(places):
+            inverse, stress[6] = inverted(gradient(x, gradients, q, n), d == 2)
+            one, two, three = gradient(u, gradients, q, n)
+            xx, xy, xz = times(one, inverse)
+            yx, yy, yz = times(two, inverse)
+            zx, zy, zz = times(three, inverse)
+            pressure = lame * (xx + yy + zz)
+            stress[0], stress[1] = pressure + 2 * shear * xx, pressure + 2 * shear * yy
+            stress[2] = 0.0 if plane_stress else pressure + 2 * shear * zz
+            stress[3], stress[4], stress[5] = (
+                shear * (xy + yx),
+                shear * (yz + zy),
+                shear * (xz + zx),
+            )
+            for lane in range(min(LANES, count - first)):
+                for k in range(7):
+                    found[(k * count + first + lane) * places + q] = results[k * LANES + lane]

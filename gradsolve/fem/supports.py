@@ -11,7 +11,8 @@ from gradsolve.fem.loads import rotations
 from gradsolve.linalg.sparse import BlockMatrix
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.surface import nodal_normals
-from gradsolve.parallel.kernels import Size, kernel, size
+from gradsolve.parallel.kernels import kernel
+from gradsolve.parallel.lanes import pointers
 
 # Loads typed to four or five digits pass; a lever arm of 0.02 mm in 100 does not.
 BALANCE_TOLERANCE = 2e-4
@@ -42,41 +43,45 @@ class Constraints:
 
     def impose(self, matrix: BlockMatrix) -> None:
         """Turn K into Q K Q + k (1 − Q), which is symmetric and leaves held components zero."""
-        pattern, blocks = matrix.pattern, matrix.blocks
-        index = np.full(pattern.node_count, -1, dtype=np.int32)
+        pattern, blocks, w = matrix.pattern, matrix.blocks, matrix.width
+        index = np.full(pattern.node_count, len(self.nodes), dtype=np.int32)
         index[self.nodes] = np.arange(len(self.nodes))
-        counts = pattern.starts[self.nodes + 1] - pattern.starts[self.nodes]
-        rows = self.nodes.repeat(counts)
-        in_row = (
-            np.arange(len(rows)) + (pattern.starts[self.nodes + 1] - counts.cumsum())[index[rows]]
-        )
-        in_column = np.flatnonzero((index >= 0).take(pattern.columns))
-        diagonal = in_row[pattern.columns[in_row] == rows]
-        scale = np.einsum("nii->n", blocks[diagonal]) / matrix.width
-        sides = ((in_column, pattern.columns[in_column], False), (in_row, rows, True))
-        for entries, nodes, left in sides:
-            _project(blocks, entries, self.projectors, index[nodes], left, size(matrix.width))
-        held = np.eye(matrix.width) - self.projectors[index[pattern.columns[diagonal]]]
-        blocks[diagonal] += scale[:, None, None] * held
+        projectors = np.tile(np.eye(3), (len(self.nodes) + 1, 1, 1))
+        projectors[:-1, :w, :w] = self.projectors
+        diagonal = pattern.starts[self.nodes]
+        scale = np.einsum("nii->n", blocks[diagonal]) / w
+        _project(pattern.starts, pattern.columns, blocks, index, projectors, np.zeros((2, 3, 3)))
+        blocks[diagonal] += scale[:, None, None] * (np.eye(w) - self.projectors)
 
 
 @kernel
 def _project(
-    blocks: Floats, entries: Ints, projectors: Floats, chosen: Ints, left: bool, width: Size
+    starts: Ints, columns: Ints, blocks: Floats, index: Ints, projectors: Floats, room: Floats
 ) -> None:
-    w = len(width)
-    product = np.empty((w, w))
-    for n in range(len(entries)):
-        block, projector = blocks[entries[n]], projectors[chosen[n]]
-        first, second = (projector, block) if left else (block, projector)
-        for i in range(w):
-            for j in range(w):
-                product[i, j] = 0.0
-                for k in range(w):
-                    product[i, j] += first[i, k] * second[k, j]
-        for i in range(w):
-            for j in range(w):
-                block[i, j] = product[i, j]
+    """Multiply each block by its two nodes' projectors, which are 3 × 3. The last is for none."""
+    count, w, free = len(index), blocks.shape[1], len(projectors) - 1
+    starts, columns, blocks, index, projectors, room = pointers(
+        starts, columns, blocks, index, projectors, room
+    )
+    for row in range(count):
+        for entry in range(starts[row], starts[row + 1]):
+            left, right = index[row], index[columns[entry]]
+            if (left == free) & (right == free):
+                continue
+            for k in range(9):
+                if (k // 3 < w) & (k % 3 < w):
+                    room[k] = blocks[(entry * w + k // 3) * w + k % 3]
+            for k in range(9):
+                i, j = 9 * left + k - k % 3, k % 3
+                total = projectors[i] * room[j] + projectors[i + 1] * room[j + 3]
+                room[9 + k] = total + projectors[i + 2] * room[j + 6]
+            for k in range(9):
+                if (k // 3 < w) & (k % 3 < w):
+                    i, j = 9 + k - k % 3, 9 * right + k % 3
+                    total = room[i] * projectors[j] + room[i + 1] * projectors[j + 3]
+                    blocks[(entry * w + k // 3) * w + k % 3] = (
+                        total + room[i + 2] * projectors[j + 6]
+                    )
 
 
 def hold(mesh: Mesh, restraints: Iterable[Restraint], cut: Mask | None = None) -> Constraints:

@@ -1,4 +1,4 @@
-"""Preconditioned conjugate gradients."""
+"""Preconditioned conjugate gradients, for several right-hand sides in one pass."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,8 @@ import numpy as np
 from gradsolve.arrays import Floats
 from gradsolve.errors import ComputationError
 from gradsolve.linalg.sparse import BlockMatrix
-from gradsolve.parallel.kernels import kernel, summing_kernel
+from gradsolve.parallel.kernels import Size, kernel, size, summing_kernel
+from gradsolve.parallel.lanes import in_lanes, pointers
 
 # Of the residual in the preconditioner's norm: over the solution's energy norm, and over the first
 # residual. The second counts where a notch holds little of a large body's energy.
@@ -22,29 +23,31 @@ def conjugate_gradients(
     start: Floats,
     tighter: float = 1.0,
 ) -> Floats:
-    """The solution, in the shape of the load. Failure to converge is an error.
+    """The solution for a load (unknowns, lanes) of a size near 1. Not to converge is an error.
 
-    Each direction is made conjugate to the last one, so the preconditioner may be inexact.
+    Each direction is made conjugate to the last one, so the preconditioner may be inexact. A lane
+    stops when it has converged, so its solution does not depend on the others.
     """
-    scale = np.abs(load).max() or 1.0
-    solution, wanted = start / scale, load.ravel() / scale
-    residual = wanted - matrix @ solution
-    direction, product, curvature = np.zeros_like(wanted), np.zeros_like(wanted), 1.0
-    energy, first = abs(_dot(wanted, solution)), 0.0
+    solution, residual, ones = start.copy(), load - matrix @ start, np.ones(load.shape[1])
+    direction, product, curvature = np.zeros(load.shape), np.zeros(load.shape), ones
+    energy, first, going = np.abs(dot(load, solution)), None, ones > 0
     for _ in range(MOST_STEPS):
         correction = precondition(residual)
-        size = _dot(residual, correction)
-        first = first or abs(size)
-        if abs(size) * tighter**2 <= min(TOLERANCE**2 * energy, REDUCTION**2 * first):
-            return np.asarray(scale * solution.reshape(load.shape))
-        _combine(direction, -_dot(correction, product) / curvature, correction, 1.0)
+        left = dot(residual, correction)
+        first = np.abs(left) if first is None else first
+        allowed = np.minimum(TOLERANCE**2 * energy, REDUCTION**2 * first)
+        going &= ~(np.abs(left) * tighter**2 <= allowed)
+        if not going.any():
+            return solution
+        _update(direction, going * -dot(correction, product) / curvature, correction, ones)
         product = matrix @ direction
-        curvature = _dot(direction, product)
-        if not curvature > 0:
+        curvature = np.where(going, dot(direction, product), 1)
+        if not (curvature > 0).all():
             break
-        _combine(solution, 1.0, direction, size / curvature)
-        _combine(residual, 1.0, product, -size / curvature)
-        energy += size**2 / curvature
+        step = going * left / curvature
+        _update(solution, ones, direction, step)
+        _update(residual, ones, product, -step)
+        energy += step * left
     raise ComputationError(
         "the iterative solver did not converge. The mesh may have slivers, "
         "or a part of the body may hang on by too little"
@@ -52,15 +55,30 @@ def conjugate_gradients(
 
 
 # numpy would hand these to BLAS, whose threads then spin and starve ours.
+def dot(one: Floats, other: Floats) -> Floats:
+    """The scalar product of two vectors in each lane."""
+    totals = np.empty(one.shape[1])
+    _dot(one, other, totals, size(len(totals)))
+    return totals
+
+
+def _update(target: Floats, keep: Floats, other: Floats, add: Floats) -> None:
+    _combine(target, keep, other, add, size(len(keep)))
+
+
 @summing_kernel
-def _dot(one: Floats, other: Floats) -> float:
-    total = 0.0
-    for k in range(len(one)):
-        total += one[k] * other[k]
-    return total
+def _dot(one: Floats, other: Floats, totals: Floats, lanes: Size) -> None:
+    count, total = len(one), 0.0
+    one, other, totals = pointers(one, other, totals)
+    for k in range(count):
+        total += in_lanes(one, lanes)[k] * in_lanes(other, lanes)[k]
+    in_lanes(totals, lanes)[0] = total
 
 
 @kernel
-def _combine(target: Floats, keep: float, other: Floats, add: float) -> None:
-    for k in range(len(target)):
-        target[k] = keep * target[k] + add * other[k]
+def _combine(target: Floats, keep: Floats, other: Floats, add: Floats, lanes: Size) -> None:
+    count = len(target)
+    target, keep, other, add = pointers(target, keep, other, add)
+    kept, added, result = in_lanes(keep, lanes)[0], in_lanes(add, lanes)[0], in_lanes(target, lanes)
+    for k in range(count):
+        result[k] = kept * result[k] + added * in_lanes(other, lanes)[k]

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradsolve.arrays import Ints
-from gradsolve.linalg.sparse import Pattern
+from gradsolve.linalg.sparse import Graph
 from gradsolve.parallel.kernels import kernel
+from gradsolve.parallel.lanes import pointers
 from gradsolve.parallel.threads import thread_count
 
 _SMALLEST_SHARED = 30_000  # entries of the factor; fewer are not worth a second thread
@@ -21,25 +22,25 @@ _SMALLEST_SHARED = 30_000  # entries of the factor; fewer are not worth a second
 class Plan:
     """A *front* eliminates a run of nodes. Its rows are those nodes, then all that they touch."""
 
-    order: Ints  # the node that is eliminated at each step
-    steps: Ints  # the step of each node
+    graph: Graph
+    steps: Ints  # at which each node is eliminated
     first_steps: Ints  # of each front, and the end of the last
     first_rows: Ints
-    rows: Ints  # as steps, rising within each front
+    rows: Ints  # as nodes, by their steps within each front
     first_entries: Ints  # of each front in the factor, in blocks
-    children: Ints  # (2, fronts): each front's first child and next sibling, or -1
+    children: Ints  # (fronts, 2): each front's first child and next sibling, or -1
     slots: Ints  # where each front leaves its update for its parent, in blocks
     stack: int  # the size of all slots together
     branches: tuple[Ints, ...]  # runs of fronts that need nothing from each other
     trunk: Ints  # the fronts that come after all branches
 
 
-def plan(pattern: Pattern, order: Ints) -> Plan:
+def plan(graph: Graph, order: Ints) -> Plan:
     """Eliminate the nodes in that order, or in one that gives the same factor."""
-    count, graph = pattern.node_count, (pattern.starts, pattern.columns)
+    count, links = graph.node_count, (graph.starts, graph.neighbours)
     order, steps = order.astype(np.int32), _inverse(order)
     parents, heights, work = (np.empty(count, np.int32) for _ in range(3))
-    _tree(*graph, order, steps, parents, heights, work)
+    _tree(*links, order, steps, parents, heights, work)
     later = np.full(count + 1, -1, np.int32)
     _postorder(parents, np.ones(count + 1, np.int32), later, work)
     moved = _inverse(later[:-1])
@@ -53,17 +54,17 @@ def plan(pattern: Pattern, order: Ints) -> Plan:
     above, own, rest = front_of[parents[last]], np.diff(first_steps), heights[last].astype(int) - 1
     first_rows = np.append(0, np.cumsum(own + rest))
     rows = np.empty(first_rows[-1], np.int32)
-    _list_rows(*graph, order, steps, front_of, above, first_rows.copy(), rows, work)
+    _list_rows(*links, order, steps, front_of, above, first_rows.copy(), rows, work)
 
     entries = own * rest + own.astype(int) * (own + 1) // 2
     owner = _share_out(above, entries)
-    children, slots = np.full((2, len(own)), -1, np.int32), np.empty(len(own), int)
+    children, slots = np.full((len(own), 2), -1, np.int32), np.empty(len(own), int)
     runs = [np.flatnonzero(owner == job) for job in range(-1, owner.max() + 1)]
     stack = 0
     for run in runs:
         stack = _stack_up(run, above, rest, stack, slots, children, np.full(len(own), -1))
     return Plan(
-        *(order, steps, first_steps, first_rows, rows, np.append(0, entries.cumsum())),
+        *(graph, steps, first_steps, first_rows, rows, np.append(0, entries.cumsum())),
         *(children, slots, stack, tuple(runs[1:]), runs[0]),
     )
 
@@ -98,7 +99,10 @@ def _tree(
     starts: Ints, columns: Ints, order: Ints, steps: Ints, parents: Ints, heights: Ints, seen: Ints
 ) -> None:
     """The elimination tree, and the number of entries in each column of the factor."""
-    for step in range(len(order)):
+    count = len(order)
+    starts, columns, order, steps = pointers(starts, columns, order, steps)
+    parents, heights, seen = pointers(parents, heights, seen)
+    for step in range(count):
         parents[step], heights[step], seen[step] = -1, 1, step
         for entry in range(starts[order[step]], starts[order[step] + 1]):
             column = steps[columns[entry]]
@@ -152,14 +156,17 @@ def _list_rows(
     rows: Ints,
     seen: Ints,
 ) -> None:
-    for step in range(len(order)):
+    count = len(order)
+    starts, columns, order, steps, front_of = pointers(starts, columns, order, steps, front_of)
+    above, free, rows, seen = pointers(above, free, rows, seen)
+    for step in range(count):
         home = front_of[step]
-        rows[free[home]], seen[home] = step, step
+        rows[free[home]], seen[home] = order[step], step
         free[home] += 1
         for entry in range(starts[order[step]], starts[order[step] + 1]):
             front = front_of[steps[columns[entry]]]
             while front < home and seen[front] != step:
-                rows[free[front]], seen[front] = step, step
+                rows[free[front]], seen[front] = order[step], step
                 free[front] += 1
                 front = above[front]
 
@@ -197,7 +204,7 @@ def _stack_up(
         end = max(end, top)
         parent = parents[front]
         if parent >= 0:
-            children[1, front], children[0, parent] = children[0, parent], front
+            children[front, 1], children[parent, 0] = children[parent, 0], front
             if lowest[parent] < 0:
                 lowest[parent] = slots[front]
     return end

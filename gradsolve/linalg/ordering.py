@@ -9,42 +9,42 @@ from contextlib import suppress
 import numpy as np
 
 from gradsolve.arrays import Ints
-from gradsolve.linalg.sparse import Pattern
+from gradsolve.linalg.sparse import Graph
 
 _MANY_NODES = 12_000  # nested dissection pays from here on
 
 
-def minimum_degree(pattern: Pattern) -> Ints:
+def minimum_degree(graph: Graph) -> Ints:
     """An order that is quick to find."""
     try:
-        return _by_amd(pattern)
+        return _by_amd(graph)
     except ImportError:
-        return _by_metis(pattern)
+        return _by_metis(graph)
 
 
-def for_solid(pattern: Pattern) -> Ints:
-    """Nested dissection, which is slower to find but sparser, if the pattern is large."""
-    if pattern.node_count > _MANY_NODES:
+def for_solid(graph: Graph) -> Ints:
+    """Nested dissection, which is slower to find but sparser, if the graph is large."""
+    if graph.node_count > _MANY_NODES:
         with suppress(ImportError):
-            return _by_metis(pattern)
-    return minimum_degree(pattern)
+            return _by_metis(graph)
+    return minimum_degree(graph)
 
 
-def _by_amd(pattern: Pattern) -> Ints:
+def _by_amd(graph: Graph) -> Ints:
     import cvxopt.amd
 
-    count = pattern.node_count
-    columns = np.repeat(np.arange(count), np.diff(pattern.starts))
-    lower = pattern.columns >= columns
+    count = graph.node_count
+    columns = np.repeat(np.arange(count), np.diff(graph.starts))
+    lower = graph.neighbours >= columns
     # C's int is the one integer type that cvxopt takes from numpy on every system.
-    indices = (cvxopt.matrix(each[lower].astype(np.intc)) for each in (pattern.columns, columns))
+    indices = (cvxopt.matrix(each[lower].astype(np.intc)) for each in (graph.neighbours, columns))
     return np.asarray(cvxopt.amd.order(cvxopt.spmatrix(1.0, *indices, (count, count)))).ravel()
 
 
-def _by_metis(pattern: Pattern) -> Ints:
+def _by_metis(graph: Graph) -> Ints:
     import pymetis
 
-    rows = np.arange(pattern.node_count + 1)
-    others = pattern.columns[np.repeat(rows[:-1], np.diff(pattern.starts)) != pattern.columns]
-    graph = pymetis.CSRAdjacency(pattern.starts - rows, others.astype(int))
-    return np.asarray(pymetis.nested_dissection(graph)[0])
+    rows = np.arange(graph.node_count + 1)
+    others = graph.neighbours[np.repeat(rows[:-1], np.diff(graph.starts)) != graph.neighbours]
+    links = pymetis.CSRAdjacency(graph.starts - rows, others.astype(int))
+    return np.asarray(pymetis.nested_dissection(links)[0])

@@ -7,15 +7,17 @@ of solving both for the same residual, and bears a vertex solve in single precis
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
 from gradsolve.linalg.cholesky import Cholesky
 from gradsolve.linalg.conjugate_gradients import conjugate_gradients
-from gradsolve.linalg.elimination import plan
+from gradsolve.linalg.elimination import Plan, plan
 from gradsolve.linalg.ordering import for_solid, minimum_degree
-from gradsolve.linalg.sparse import BlockMatrix, Pattern
+from gradsolve.linalg.sparse import BlockMatrix, Graph, Pattern
+from gradsolve.parallel.threads import together
 
 
 class TwoLevel:
@@ -23,32 +25,30 @@ class TwoLevel:
 
     def __init__(self, pattern: Pattern, bundles: Ints) -> None:
         self._vertices = count = pattern.node_count - len(bundles)
-        groups = np.append(np.zeros(count, dtype=int), 1 + bundles)
-        parts = [pattern.part(0, count, groups), pattern.part(count, len(groups), groups)]
-        orders = (for_solid, minimum_degree)
-        self._parts = [
-            (part, kept, plan(part, order(part)))
-            for (part, kept), order in zip(parts, orders, strict=True)
-        ]
+
+        def planned(start: int, groups: Ints, order: Callable[[Graph], Ints]) -> Plan:
+            graph = pattern.graph(start, groups)
+            return plan(graph, order(graph))
+
+        parts = (0, np.zeros(count, int), for_solid), (count, bundles, minimum_degree)
+        self._plans = together([partial(planned, *part) for part in parts])
 
     def inverse(self, matrix: BlockMatrix) -> Callable[[Floats], Floats]:
-        """A function that solves the matrix's equations."""
-        on_vertices, on_edges = (
-            Cholesky(BlockMatrix(part, matrix.blocks.take(kept, axis=0)), steps, np.float32)
-            for part, kept, steps in self._parts
-        )
+        """A function that solves the matrix's equations, for a load (unknowns, lanes)."""
+        on_vertices, on_edges = (Cholesky(matrix, each, single=True) for each in self._plans)
         split = self._vertices * matrix.width
 
         def precondition(residual: Floats) -> Floats:
-            correction = np.zeros_like(residual)
-            correction[split:] = on_edges.solve(residual[split:])
+            correction = residual.copy()
+            correction[:split] = 0
+            on_edges.solve_in_place(correction[split:])
             left = residual[:split] - matrix.first_rows_times(self._vertices, correction)
-            correction[:split] = on_vertices.solve(left)
+            correction[:split] = on_vertices.solve_in_place(left)
             return correction
 
         def solve(load: Floats) -> Floats:
-            start = np.zeros(load.size)
-            start[:split] = on_vertices.solve(load.ravel()[:split])
+            start = np.zeros(load.shape)
+            start[:split] = on_vertices.solve(load[:split])
             return conjugate_gradients(matrix, precondition, load, start)
 
         return solve

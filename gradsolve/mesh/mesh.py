@@ -63,6 +63,14 @@ class Mesh:
         return np.asarray(np.sqrt(np.einsum("ei,ei->e", self.edge_vectors, self.edge_vectors)))
 
     @cached_property
+    def curved_cells(self) -> Mask:
+        """Which cells have a node off the middle of its edge."""
+        starts = self.points.take(self.edges[:, 0], 0)
+        bows = self.points[self.vertex_count :] - starts - self.edge_vectors / 2
+        curved = np.einsum("ei,ei->e", bows, bows) > (5e-10 * self.edge_lengths) ** 2
+        return np.asarray(curved.take(self.cell_edges.T).any(axis=0))
+
+    @cached_property
     def bounding_ball(self) -> tuple[Floats, float]:
         """The centre of the box round the mesh, and half its diagonal."""
         low, high = np.array([(x.min(), x.max()) for x in self.points.T]).T

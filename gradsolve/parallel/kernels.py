@@ -62,7 +62,12 @@ def _load_lightly(cache: Any) -> None:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(forceinline=True, fastmath=_FUSED, **_OPTIONS)(function))
+    return cast(
+        Function,
+        numba.njit(forceinline=True, no_cpython_wrapper=True, fastmath=_FUSED, **_OPTIONS)(
+            function
+        ),
+    )
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

@@ -73,6 +73,13 @@ def each_on_a_core(jobs: Sequence[Callable[[], Any]], costs: Sequence[float]) ->
     return results
 
 
+def in_turns(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
+    """Run jobs of one size, each on a core. Those that would leave cores idle share all cores."""
+    shared = len(jobs) % thread_count()
+    first = [job() for job in jobs[:shared]]
+    return first + each_on_a_core(jobs[shared:], [1] * (len(jobs) - shared))
+
+
 def _alone(job: Callable[[], Any]) -> Any:
     """Run a job with its own parallel work kept on this thread, or it would wait for ever."""
     _THIS_THREAD.shares = True

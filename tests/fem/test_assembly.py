@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 import pytest
-import scipy.sparse
 import skfem
 from skfem.helpers import dot, grad
 from skfem.models.elasticity import linear_elasticity
@@ -19,7 +18,7 @@ from gradsolve.mesh.elements import quadrature
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.scikit import basis_on
 from gradsolve.method import equivalent_stress
-from tests.meshes import box
+from tests.meshes import box, whole
 
 STEEL = Elasticity(206_000, 0.3)
 meshes = pytest.mark.parametrize(
@@ -36,8 +35,7 @@ assemblers = pytest.mark.parametrize("assembler", [Assembler, FormAssembler])
 
 def assert_same(ours, theirs, mesh):
     """Theirs is in the nodal basis, and ours in that of the bubbles."""
-    pattern = ours.pattern
-    dense = scipy.sparse.bsr_array((ours.blocks, pattern.columns, pattern.starts)).toarray()
+    dense = whole(ours).toarray()
     change = np.kron(nodal_values(mesh, np.eye(len(mesh.points))), np.eye(ours.width))
     expected = change.T @ (theirs @ change)
     assert np.abs(dense - expected).max() < 1e-10 * np.abs(expected).max()

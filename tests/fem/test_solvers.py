@@ -46,7 +46,7 @@ def test_a_manufactured_stress_converges_at_second_order():
         )
         shares = [((each * volumes) @ fine.values).ravel() for each in body]
         forces = np.column_stack([np.bincount(mesh.cells.ravel(), each) for each in shares])
-        stress = Solver(mesh).elastic(STEEL, [Restraint((0, 1, 2, 3), False)])(forces)
+        (stress,) = Solver(mesh).elastic(STEEL, [Restraint((0, 1, 2, 3), False)], forces[None])
         exact = (lame + 2 * shear) * np.pi * np.cos(x) * np.sin(y)
         errors.append(np.sqrt(((stress.at(fine.places)[..., 0] - exact) ** 2 * volumes).sum()))
     assert np.log2(errors[0] / errors[1]) == pytest.approx(2, abs=0.1)
@@ -62,7 +62,7 @@ def test_patch(dimension):
         for axis in range(d)
         for end in (0, 1)
     ]
-    stress = Solver(mesh).elastic(STEEL)(Assembler(mesh).forces(tractions))
+    (stress,) = Solver(mesh).elastic(STEEL, (), Assembler(mesh).forces(tractions)[None])
     exact = [100, -50, 70, 30, 10, -20] if d == 3 else [100, -50, 0.3 * 50, 30, 0, 0]
     assert np.abs(stress.at(mesh.element.nodes) - exact).max() < (1e-9 if d == 2 else 0.02)
     largest = np.linalg.eigvalsh(tensor[:d, :d]).max()
@@ -91,3 +91,20 @@ def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
     monkeypatch.setattr(conjugate_gradients, "MOST_STEPS", 2)
     with pytest.raises(ComputationError, match="did not converge"):
         pulled(box(3, 3))
+
+
+@pytest.mark.parametrize("threads", ["1", "2"])
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_loads_solved_together_are_as_if_solved_alone(monkeypatch, dimension, threads):
+    monkeypatch.setenv("GRADSOLVE_THREADS", threads)
+    mesh, held = box(dimension, 4, curved=True), [Restraint((0,), False)]
+    sizes = np.array([1, 1e-150, 0, 1e150, 3, 1e-3, 1])[:, None, None]
+    forces = sizes * np.random.default_rng(3).normal(size=(len(sizes), *mesh.points.shape))
+    forces[-1] = np.eye(dimension)[0]  # a smooth load, which needs other steps than the rest
+    solver = Solver(mesh)
+    smooth = solver.smoothing(0.2)
+    together = solver.elastic(STEEL, held, forces), smooth(forces[..., 0])
+    for force, stress, field in zip(forces, *together, strict=True):
+        (alone,), (smoothed_alone,) = solver.elastic(STEEL, held, force[None]), smooth(force.T[:1])
+        assert np.abs(stress.values - alone.values).max() <= 1e-10 * np.abs(alone.values).max()
+        assert np.abs(field - smoothed_alone).max() <= 1e-10 * np.abs(smoothed_alone).max()
