@@ -15,8 +15,8 @@ from tests.cad_models import written_to
 # Three forces and three moments on the plate's free end and on the top of a boss, N and N·mm.
 # Each alone gives a peak of about 200 MPa.
 SIZES = {
-    "x = 100": (58_000, 9000, 750, 120_000, 75_000, 1_500_000),
-    "z = 34": (4000, 5000, 5000, 115_000, 75_000, 650_000),
+    "x = 100": (58_000, 16_500, 600, 98_000, 69_000, 2_600_000),
+    "z = 34": (2000, 2800, 3900, 104_000, 71_000, 680_000),
 }
 
 

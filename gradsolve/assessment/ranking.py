@@ -45,7 +45,8 @@ class Ranking:
         grading, found, mesh = level.grading, level.maxima, level.solution.mesh
         assert grading
         core, levels = grading.core, grading.vertex_levels
-        at_corner = np.isin(np.arange(core.vertex_count), grading.corners)
+        at_corner = np.zeros(core.vertex_count, dtype=bool)
+        at_corner[grading.corners] = True
         margins = _MARGINS[1 * at_corner, np.clip(levels, 0, _MARGINS.shape[1] - 1)]
         if (ungraded := levels == UNGRADED).any():
             scatter = np.where(at_corner, SCATTER_AT_CORNERS, _SCATTER)
@@ -100,5 +101,5 @@ def _with_neighbours(mesh: Mesh, values: Floats) -> Floats:
     """At each vertex, the largest of its own value and those in the middles of its edges."""
     largest, middles = values[: mesh.vertex_count].copy(), values[mesh.vertex_count :]
     edges = np.flatnonzero(middles)
-    np.maximum.at(largest, mesh.edges[edges], middles[edges, None])
+    np.maximum.at(largest, mesh.edges.take(edges, 0).ravel(), middles[edges].repeat(2))
     return largest

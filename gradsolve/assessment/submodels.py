@@ -55,6 +55,8 @@ def solve_submodels(
     A submodel grows, up to the whole body, until its cut causes little error. If no cell has
     changed, `before` itself returns.
     """
+    if is_refined_whole(model) and not model.recovered:  # which may be of several bodies
+        return _solve_whole(loading, model, before, mesh, solve)
     case, changes = loading.case, Changes.between(before.solution.mesh, mesh)
     if not changes.new_cells.any():
         return before
@@ -83,6 +85,32 @@ def solve_submodels(
         growing = np.intersect1d(changed, np.concatenate([changed[:0], *tight]))
         margin *= _GROWTH
     return _patched(loading, model, before, changes, moved, errors, solved) if solved else None
+
+
+def _solve_whole(
+    loading: Loading, model: Model, before: Level, mesh: Mesh, solve: Solve
+) -> Level | None:
+    """The same for a mesh that keeps nothing of the solution before."""
+    if np.array_equal(mesh.points, before.solution.mesh.points):
+        return before
+    if why_too_large(mesh.unknowns, loading.case.analysis.max_unknowns):
+        return None
+    _announce([part := Submodel.whole(mesh)])
+    widths = (each.values.shape[1] for each in before.solution.channels)
+    smoother = solve(part, [np.zeros((len(mesh.points), width)) for width in widths])
+    solution = smoother.solution(loading.service.load_ranges)
+    patterns = before.damage.fields_of(smoother, model) if before.damage else None
+    return _level(loading, model, before, solution, patterns)
+
+
+def _level(
+    loading: Loading, model: Model, before: Level, solution: Solution, patterns: Floats | None
+) -> Level:
+    """Find the maxima of a solution, and those of damage from the σ_eff of its `patterns`."""
+    regions = SearchRegions.of(model, solution.mesh, loading.case.material.length)
+    if before.damage and patterns is not None:
+        return Level.of(regions, solution, before.damage.found_again(regions, solution, patterns))
+    return Level.of(regions, solution)
 
 
 def _announce(parts: Sequence[Submodel]) -> None:
@@ -159,8 +187,4 @@ def _patched(
     kind = solved[0].solution.stress
     channels = [replace(kind, mesh=mesh, values=values) for values in moved]
     solution = Solution.of(channels, loading.service.load_ranges, signed)
-    regions = SearchRegions.of(model, mesh, loading.case.material.length)
-    damage = None
-    if before.damage and patterns is not None:
-        damage = before.damage.found_again(regions, solution, patterns)
-    return replace(Level.of(regions, solution, damage), cut_errors=cut_errors)
+    return replace(_level(loading, model, before, solution, patterns), cut_errors=cut_errors)

@@ -19,10 +19,10 @@ def at_nodes(shape: Element) -> Floats:
 
 def loads_on_basis(mesh: Mesh, loads: Floats) -> Floats:
     """Turn nodal loads, (nodes, ...), into the right-hand side in this basis."""
-    count = mesh.vertex_count
+    count, ends = mesh.vertex_count, mesh.edges.ravel().astype(int)
     shared = loads.reshape(len(loads), -1).copy()
     for column in shared.T:
-        column[:count] += np.bincount(mesh.edges.ravel(), column[count:].repeat(2)) / 2
+        column[:count] += np.bincount(ends, column[count:].repeat(2)) / 2
     return shared.reshape(loads.shape)
 
 
@@ -37,5 +37,6 @@ def nodal_values(mesh: Mesh, weights: Floats) -> Floats:
 def weights_of(mesh: Mesh, values: Floats) -> Floats:
     """Turn values at the nodes, (nodes, ...), into a vector in this basis."""
     weights = values.copy()
-    weights[mesh.vertex_count :] -= values[mesh.edges].mean(axis=1)
+    first, last = (values.take(end, axis=0) for end in mesh.edges.T)
+    weights[mesh.vertex_count :] -= (first + last) / 2
     return weights

@@ -29,7 +29,7 @@ from gradsolve.mesh.topology import components
 # precision, and two or three steps of conjugate gradients win the digits back.
 _LARGE, _TIGHTER = 200_000, 1000.0
 # Two edges of a triangle are bundled if the third is shorter than this share of each.
-_NARROW = 0.45
+_NARROW = 0.55
 _TRIANGLES = ((0, 1, 2), (0, 4, 3), (1, 5, 4), (2, 5, 3))  # of a tetrahedron, by their edges
 
 

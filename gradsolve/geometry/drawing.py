@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.case.shape import Loop, Point, ScannedSection, Section
+from gradsolve.mesh.rows import dots, lengths
 
 _LONGEST_SWEEP = math.radians(12)
 
@@ -28,23 +30,23 @@ class Drawing:
     owners: Ints  # 0 for the outline, then the holes, then the slits
     loops: int
 
-    @property
+    @cached_property
     def on_slit(self) -> Mask:
         return self.owners >= self.loops
 
-    @property
+    @cached_property
     def starts(self) -> Floats:
         return np.asarray(self.points[self.ends[:, 0]])
 
-    @property
+    @cached_property
     def chords(self) -> Floats:
         return np.asarray(self.points[self.ends[:, 1]] - self.starts)
 
-    @property
+    @cached_property
     def lengths(self) -> Floats:
-        return np.asarray(np.linalg.norm(self.chords, axis=1))
+        return lengths(self.chords)
 
-    @property
+    @cached_property
     def middles(self) -> Floats:
         """The point half way along each piece, (pieces, 2)."""
         bow = np.tan(self.sweeps / 4)[:, None] * self.chords[:, ::-1] * [1, -1]
@@ -60,11 +62,13 @@ class Drawing:
     def offsets(self, points: Floats) -> Floats:
         """The vector from each point to the nearest point of each chord, (points, pieces, 2)."""
         chords, to_start = self.chords, self.starts - points[:, None]
-        along = np.clip(-(to_start * chords).sum(axis=2) / (chords**2).sum(axis=1), 0, 1)
+        along = np.minimum(np.maximum(-dots(to_start, chords) / dots(chords, chords), 0), 1)
         return np.asarray(to_start + along[..., None] * chords)
 
     def halved(self, chosen: Mask) -> Drawing:
         """Cut the chosen pieces in two."""
+        if not chosen.any():
+            return self
         points = np.concatenate([self.points, self.middles[chosen]])
         at = np.arange(len(self.points), len(points))
         return replace(self, points=points).cut(chosen, at, np.full(len(at), 0.5))

@@ -4,13 +4,14 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gradsolve.case.shape import STEP_SUFFIXES, CadModel, Shape, Solid, Tubes
 from gradsolve.errors import FileError, MesherError
 from gradsolve.files import private_folder, read_text
-from gradsolve.geometry.session import apart
+from gradsolve.geometry.session import apart, here, is_kept_open
 
 if TYPE_CHECKING:
     from gradsolve.geometry.tetrahedra import Tetrahedra
@@ -31,6 +32,10 @@ def meshing(shape: Shape, max_unknowns: int) -> Iterator[Callable[[], "Tetrahedr
         if isinstance(shape, CadModel):
             (folder / _copy_name(shape)).write_bytes(_checked_text(shape.file).encode())
         try:
+            # A sweep's worker saves the start of a process. What a file sets may outlast gmsh.
+            if is_kept_open() and not isinstance(shape, CadModel):
+                yield partial(here, _mesh, shape, max_unknowns, folder)
+                return
             with apart(LONGEST_MESHING, _mesh, shape, max_unknowns, folder) as wait:
                 yield wait
         except MesherError as error:

@@ -10,6 +10,7 @@ from gradsolve.keys.rules import BadKeyError
 from gradsolve.mesh.elements import element
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.notch_lines import angle_between, line_directions
+from gradsolve.mesh.rows import lengths
 from gradsolve.mesh.toe_arcs import ToeArc
 from gradsolve.mesh.topology import components
 
@@ -44,6 +45,8 @@ def material_angles(mesh: Mesh) -> Floats:
     for local in range(3) if mesh.dimension == 2 else range(4, 10):
         cells = np.flatnonzero(mesh.notch_lines[mesh.cells[:, local]] != NONE)
         here = shape.nodes[local]
+        if not len(cells):
+            continue
         arms = mesh.jacobians(here, cells) @ (np.eye(len(here)) - here)[:, 1:].T
         one, other = (arms[..., k] for k in np.flatnonzero(here == 0))
         if mesh.dimension == 3:
@@ -78,7 +81,7 @@ def find_notches(
     signs = np.where(np.isin(np.arange(mesh.dimension), mirrors) & (anchors < 0), -1.0, 1.0)
     if mesh.dimension == 2:
         for anchor in anchors * signs:  # a named site counts, however flat it is
-            gaps = np.where(angles > 0, np.linalg.norm(mesh.points - anchor, axis=1), np.inf)
+            gaps = np.where(angles > 0, lengths(mesh.points - anchor), np.inf)
             notch[np.where(gaps == gaps.min(), angles, 0).argmax()] = True
     rim = mesh.nodes_on(held_faces) & (angles > _SINGULAR_RIM) & ~_within(mesh, held_faces)
 
@@ -92,7 +95,7 @@ def find_notches(
         )
         for site, anchor, sign in zip(named, anchors * signs, signs.tolist(), strict=True)
     ]
-    unnamed = np.setdiff1d(labels[notch], [each.line for each in notches])
+    unnamed = sorted(set(labels[notch].tolist()) - {each.line for each in notches})
     notches += [
         Notch(f"notch {number}", "notch", int(notch_line), (1.0,) * mesh.dimension)
         for number, notch_line in enumerate(unnamed, start=1)
@@ -151,13 +154,19 @@ def toe_arcs(
 
 def _within(mesh: Mesh, faces: tuple[int, ...]) -> Mask:
     """The nodes that lie on these faces and on no other."""
-    others = np.setdiff1d(mesh.faces[mesh.labelled_facets], faces)
+    if not faces:
+        return np.zeros(len(mesh.points), dtype=bool)
+    others = set(mesh.faces[mesh.labelled_facets].tolist()).difference(faces)
     return mesh.nodes_on(faces) & ~mesh.nodes_on(tuple(others))
 
 
 def _chain(mesh: Mesh, sort: Ints) -> Ints:
     """Label the notch line nodes. Edges of one sort are one line, except where lines fork."""
     nodes = np.flatnonzero(mesh.notch_lines != NONE)
+    labels = np.full(len(mesh.points), NONE)
+    if mesh.dimension == 2:
+        labels[nodes] = np.arange(len(nodes))
+        return labels
     vertices, tangents = line_directions(mesh)
     order, meeting = np.argsort(vertices, kind="stable"), np.bincount(vertices, minlength=1)
     links = [np.empty((2, 0), dtype=int)]
@@ -169,7 +178,6 @@ def _chain(mesh: Mesh, sort: Ints) -> Ints:
         joined &= vertices[one] == vertices[other]
         joined &= sort[nodes[one // 2]] == sort[nodes[other // 2]]
         links.append(np.array([one[joined], other[joined]]) // 2)
-    labels = np.full(len(mesh.points), NONE)
     labels[nodes] = components(len(nodes), *np.concatenate(links, axis=1))
     return labels
 
@@ -182,4 +190,4 @@ def _nearest_line(mesh: Mesh, labels: Ints, among: Mask, point: Floats) -> int:
         along = ((point - first) * (last - first)).sum(axis=1) / ((last - first) ** 2).sum(axis=1)
         weights = element(1).values(np.clip([1 - along, along], 0, 1).T)
         points = np.einsum("ek,kei->ei", weights, np.array([first, last, points]))
-    return int(labels[nodes[np.linalg.norm(points - point, axis=1).argmin()]])
+    return int(labels[nodes[lengths(points - point).argmin()]])

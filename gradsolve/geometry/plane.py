@@ -9,6 +9,7 @@ from gradsolve.geometry.drawing import Drawing, draw
 from gradsolve.geometry.drawing_checks import batches, joined
 from gradsolve.geometry.triangles import triangulate
 from gradsolve.mesh.mesh import NONE, Mesh, number_nodes
+from gradsolve.mesh.rows import by_row, dots, lengths
 from gradsolve.mesh.topology import equal_rows, label_facets, open_slits, parts
 
 _SHARE = 0.7  # of the width of the material: the longest piece of its boundary
@@ -62,12 +63,12 @@ def _divide(drawing: Drawing, max_unknowns: int) -> Drawing:
     pieces = drawing.halved(drawing.on_slit)
     fresh = np.ones(len(pieces.ends), dtype=bool)
     while True:
-        lengths = pieces.lengths
+        sizes = pieces.lengths
         shortest = np.full(len(pieces.points), np.inf)
-        np.minimum.at(shortest, pieces.ends, lengths[:, None])
-        long = lengths > np.minimum(2.5 * shortest[pieces.ends].min(axis=1), longest)
+        np.minimum.at(shortest, pieces.ends.ravel(), sizes.repeat(2))
+        long = sizes > np.minimum(2.5 * by_row(np.minimum, shortest[pieces.ends]), longest)
         width = _width(drawing, pieces, np.flatnonzero(fresh), apart)
-        long[fresh] |= lengths[fresh] > _SHARE * width
+        long[fresh] |= sizes[fresh] > _SHARE * width
         if not long.any():
             return pieces
         if len(long) * _UNKNOWNS_PER_PIECE > max_unknowns:
@@ -86,8 +87,8 @@ def _width(drawing: Drawing, pieces: Drawing, chosen: Ints, apart: Mask) -> Floa
     width = np.empty(len(chosen))
     for rows in batches(len(chosen), len(drawing.ends)):
         offsets = drawing.offsets(middles[rows])
-        distances = np.linalg.norm(offsets, axis=2)
-        ahead = (offsets * inward[rows, None]).sum(axis=2) > 1e-6 * distances
+        distances = lengths(offsets)
+        ahead = dots(offsets, inward[rows, None]) > 1e-6 * distances
         facing = (ahead | on_slit[rows, None]) & apart[faces[rows]]
         width[rows] = np.where(facing, distances, np.inf).min(axis=1)
     return width

@@ -81,6 +81,20 @@ def keep_open() -> None:
     _KEPT_OPEN.set()
 
 
+def is_kept_open() -> bool:
+    """Whether this process is ours alone. Its parent then ends it if gmsh hangs."""
+    return _KEPT_OPEN.is_set()
+
+
+def here(job: Callable[..., Answer], *arguments: Any) -> Answer:
+    """Run a job in the gmsh that is kept open, and leave none of its options for the next."""
+    try:
+        return job(*arguments)
+    finally:
+        (gmsh := import_gmsh()).finalize()
+        _start(gmsh)
+
+
 def is_taken() -> bool:
     """Whether the user's program has gmsh open. Any of its hundreds of options may be set then."""
     with _LOCK:

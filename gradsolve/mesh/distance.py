@@ -11,6 +11,7 @@ from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.box import Box
 from gradsolve.mesh.elements import element
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.rows import lengths
 from gradsolve.parallel.kernels import kernel
 
 _SAMPLES_PER_RADIUS = 6  # the neighbourhood is then true to 0.4 % of its radius
@@ -35,9 +36,9 @@ class Neighbourhood:
         points = mesh.points[pieces]
         if pieces.shape[1] == 1:
             return cls(points[:, 0], pieces[:, 0], radius)
-        lengths = np.linalg.norm(points[:, 2] - points[:, 0], axis=1)
-        spacing = max(radius / _SAMPLES_PER_RADIUS, lengths.sum() / _MOST_SAMPLES)
-        counts = 2 * np.ceil(lengths / spacing / 2).astype(int) + 1
+        chords = lengths(points[:, 2] - points[:, 0])
+        spacing = max(radius / _SAMPLES_PER_RADIUS, chords.sum() / _MOST_SAMPLES)
+        counts = 2 * np.ceil(chords / spacing / 2).astype(int) + 1
         piece = np.repeat(np.arange(len(pieces)), counts)
         along = (np.arange(len(piece)) - (np.cumsum(counts) - counts)[piece]) / (counts - 1)[piece]
         weights = element(1).values(np.column_stack([1 - along, along]))[:, [0, 2, 1]]
@@ -63,10 +64,13 @@ class Neighbourhood:
 
     def nearest(self, point: Floats) -> Floats:
         """The sample nearest to a point."""
-        return np.asarray(self.samples[np.linalg.norm(self.samples - point, axis=1).argmin()])
+        return np.asarray(self.samples[lengths(self.samples - point).argmin()])
 
     def _find(self, points: Floats) -> Ints:
         """The nearest sample to each point, or the number of samples if none is in reach."""
+        if len(self.samples) == 1:
+            arms = [points[:, k] - x for k, x in enumerate(self.samples[0].tolist())]
+            return np.asarray(1 - (sum(arm * arm for arm in arms) <= self.radius**2))
         found = np.full(len(points), len(self.samples))
         _nearest(np.ascontiguousarray(points, float), *self._grid, found)
         return found

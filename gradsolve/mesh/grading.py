@@ -19,6 +19,7 @@ from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.layers import add_layers, spokes_of
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.notch_lines import across, angle_between, line_corners
+from gradsolve.mesh.rows import by_row, lengths
 from gradsolve.mesh.subdivision import split_edges, with_longest_edges
 from gradsolve.mesh.surface import nodal_normals
 from gradsolve.mesh.toe_arcs import ToeArc, with_arcs
@@ -85,15 +86,15 @@ class Grading:
         that are too `stiff` are halved, at whatever level they are.
         """
         core, corners = self.core, self.core.cell_vertices
-        wanted = np.where(hot, self.vertex_levels + 1, UNGRADED)[corners].max(axis=1)
-        skin = self.skin | hot_surface[corners].any(axis=1)
+        wanted = by_row(np.maximum, np.where(hot, self.vertex_levels + 1, UNGRADED).take(corners))
+        skin = self.skin | by_row(np.logical_or, hot_surface.take(corners))
         finer = replace(self, levels=np.maximum(self.levels, wanted), skin=skin)
         marked, divisible = np.zeros(len(core.edges), dtype=bool), self._divisible()
         if core.dimension == 2:
             marked[core.cell_edges[finer.levels > np.maximum(self.levels, 0)]] = True
         if stiff is not None and stiff.any():
-            lengths = core.edge_lengths[edges := core.cell_edges[stiff]]
-            marked[edges[lengths >= lengths.mean(axis=1, keepdims=True)]] = True
+            sizes = core.edge_lengths[edges := core.cell_edges[stiff]]
+            marked[edges[sizes >= sizes.mean(axis=1, keepdims=True)]] = True
             marked = with_longest_edges(core, marked & divisible, divisible)
         marked &= divisible
         return (finer._split(marked) if marked.any() else finer)._bisected()
@@ -112,10 +113,11 @@ class Grading:
             fan = fan._split(marked)
 
         # Until it has its layers, the skin of a face is a face of its own.
-        count = self.core.faces.max() + 1
-        skin = fan.skin[:, None] & ~np.isin(fan.core.faces, (NONE, *self.mirrors))
+        count, skin = self.core.faces.max() + 1, fan.skin[:, None] & (fan.core.faces != NONE)
+        for face in self.mirrors:
+            skin &= fan.core.faces != face
         mesh = replace(fan.core, faces=fan.core.faces + count * skin)
-        hub = fan._hubs()[: mesh.vertex_count]
+        hub = fan._hubs[: mesh.vertex_count]
         mesh = _layer_notch_lines(mesh, hub, self.length, fan._fineness(fan.vertex_levels))
         # Face by face, so that the layers of two faces cross at the edge between them.
         for face in np.unique(fan.core.faces[skin]):
@@ -133,7 +135,9 @@ class Grading:
     def vertex_levels(self) -> Ints:
         """The lowest level of the cells at each vertex of the core."""
         levels = np.full(self.core.vertex_count, self.level)
-        np.minimum.at(levels, self.core.cell_vertices, self.levels[:, None])
+        if (lower := np.flatnonzero(self.levels < self.level)).size:
+            corners = self.core.cell_vertices[lower]
+            np.minimum.at(levels, corners.ravel(), self.levels[lower].repeat(corners.shape[1]))
         return levels
 
     def level_at(self, point: Floats, notch_line: int) -> int:
@@ -146,23 +150,24 @@ class Grading:
             )
         else:
             vertices = core.line_pieces(notch_line)[:, [0, -1]].ravel()
-        return int(levels[vertices[np.linalg.norm(core.points[vertices] - point, axis=1).argmin()]])
+        return int(levels[vertices[lengths(core.points[vertices] - point).argmin()]])
 
+    @cached_property
     def _hubs(self) -> Mask:
         """The nodes of the core's notch lines that get layers."""
         graded = self.vertex_levels > UNGRADED
-        graded = np.append(graded, graded[self.core.edges].all(axis=1))
+        graded = np.concatenate([graded, by_row(np.logical_and, graded.take(self.core.edges))])
         return np.asarray((self.core.notch_lines != NONE) & graded)
 
     def _bridges(self) -> Mask:
-        return _bridges(self.core, self._hubs())
+        return _bridges(self.core, self._hubs)
 
     def _divisible(self) -> Mask:
         """Mark all edges but those that lead away from a notch line, which the layers refine.
 
         Halving one would leave the cells beyond it as large as their distance from the line.
         """
-        return np.asarray((self.core.notch_lines[self.core.edges] != NONE).sum(axis=1) != 1)
+        return np.asarray(by_row(np.equal, self.core.notch_lines.take(self.core.edges) != NONE))
 
     def _bisected(self) -> Grading:
         """The same levels, on a core whose edges are short enough for them."""
@@ -190,12 +195,12 @@ class Grading:
         hot = mesh.notch_lines[: mesh.vertex_count] != NONE
         hot[mesh.cell_vertices[self.skin]] = True
         sizes = np.full(mesh.vertex_count, np.inf)
-        np.minimum.at(sizes, mesh.cell_vertices, self.sizes[:, None])
+        np.minimum.at(sizes, mesh.cell_vertices.ravel(), self.sizes.repeat(4))
         sizes = np.where(hot & (levels > 1), sizes * _at(_HOT_SIZE, levels), np.inf)
         for _ in range(_RINGS):
-            grown = sizes[mesh.edges[:, ::-1]] + _SIZE_GROWTH * mesh.edge_lengths[:, None]
-            np.minimum.at(sizes, mesh.edges, grown)
-        marked = mesh.edge_lengths > sizes[mesh.edges].mean(axis=1)
+            grown = sizes.take(mesh.edges[:, ::-1]) + _SIZE_GROWTH * mesh.edge_lengths[:, None]
+            np.minimum.at(sizes, mesh.edges.ravel(), grown.ravel())
+        marked = mesh.edge_lengths > by_row(np.add, sizes.take(mesh.edges)) / 2
         marked = with_longest_edges(mesh, marked, marked | True)
 
         levels, at_corner = self.vertex_levels[self.corners], np.full(mesh.vertex_count, np.inf)
@@ -203,7 +208,8 @@ class Grading:
             levels > 0, self.length * _at(_CORNER_SIZE, levels), np.inf
         )
         on_line = mesh.notch_lines[mesh.vertex_count :] != NONE
-        return np.asarray(marked | on_line & (mesh.edge_lengths > at_corner[mesh.edges].min(1)))
+        longest = by_row(np.minimum, at_corner.take(mesh.edges))
+        return np.asarray(marked | on_line & (mesh.edge_lengths > longest))
 
     def _too_wide(self) -> Mask:
         """Mark the edges that join two notch lines, or else those that span a wide angle at one."""
@@ -211,25 +217,25 @@ class Grading:
         if (marked := self._bridges()).any():
             return marked
         on_line = mesh.notch_lines != NONE
-        cell, local = np.nonzero(self._hubs()[mesh.cell_vertices])
+        cell, local = np.nonzero(self._hubs.take(mesh.cell_vertices))
         edges = mesh.cell_edges[cell]
-        row, column = np.nonzero(~on_line[mesh.edges[edges]].any(axis=2))
+        row, column = np.nonzero(~by_row(np.logical_or, on_line.take(mesh.edges))[edges])
         edge, hub = edges[row, column], mesh.cells[cell, local][row]
         spokes = [mesh.points[end] - mesh.points[hub] for end in mesh.edges[edge].T]
         one, other = (across(mesh, hub, spoke) for spoke in spokes)
         # An edge that passes close to the notch line's tangent, but far along it, is not wide.
-        shortest = np.minimum(*(np.linalg.norm(spoke, axis=1) for spoke in spokes))
+        shortest = np.minimum(*map(lengths, spokes))
         levels = self.vertex_levels[hub]
         solid = np.where(levels > 0, 0.5 + 0.75 * levels, 0)
         widest = _at(_FAN_ANGLE, self._fineness(levels) if mesh.dimension == 2 else solid)
-        wide = np.linalg.norm(one - other, axis=1) > widest * shortest / 3
+        wide = lengths(one - other) > widest * shortest / 3
         marked[edge[wide & (angle_between(one, other) > widest)]] = True
         return marked
 
 
 def _bridges(mesh: Mesh, hub: Mask) -> Mask:
     """Mark the edges that join two `hub` vertices, and do not run along hubs."""
-    return np.asarray(hub[mesh.edges[:, 0]] & hub[mesh.edges[:, 1]] & ~hub[mesh.vertex_count :])
+    return np.asarray(by_row(np.logical_and, hub.take(mesh.edges)) & ~hub[mesh.vertex_count :])
 
 
 def _layer_notch_lines(mesh: Mesh, hub: Mask, length: float, fineness: Floats) -> Mesh:
@@ -238,7 +244,7 @@ def _layer_notch_lines(mesh: Mesh, hub: Mask, length: float, fineness: Floats) -
     # Where the layers end on a line that goes on, they thin along the line too.
     spokes = np.where(mesh.notch_lines[outer, None] == NONE, across(mesh, inner, spokes), spokes)
     reach, nearest = np.zeros(len(hub)), np.full(len(hub), np.inf)
-    np.maximum.at(reach, outer, np.linalg.norm(spokes, axis=1) + 1e-6 * length)
+    np.maximum.at(reach, outer, lengths(spokes) + 1e-6 * length)
     # A notch whose surroundings are smaller than c still needs its layers.
     np.minimum.at(nearest, inner, reach[outer])
     depth = np.minimum(length, nearest / 2) * _at(_DEPTH, fineness)

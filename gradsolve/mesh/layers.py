@@ -16,12 +16,13 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.rows import by_row, sorted_with_order
 from gradsolve.mesh.subdivision import subdivide
 
 
 def spokes_of(mesh: Mesh, hub: Mask) -> tuple[Ints, Ints, Ints]:
     """The edge, the hub and the outer end of each spoke."""
-    spokes = np.flatnonzero(hub[mesh.edges[:, 0]] != hub[mesh.edges[:, 1]])
+    spokes = np.flatnonzero(by_row(np.not_equal, hub.take(mesh.edges)))
     ends = mesh.edges[spokes]
     inner, outer = np.where(hub[ends[:, :1]], ends, ends[:, ::-1]).T
     return spokes, inner, outer
@@ -48,15 +49,16 @@ def add_layers(mesh: Mesh, hub: Mask, depth: Floats, growth: Floats, reach: Floa
     # The front moves from the outside in. But first steps come before all others and last steps
     # after, each in the order of the staircases, or flat cells would be swept out.
     distance = np.log(reach[outer])[spoke] - (step + 0.5) * stride
-    rank = np.select([step == 0, last], [outer[spoke], -inner[spoke]], -distance)
-    turn = np.argsort(np.lexsort((rank, np.minimum(step, 1) + last)))
+    rank = np.where(step == 0, outer[spoke], np.where(last, -inner[spoke], -distance))
+    turn = np.empty(len(rank), dtype=int)
+    turn[np.lexsort((rank, np.minimum(step, 1) + last))] = np.arange(len(rank))
 
     first_step = np.zeros(len(mesh.edges), dtype=int)
     step_count = np.zeros(len(mesh.edges), dtype=int)
     first_step[spokes], step_count[spokes] = np.flatnonzero(step == 0), rungs + 1
 
     corners = mesh.dimension + 1
-    hubs = hub[mesh.cell_vertices].sum(axis=1)
+    hubs = by_row(np.add, hub.astype(int).take(mesh.cell_vertices))
     whole = np.flatnonzero(hubs % corners == 0)
     parents, vertices = [whole], [mesh.cell_vertices[whole]]
     places, place = [np.eye(corners)], [np.tile(np.arange(corners), (len(whole), 1))]
@@ -65,7 +67,8 @@ def add_layers(mesh: Mesh, hub: Mask, depth: Floats, growth: Floats, reach: Floa
     edge_between += edge_between.T
 
     for count in range(1, corners):
-        cells = np.flatnonzero(hubs == count)
+        if not len(cells := np.flatnonzero(hubs == count)):
+            continue
         numbers = mesh.cell_vertices[cells]
         local = np.lexsort((numbers, ~hub[numbers]), axis=1)
         near = np.repeat(local[:, :count], corners - count, axis=1)
@@ -75,24 +78,26 @@ def add_layers(mesh: Mesh, hub: Mask, depth: Floats, growth: Floats, reach: Floa
         # Every step of every spoke of every cell, cell by cell and in turn.
         owner, nth = _expand(step_count[edges].ravel())
         steps = first_step[edges].ravel()[owner] + nth
-        order = np.argsort(owner // edges.shape[1] * len(turn) + turn[steps])
+        order = sorted_with_order(owner // edges.shape[1] * len(turn) + turn[steps])[1]
         (row, moved), steps = np.divmod(owner[order], edges.shape[1]), steps[order]
 
         offset = sum(map(len, places))
         here = np.arange(len(steps))
         reached = np.zeros((len(steps), corners))
-        reached[here, far[row, moved]] = fraction[steps]
-        reached[here, near[row, moved]] = 1 - fraction[steps]
+        start, end = far.take(owner[order]), near.take(owner[order])
+        reached[here, start], reached[here, end] = fraction[steps], 1 - fraction[steps]
         places.append(reached)
-        new_place = np.where(last[steps], near[row, moved], offset + here)
+        new_place = np.where(last[steps], end, offset + here)
 
         # Where the front stands on each spoke before the step.
         latest = np.full((len(steps) + 1, edges.shape[1]), -1)
         latest[here + 1, moved] = here
         latest = np.maximum.accumulate(latest, axis=0)[:-1]
         started = (latest >= 0) & (row[latest] == row[:, None])
-        front = np.where(started, arrival[steps][latest], numbers[row[:, None], far[row]])
-        front_place = np.where(started, new_place[latest], far[row])
+        front = np.where(
+            started, arrival[steps][latest], np.take_along_axis(numbers, far, 1).take(row, 0)
+        )
+        front_place = np.where(started, new_place[latest], far.take(row, 0))
 
         for facet in _front_facets(count, corners - count):
             swept = np.column_stack([front[:, facet], arrival[steps]])
@@ -100,17 +105,19 @@ def add_layers(mesh: Mesh, hub: Mask, depth: Floats, growth: Floats, reach: Floa
             for one, other in combinations(range(corners), 2):
                 keep &= swept[:, one] != swept[:, other]
             parents.append(cells[row[keep]])
-            vertices.append(swept[keep])
-            place.append(np.column_stack([front_place[:, facet], new_place])[keep])
+            vertices.append(swept.compress(keep, 0))
+            place.append(np.column_stack([front_place[:, facet], new_place]).compress(keep, 0))
 
     parent, pieces, table, where = map(np.concatenate, (parents, vertices, places, place))
-    arms = table[:, 1:].take(where[:, 1:], axis=0) - table[:, 1:].take(where[:, :1], axis=0)
+    arms = table.take(where.T, axis=0).T[1:]  # (dimension, pieces, corners)
+    arms = (arms[..., 1:] - arms[..., :1]).transpose(1, 2, 0)
     if corners == 3:
         inverted = arms[:, 0, 0] * arms[:, 1, 1] < arms[:, 0, 1] * arms[:, 1, 0]
     else:
         inverted = (np.cross(arms[:, 0], arms[:, 1]) * arms[:, 2]).sum(axis=1) < 0
     for array in (pieces, where):
-        array[inverted, :2] = array[inverted, 1::-1]
+        one, other = array[:, 0], array[:, 1]
+        one[:], other[:] = np.where(inverted, other, one), np.where(inverted, one, other)
     return subdivide(mesh, parent, pieces, table, where)
 
 

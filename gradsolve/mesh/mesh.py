@@ -9,6 +9,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.elements import Element, element
+from gradsolve.mesh.rows import lengths, numbered
 
 NONE = -1
 
@@ -27,15 +28,15 @@ class Mesh:
     notch_lines: Ints  # (nodes,): the label of the corner (2D) or line (3D) that it is on, or NONE
     origins: Ints | None = None  # (cells,): the cell of an earlier mesh that each was cut from
 
-    @property
+    @cached_property
     def dimension(self) -> int:
         return int(self.points.shape[1])
 
-    @property
+    @cached_property
     def element(self) -> Element:
         return element(self.dimension)
 
-    @property
+    @cached_property
     def vertex_count(self) -> int:
         return len(self.points) - len(self.edges)
 
@@ -60,14 +61,14 @@ class Mesh:
 
     @cached_property
     def edge_lengths(self) -> Floats:
-        return np.asarray(np.sqrt(np.einsum("ei,ei->e", self.edge_vectors, self.edge_vectors)))
+        return lengths(self.edge_vectors)
 
     @cached_property
     def curved_cells(self) -> Mask:
         """Which cells have a node off the middle of its edge."""
         starts = self.points.take(self.edges[:, 0], 0)
         bows = self.points[self.vertex_count :] - starts - self.edge_vectors / 2
-        curved = np.einsum("ei,ei->e", bows, bows) > (5e-10 * self.edge_lengths) ** 2
+        curved = lengths(bows) > 5e-10 * self.edge_lengths
         return np.asarray(curved.take(self.cell_edges.T).any(axis=0))
 
     @cached_property
@@ -88,7 +89,7 @@ class Mesh:
 
     def facet_nodes(self, cell: Ints, side: Ints) -> Ints:
         """The nodes of each given facet, vertices first."""
-        return np.asarray(self.cells[cell[:, None], self.element.facet_nodes[side]])
+        return self.cells.take(cell[:, None] * self.cells.shape[1] + self.element.facet_nodes[side])
 
     def facets(self, labels: tuple[int, ...] | None = None) -> tuple[Ints, Ints]:
         """The cell and the local number of each facet with one of these labels, or with any."""
@@ -131,7 +132,7 @@ class Mesh:
 
     def jacobians(self, place: Floats, cells: Ints | slice = slice(None)) -> Floats:
         """∂x/∂ξ of each cell at one place in it, (cells, dimension, dimension)."""
-        nodes = self.points[self.cells[cells]]
+        nodes = self.points.take(self.cells[cells], 0)
         gradients = self.element.gradients(place[None])[0]
         return np.asarray((nodes - nodes[:, :1]).transpose(0, 2, 1) @ gradients)
 
@@ -148,19 +149,21 @@ class Mesh:
         cells = np.where(inverted[:, None], cells[:, flipped], cells)
         faces[inverted] = faces[inverted][:, flipped[:corners]]
 
-        _, vertices = np.unique(cells[:, :corners], return_inverse=True)
-        numbered, edges = number_nodes(vertices.reshape(-1, corners))
-        old = np.empty(numbered.max() + 1, dtype=int)
-        old[numbered] = cells
-        return cls(points[old], numbered, edges, faces.astype(np.int32), notch_lines[old])
+        new, edges = number_nodes(numbered(cells[:, :corners])[1])
+        old = np.empty(new.max() + 1, dtype=int)
+        old[new] = cells
+        return cls(points[old], new, edges, faces.astype(np.int32), notch_lines[old])
 
 
 def number_nodes(vertices: Ints) -> tuple[Ints, Ints]:
     """Give linear cells a node on each edge. Returns the quadratic cells and the edges' ends."""
     count = int(vertices.max()) + 1
-    first, second = (vertices[:, end] for end in element(vertices.shape[1] - 1).edges.T)
+    first, second = (vertices.take(end, 1) for end in element(vertices.shape[1] - 1).edges.T)
     keys = np.minimum(first, second).astype(np.int64) * count + np.maximum(first, second)
-    unique, edge = np.unique(keys, return_inverse=True)
+    unique, edge = numbered(keys)
     cells = np.empty((len(vertices), vertices.shape[1] + keys.shape[1]), dtype=np.int32)
-    np.concatenate([vertices, count + edge.reshape(keys.shape)], axis=1, out=cells)
-    return cells, np.column_stack(np.divmod(unique, count)).astype(np.int32)
+    np.concatenate([vertices, count + edge], axis=1, out=cells)
+    edges = np.empty((len(unique), 2), dtype=np.int32)
+    edges[:, 0] = lower = unique // count
+    edges[:, 1] = unique - lower * count
+    return cells, edges

@@ -5,14 +5,15 @@ import numpy as np
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.moving import in_planes
+from gradsolve.mesh.rows import dots, lengths
 
 _KINK = np.radians(20)  # a notch line that turns by more has a corner
 
 
 def angle_between(one: Floats, other: Floats) -> Floats:
     """The angle between each row of two arrays of vectors, radians."""
-    lengths = np.linalg.norm(one, axis=1) * np.linalg.norm(other, axis=1)
-    return np.asarray(np.arccos(np.clip((one * other).sum(axis=1) / (lengths + 1e-300), -1, 1)))
+    cosines = dots(one, other) / (lengths(one) * lengths(other) + 1e-300)
+    return np.asarray(np.arccos(np.minimum(np.maximum(cosines, -1), 1)))
 
 
 def line_directions(mesh: Mesh) -> tuple[Ints, Floats]:
@@ -26,6 +27,8 @@ def line_directions(mesh: Mesh) -> tuple[Ints, Floats]:
 
 def line_corners(mesh: Mesh, mirrors: tuple[int, ...]) -> Mask:
     """Mark the vertices where a notch line turns, forks or ends, except at a mirror plane."""
+    if mesh.dimension == 2:
+        return np.zeros(len(mesh.points), dtype=bool)
     vertices, tangents = line_directions(mesh)
     total = np.zeros_like(mesh.points)
     np.add.at(total, vertices, tangents)
@@ -36,8 +39,10 @@ def line_corners(mesh: Mesh, mirrors: tuple[int, ...]) -> Mask:
 
 def across(mesh: Mesh, vertices: Ints, vectors: Floats) -> Floats:
     """The part of each vector that is normal to the notch line at its vertex."""
+    if mesh.dimension == 2:
+        return vectors
     along = np.zeros((mesh.vertex_count, mesh.dimension))
     ends, tangents = line_directions(mesh)
     along[ends] = tangents
     along = along[vertices]
-    return np.asarray(vectors - along * (vectors * along).sum(axis=1, keepdims=True))
+    return np.asarray(vectors - along * dots(vectors, along)[:, None])

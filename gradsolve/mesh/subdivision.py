@@ -1,10 +1,15 @@
 """Cut cells into smaller ones. The pieces keep the curved shape and the labels of their parent."""
 
+from functools import cache
+
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.mesh.elements import element
 from gradsolve.mesh.mesh import NONE, Mesh, number_nodes
+from gradsolve.mesh.rows import by_row
 from gradsolve.parallel.kernels import kernel
+from gradsolve.parallel.lanes import pointers
 
 
 def subdivide(mesh: Mesh, parent: Ints, vertices: Ints, places: Floats, place: Ints) -> Mesh:
@@ -13,37 +18,56 @@ def subdivide(mesh: Mesh, parent: Ints, vertices: Ints, places: Floats, place: I
     Piece i has the vertex numbers `vertices[i]`, which lie at `places[place[i]]` in the cell
     `parent[i]`. Vertex numbers run from zero without gaps.
     """
-    shape = mesh.element
-    corners = mesh.dimension + 1
     cells, edges = number_nodes(vertices)
     count = int(vertices.max()) + 1 + len(edges)
     points, notch_lines = np.empty((count, mesh.dimension)), np.empty(count, dtype=int)
     faces = np.empty(vertices.shape, dtype=np.int32)
 
-    # A place's support, as bits, names the vertex, edge or facet of the parent that it lies on.
+    bits, ends, node_of, facet_of = _supports(mesh.dimension)
+    _inherit(
+        *(np.ascontiguousarray(each, float) for each in (mesh.points, places)),
+        *(
+            np.ascontiguousarray(each, np.int32)
+            for each in (mesh.cells, mesh.faces, mesh.notch_lines)
+        ),
+        *(
+            np.ascontiguousarray(each, int)
+            for each in (parent, place, ((places > 0) @ bits.astype(float)))
+        ),
+        *(
+            ends,
+            node_of,
+            facet_of,
+            cells,
+            np.zeros(count, dtype=np.int8),
+            points,
+            notch_lines,
+            faces,
+        ),
+    )
+    origins = None if mesh.origins is None else mesh.origins[parent]
+    return Mesh(points, cells, edges, faces, notch_lines, origins)
+
+
+@cache
+def _supports(dimension: int) -> tuple[Ints, Ints, Ints, Ints]:
+    """A place's support, as bits, names the vertex, edge or facet of the parent that it lies on.
+
+    Returns each vertex's bit, the two ends of each node, and the node and the facet of a support.
+    """
+    shape, corners = element(dimension), dimension + 1
     bits = 1 << np.arange(corners)
     node_of, facet_of = np.full((2, 1 << corners), NONE)
     node_of[(shape.nodes > 0) @ bits] = np.arange(len(shape.nodes))
     facet_of[bits.sum() - bits] = np.arange(corners)
     ends = np.concatenate([np.repeat(np.arange(corners), 2).reshape(-1, 2), shape.edges])
-    _inherit(
-        *(np.ascontiguousarray(each, float) for each in (mesh.points, places, shape.coefficients)),
-        *(
-            np.ascontiguousarray(each, np.int32)
-            for each in (mesh.cells, mesh.faces, mesh.notch_lines)
-        ),
-        *(np.ascontiguousarray(each, int) for each in (parent, place, (places > 0) @ bits)),
-        *(ends, node_of, facet_of, cells, np.zeros(count, dtype=bool), points, notch_lines, faces),
-    )
-    origins = None if mesh.origins is None else mesh.origins[parent]
-    return Mesh(points, cells, edges, faces, notch_lines, origins)
+    return bits, ends, node_of, facet_of
 
 
 @kernel
 def _inherit(
     old_points: Floats,
     places: Floats,
-    coefficients: Floats,
     old_cells: Ints,
     old_faces: Ints,
     old_lines: Ints,
@@ -54,43 +78,48 @@ def _inherit(
     node_of: Ints,
     facet_of: Ints,
     cells: Ints,
-    placed: Mask,
+    placed: Ints,
     points: Floats,
     notch_lines: Ints,
     faces: Ints,
 ) -> None:
     """Fill in the `points`, `notch_lines` and `faces` of the pieces from their parents."""
-    corners = place.shape[1]
-    here, weights = np.empty(corners), np.empty(len(ends))
-    for piece in range(len(cells)):
-        cell = parent[piece]
+    (count, corners), n = place.shape, len(ends)
+    d = corners - 1
+    old_points, places, old_cells, old_faces, old_lines, parent, place, support = pointers(
+        old_points, places, old_cells, old_faces, old_lines, parent, place, support
+    )
+    ends, node_of, facet_of, cells, placed, points, notch_lines, faces = pointers(
+        ends, node_of, facet_of, cells, placed, points, notch_lines, faces
+    )
+    for piece in range(count):
+        cell, at = parent[piece], piece * corners
+        p, q, r = support[place[at]], support[place[at + 1]], support[place[at + 2]]
+        s = support[place[at + d]] * (d - 2)
         for side in range(corners):
-            held = 0
-            for k in range(corners):
-                held |= 0 if k == side else support[place[piece, k]]
-            facet = facet_of[held]
-            faces[piece, side] = NONE if facet == NONE else old_faces[cell, facet]
+            facet = facet_of[p * (side != 0) | q * (side != 1) | r * (side != 2) | s * (side != 3)]
+            faces[at + side] = NONE if facet == NONE else old_faces[cell * corners + facet]
 
-        for local in range(len(ends)):
-            node = cells[piece, local]
+        for local in range(n):
+            node = cells[piece * n + local]
             if placed[node]:
                 continue
-            placed[node] = True
-            first, second = place[piece, ends[local, 0]], place[piece, ends[local, 1]]
-            on = node_of[support[first] | support[second]]
-            notch_lines[node] = NONE if on == NONE else old_lines[old_cells[cell, on]]
-            for k in range(corners):
-                here[k] = (places[first, k] + places[second, k]) / 2
-            for k in range(1, len(ends)):  # every term of λᵀCλ has the λ of the node's first end
-                one, weight = ends[k, 0], 0.0
-                for other in range(corners):
-                    weight += coefficients[k, one, other] * here[other] * (1 + (other != one))
-                weights[k] = weight * here[one]
-            for i in range(corners - 1):
-                origin, shift = old_points[old_cells[cell, 0], i], 0.0  # shifts keep their digits
-                for k in range(1, len(ends)):
-                    shift += weights[k] * (old_points[old_cells[cell, k], i] - origin)
-                points[node, i] = origin + shift
+            first, second = place[at + ends[2 * local]], place[at + ends[2 * local + 1]]
+            on, placed[node] = node_of[support[first] | support[second]], 1
+            notch_lines[node] = NONE if on == NONE else old_lines[old_cells[cell * n + on]]
+            first, second, origin = first * corners, second * corners, old_cells[cell * n] * d
+            x = y = z = 0.0  # shifts from the first vertex keep their digits
+            for k in range(1, n):
+                one = (places[first + ends[2 * k]] + places[second + ends[2 * k]]) / 2
+                other = (places[first + ends[2 * k + 1]] + places[second + ends[2 * k + 1]]) / 2
+                weight = one * (2 * one - 1) if k < corners else 4 * one * other
+                old = old_cells[cell * n + k] * d
+                x += weight * (old_points[old] - old_points[origin])
+                y += weight * (old_points[old + 1] - old_points[origin + 1])
+                z += weight * (old_points[old + d - 1] - old_points[origin + d - 1])
+            points[node * d + d - 1] = old_points[origin + d - 1] + z
+            points[node * d] = old_points[origin] + x
+            points[node * d + 1] = old_points[origin + 1] + y
 
 
 def split_edges(mesh: Mesh, marked: Mask, lengths: Floats) -> tuple[Mesh, Ints]:
@@ -108,21 +137,23 @@ def split_edges(mesh: Mesh, marked: Mask, lengths: Floats) -> tuple[Mesh, Ints]:
     # A piece is a row of its parent's local nodes. Local vertex k stays in column k until cut off.
     parent = np.arange(len(mesh.cells))
     pieces = np.tile(np.arange(corners), (len(parent), 1))
-    waiting = rank[mesh.cells[:, corners:]]
-    touches = (shape.nodes[corners:] > 0).T
+    waiting = rank.take(mesh.cells[:, corners:])
+    apart = (shape.nodes[corners:] == 0).T  # whether a vertex is no end of an edge
     done: list[tuple[Ints, Ints]] = []
-    while len(parent):
-        cut = waiting.any(axis=1)
-        done.append((parent[~cut], pieces[~cut]))
-        edge = waiting[cut].argmax(axis=1)
-        lost = shape.edges[edge].T.ravel()
-        parent, pieces, waiting = (np.concatenate([a[cut]] * 2) for a in (parent, pieces, waiting))
-        pieces[np.arange(len(lost)), lost] = corners + np.tile(edge, 2)
-        waiting[touches[lost]] = 0
+    while True:
+        whole = by_row(np.maximum, waiting) == 0
+        done.append((parent[whole], pieces.compress(whole, 0)))
+        if not len(cut := np.flatnonzero(~whole)):
+            break
+        edge, twice = waiting.take(cut, 0).argmax(axis=1), np.concatenate([cut, cut])
+        lost = shape.edges.take(edge, 0).T.ravel()
+        parent, pieces, waiting = (each.take(twice, 0) for each in (parent, pieces, waiting))
+        pieces[np.arange(len(lost)), lost] = corners + np.concatenate([edge, edge])
+        waiting *= apart.take(lost, 0)
     parent, pieces = (np.concatenate(parts) for parts in zip(*done, strict=True))
 
     vertex = np.cumsum(np.concatenate([np.ones(mesh.vertex_count, dtype=bool), marked])) - 1
-    vertices = vertex[mesh.cells[parent[:, None], pieces]]
+    vertices = vertex.take(mesh.cells.take(parent[:, None] * mesh.cells.shape[1] + pieces))
     return subdivide(mesh, parent, vertices, shape.nodes, pieces), parent
 
 
@@ -131,6 +162,6 @@ def with_longest_edges(mesh: Mesh, marked: Mask, allowed: Mask) -> Mask:
     edges = mesh.cell_edges
     longest = edges[np.arange(len(edges)), (mesh.edge_lengths * allowed)[edges].argmax(axis=1)]
     marked = marked.copy()
-    while (missing := marked[edges].any(axis=1) & ~marked[longest]).any():
+    while (missing := by_row(np.logical_or, marked.take(edges)) & ~marked[longest]).any():
         marked[longest[missing]] = True
     return marked

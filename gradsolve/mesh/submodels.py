@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.rows import by_row
 from gradsolve.mesh.topology import components
 
 _SAME_PLACE = 1e-11  # over the size of the coordinates
@@ -34,8 +36,13 @@ class Changes:
         order = old_keys.argsort()
         between = (old_keys[order[1:]] + old_keys[order[:-1]]) / 2
         nearest = order[np.searchsorted(between, keys)]
-        gaps = np.abs(new.points[new.cell_vertices] - old.points[old.cell_vertices[nearest]])
-        same = gaps.max(axis=(1, 2)) <= _SAME_PLACE * np.abs(old.points).max()
+        gaps = np.abs(
+            new.points.take(new.cell_vertices, 0) - old.points.take(old.cell_vertices[nearest], 0)
+        )
+        same = (
+            by_row(np.maximum, gaps.reshape(len(gaps), -1))
+            <= _SAME_PLACE * np.abs(old.points).max()
+        )
         old_nodes = np.full(len(new.points), NONE)
         old_nodes[new.cells[same]] = old.cells[nearest[same]]
         return cls(new, np.where(same, nearest, NONE), old_nodes)
@@ -46,7 +53,7 @@ class Changes:
 
     def carried(self, values: Floats) -> Floats:
         """Values at the earlier nodes, (nodes, ...), at the new ones; zero in the new cells."""
-        carried = values[self.old_nodes]
+        carried = values.take(self.old_nodes, 0)
         carried[self.old_nodes == NONE] = 0
         return np.asarray(carried)
 
@@ -73,10 +80,16 @@ class Submodel:
         )
         return cls(mesh, cells, nodes, own[nodes] < holders[nodes])
 
-    @property
+    @classmethod
+    def whole(cls, mesh: Mesh) -> Submodel:
+        """All of a mesh, with no cut."""
+        nodes = np.arange(len(mesh.points))
+        return cls(mesh, np.arange(len(mesh.cells)), nodes, nodes < 0)
+
+    @cached_property
     def cut_cells(self) -> Ints:
         """Its cells that touch the cut."""
-        return np.flatnonzero(self.cut[self.mesh.cell_vertices].any(axis=1))
+        return np.flatnonzero(by_row(np.logical_or, self.cut.take(self.mesh.cell_vertices)))
 
 
 def distances(mesh: Mesh, vertices: Ints, limit: float) -> Floats:
@@ -95,7 +108,8 @@ def distances(mesh: Mesh, vertices: Ints, limit: float) -> Floats:
 
 def cells_near(mesh: Mesh, vertices: Ints, margin: float) -> Mask:
     """Mark the cells that have a vertex within `margin` mm of these."""
-    return np.asarray(np.isfinite(distances(mesh, vertices, margin))[mesh.cell_vertices].any(1))
+    near = np.isfinite(distances(mesh, vertices, margin))
+    return np.asarray(by_row(np.logical_or, near.take(mesh.cell_vertices)))
 
 
 def submodels(mesh: Mesh, chosen: Mask) -> list[Submodel]:

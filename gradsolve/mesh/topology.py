@@ -7,6 +7,7 @@ import numpy as np
 from gradsolve.arrays import Ints
 from gradsolve.errors import ComputationError
 from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.rows import by_row, sorted_with_order
 from gradsolve.mesh.subdivision import split_edges
 
 
@@ -17,16 +18,20 @@ def components(count: int, first: Ints, second: Ints) -> Ints:
         first, second = first[apart], second[apart]
         one, other = root[first], root[second]
         np.minimum.at(root, np.maximum(one, other), np.minimum(one, other))
-        while not np.array_equal(higher := root[root], root):
+        while ((higher := root[root]) != root).any():
             root = higher
     return np.asarray((np.cumsum(root == np.arange(count)) - 1)[root])
 
 
 def equal_rows(rows: Ints) -> tuple[Ints, Ints]:
     """The pairs of rows that hold the same numbers, in any order. The earlier row comes first."""
-    rows = np.sort(rows, axis=1)
-    order = np.lexsort(rows.T)
-    same = (rows[order[1:]] == rows[order[:-1]]).all(axis=1)
+    rows, count = np.sort(rows, axis=1), int(rows.max(initial=0)) + 1
+    if count ** rows.shape[1] < 2**62:
+        keys, order = sorted_with_order(rows @ count ** np.arange(rows.shape[1]))
+        same = keys[1:] == keys[:-1]
+    else:
+        order = np.lexsort(rows.T)
+        same = by_row(np.logical_and, rows[order[1:]] == rows[order[:-1]])
     return order[:-1][same], order[1:][same]
 
 
