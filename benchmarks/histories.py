@@ -1,13 +1,11 @@
 """Count ten million samples beside pyLife, and read and assess long histories."""
 
 import json
-import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
 
-from benchmarks.timing import REFERENCE, agree, apart, in_pairs, memory, report, seconds, timed
+from benchmarks.release import checked_out, python_of
+from benchmarks.timing import REFERENCE, ROOT, agree, in_pairs, report, seconds
 
 SAMPLES = 10_000_000
 
@@ -35,36 +33,45 @@ def counting():
         report(f"Counting {name}, against pyLife", seconds(own), seconds(other), "Target: 1 time")
 
 
-def measure(path):
-    """For a process of its own."""
-    import gradsolve as gs
+# For a process of its own, of this tree or of the release.
+MEASURE = """
+import json, resource, sys, time
+import gradsolve as gs
 
-    case = gs.read_case(REFERENCE / "plane" / "unequal-plates-1.toml")
-    gs.assess(case, gs.Load(history=[0, 1]))  # loads the kernels
-    _, taken = timed(lambda: gs.assess(case, gs.Load(history=path)))
-    return {"seconds": taken, "peak": memory("VmHWM")}
+case = gs.read_case(sys.argv[1])
+start = time.perf_counter()
+life = gs.assess(case, gs.Load(history=sys.argv[2])).life.design
+print(json.dumps([life, time.perf_counter() - start, resource.getrusage(0).ru_maxrss / 1e6]))
+"""
+
+
+def measure(source, path):
+    """The life, the seconds and the gigabytes."""
+    case = REFERENCE / "plane" / "unequal-plates-1.toml"
+    return json.loads(python_of(source, "-c", MEASURE, case, path))
+
+
+def long_files(release, channels):
+    values = 20 * np.random.default_rng(1).normal(size=(SAMPLES // 10, len(channels)))
+    rows = enumerate(values.tolist())
+    lines = "".join(f"{k}," + ",".join(f"{x:.3f}" for x in row) + "\n" for k, row in rows)
+    short, long = release / "short.csv", release / "long.csv"
+    for path, copies in ((short, 1), (long, 10)):
+        path.write_text(f"time,{','.join(channels)}\n" + lines * copies)
+    measure(release, short)  # compiles the kernels
+    measure(ROOT, long)
+    turns = [(measure(ROOT, long), measure(release, long)) for _ in range(3)]
+    (lives, times, memories), (their_lives, their_times, _) = np.transpose(turns, (1, 2, 0))
+    agree(lives[0], their_lives[0], 0.002)
+    print(f"Reading and assessing {' and '.join(channels)}, against the first release")
+    report("  10⁷ samples", times, their_times, "Target: 0.5 of the time" * (len(channels) > 1))
+    print(
+        f"  in {memories.max():.2f} GB (target: 1); 10⁶ samples take {measure(ROOT, short)[1]:.2f} s"
+    )
 
 
 def main():
     counting()
-    values = 20 * np.random.default_rng(1).normal(size=(SAMPLES // 10, 2))
-    for channels in (["membrane"], ["membrane", "bending"]):
-        lines = "".join(
-            f"{k}," + ",".join(f"{x:.3f}" for x in row) + "\n"
-            for k, row in enumerate(values[:, : len(channels)].tolist())
-        )
-        with tempfile.TemporaryDirectory() as folder:
-            path, found = Path(folder, "h.csv"), []
-            for copies in (1, 10):
-                path.write_text(f"time,{','.join(channels)}\n" + lines * copies)
-                found.append(apart(__name__, path))
-        short, long = found
-        print(
-            f"Reading and assessing {' and '.join(channels)}: {short['seconds']:.2f} s for 10⁶ "
-            f"samples, {long['seconds']:.2f} s for 10⁷ (target: linear), in "
-            f"{long['peak'] / 1e9:.2f} GB (target: 1)"
-        )
-
-
-if __name__ == "__main__":
-    print(json.dumps(measure(sys.argv[1])))
+    with checked_out() as release:
+        long_files(release, ["membrane"])
+        long_files(release, ["membrane", "bending"])

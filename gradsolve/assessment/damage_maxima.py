@@ -17,7 +17,7 @@ from gradsolve.assessment.regions import SURFACE, SearchRegions
 from gradsolve.assessment.site_maxima import SiteMaxima, SiteMaximum, highest_artefacts
 from gradsolve.assessment.solution import Smoother, Solution
 from gradsolve.fatigue.cycles import Cycles
-from gradsolve.fatigue.patterns import Patterns
+from gradsolve.fatigue.patterns import Pattern, Patterns
 from gradsolve.fatigue.service import alike, tangents
 from gradsolve.geometry.model import Model
 
@@ -73,7 +73,7 @@ def fitted_patterns(
     maxima = found.maxima
     rivals = [key for key in found.points if maxima.value(key) >= _RIVAL * maxima.peak]
     planes = _critical_planes(found, smoother, rivals).values()
-    more = (patterns.view(weights, found.worst) for weights in planes if weights.any())
+    more = (patterns.fitted(view, found.worst) for weights, view in planes if weights.any())
     return replace(patterns, each=(*patterns.each, *more))
 
 
@@ -82,7 +82,7 @@ def site_cycles(found: DamageMaxima, smoother: Smoother) -> dict[int, Cycles]:
     patterns, service, keys = found.patterns, found.patterns.service, list(found.maxima.by_site)
     if service.counts is None:
         planes = _critical_planes(found, smoother, keys)
-        return {key: service.cycles(weights) for key, weights in planes.items()}
+        return {key: service.cycles(weights) for key, (weights, _) in planes.items()}
     if patterns.blocks:
         group, multiple = patterns.blocks
         stresses = {key: np.maximum(found.points[key].stresses, 0) for key in keys}
@@ -148,8 +148,10 @@ def _measure(
     return {key: point.read(signed) for key, point in points.items()}
 
 
-def _critical_planes(found: DamageMaxima, smoother: Smoother, keys: list[int]) -> dict[int, Floats]:
-    """For each site, the weights of the channels in the stress that damages it most.
+def _critical_planes(
+    found: DamageMaxima, smoother: Smoother, keys: list[int]
+) -> dict[int, tuple[Floats, Pattern]]:
+    """For each site, the weights of the channels in the stress that damages it most, and that view.
 
     The search starts from the planes of the site's worst patterns. It then counts the cycles on the
     best plane and takes the plane of their equivalent load range, by turns, while that gains.
@@ -165,22 +167,18 @@ def _critical_planes(found: DamageMaxima, smoother: Smoother, keys: list[int]) -
             if not any(alike(weights, other) for other in offered[key]):
                 offered[key].append(weights)
 
-    def harm(weights: Floats) -> tuple[float, float]:
-        cycles = service.cycles(weights)
-        return patterns.check.damage(cycles), cycles.largest
-
     planes = {}
     for key in keys:
         measure = partial(_measure, smoother, {key: found.points[key]})
-        harms = [harm(weights) for weights in offered[key]]
-        best, most = offered[key][harms.index(max(harms))], max(harms)
+        views = ((*patterns.view(weights), weights) for weights in offered[key])
+        most, pattern, best = max(views, key=lambda view: view[0])
         for _ in range(_MOST_TURNS if best.any() else 0):
-            load_range = patterns.view(best, most[0]).load_range
+            load_range = patterns.fitted(pattern, most[0]).load_range
             if measure(load_range)[key] <= (1 + _LEAST_GAIN) * (best @ load_range):
                 break
-            turned = tangents(measure, load_range)[key]
-            if (more := harm(turned)) <= most:
+            more, seen = patterns.view(turned := tangents(measure, load_range)[key])
+            if more <= most:
                 break
-            best, most = turned, more
-        planes[key] = best
+            most, pattern, best = more, seen, turned
+        planes[key] = best, pattern
     return planes

@@ -1,8 +1,7 @@
 """Counted cycles."""
 
 from dataclasses import dataclass
-
-import numpy as np
+from functools import cached_property
 
 from gradsolve.arrays import Floats
 
@@ -14,12 +13,12 @@ class Cycles:
     ranges: Floats
     counts: Floats
 
-    @property
+    @cached_property
     def largest(self) -> float:
-        return float(self.ranges.max(initial=0, where=self.counts > 0))
+        return float(self.ranges.max(initial=0, where=self.counts.all() or self.counts > 0))
 
-    @property
+    @cached_property
     def constant(self) -> bool:
         """Whether all ranges that occur are the same."""
-        occurring = (self.counts > 0) & (self.ranges > 0)
-        return bool(self.ranges.min(initial=np.inf, where=occurring) >= self.largest * (1 - 1e-9))
+        lower = self.ranges < self.largest * (1 - 1e-9)
+        return not (lower & (self.counts > 0) & (self.ranges > 0)).any()

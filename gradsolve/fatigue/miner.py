@@ -12,12 +12,14 @@ from gradsolve.fatigue.design import Design, Factor
 from gradsolve.fatigue.verdict import Damage, Verdict, verdict_of
 
 _LARGE = 1e12  # a stress is never taken as more than this many times the strength
+_AT_ONCE = 1 << 15  # cycles, which stay in the processor's cache
 
 
 def damage_of_each(cycles: Cycles, curve: Curve, factor: float = 1.0) -> np.ndarray:
     """n/N of each range, once multiplied by the factor."""
     ratios = np.minimum(cycles.ranges * (factor / curve.design_range), _largest_ratio(curve.slope))
-    shares = ratios**curve.slope / curve.reference_cycles
+    shares = ratios * ratios * ratios if curve.slope == 3 else ratios**curve.slope  # ** is slow
+    shares /= curve.reference_cycles
     if curve.knee_cycles and curve.slope_after_knee:
         knee = curve.design_range_at(curve.knee_cycles) / curve.design_range
         below = ratios < knee
@@ -93,7 +95,10 @@ class Check:
 
     def damage(self, cycles: Cycles, scale: float = 1.0) -> float:
         """Miner's sum for one pass, with all factors, and with the ranges times `scale`."""
-        return float(damage_of_each(cycles, self.curve_for(cycles), scale * self.on_stress).sum())
+        curve, factor = self.curve_for(cycles), scale * self.on_stress
+        runs = (slice(k, k + _AT_ONCE) for k in range(0, len(cycles.ranges), _AT_ONCE))
+        parts = (Cycles(cycles.ranges[run], cycles.counts[run]) for run in runs)
+        return float(sum(damage_of_each(part, curve, factor).sum() for part in parts))
 
     def utilisation(self, cycles: Cycles, passes: float) -> float:
         """The ratio of the ranges to those that would just last for that many passes."""

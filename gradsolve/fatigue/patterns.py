@@ -24,7 +24,6 @@ from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.miner import Check, damage_of_each, largest_for, scaled_damage
 from gradsolve.fatigue.service import ServiceLoad, direction_count, offered_directions
 
-_BINS, _BIN_WIDTH = 7000, 0.002  # of the logarithm of a range, down from the largest
 _MORE_FOR_A_SPECTRUM = 24  # directions, so that a spectrum typed by hand has all of its own
 _PARALLEL = 1e-12  # one less the cosine
 
@@ -41,27 +40,32 @@ class Pattern:
     load_range: Floats  # the damage-equivalent one, (channels,)
 
     @classmethod
-    def of(cls, cycles: Cycles, load_ranges: Iterator[Floats], slope: float) -> Pattern:
+    def of(cls, cycles: Cycles, load_ranges: Floats, slope: float) -> Pattern:
         """Gather cycles in bins, and find their damage-equivalent load range.
 
-        `load_ranges` yields, for each channel, its signed range in each cycle.
+        `load_ranges` is each channel's signed range in each cycle, (channels, cycles).
         """
-        shares = np.maximum(cycles.ranges / (cycles.largest or 1), 1e-300)
-        bins = np.maximum(_BINS + np.log(shares) / _BIN_WIDTH, 0).astype(int)
-        counts = np.bincount(bins, cycles.counts)
-        ranges, *means = (
-            np.bincount(bins, cycles.counts * each)[counts > 0] / counts[counts > 0]
-            for each in (cycles.ranges, *load_ranges)
-        )
-        binned = cls(Cycles(ranges, counts[counts > 0]), np.array(means), np.zeros(len(means)))
-        return binned.weighted(binned.cycles.counts * (ranges / (cycles.largest or 1)) ** slope)
+        ends = np.arange(len(cycles.ranges) + 1)  # each is a step up from rest
+        values = np.pad(load_ranges, ((0, 0), (1, 0)))
+        return cls._of_steps(cycles, slope, values, 0 * ends[1:], ends[1:], ends)
 
     @classmethod
-    def of_history(cls, service: ServiceLoad, direction: Floats, slope: float) -> Pattern:
+    def of_history(
+        cls, service: ServiceLoad, direction: Floats, slope: float
+    ) -> tuple[Pattern, Cycles]:
+        """The view of a history from one direction, and its cycles without bins."""
         from gradsolve.fatigue.rainflow import count_with_ends
 
-        cycles, low, high = count_with_ends(direction @ service.values, service.repeating)
-        return cls.of(cycles, (row[high] - row[low] for row in service.values), slope)
+        cycles, *ends = count_with_ends(signal := direction @ service.values, service.repeating)
+        return cls._of_steps(cycles, slope, service.values, *ends, signal), cycles
+
+    @classmethod
+    def _of_steps(cls, cycles: Cycles, slope: float, *steps: Floats) -> Pattern:
+        from gradsolve.fatigue.bins import binned
+
+        counts, ranges, *means = binned(cycles, *steps)
+        pattern = cls(Cycles(ranges, counts), np.array(means), np.zeros(len(means)))
+        return pattern.weighted(counts * (ranges / (cycles.largest or 1)) ** slope)
 
     def weighted(self, damages: Floats) -> Pattern:
         """This pattern, with its load range averaged over the bins by these damages."""
@@ -104,7 +108,7 @@ class Patterns:
     def of(cls, service: ServiceLoad, check: Check) -> Patterns:
         if service.in_proportion:
             cycles = service.cycles(np.ones(1))
-            only = Pattern.of(cycles, iter([cycles.ranges]), check.curve.slope)
+            only = Pattern.of(cycles, cycles.ranges[None], check.curve.slope)
             return cls(service, check, (replace(only, load_range=np.ones(1)),))
         if service.counts is None:
             return cls(service, check, tuple(_views(service, check.curve.slope)))
@@ -154,12 +158,16 @@ class Patterns:
         largest = stresses * [each.cycles.largest for each in self.each]
         return list(map(int, np.lexsort((-largest, -damages))))
 
-    def view(self, direction: Floats, damage: float) -> Pattern:
-        """The history's pattern for a stress that weights the channels by `direction`.
+    def view(self, direction: Floats) -> tuple[tuple[float, float], Pattern]:
+        """For a stress that weights the channels by `direction`: its harm, and its pattern.
 
-        `damage` is roughly what it does, which matters on a curve with a knee.
+        The harm is the damage of one pass, then the largest range.
         """
-        pattern = Pattern.of_history(self.service, direction, self.check.curve.slope)
+        pattern, cycles = Pattern.of_history(self.service, direction, self.check.curve.slope)
+        return (self.check.damage(cycles), cycles.largest), pattern
+
+    def fitted(self, pattern: Pattern, damage: float) -> Pattern:
+        """A view that does roughly that `damage`, which matters on a curve with a knee."""
         curve = self.check.variable_curve
         return pattern if curve.has_one_slope else pattern.aimed(curve, damage)
 
@@ -194,7 +202,7 @@ def _views(service: ServiceLoad, slope: float) -> list[Pattern]:
     """
     channels = len(service.values)
     offered, directions = offered_directions(channels), list(np.eye(channels))
-    views = [Pattern.of_history(service, direction, slope) for direction in directions]
+    views = [Pattern.of_history(service, direction, slope)[0] for direction in directions]
     while len(views) < direction_count(channels):
         extents = np.array([each.load_range * _size(each.cycles, slope) for each in views])
         _, widths, axes = np.linalg.svd(extents, full_matrices=False)
@@ -203,7 +211,7 @@ def _views(service: ServiceLoad, slope: float) -> list[Pattern]:
         taken /= np.linalg.norm(taken, axis=1, keepdims=True)
         directions.append(offered[np.abs(offered @ taken.T).max(axis=1).argmin()] / widths @ axes)
         directions[-1] /= np.linalg.norm(directions[-1])
-        views.append(Pattern.of_history(service, directions[-1], slope))
+        views.append(Pattern.of_history(service, directions[-1], slope)[0])
     return views
 
 
@@ -233,7 +241,7 @@ def _groups(
     patterns = tuple(
         Pattern.of(
             Cycles(np.abs(along[own]), counts[own]),
-            iter(values[:, own] * np.sign(along[own])),
+            values[:, own] * np.sign(along[own]),
             slope,
         )
         for own in (group == number for number in range(len(directions)))

@@ -15,10 +15,9 @@ def count(history: ArrayLike, repeating: bool = False) -> Cycles:
 
 
 def count_with_ends(history: Floats, repeating: bool = False) -> tuple[Cycles, Ints, Ints]:
-    """Count as `count` does. Also returns the index of each cycle's lowest and highest sample."""
+    """Count as `count` does. Also returns the indices of the two samples that each cycle joins."""
     cycles, (one, other) = _counted(history, repeating, with_ends=True)
-    rises = history[other] > history[one]
-    return cycles, np.where(rises, one, other), np.where(rises, other, one)
+    return cycles, one, other
 
 
 def _counted(history: ArrayLike, repeating: bool, with_ends: bool) -> tuple[Cycles, Ints]:
@@ -35,7 +34,8 @@ def _counted(history: ArrayLike, repeating: bool, with_ends: bool) -> tuple[Cycl
     if found < 0:
         where = np.isfinite(np.asarray(history, dtype=float)).argmin() + 1
         raise InputError(f"sample {where} of the history is not a number")
-    return Cycles(ranges[:found], counts[:found]), (numbers[1:, :found] + top) % max(length, 1)
+    ends = numbers[1:, :found]
+    return Cycles(ranges[:found], counts[:found]), (ends + top) % length if repeating else ends
 
 
 @kernel

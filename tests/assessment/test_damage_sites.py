@@ -161,8 +161,8 @@ def test_an_imported_result_against_counting_at_every_node(tmp_path, key, channe
 @given(st.lists(st.integers(-9, 9), min_size=1, max_size=40), st.booleans())
 def test_the_ends_of_each_cycle_span_its_range(samples, repeating):
     history = np.array(samples, dtype=float)
-    cycles, low, high = count_with_ends(history, repeating)
-    assert list(history[high] - history[low]) == list(count(history, repeating).ranges)
+    cycles, one, other = count_with_ends(history, repeating)
+    assert list(np.abs(history[other] - history[one])) == list(count(history, repeating).ranges)
     assert list(cycles.counts) == list(count(history, repeating).counts)
 
 

@@ -1,5 +1,6 @@
 """The one reader of tables: text with any usual separator and encoding, or an Excel workbook."""
 
+import io
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -27,6 +28,7 @@ LARGEST_FILE = 4_000_000_000  # bytes of text
 MOST_ROWS = 100_000_000
 _FIRST_LINES, _LONGEST_LINE, _BYTES_AT_ONCE = 300, 100_000, 1 << 21
 _FEWEST_AT_ONCE = 32  # lines that numpy's reader is worth starting for
+_LONG_FILE = 20_000_000  # bytes that our own reader is worth compiling for
 
 
 class TableFile(Source):
@@ -153,6 +155,17 @@ class TableFile(Source):
                 self._count += 1
                 yield row
 
+        def read_text() -> Iterator[Row | None]:
+            first, is_long = len(self.layout.preamble) + 1, self.path.stat().st_size > _LONG_FILE
+            for text in self._batches():
+                if quickly and is_long and (values := self._plain(sieve, text, used)) is not None:
+                    self._parts.append(values)
+                    self._count, first = self._count + len(values), first + len(values)
+                    yield None
+                else:
+                    yield from read(first, lines := io.StringIO(text).readlines())
+                    first += len(lines)
+
         def read(first: int, lines: Lines) -> Iterator[Row | None]:
             """Lines that need a closer look are narrowed down, so that the rest stay quick."""
             if not (quickly and self._count and len(lines) >= _FEWEST_AT_ONCE):
@@ -168,8 +181,12 @@ class TableFile(Source):
 
         sieve: Sieve = Sieve(self.layout, required, values_of, data_so_far)
         try:
-            for batch in self._batches():
-                yield from read(*batch)
+            if self._sheet is None:
+                yield from read_text()
+            else:
+                yield from read(
+                    len(self.layout.preamble) + 1, self._sheet[len(self.layout.preamble) :]
+                )
             if self._begun[1]:
                 raise InputError(f"line {self._begun[0]} opens a quote that is not closed")
             self._gap = 0
@@ -193,19 +210,15 @@ class TableFile(Source):
                 f"are left out in {_lines(dropped)}."
             )
 
-    def _batches(self) -> Iterator[tuple[int, Lines]]:
-        """The lines of data, each batch with the number of its first."""
-        first = len(self.layout.preamble) + 1
-        if self._sheet is not None:
-            yield first, self._sheet[first - 1 :]
-            return
+    def _batches(self) -> Iterator[str]:
+        """The text of the data, in runs of whole lines."""
         with self.path.open(encoding=self._encoding, errors="replace") as file:
-            for _ in range(first - 1):
+            for _ in self.layout.preamble:
                 file.readline()
             size = _BYTES_AT_ONCE // 64  # the first batch is read cell by cell
-            while lines := file.readlines(size):
-                yield first, lines
-                first, size = first + len(lines), _BYTES_AT_ONCE
+            while text := file.read(size) + file.readline():
+                yield text
+                size = _BYTES_AT_ONCE
 
     def _sifted(self, sieve: Sieve, first: int, lines: Lines) -> Iterator[Row]:
         numbered = list(self._cells(first, lines))
@@ -249,6 +262,16 @@ class TableFile(Source):
                 raise InputError(f"line {start} opens a quote that is not closed")
             if not self._begun[1]:
                 yield start, cells_of(text, separator)
+
+    def _plain(self, sieve: Sieve, text: str, columns: Sequence[int]) -> Floats | None:
+        """Parse lines that hold only numbers. None if they hold more, or may not all be data."""
+        from gradsolve.io.tables.plain_numbers import plain_numbers
+
+        separator = self.layout.separator
+        if not self._count or self._gap or self._begun[1] or not sieve.lets_pass(""):
+            return None
+        mark = self._mark or ("" if separator == ";" else ".")
+        return plain_numbers(text, separator, mark, self._width, columns)
 
     def _quickly(self, sieve: Sieve, lines: Lines, columns: Sequence[int]) -> Floats | None:
         """Parse lines with numpy's fast reader. None if anything in them needs a closer look."""
