@@ -60,15 +60,15 @@ def scan():
 
 
 def light_loading():
-    """What the hook into numba's cache saves: see `parallel/kernels.py`."""
+    """What the hook into numba's cache saves: see `parallel/kernel_cache.py`."""
 
     def run_after(change):
-        lines = "import gc; gc.disable(); from gradsolve.parallel import kernels"
+        lines = "import gc; gc.disable(); from gradsolve.parallel import kernel_cache"
         lines += f"; {change}; from gradsolve.cli.main import start; start()"
         case = REFERENCE / "plane" / "unequal-plates-2.toml"
         return lambda: output_of(sys.executable, "-c", lines, "run", case)
 
-    own, other = in_pairs(run_after("pass"), run_after("kernels._load_lightly = id"), 11)
+    own, other = in_pairs(run_after("pass"), run_after("kernel_cache.load_lightly = id"), 11)
     print("A plane run, against itself with numba's own loading of cached kernels")
     report("  run unequal-plates-2", seconds(own), seconds(other))
 

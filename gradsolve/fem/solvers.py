@@ -11,7 +11,6 @@ from gradsolve.fem.antiplane import balanced_along_z, hold_along_z
 from gradsolve.fem.assembly import Assembler
 from gradsolve.fem.bubbles import loads_on_basis, nodal_values, weights_of
 from gradsolve.fem.form_assembly import FormAssembler
-from gradsolve.fem.invariants import principal_stresses
 from gradsolve.fem.stress import Elasticity, ElasticStress
 from gradsolve.fem.supports import Constraints, Restraint, balanced, hold
 from gradsolve.linalg.cholesky import Cholesky
@@ -21,7 +20,6 @@ from gradsolve.linalg.ordering import minimum_degree
 from gradsolve.linalg.right_hand_sides import solve_each
 from gradsolve.linalg.sparse import BlockMatrix, grouped
 from gradsolve.linalg.two_level import TwoLevel
-from gradsolve.mesh.elements import element
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.topology import components
 
@@ -139,11 +137,3 @@ def _bundles(mesh: Mesh) -> Ints:
             first.append(edges[a, narrow])
             second.append(edges[b, narrow])
     return components(len(mesh.edges), np.concatenate(first), np.concatenate(second))
-
-
-def load_kernels() -> None:
-    """Solve one tetrahedron, so that the next solid finds its kernels loaded or compiled."""
-    mesh = Mesh.from_cells(element(3).nodes[:, 1:], np.arange(10)[None])
-    solver = Solver(mesh)
-    (stress,) = solver.elastic(Elasticity(1, 0), (), np.zeros_like(mesh.points)[None])
-    solver.smoothing(1)(solver.assembler.source(stress, principal_stresses))

@@ -17,17 +17,19 @@ _STARTED: dict[Shape, Callable[[], Any]] = {}  # the function that waits for eac
 
 def coarse_mesh(shape: Shape, max_unknowns: int) -> "Meshed":
     """Mesh a shape with gmsh. The mesh's faces are labelled, and its slits are open."""
-    from gradsolve.fem.solvers import load_kernels
+    from gradsolve.fem.warm_up import load_solvers, load_the_rest
     from gradsolve.geometry.meshed import Meshed
     from gradsolve.geometry.plane import mesh_section
     from gradsolve.geometry.solid import mesh_solid
+    from gradsolve.parallel.kernels import compile_beside
 
+    compile_beside(load_the_rest)
     logging.getLogger(__name__).info("meshing")
     if isinstance(shape, Section):
         return Meshed(mesh_section(shape, max_unknowns))
     started = _STARTED.pop(shape, None)
     with nullcontext(started) if started else meshing(shape, max_unknowns) as wait:
-        load_kernels()  # while the mesher works
+        load_solvers()  # while the mesher works
         return mesh_solid(shape, wait())
 
 

@@ -1,11 +1,18 @@
 """Compile the kernels with numba, cached on disk wherever that is possible."""
 
 import logging
+import threading
 from collections.abc import Callable
+from contextlib import closing, suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from gradsolve.errors import ComputationError
+from gradsolve.parallel import kernel_cache
+from gradsolve.parallel.processes import Worker
+from gradsolve.parallel.threads import thread_count
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
@@ -16,6 +23,11 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 _FUSED = {"contract", "nsz", "arcp"}  # NaN and infinity keep their meaning
+_AHEAD: dict[
+    str, Callable[[], None] | None
+] = {}  # the job of `compile_beside`; None once it is past
+_OURS: set[Callable[..., Any]] = set()
+_LONGEST_COMPILING = 120  # seconds
 
 
 def kernel(function: Callable[..., Result]) -> Callable[..., Result]:
@@ -36,28 +48,11 @@ def _compile(function: Callable[..., Result], liberties: set[str]) -> Callable[.
         compiled = numba.njit(cache=True, fastmath=liberties, **_OPTIONS)(function)
     except RuntimeError:  # no cache folder is writable
         compiled = numba.njit(fastmath=liberties, **_OPTIONS)(function)
-    _load_lightly(getattr(compiled, "_cache", None))
+        _AHEAD.setdefault("job", None)  # another process could not pass its kernels on
+    _OURS.add(function)
+    kernel_cache.load_lightly(cache := getattr(compiled, "_cache", None))
+    kernel_cache.save_safely(cache)
     return cast(Callable[..., Result], compiled)
-
-
-def _load_lightly(cache: Any) -> None:
-    """Load cached kernels with numba's memory manager alone, and not its whole compiler.
-
-    This is the one use of numba's private names: `make bench PARTS=processes` shows its gain. If a
-    later numba has other insides, it is left to load the kernels in its own way.
-    """
-
-    def load(signature: Any, context: Any) -> Any:
-        try:
-            from numba.core.runtime import rtsys
-
-            rtsys.initialize(context)
-            return cache._load_overload(signature, context)
-        except Exception:
-            return type(cache).load_overload(cache, signature, context)
-
-    if hasattr(cache, "_load_overload"):
-        cache.load_overload = load
 
 
 def helper(function: Function) -> Function:
@@ -70,12 +65,32 @@ def helper(function: Function) -> Function:
     )
 
 
+def compile_beside(job: Callable[[], None]) -> None:
+    """Once this process has to compile, let another run the job, to cache the kernels of that.
+
+    It must be one that is needed later. Nothing waits for it, and it ends with this process.
+    """
+    _AHEAD.setdefault("job", job)
+
+
+def _run_apart(job: Callable[[], None]) -> None:
+    with (
+        suppress(ComputationError, OSError),  # then the kernels are compiled here
+        closing(Worker({"GRADSOLVE_THREADS": "1"})) as worker,
+        worker.running(_LONGEST_COMPILING, job) as wait,
+    ):
+        wait()
+
+
 class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Say why a first run is slow."""
+    """Say why a first run is slow, and share the work."""
 
     def on_start(self, event: Any) -> None:
-        if event.data["dispatcher"].py_func.__module__.startswith("gradsolve."):
+        if event.data["dispatcher"].py_func in _OURS:
             logging.getLogger(__name__).info("compiling the kernels (first run only)")
+            if (job := _AHEAD.get("job")) and thread_count() > 1:
+                _AHEAD["job"] = None
+                threading.Thread(target=_run_apart, args=[job], daemon=True).start()
 
     def on_end(self, event: Any) -> None:
         """The next stage announces itself."""

@@ -1,0 +1,30 @@
+"""Work on one tetrahedron, so that the real work finds its kernels loaded or compiled."""
+
+import numpy as np
+
+from gradsolve.fem.invariants import principal_stresses
+from gradsolve.fem.solvers import Solver
+from gradsolve.fem.stress import Elasticity, ElasticStress
+from gradsolve.mesh.distance import Neighbourhood
+from gradsolve.mesh.elements import element
+from gradsolve.mesh.maxima import maximum
+from gradsolve.mesh.mesh import Mesh
+
+
+def load_solvers() -> None:
+    """The kernels of both solves of a solid."""
+    solver = Solver(mesh := _tetrahedron())
+    (stress,) = solver.elastic(Elasticity(1, 0), (), np.zeros_like(mesh.points)[None])
+    solver.smoothing(1)(solver.assembler.source(stress, principal_stresses))
+
+
+def load_the_rest() -> None:
+    """The kernels that every run needs after its first solve: for the stress, and for its maxima."""
+    mesh = _tetrahedron()
+    principal_stresses(ElasticStress(mesh, mesh.points, Elasticity(1, 0)).at_nodes())
+    near = Neighbourhood(mesh.points[:2], np.arange(2), 1.0)
+    maximum(mesh, np.arange(10.0)[None], np.arange(10), near.holds)
+
+
+def _tetrahedron() -> Mesh:
+    return Mesh.from_cells(element(3).nodes[:, 1:], np.arange(10)[None])
