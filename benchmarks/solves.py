@@ -14,6 +14,7 @@ from gradsolve.fem.loads import Traction
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity
 from gradsolve.fem.supports import Restraint
+from gradsolve.linalg.conjugate_gradients import dot
 from gradsolve.mesh.elements import element, quadrature
 from gradsolve.mesh.mesh import NONE, Mesh, number_nodes
 from gradsolve.mesh.scikit import basis_on
@@ -58,8 +59,8 @@ def solve(given):
     return signed[:, : mesh.vertex_count].max(), (planning + elastic, smoothing)
 
 
-def beside_ngsolve(name, theirs, ours, target):
-    own, other = in_pairs(lambda: solve(ours), lambda: peer.solve(theirs), 5)
+def beside_ngsolve(name, theirs, ours, target, pairs):
+    own, other = in_pairs(lambda: solve(ours), lambda: peer.solve(theirs), pairs)
     agree(own[0][0][0], other[0][0][0], 0.005)
     stages = [turn[0][1] for turn in other]
     elastic = [each["stiffness"] + each["elastic solve"] for each in stages]
@@ -85,16 +86,13 @@ def beside_scikit_fem(mesh, pairs, target):
 
 
 def share_of_bandwidth(mesh):
-    from gradsolve.linalg.conjugate_gradients import _dot
-
-    matrix = Assembler(mesh).stiffness(STEEL)
-    vector = np.ones(mesh.unknowns)
-    arrays = [(np.ones(20_000_000), np.ones(20_000_000)) for _ in range(thread_count())]
-    stream = [lambda pair=pair: _dot(*pair) for pair in arrays]
+    matrix, vector = Assembler(mesh).stiffness(STEEL), np.ones((mesh.unknowns, 1))
+    arrays = [np.ones((2, 20_000_000, 1)) for _ in range(thread_count())]
+    stream = [partial(dot, *pair) for pair in arrays]
     own, other = in_pairs(lambda: matrix @ vector, lambda: together(stream), 15)
     moved = matrix.blocks.nbytes + matrix.pattern.columns.nbytes + 2 * vector.nbytes
     rate = moved / np.median(seconds(own)) / 1e9
-    limit = 2 * sum(pair[0].nbytes for pair in arrays) / np.median(seconds(other)) / 1e9
+    limit = sum(pair.nbytes for pair in arrays) / np.median(seconds(other)) / 1e9
     print(
         f"  matrix times vector: {rate:.1f} GB/s, {rate / limit:.0%} of the {limit:.1f} GB/s read"
     )
@@ -102,10 +100,10 @@ def share_of_bandwidth(mesh):
 
 def main():
     theirs = peer.plane_mesh(grading=0.3, largest=0.8)
-    beside_ngsolve("Plane", theirs, ours := same_mesh(theirs), 1.5)
+    beside_ngsolve("Plane", theirs, ours := same_mesh(theirs), 4.4, 21)
     beside_scikit_fem(ours, 5, 8)
     with ng.TaskManager():
         theirs = peer.solid_mesh(grading=0.35)
-    beside_ngsolve("Solid", theirs, ours := same_mesh(theirs), 2)
+    beside_ngsolve("Solid", theirs, ours := same_mesh(theirs), 4, 7)
     beside_scikit_fem(ours, 2, 20)
     share_of_bandwidth(ours)

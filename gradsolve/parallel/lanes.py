@@ -70,8 +70,8 @@ def _pointers(context: Any, *arrays: Any) -> Any:
 
 def _in_lanes(context: Any, pointer: Any, lanes: Any, start: Any = 0) -> Any:
     """In a kernel, a pointer that reads as many doubles at once as a `Size` says, from `start`."""
-    if pointer != types.CPointer(types.float64):
-        return None
+    if pointer != types.CPointer(types.float64) or len(lanes).bit_count() != 1:
+        return None  # LLVM would pad a count that is no power of two
     kind = pointer if len(lanes) == 1 else _LanePointer(len(lanes))
 
     def build(target: Any, builder: Any, signature: Any, values: Any) -> Any:
