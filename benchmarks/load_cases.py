@@ -1,4 +1,4 @@
-"""Twelve load cases on one solid, beside one of them."""
+"""Twelve load cases on one solid, beside each of them alone."""
 
 import tempfile
 from functools import partial
@@ -9,7 +9,10 @@ import numpy as np
 import gradsolve as gs
 from benchmarks import structure_models as models
 from benchmarks.structures import quiet
-from benchmarks.timing import GRADSOLVE, in_pairs, output_of, report, seconds
+from benchmarks.timing import report, timed
+from gradsolve.assessment.convergence import first_mesh
+from gradsolve.io.service import loading_of
+from gradsolve.method import mesh_joint, solve
 from tests.cad_models import written_to
 
 # Three forces and three moments on the plate's free end and on the top of a boss, N and N·mm.
@@ -18,32 +21,47 @@ SIZES = {
     "x = 100": (58_000, 16_500, 600, 98_000, 69_000, 2_600_000),
     "z = 34": (2000, 2800, 3900, 104_000, 71_000, 680_000),
 }
+LOADS = [(face, load.tolist()) for face, sizes in SIZES.items() for load in np.diag(sizes)]
 
 
-def write_cases(folder):
-    """The boss as a cantilever: under its first load case, and under a block of each."""
-    with quiet(), written_to(folder / "boss.step") as occ:
-        models.boss(occ)
-    loads = [(face, load.tolist()) for face, sizes in SIZES.items() for load in np.diag(sizes)]
-    for count in (1, len(loads)):
-        blocks = ", ".join(f"{{ case{k}_range = 1, cycles = 1000 }}" for k in range(count))
-        faces = ", ".join(
-            f'{{ at = {{ {face} }}, force = {load[:3]}, moment = {load[3:]}, case = "case{k}" }}'
-            for k, (face, load) in enumerate(loads[:count])
-        )
-        (folder / f"{count}.toml").write_text(
-            f'[joint]\ntype = "cad"\nfile = "boss.step"\n'
-            f"[load]\nfaces = [{faces}]\nspectrum = [{blocks}]\n"
-            '[[supports]]\nat = { x = -100 }\ntype = "fixed"\n'
-        )
-    return folder / f"{len(loads)}.toml", folder / "1.toml"
+def case_of(folder, chosen):
+    """The boss as a cantilever, with a block of cycles for each of the chosen load cases."""
+    blocks = ", ".join(f"{{ case{k}_range = 1, cycles = 1000 }}" for k in chosen)
+    faces = ", ".join(
+        f'{{ at = {{ {face} }}, force = {load[:3]}, moment = {load[3:]}, case = "case{k}" }}'
+        for k, (face, load) in enumerate(LOADS)
+        if k in chosen
+    )
+    (folder / "case.toml").write_text(
+        f'[joint]\ntype = "cad"\nfile = "boss.step"\n'
+        f"[load]\nfaces = [{faces}]\nspectrum = [{blocks}]\n"
+        '[[supports]]\nat = { x = -100 }\ntype = "fixed"\n'
+    )
+    return gs.read_case(folder / "case.toml")
 
 
-def main(pairs=3):
+def first_solve(case):
+    """A function that solves the first mesh, which no load changes, and finds its sites."""
+    model = mesh_joint(loading := loading_of(case))
+    mesh = first_mesh(model, case)[1]
+    return lambda: solve(loading, model, mesh)
+
+
+def beside_each_alone(name, together, alone, turns):
+    times = [[timed(job)[1] for job in (together, *alone)] for _ in range(turns)]
+    means = [np.mean(turn[1:]) for turn in times]
+    report(name, [turn[0] for turn in times], means, "Target: 3 times the time")
+
+
+def main():
     with tempfile.TemporaryDirectory() as name:
-        paths = write_cases(Path(name))
-        own, other = in_pairs(*(partial(gs.assess, gs.read_case(x)) for x in paths), pairs)
-        print("Twelve load cases on the boss, against the first of them")
-        report("  assess", seconds(own), seconds(other), "Target: 3 times the time")
-        own, other = in_pairs(*(partial(output_of, *GRADSOLVE, "run", x) for x in paths), pairs)
-        report("  the whole process", seconds(own), seconds(other))
+        folder, numbers = Path(name), range(len(LOADS))
+        with quiet(), written_to(folder / "boss.step") as occ:
+            models.boss(occ)
+        cases = [case_of(folder, chosen) for chosen in (numbers, *([k] for k in numbers))]
+        together, *alone = map(first_solve, cases)
+        together(), alone[0]()  # compiles the kernels
+        print("Twelve load cases on the boss, against the mean of each alone")
+        beside_each_alone("  on the same mesh", together, alone, 3)
+        together, *alone = (partial(gs.assess, case) for case in cases)
+        beside_each_alone("  assess, each with its own refinement", together, alone, 1)

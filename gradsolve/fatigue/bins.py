@@ -37,7 +37,7 @@ def binned(cycles: Cycles, values: Floats, one: Ints, other: Ints, signal: Float
     sums = np.sum(each_on_a_core(jobs, [1] * len(jobs)), axis=0)
     means = sums[sums[:, 0] > 0].T.copy()
     means[1:] /= means[0]
-    return means
+    return np.asarray(means)
 
 
 @kernel

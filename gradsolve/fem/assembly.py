@@ -15,6 +15,7 @@ from gradsolve.fem.stress import Elasticity, ElasticStress, Stress
 from gradsolve.linalg.sparse import BlockMatrix, Pattern, connect
 from gradsolve.mesh.elements import element, quadrature
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.rows import by_row
 from gradsolve.mesh.surface import Surface
 from gradsolve.parallel.kernels import helper, kernel
 from gradsolve.parallel.lanes import LANES, Pointer, in_lanes, pointers
@@ -81,7 +82,7 @@ class Assembler:
         def fill(start: int, stop: int) -> None:
             owned, mine = (start <= turns) & (turns < stop), order
             if stop - start < len(turns):
-                mine = order[owned.take(cells.T).any(axis=0)[order]]
+                mine = order[by_row(np.logical_or, owned.take(cells))[order]]
             for curved in (False, True):
                 tables = _tables(mesh.dimension, curved)
                 cell = _assemble(

@@ -102,8 +102,9 @@ def hold(mesh: Mesh, restraints: Iterable[Restraint], cut: Mask | None = None) -
             held[mesh.nodes_on(restraint.faces)] += np.eye(d)
 
     supported = np.flatnonzero(np.einsum("nii->n", held))
-    moved = _rigid_motions(mesh, supported)
-    resistance, mixes = np.linalg.eigh(np.einsum("rni,nij,snj->rs", moved, held[supported], moved))
+    moved = _rigid_motions(mesh, supported).transpose(1, 2, 0)
+    resisted = held[supported] @ moved
+    resistance, mixes = np.linalg.eigh(np.einsum("nir,nis->rs", moved, resisted))
     free = mixes[:, resistance <= 1e-7 * resistance.max()].T
 
     # Stop each free motion where it is largest, then go on with those that leave that point still.

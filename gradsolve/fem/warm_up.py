@@ -19,7 +19,7 @@ def load_solvers() -> None:
 
 
 def load_the_rest() -> None:
-    """The kernels that every run needs after its first solve: for the stress, and for its maxima."""
+    """The kernels that a run needs after its first solve: for the stress, and for its maxima."""
     mesh = _tetrahedron()
     principal_stresses(ElasticStress(mesh, mesh.points, Elasticity(1, 0)).at_nodes())
     near = Neighbourhood(mesh.points[:2], np.arange(2), 1.0)

@@ -31,7 +31,7 @@ class Cholesky:
         def eliminate(run: Ints) -> bool:
             room = heights[run].max(initial=0) + TILE
             return factorise(
-                *(run, *self._layout, plan.children, plan.slots, plan.steps),
+                *(run, *self._layout, plan.children, plan.slots, plan.middles),
                 *(graph.starts, graph.neighbours, graph.blocks, matrix.blocks, *stores, stack),
                 *(_aligned(room**2), _aligned(room * PANEL)),
                 *(np.empty(graph.node_count, np.int32), np.empty(room, np.int32)),

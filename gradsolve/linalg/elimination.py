@@ -15,6 +15,7 @@ from gradsolve.parallel.kernels import kernel
 from gradsolve.parallel.lanes import pointers
 from gradsolve.parallel.threads import thread_count
 
+OVERRUN = 8  # the room past a stack, since an update is written in whole tiles
 _SMALLEST_SHARED = 30_000  # entries of the factor; fewer are not worth a second thread
 
 
@@ -22,8 +23,8 @@ _SMALLEST_SHARED = 30_000  # entries of the factor; fewer are not worth a second
 class Plan:
     """A *front* eliminates a run of nodes. Its rows are those nodes, then all that they touch."""
 
-    graph: Graph
-    steps: Ints  # at which each node is eliminated
+    graph: Graph  # each node's neighbours that are eliminated before it, then the rest
+    middles: Ints  # where that rest starts
     first_steps: Ints  # of each front, and the end of the last
     first_rows: Ints
     rows: Ints  # as nodes, by their steps within each front
@@ -37,15 +38,16 @@ class Plan:
 
 def plan(graph: Graph, order: Ints) -> Plan:
     """Eliminate the nodes in that order, or in one that gives the same factor."""
-    count, links = graph.node_count, (graph.starts, graph.neighbours)
-    order, steps = order.astype(np.int32), _inverse(order)
-    parents, heights, work = (np.empty(count, np.int32) for _ in range(3))
-    _tree(*links, order, steps, parents, heights, work)
+    count, order = graph.node_count, order.astype(np.int32)
+    parents, heights, work, middles = np.empty((4, count), np.int32)
+    others, blocks = np.empty((2, len(graph.blocks)), np.int32)
+    _part(graph.starts, graph.neighbours, graph.blocks, _inverse(order), middles, others, blocks)
+    earlier = graph.starts, middles, others
+    _tree(*earlier, order, _inverse(order), parents, heights, work)
     later = np.full(count + 1, -1, np.int32)
     _postorder(parents, np.ones(count + 1, np.int32), later, work)
-    moved = _inverse(later[:-1])
-    order, parents, heights = order[moved], later[parents[moved]], heights[moved]
-    steps = _inverse(order)
+    moved = _inverse(later[:-1]).astype(int)
+    order, parents, heights = order[moved], later.take(parents[moved]), heights[moved]
 
     _start_fronts(parents, heights, work)
     first_steps = np.append(np.flatnonzero(work), count).astype(np.int32)
@@ -54,7 +56,9 @@ def plan(graph: Graph, order: Ints) -> Plan:
     above, own, rest = front_of[parents[last]], np.diff(first_steps), heights[last].astype(int) - 1
     first_rows = np.append(0, np.cumsum(own + rest))
     rows = np.empty(first_rows[-1], np.int32)
-    _list_rows(*links, order, steps, front_of, above, first_rows.copy(), rows, work)
+    _list_rows(
+        *earlier, order, front_of.take(_inverse(order)), above, first_rows.copy(), rows, work
+    )
 
     entries = own * rest + own.astype(int) * (own + 1) // 2
     owner = _share_out(above, entries)
@@ -64,7 +68,14 @@ def plan(graph: Graph, order: Ints) -> Plan:
     for run in runs:
         stack = _stack_up(run, above, rest, stack, slots, children, np.full(len(own), -1))
     return Plan(
-        *(graph, steps, first_steps, first_rows, rows, np.append(0, entries.cumsum())),
+        *(
+            Graph(graph.starts, others, blocks),
+            middles,
+            first_steps,
+            first_rows,
+            rows,
+            np.append(0, entries.cumsum()),
+        ),
         *(children, slots, stack, tuple(runs[1:]), runs[0]),
     )
 
@@ -95,18 +106,49 @@ def _share_out(parents: Ints, entries: Ints) -> Ints:
 
 
 @kernel
+def _part(
+    starts: Ints,
+    neighbours: Ints,
+    blocks: Ints,
+    steps: Ints,
+    middles: Ints,
+    others: Ints,
+    links: Ints,
+) -> None:
+    """Copy each node's links, with those to earlier nodes first."""
+    count = len(steps)
+    starts, neighbours, blocks, steps = pointers(starts, neighbours, blocks, steps)
+    middles, others, links = pointers(middles, others, links)
+    for node in range(count):
+        low, high = starts[node], starts[node + 1] - 1
+        for link in range(starts[node], starts[node + 1]):
+            others[low] = others[high] = neighbours[link]
+            links[low] = links[high] = blocks[link]
+            is_earlier = steps[neighbours[link]] < steps[node]
+            low, high = low + is_earlier, high + is_earlier - 1
+        middles[node] = low
+
+
+@kernel
 def _tree(
-    starts: Ints, columns: Ints, order: Ints, steps: Ints, parents: Ints, heights: Ints, seen: Ints
+    starts: Ints,
+    middles: Ints,
+    columns: Ints,
+    order: Ints,
+    steps: Ints,
+    parents: Ints,
+    heights: Ints,
+    seen: Ints,
 ) -> None:
     """The elimination tree, and the number of entries in each column of the factor."""
     count = len(order)
     starts, columns, order, steps = pointers(starts, columns, order, steps)
-    parents, heights, seen = pointers(parents, heights, seen)
+    middles, parents, heights, seen = pointers(middles, parents, heights, seen)
     for step in range(count):
         parents[step], heights[step], seen[step] = -1, 1, step
-        for entry in range(starts[order[step]], starts[order[step] + 1]):
+        for entry in range(starts[order[step]], middles[order[step]]):
             column = steps[columns[entry]]
-            while column < step and seen[column] != step:
+            while seen[column] != step:
                 seen[column] = step
                 heights[column] += 1
                 if parents[column] < 0:
@@ -147,9 +189,9 @@ def _start_fronts(parents: Ints, heights: Ints, starts_front: Ints) -> None:
 @kernel
 def _list_rows(
     starts: Ints,
+    middles: Ints,
     columns: Ints,
     order: Ints,
-    steps: Ints,
     front_of: Ints,
     above: Ints,
     free: Ints,
@@ -157,15 +199,15 @@ def _list_rows(
     seen: Ints,
 ) -> None:
     count = len(order)
-    starts, columns, order, steps, front_of = pointers(starts, columns, order, steps, front_of)
+    starts, middles, columns, order, front_of = pointers(starts, middles, columns, order, front_of)
     above, free, rows, seen = pointers(above, free, rows, seen)
     for step in range(count):
-        home = front_of[step]
+        home = front_of[order[step]]
         rows[free[home]], seen[home] = order[step], step
         free[home] += 1
-        for entry in range(starts[order[step]], starts[order[step] + 1]):
-            front = front_of[steps[columns[entry]]]
-            while front < home and seen[front] != step:
+        for entry in range(starts[order[step]], middles[order[step]]):
+            front = front_of[columns[entry]]
+            while seen[front] != step:
                 rows[free[front]], seen[front] = order[step], step
                 free[front] += 1
                 front = above[front]
@@ -207,4 +249,4 @@ def _stack_up(
             children[front, 1], children[parent, 0] = children[parent, 0], front
             if lowest[parent] < 0:
                 lowest[parent] = slots[front]
-    return end
+    return end + OVERRUN

@@ -24,7 +24,7 @@ def factorise(
     first_entries: Ints,
     children: Ints,
     slots: Ints,
-    steps: Ints,
+    middles: Ints,
     starts: Ints,
     neighbours: Ints,
     links: Ints,
@@ -42,12 +42,12 @@ def factorise(
     Returns False if a front is singular.
     """
     w, rounded = blocks.shape[1], len(double) == 0
-    first_steps, first_rows, rows, first_entries, children, slots, steps = pointers(
-        first_steps, first_rows, rows, first_entries, children, slots, steps
+    first_steps, first_rows, rows, first_entries, children, slots, middles = pointers(
+        first_steps, first_rows, rows, first_entries, children, slots, middles
     )
-    starts, neighbours, links, blocks, double, single, stack, front, panel, local, places = (
-        pointers(starts, neighbours, links, blocks, double, single, stack, front, panel, local, places)
-    )  # fmt: skip
+    starts, neighbours, links, blocks = pointers(starts, neighbours, links, blocks)
+    double, single, stack, front, panel = pointers(double, single, stack, front, panel)
+    local, places = pointers(local, places)
     for f in run:
         first, own = first_rows[f], first_steps[f + 1] - first_steps[f]
         nodes = first_rows[f + 1] - first
@@ -61,17 +61,16 @@ def factorise(
 
         for row in range(own):
             node = rows[first + row]
-            for link in range(starts[node], starts[node + 1]):
-                if steps[neighbours[link]] >= steps[node]:
-                    corner, at = row * w * height + local[neighbours[link]], links[link] >> 1
-                    across, down = (1, height) if links[link] & 1 else (height, 1)
-                    for i in range(w):
-                        to, block = corner + i * across, (at * w + i) * w
-                        front[to] = blocks[block]
-                        if w > 1:
-                            front[to + down] = blocks[block + 1]
-                        if w > 2:
-                            front[to + 2 * down] = blocks[block + 2]
+            for link in range(middles[node], starts[node + 1]):
+                corner, at = row * w * height + local[neighbours[link]], links[link] >> 1
+                turn = (links[link] & 1) * (height - 1)
+                for i in range(w):
+                    to, block = corner + i * (height - turn), (at * w + i) * w
+                    front[to] = blocks[block]
+                    if w > 1:
+                        front[to + 1 + turn] = blocks[block + 1]
+                    if w > 2:
+                        front[to + 2 + 2 * turn] = blocks[block + 2]
 
         child = children[2 * f]
         while child >= 0:
@@ -91,12 +90,14 @@ def factorise(
             return False
 
         entry, update, top = first_entries[f] * w * w, slots[f] * w * w, 0
-        for j in range(m):
+        for j in range(k, m):
+            for i in range(0, m - j, TILE):
+                in_lanes(stack, _TILE, update + i)[0] = in_lanes(front, _TILE, j * height + j + i)[
+                    0
+                ]
+            update += m - j
+        for j in range(k):
             top += w * (j == top + w)
-            if j >= k:
-                _copy(front, j * height + j, stack, update, m - j)
-                update += m - j
-                continue
             front[j * height + j] = 1 / front[j * height + j]
             if rounded:
                 _copy(front, j * height + top, single, entry, m - top)

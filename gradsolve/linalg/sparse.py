@@ -43,7 +43,7 @@ class Pattern:
         return len(self.starts) - 1
 
     def graph(self, start: int = 0, groups: Ints | None = None) -> Graph:
-        """The graph of all nodes; or of those from `start` on, linked only within their `groups`."""
+        """The graph of all nodes; or of those from `start` on, linked within their `groups`."""
         count = self.node_count if groups is None else len(groups)
         labels = np.full(self.node_count, -1, np.int32)
         labels[start : start + count] = 0 if groups is None else groups

@@ -116,8 +116,7 @@ def add_layers(mesh: Mesh, hub: Mask, depth: Floats, growth: Floats, reach: Floa
     else:
         inverted = (np.cross(arms[:, 0], arms[:, 1]) * arms[:, 2]).sum(axis=1) < 0
     for array in (pieces, where):
-        one, other = array[:, 0], array[:, 1]
-        one[:], other[:] = np.where(inverted, other, one), np.where(inverted, one, other)
+        array.T[:2] = np.where(inverted, array.T[1::-1], array.T[:2])
     return subdivide(mesh, parent, pieces, table, where)
 
 

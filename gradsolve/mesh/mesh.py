@@ -89,7 +89,8 @@ class Mesh:
 
     def facet_nodes(self, cell: Ints, side: Ints) -> Ints:
         """The nodes of each given facet, vertices first."""
-        return self.cells.take(cell[:, None] * self.cells.shape[1] + self.element.facet_nodes[side])
+        places = cell[:, None] * self.cells.shape[1] + self.element.facet_nodes[side]
+        return np.asarray(self.cells.take(places))
 
     def facets(self, labels: tuple[int, ...] | None = None) -> tuple[Ints, Ints]:
         """The cell and the local number of each facet with one of these labels, or with any."""

@@ -85,7 +85,6 @@ pointers: Any = intrinsic(_pointers)
 in_lanes: Any = intrinsic(_in_lanes)
 
 
-@lower_cast(types.Number, _Lanes)
 def _in_every_lane(target: Any, builder: Any, given: Any, kind: _Lanes, value: Any) -> Any:
     empty, index = target.get_value_type(kind)(ir.Undefined), ir.IntType(32)
     first = builder.insert_element(
@@ -94,22 +93,18 @@ def _in_every_lane(target: Any, builder: Any, given: Any, kind: _Lanes, value: A
     return builder.shuffle_vector(first, empty, ir.VectorType(index, kind.count)(None))
 
 
-@type_callable(operator.getitem)
 def _type_of_read(context: Any) -> Any:
     return lambda pointer, index: pointer.item if isinstance(pointer, _LanePointer) else None
 
 
-@type_callable(operator.setitem)
 def _type_of_write(context: Any) -> Any:
     return lambda pointer, index, value: types.none if isinstance(pointer, _LanePointer) else None
 
 
-@lower_builtin(operator.getitem, _LanePointer, types.Integer)
 def _read(target: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.load(builder.gep(values[0], [values[1]]), align=8)
 
 
-@lower_builtin(operator.setitem, _LanePointer, types.Integer, types.Any)
 def _write(target: Any, builder: Any, signature: Any, values: Any) -> None:
     value = target.cast(builder, values[2], signature.args[2], signature.args[0].item)
     builder.store(value, builder.gep(values[0], [values[1]]), align=8)
@@ -132,6 +127,11 @@ def _define(instruction: str, *operators: Any) -> None:
             lower_builtin(each, *kinds)(build)
 
 
+lower_cast(types.Number, _Lanes)(_in_every_lane)
+type_callable(operator.getitem)(_type_of_read)
+type_callable(operator.setitem)(_type_of_write)
+lower_builtin(operator.getitem, _LanePointer, types.Integer)(_read)
+lower_builtin(operator.setitem, _LanePointer, types.Integer, types.Any)(_write)
 _define("fadd", operator.add, operator.iadd)
 _define("fsub", operator.sub, operator.isub)
 _define("fmul", operator.mul, operator.imul)
