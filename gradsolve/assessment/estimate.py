@@ -37,12 +37,13 @@ def estimated(
             errors[key] = Error(0.0)
             continue
         at_maximum, vertices = grading.level_at(maximum.position, key), ranking.vertices(key)
-        if own := _refinement_error(level, before, key):
+        own, measured = _refinement_error(level, before, key)
+        if measured:
             vertices = vertices[grading.vertex_levels[vertices] < at_maximum]
         rivals = float(ranking.bounds[vertices].max(initial=0) / maximum.value - 1)
         guess = max(rivals, LEAST_MARGIN, _POLLUTION * found.peak / maximum.value)
         guess = guess if model.mesh.dimension == 3 and key != SURFACE else 1.0
-        errors[key] = Error(own or guess, rivals, 0.0, _cut_error(level, key), measured=bool(own))
+        errors[key] = Error(own or guess, rivals, 0.0, _cut_error(level, key), measured)
     level = replace(level, errors=errors)
     if is_refined_whole(model) or not found.peak or grading.level == UNGRADED:
         return level
@@ -114,20 +115,28 @@ def _usual_sites(level: Level, case: Case) -> int | None:
     return 1 if mesh.dimension == 3 and structure else None
 
 
-def _refinement_error(level: Level, before: Level | None, key: int) -> float | None:
-    """A site's error from its change since the mesh before; None if it has not been refined."""
+def _refinement_error(
+    level: Level, before: Level | None, key: int
+) -> tuple[float, tuple[int, float] | None]:
+    """A site's error from its change since a coarser level, and its `Error.measured`.
+
+    They are 0 and None if it has not been refined.
+    """
     if not (level.grading and before and before.grading):
-        return None
+        return 0.0, None
     maximum, known = level.maxima.by_site[key], before.errors.get(key, Error())
     now, earlier = (x.level_at(maximum.position, key) for x in (level.grading, before.grading))
     if now < 1 or earlier < 0 or (now <= earlier and not known.measured):
-        return None
+        return 0.0, None
     plane = _PLANE_TIP if maximum.at_tip else _PLANE_SURFACE
     share, least, factor = plane if level.grading.core.dimension == 2 else _SOLID[min(now, 3)]
     error = least * factor ** (now - 1)
-    if now <= earlier:  # it was left as it was, so it has kept its error
-        return max(error, known.refinement)
-    return max(error, share * abs(1 - before.maxima.value(key) / maximum.value))
+    coarser = before.maxima.value(key)
+    if now <= earlier and known.measured:
+        if now <= known.measured[0]:  # it was left as it was, so it has kept its error
+            return max(error, known.refinement), known.measured
+        coarser = known.measured[1]  # it has moved to a stretch that was refined as its rival
+    return max(error, share * abs(1 - coarser / maximum.value)), (now, maximum.value)
 
 
 def _cut_error(level: Level, key: int) -> float:

@@ -33,7 +33,8 @@ class Error:
     rivals: float = 0.0  # by how much a coarser stretch of its line could be higher
     surroundings: float = 0.0  # of the coarser mesh around it
     cut: float = 0.0  # of the submodels that have held it
-    measured: bool = False  # whether the first part is from a change between two meshes
+    # The level and the value of the maximum, when the first part was last seen as a change.
+    measured: tuple[int, float] | None = None
 
     @property
     def at_maximum(self) -> float:
