@@ -18,7 +18,7 @@ from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.weld_directions import WeldDirections
 from gradsolve.parallel.threads import in_turns
 
-_RANGES_AT_ONCE = 16
+_RANGES_AT_ONCE = 8  # more would only take memory
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,8 @@ from gradsolve.keys.rules import number, under
 from gradsolve.linalg.cholesky import Cholesky
 from gradsolve.linalg.elimination import plan
 from gradsolve.linalg.ordering import for_solid
-from gradsolve.linalg.sparse import BlockMatrix, Pattern
+from gradsolve.linalg.pattern import Pattern
+from gradsolve.linalg.sparse import BlockMatrix
 from gradsolve.mesh.scikit import described
 
 

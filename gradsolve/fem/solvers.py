@@ -17,8 +17,9 @@ from gradsolve.linalg.cholesky import Cholesky
 from gradsolve.linalg.conjugate_gradients import conjugate_gradients
 from gradsolve.linalg.elimination import Plan, plan
 from gradsolve.linalg.ordering import minimum_degree
+from gradsolve.linalg.pattern import grouped
 from gradsolve.linalg.right_hand_sides import solve_each
-from gradsolve.linalg.sparse import BlockMatrix, grouped
+from gradsolve.linalg.sparse import BlockMatrix
 from gradsolve.linalg.two_level import TwoLevel
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.topology import components

@@ -1,4 +1,4 @@
-"""Stress from displacements, the equivalent stress, and the source of the smoothing problem."""
+"""Stress fields: from displacements by Hooke's law, or as another program gives them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -147,12 +147,8 @@ def _stress(
     results: Floats,
 ) -> None:
     """Fill `found`, (7, cells, points), with σ and det ∂x/∂ξ. The last three arrays are room."""
-    d, width, (count, n), places = (
-        points.shape[1],
-        displacement.shape[1],
-        cells.shape,
-        len(gradients),
-    )
+    d, width = points.shape[1], displacement.shape[1]
+    (count, n), places = cells.shape, len(gradients)
     points, displacement, cells, gradients = pointers(points, displacement, cells, gradients)
     found, x, u, results = pointers(found, x, u, results)
     stress = in_lanes(results, CELLS)
@@ -170,11 +166,8 @@ def _stress(
             pressure = lame * (xx + yy + zz)
             stress[0], stress[1] = pressure + 2 * shear * xx, pressure + 2 * shear * yy
             stress[2] = 0.0 if plane_stress else pressure + 2 * shear * zz
-            stress[3], stress[4], stress[5] = (
-                shear * (xy + yx),
-                shear * (yz + zy),
-                shear * (xz + zx),
-            )
+            stress[3], stress[4] = shear * (xy + yx), shear * (yz + zy)
+            stress[5] = shear * (xz + zx)
             for lane in range(min(LANES, count - first)):
                 for k in range(7):
                     found[(k * count + first + lane) * places + q] = results[k * LANES + lane]

@@ -79,9 +79,8 @@ def _project(
                 if (k // 3 < w) & (k % 3 < w):
                     i, j = 9 + k - k % 3, 9 * right + k % 3
                     total = room[i] * projectors[j] + room[i + 1] * projectors[j + 3]
-                    blocks[(entry * w + k // 3) * w + k % 3] = (
-                        total + room[i + 2] * projectors[j + 6]
-                    )
+                    total += room[i + 2] * projectors[j + 6]
+                    blocks[(entry * w + k // 3) * w + k % 3] = total
 
 
 def hold(mesh: Mesh, restraints: Iterable[Restraint], cut: Mask | None = None) -> Constraints:

@@ -1,5 +1,7 @@
 """Work on one tetrahedron, so that the real work finds its kernels loaded or compiled."""
 
+from functools import cache
+
 import numpy as np
 
 from gradsolve.fem.invariants import principal_stresses
@@ -11,6 +13,7 @@ from gradsolve.mesh.maxima import maximum
 from gradsolve.mesh.mesh import Mesh
 
 
+@cache
 def load_solvers() -> None:
     """The kernels of both solves of a solid."""
     solver = Solver(mesh := _tetrahedron())

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradsolve.arrays import Ints
-from gradsolve.linalg.sparse import Graph
+from gradsolve.linalg.pattern import Graph
 from gradsolve.parallel.kernels import kernel
 from gradsolve.parallel.lanes import pointers
 from gradsolve.parallel.threads import thread_count

@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from gradsolve.arrays import Ints
-from gradsolve.linalg.sparse import Graph
+from gradsolve.linalg.pattern import Graph
 
 _MANY_NODES = 12_000  # nested dissection pays from here on
 

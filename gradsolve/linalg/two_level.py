@@ -16,7 +16,8 @@ from gradsolve.linalg.cholesky import Cholesky
 from gradsolve.linalg.conjugate_gradients import conjugate_gradients
 from gradsolve.linalg.elimination import Plan, plan
 from gradsolve.linalg.ordering import for_solid, minimum_degree
-from gradsolve.linalg.sparse import BlockMatrix, Graph, Pattern
+from gradsolve.linalg.pattern import Graph, Pattern
+from gradsolve.linalg.sparse import BlockMatrix
 from gradsolve.parallel.threads import together
 
 

@@ -39,10 +39,8 @@ class Changes:
         gaps = np.abs(
             new.points.take(new.cell_vertices, 0) - old.points.take(old.cell_vertices[nearest], 0)
         )
-        same = (
-            by_row(np.maximum, gaps.reshape(len(gaps), -1))
-            <= _SAME_PLACE * np.abs(old.points).max()
-        )
+        widest = by_row(np.maximum, gaps.reshape(len(gaps), -1))
+        same = widest <= _SAME_PLACE * np.abs(old.points).max()
         old_nodes = np.full(len(new.points), NONE)
         old_nodes[new.cells[same]] = old.cells[nearest[same]]
         return cls(new, np.where(same, nearest, NONE), old_nodes)

@@ -23,10 +23,7 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 _FUSED = {"contract", "nsz", "arcp"}  # NaN and infinity keep their meaning
-_AHEAD: dict[
-    str, Callable[[], None] | None
-] = {}  # the job of `compile_beside`; None once it is past
-_OURS: set[Callable[..., Any]] = set()
+_OURS: set[Callable[..., Any]] = set()  # a program may compile functions of its own too
 _LONGEST_COMPILING = 120  # seconds
 
 
@@ -48,7 +45,7 @@ def _compile(function: Callable[..., Result], liberties: set[str]) -> Callable[.
         compiled = numba.njit(cache=True, fastmath=liberties, **_OPTIONS)(function)
     except RuntimeError:  # no cache folder is writable
         compiled = numba.njit(fastmath=liberties, **_OPTIONS)(function)
-        _AHEAD.setdefault("job", None)  # another process could not pass its kernels on
+        _COMPILING.may_share = False
     _OURS.add(function)
     kernel_cache.load_lightly(cache := getattr(compiled, "_cache", None))
     kernel_cache.save_safely(cache)
@@ -57,20 +54,16 @@ def _compile(function: Callable[..., Result], liberties: set[str]) -> Callable[.
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(
-        Function,
-        numba.njit(forceinline=True, no_cpython_wrapper=True, fastmath=_FUSED, **_OPTIONS)(
-            function
-        ),
-    )
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "fastmath": _FUSED}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def compile_beside(job: Callable[[], None]) -> None:
-    """Once this process has to compile, let another run the job, to cache the kernels of that.
+    """If this process has to compile, let a second one run a job whose kernels are needed later.
 
-    It must be one that is needed later. Nothing waits for it, and it ends with this process.
+    They reach this one through the cache. Nothing waits for that process, and it ends with this.
     """
-    _AHEAD.setdefault("job", job)
+    _COMPILING.job = job
 
 
 def _run_apart(job: Callable[[], None]) -> None:
@@ -82,21 +75,25 @@ def _run_apart(job: Callable[[], None]) -> None:
         wait()
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Say why a first run is slow, and share the work."""
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """Say why a first run is slow, and share the work once."""
+
+    job: Callable[[], None] | None = None
+    may_share = True
 
     def on_start(self, event: Any) -> None:
         if event.data["dispatcher"].py_func in _OURS:
             logging.getLogger(__name__).info("compiling the kernels (first run only)")
-            if (job := _AHEAD.get("job")) and thread_count() > 1:
-                _AHEAD["job"] = None
-                threading.Thread(target=_run_apart, args=[job], daemon=True).start()
+            if self.job and self.may_share and thread_count() > 1:
+                self.may_share = False
+                threading.Thread(target=_run_apart, args=[self.job], daemon=True).start()
 
     def on_end(self, event: Any) -> None:
         """The next stage announces itself."""
 
 
-event.register("numba:compile", _CompileNotice())
+_COMPILING = _Compiling()
+event.register("numba:compile", _COMPILING)
 
 
 # A kernel takes a size as the length of a tuple. Numba knows that length when it compiles,

@@ -13,7 +13,8 @@ from gradsolve.fem.stress import Elasticity
 from gradsolve.fem.supports import Restraint, hold
 from gradsolve.linalg import cholesky, elimination
 from gradsolve.linalg.ordering import minimum_degree
-from gradsolve.linalg.sparse import BlockMatrix, Pattern
+from gradsolve.linalg.pattern import Pattern
+from gradsolve.linalg.sparse import BlockMatrix
 from tests.meshes import box, whole
 
 

@@ -35,7 +35,8 @@ def test_a_cached_kernel_is_loaded_and_not_compiled_again(tmp_path, change):
     assert (again.stdout, again.stderr) == ("5050 1\n", "")
 
 
-def test_two_processes_that_save_at_once_never_mix_up_their_types(tmp_path):
+def test_two_processes_that_save_at_once_never_mix_up_their_types(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     (tmp_path / "own.py").write_text(KERNEL)
     for_whole_numbers = "from own import total; total(4)"
     process(sys.executable, "-c", for_whole_numbers, cwd=tmp_path)

@@ -50,6 +50,14 @@ def test_the_reference_sweep_is_right_and_smooth(legs):
     assert np.abs(np.diff(values, 2)).max() < 0.2 * -np.diff(values).max()
 
 
+def test_a_solids_row_does_not_depend_on_what_its_worker_meshed_before():
+    case = gs.read_case(REFERENCE / "solid" / "longitudinal-stiffener.toml")
+    first, _, again = gs.sweep(case, {"joint.weld_leg": [5, 6, 5]}, workers=1).rows
+    assert first == again
+    alone = gs.assess(case).peak.effective_stress_range
+    assert first["effective_stress_range"] == pytest.approx(alone, rel=1e-6)
+
+
 def test_a_killed_sweep_goes_on_and_keeps_other_studies_out(tmp_path, legs, command):
     words = ("sweep", CASE, *LEGS, "--out", tmp_path / "s.csv")
     with subprocess.Popen([*GRADSOLVE, *map(str, words)]) as run:
