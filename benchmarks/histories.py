@@ -35,13 +35,15 @@ def counting():
 
 # For a process of its own, of this tree or of the release.
 MEASURE = """
-import json, resource, sys, time
+import json, sys, time
 import gradsolve as gs
 
 case = gs.read_case(sys.argv[1])
+gs.assess(case, gs.Load(history=[0, 1]))  # loads the solver
 start = time.perf_counter()
 life = gs.assess(case, gs.Load(history=sys.argv[2])).life.design
-print(json.dumps([life, time.perf_counter() - start, resource.getrusage(0).ru_maxrss / 1e6]))
+taken, status = time.perf_counter() - start, open("/proc/self/status").read()
+print(json.dumps([life, taken, int(status.split("VmHWM:")[1].split()[0]) * 1024e-9]))
 """
 
 

@@ -19,8 +19,8 @@ STAGES = {
     "mesh": ("coarse.py", "coarse_mesh"),
     "find the sites": ("model.py", "build_model"),
     "grade": ("grading.py", "mesh"),
-    "first elasticity": ("method.py", "elastic_stress"),
-    "later elasticity": ("solvers.py", "driven"),
+    "elasticity": ("solvers.py", "driven"),
+    "smoothing matrix": ("solvers.py", "smoothing"),
     "smooth": ("solution.py", "solution"),
     "find the peaks": ("site_maxima.py", "site_maxima"),
 }

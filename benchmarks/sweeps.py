@@ -25,7 +25,7 @@ def beside_release(release, name, case, ranges, tolerance, target, pairs):
     report(name, seconds(own), seconds(other), f"Target: {target} of the time")
 
 
-def main(pairs=3):
+def main(pairs=5):
     print("Sweeps on all cores, against the first release")
     with checked_out() as release:
         ranges = "joint.weld_leg=6:9.8:20", "joint.second_thickness=8:11.8:20"

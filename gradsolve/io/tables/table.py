@@ -28,7 +28,7 @@ LARGEST_FILE = 4_000_000_000  # bytes of text
 MOST_ROWS = 100_000_000
 _FIRST_LINES, _LONGEST_LINE, _BYTES_AT_ONCE = 300, 100_000, 1 << 21
 _FEWEST_AT_ONCE = 32  # lines that numpy's reader is worth starting for
-_LONG_FILE = 20_000_000  # bytes that our own reader is worth compiling for
+_LONG_FILE = 5_000_000  # bytes that our own reader is worth compiling for
 
 
 class TableFile(Source):
