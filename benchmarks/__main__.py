@@ -1,6 +1,6 @@
 """python -m benchmarks [PART ...]: the speed benchmarks, or the parts that are named."""
 
-import importlib
+import subprocess
 import sys
 
 PARTS = (
@@ -17,5 +17,8 @@ PARTS = (
     "site_map",
 )
 
+# Each in a process of its own, since a child's peak of memory starts from its parent's.
 for part in sys.argv[1:] or PARTS:
-    importlib.import_module(f"benchmarks.{part}").main()
+    subprocess.run(
+        [sys.executable, "-c", f"from benchmarks.{part} import main; main()"], check=True
+    )
