@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradsolve.arrays import Ints
+from gradsolve.linalg.fronts import TILE
 from gradsolve.linalg.pattern import Graph
 from gradsolve.parallel.kernels import kernel
 from gradsolve.parallel.lanes import pointers
 from gradsolve.parallel.threads import thread_count
 
-OVERRUN = 8  # the room past a stack, since an update is written in whole tiles
 _SMALLEST_SHARED = 30_000  # entries of the factor; fewer are not worth a second thread
 
 
@@ -38,12 +38,12 @@ class Plan:
 
 def plan(graph: Graph, order: Ints) -> Plan:
     """Eliminate the nodes in that order, or in one that gives the same factor."""
-    count, order = graph.node_count, order.astype(np.int32)
+    count, order, steps = graph.node_count, order.astype(np.int32), _inverse(order)
     parents, heights, work, middles = np.empty((4, count), np.int32)
     others, blocks = np.empty((2, len(graph.blocks)), np.int32)
-    _part(graph.starts, graph.neighbours, graph.blocks, _inverse(order), middles, others, blocks)
+    _part(graph.starts, graph.neighbours, graph.blocks, steps, middles, others, blocks)
     earlier = graph.starts, middles, others
-    _tree(*earlier, order, _inverse(order), parents, heights, work)
+    _tree(*earlier, order, steps, parents, heights, work)
     later = np.full(count + 1, -1, np.int32)
     _postorder(parents, np.ones(count + 1, np.int32), later, work)
     moved = _inverse(later[:-1]).astype(int)
@@ -56,9 +56,8 @@ def plan(graph: Graph, order: Ints) -> Plan:
     above, own, rest = front_of[parents[last]], np.diff(first_steps), heights[last].astype(int) - 1
     first_rows = np.append(0, np.cumsum(own + rest))
     rows = np.empty(first_rows[-1], np.int32)
-    _list_rows(
-        *earlier, order, front_of.take(_inverse(order)), above, first_rows.copy(), rows, work
-    )
+    node_fronts = front_of.take(_inverse(order))
+    _list_rows(*earlier, order, node_fronts, above, first_rows.copy(), rows, work)
 
     entries = own * rest + own.astype(int) * (own + 1) // 2
     owner = _share_out(above, entries)
@@ -67,17 +66,10 @@ def plan(graph: Graph, order: Ints) -> Plan:
     stack = 0
     for run in runs:
         stack = _stack_up(run, above, rest, stack, slots, children, np.full(len(own), -1))
-    return Plan(
-        *(
-            Graph(graph.starts, others, blocks),
-            middles,
-            first_steps,
-            first_rows,
-            rows,
-            np.append(0, entries.cumsum()),
-        ),
-        *(children, slots, stack, tuple(runs[1:]), runs[0]),
-    )
+        stack += TILE  # an update is written in whole tiles
+    layout = first_steps, first_rows, rows, np.append(0, entries.cumsum())
+    parted = Graph(graph.starts, others, blocks)
+    return Plan(parted, middles, *layout, children, slots, stack, tuple(runs[1:]), runs[0])
 
 
 def _inverse(order: Ints) -> Ints:
@@ -249,4 +241,4 @@ def _stack_up(
             children[front, 1], children[parent, 0] = children[parent, 0], front
             if lowest[parent] < 0:
                 lowest[parent] = slots[front]
-    return end + OVERRUN
+    return end

@@ -92,9 +92,8 @@ def factorise(
         entry, update, top = first_entries[f] * w * w, slots[f] * w * w, 0
         for j in range(k, m):
             for i in range(0, m - j, TILE):
-                in_lanes(stack, _TILE, update + i)[0] = in_lanes(front, _TILE, j * height + j + i)[
-                    0
-                ]
+                tile = in_lanes(front, _TILE, j * height + j + i)[0]
+                in_lanes(stack, _TILE, update + i)[0] = tile
             update += m - j
         for j in range(k):
             top += w * (j == top + w)

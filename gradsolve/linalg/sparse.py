@@ -73,7 +73,7 @@ def _multiply(
     width: Size,
     lanes: Size,
 ) -> None:
-    """Add the product of the blocks right of the diagonal; or with `both`, of both halves."""
+    """Add the product of the stored half of the matrix; or with `both`, of both halves."""
     w = len(width)
     starts, columns, blocks, vector, product = pointers(starts, columns, blocks, vector, product)
     given, result = in_lanes(vector, lanes), in_lanes(product, lanes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.elements import Element, element
-from gradsolve.mesh.rows import lengths, numbered
+from gradsolve.mesh.rows import by_row, lengths, numbered
 
 NONE = -1
 
@@ -69,7 +69,7 @@ class Mesh:
         starts = self.points.take(self.edges[:, 0], 0)
         bows = self.points[self.vertex_count :] - starts - self.edge_vectors / 2
         curved = lengths(bows) > 5e-10 * self.edge_lengths
-        return np.asarray(curved.take(self.cell_edges.T).any(axis=0))
+        return np.asarray(by_row(np.logical_or, curved.take(self.cell_edges)))
 
     @cached_property
     def bounding_ball(self) -> tuple[Floats, float]:

@@ -24,26 +24,15 @@ def subdivide(mesh: Mesh, parent: Ints, vertices: Ints, places: Floats, place: I
     faces = np.empty(vertices.shape, dtype=np.int32)
 
     bits, ends, node_of, facet_of = _supports(mesh.dimension)
+    support, placed = (places > 0) @ bits.astype(float), np.zeros(count, dtype=np.int8)
     _inherit(
         *(np.ascontiguousarray(each, float) for each in (mesh.points, places)),
         *(
             np.ascontiguousarray(each, np.int32)
             for each in (mesh.cells, mesh.faces, mesh.notch_lines)
         ),
-        *(
-            np.ascontiguousarray(each, int)
-            for each in (parent, place, ((places > 0) @ bits.astype(float)))
-        ),
-        *(
-            ends,
-            node_of,
-            facet_of,
-            cells,
-            np.zeros(count, dtype=np.int8),
-            points,
-            notch_lines,
-            faces,
-        ),
+        *(np.ascontiguousarray(each, int) for each in (parent, place, support)),
+        *(ends, node_of, facet_of, cells, placed, points, notch_lines, faces),
     )
     origins = None if mesh.origins is None else mesh.origins[parent]
     return Mesh(points, cells, edges, faces, notch_lines, origins)

@@ -155,8 +155,8 @@ class TableFile(Source):
                 self._count += 1
                 yield row
 
-        def read_text() -> Iterator[Row | None]:
-            first, is_long = len(self.layout.preamble) + 1, self.path.stat().st_size > _LONG_FILE
+        def read_text(first: int) -> Iterator[Row | None]:
+            is_long = self.path.stat().st_size > _LONG_FILE
             for text in self._batches():
                 if quickly and is_long and (values := self._plain(sieve, text, used)) is not None:
                     self._parts.append(values)
@@ -181,12 +181,8 @@ class TableFile(Source):
 
         sieve: Sieve = Sieve(self.layout, required, values_of, data_so_far)
         try:
-            if self._sheet is None:
-                yield from read_text()
-            else:
-                yield from read(
-                    len(self.layout.preamble) + 1, self._sheet[len(self.layout.preamble) :]
-                )
+            first, sheet = len(self.layout.preamble) + 1, self._sheet
+            yield from read_text(first) if sheet is None else read(first, sheet[first - 1 :])
             if self._begun[1]:
                 raise InputError(f"line {self._begun[0]} opens a quote that is not closed")
             self._gap = 0
