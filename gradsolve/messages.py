@@ -1,4 +1,4 @@
-"""Warnings, each with a code that stays the same when its wording changes.
+"""Warnings, each with a severity, and a code that stays the same when its wording changes.
 
 docs/messages.md says what each code means. A code that has been released is never renamed.
 """
@@ -14,6 +14,8 @@ Code = Literal[
     "required-life-outside-band",
     "thickness-outside-band",
     "curve-not-calibrated",
+    "curve-below-band",
+    "stress-ratio-contradicted",
     "root-tests-below-band",
     "throat-fails",
     "butt-tests-below-band",
@@ -29,11 +31,16 @@ Code = Literal[
     "not-converged",
     "lower-sites-not-converged",
     "support-peak-left-out",
+    "weld-peak-left-out",
     "peak-near-support",
     "peak-on-edge",
     # CAD models and pins
     "contacts-fused",
+    "surfaces-dropped",
+    "no-weld-found",
+    "flush-edges-unwelded",
     "gaps-open",
+    "gap-restores-throat",
     "bead-loose",
     "pin-reverses",
     # Shear along the weld
@@ -65,9 +72,17 @@ Code = Literal[
     "forces-in-submodel",
     "peak-at-facets",
     "peak-at-no-notch",
+    # The model that is rebuilt from an imported result
+    "shell-model",
+    "not-linear-elastic",
+    "parts-not-joined",
+    "displacements-not-reproduced",
+    "peak-below-file",
+    "forces-spoilt",
     # The file of an imported result
     "length-units",
     "stress-units",
+    "displacement-units",
     "coordinates-rounded",
     "stress-from-displacements",
     "stress-at-corners-only",
@@ -80,6 +95,7 @@ Code = Literal[
     "last-increment-only",
     "harmonic-result",
     "modal-result",
+    "mode-not-scaled",
     # Scans
     "scan-spikes",
     "scan-gap",
@@ -107,6 +123,46 @@ Code = Literal[
     "weld-too-short",
     "weld-too-thin",
 ]
+Severity = Literal["caution", "inconclusive"]
+# A result with one of these warnings can fail, but never pass. All other warnings are cautions.
+_VOIDING: frozenset[Code] = frozenset(
+    (
+        "not-converged",
+        "weld-peak-left-out",
+        "surfaces-dropped",
+        "no-weld-found",
+        "mesh-too-coarse",
+        "other-notches-coarse",
+        "shell-model",
+        "not-linear-elastic",
+        "parts-not-joined",
+        "displacements-not-reproduced",
+        "peak-below-file",
+        "forces-spoilt",
+        "displacement-units",
+        "results-incomplete",
+        "beams-left-out",
+        "pieces-joined",
+        "pieces-split",
+        "mode-not-scaled",
+        "profiles-failed",
+    )
+)
+
+
+def severity(code: str) -> Severity:
+    """Return whether a warning of this code is a caution, or makes its result inconclusive."""
+    return "inconclusive" if code in _VOIDING else "caution"
+
+
+def is_conclusive(codes: Iterable[str]) -> bool:
+    """Return whether a result with warnings of these codes can be relied on."""
+    return _VOIDING.isdisjoint(codes)
+
+
+def withheld(passed: bool | None, conclusive: bool | None) -> bool | None:
+    """Return a verdict, or None in the place of a pass that an inconclusive result has given."""
+    return None if passed and conclusive is False else passed
 
 
 class Message(NamedTuple):

@@ -29,7 +29,7 @@ from gradsolve.assessment.convergence import MOST_MESHES, finer, first_mesh, gra
 from gradsolve.assessment.damage_maxima import DamageMaxima, site_cycles
 from gradsolve.assessment.estimate import estimated, unsettled
 from gradsolve.assessment.imported import given as imported
-from gradsolve.assessment.imported.inferred_model import InferredModel, NotRefinedError
+from gradsolve.assessment.imported.inferred_model import InferredModel
 from gradsolve.assessment.imported.submodel_checks import checked, first_level
 from gradsolve.assessment.level import Level, Solved
 from gradsolve.assessment.loading import Loading
@@ -163,12 +163,13 @@ def solve_submodel(
 ) -> Smoother:
     """Steps 2 to 4 on a submodel, whose cut each channel has `moved` as in the solution before."""
     solver = Solver(part.mesh, loading.case.analysis.assembly)
+    law, given = model.elasticity or elasticity_of(loading.case), np.array(moved)
     if model.recovered:
-        forces = model.recovered.forces(part.mesh, grading.coarse_cells(part.mesh))
+        origins = grading.coarse_cells(part.mesh)
+        stress = model.recovered.driven(solver, origins, law, model.restraints, part.cut, given)
     else:
         forces = nodal_forces(loading, model, solver)
-    law = model.elasticity or elasticity_of(loading.case)
-    stress = solver.driven(law, model.restraints, forces, part.cut, np.array(moved))
+        stress = solver.driven(law, model.restraints, forces, part.cut, given)
     return effective_stress(loading.case, solver, stress)
 
 
@@ -211,11 +212,11 @@ def converge_imported(loading: Loading, given: imported.Imported) -> Solved:
         inferred = InferredModel.of(loading, given)
         model, first = first_level(loading, inferred, smoothed(inferred.model, inferred.stresses))
         solved = refine(loading, model, first, graded(model, loading.case, UNGRADED))
-        return checked(loading, given, inferred, solved)
-    except NotRefinedError as error:
-        why = str(error), error.always
+        return checked(loading, given, inferred, first, solved)
+    except imported.NotRefinedError as error:
+        why = error
     except ComputationError as error:
-        why = f"a submodel could not be solved: {error}", False
+        why = imported.NotRefinedError(f"a submodel could not be solved: {error}")
     model, stress = imported.as_it_is(loading, given)
     return imported.find_sites(loading, given, model, smoothed(model, stress), why)
 

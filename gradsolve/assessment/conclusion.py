@@ -26,7 +26,7 @@ from gradsolve.fatigue.verdict import Verdict, verdict_of
 from gradsolve.fem.invariants import Equivalent, largest_principal_stresses
 from gradsolve.fem.stress import mixed
 from gradsolve.geometry.notches import Notch
-from gradsolve.messages import Message, warning_keys
+from gradsolve.messages import Message, is_conclusive, warning_keys, withheld
 
 _REGION = "Only the sites in joint.region are assessed. One outside it may have a shorter life."
 
@@ -69,7 +69,7 @@ def conclude(
             notch.kind,
             tuple(((by_site[line].position * notch.signs).round(6) + 0.0).tolist()),
             ranges[line],
-            known(level.errors[line].total),
+            known(math.hypot(level.errors[line].total, solved.load_errors.get(line, 0))),
             damages[line] if case.load.varies else None,
             solved.sizes[line] if solved.sizes else None,
             is_converged(level, line, case.tolerance) if level.grading else None,
@@ -91,6 +91,7 @@ def conclude(
         Modes(loading, level.regions, level.solution, normal),
     )
     error = max(level.error, level.errors[worst].total * checks.differ)
+    of_mesh = max(level.error, level.errors[worst].total)
     converged = error <= case.tolerance if level.grading else None
     not_converged = tuple(
         warnings.about_convergence(case, level, error, solved.cause) if level.grading else ()
@@ -116,13 +117,14 @@ def conclude(
         *warnings.about_method(case, final),
         *mode_warnings.about_shear(loading, final, peak, interaction),
     )
+    passed = withheld(verdict.passed, is_conclusive(each.code for each in messages))
     return Findings(
-        **vars(verdict),
+        **vars(replace(verdict, passed=passed)),
         case=case,
         sites=(
             replace(
                 peak,
-                error_estimate=known(max(level.error, level.errors[worst].total)),
+                error_estimate=known(math.hypot(of_mesh, solved.load_errors.get(worst, 0))),
                 converged=converged and peak.converged,
             ),
             *others,

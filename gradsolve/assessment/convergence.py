@@ -17,8 +17,9 @@ from gradsolve.mesh.grading import UNGRADED, Grading
 from gradsolve.mesh.mesh import NONE, Mesh
 
 MOST_MESHES = 30
-# Shares of the allowed error. With that of the cut, their squares sum to 1.
-_LEFT_TO_REFINEMENT, _LEFT_TO_SURROUNDINGS = 0.701, 0.64
+# The shares of the allowed error that are left to the refinement and to the surroundings. With that
+# of the cut, they make up all of it. At a corner they add plainly, and elsewhere as squares.
+_SHARES, _SHARES_AT_CORNER = (0.701, 0.64), (0.5, 0.45)
 # The layers of level 1 add about so many unknowns to each edge of a solid's notch lines. A model
 # that is small even then starts at that level, which saves it one mesh.
 _PER_EDGE = 1800
@@ -64,7 +65,8 @@ def finer(level: Level, model: Model, case: Case) -> Grading:
         maximum, error, vertices = found.by_site[key], level.errors[key], ranking.vertices(key)
         allowed = max(ceiling / maximum.value - 1, case.tolerance)
         at_maximum = grading.level_at(maximum.position, key)
-        deeper = error.at_maximum > allowed and error.refinement > _LEFT_TO_REFINEMENT * allowed
+        to_refinement, to_surroundings = _SHARES_AT_CORNER if error.at_corner else _SHARES
+        deeper = error.at_maximum > allowed and error.refinement > to_refinement * allowed
         least = min(ceiling * (1 - case.tolerance / 2), ranking.bounds[vertices].max(initial=0))
         if not deeper:  # only its rivals or its surroundings are left
             vertices = vertices[levels[vertices] < at_maximum]
@@ -73,7 +75,7 @@ def finer(level: Level, model: Model, case: Case) -> Grading:
         elif is_smooth(key) or _is_wide_arc(model, key, case):
             skinned[vertices] = True
         hot[vertices] |= ranking.bounds[vertices] >= least
-        aims[key] = at_maximum + deeper, _LEFT_TO_SURROUNDINGS * allowed
+        aims[key] = at_maximum + deeper, to_surroundings * allowed
 
     hot = _affordable(hot, ranking, case) if model.mesh.dimension == 3 else hot
     stiff, surface = np.zeros(len(grading.levels), dtype=bool), skinned & hot

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gradsolve.arrays import Floats
 from gradsolve.assessment.level import Error, Level
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.ranking import LEAST_MARGIN, Ranking
@@ -20,6 +21,9 @@ from gradsolve.mesh.grading import UNGRADED, Grading
 _PLANE_TIP = (1 / 3, 5e-4, 1 / 8)  # the error falls about tenfold with each level
 _PLANE_SURFACE = (1.0, 6e-3, 1 / 5)
 _SOLID = {1: (1.0, 0.04, 1.0), 2: (0.5, 0.014, 1 / 2), 3: (1.0, 0.014, 1 / 2)}  # from that level
+# At a corner of a weld line the error falls more slowly, and the surroundings count for more.
+_CORNER = {1: (1.0, 0.04, 1.0), 2: (0.5, 0.0129, 0.62), 3: (1.0, 0.0129, 0.62)}
+_CORNER_REACH, _SURROUNDINGS_AT_CORNER = 5.0, 5.0  # c; and a factor
 _POLLUTION = 0.05  # of the peak: a low site on a coarse mesh can be wrong by so much
 _OTHER_SITES = 0.01  # their tolerance, unless the peak's is looser
 _MINOR = 0.2  # a site below this share of the peak is judged against half the peak
@@ -37,13 +41,14 @@ def estimated(
             errors[key] = Error(0.0)
             continue
         at_maximum, vertices = grading.level_at(maximum.position, key), ranking.vertices(key)
-        own, measured = _refinement_error(level, before, key)
+        at_corner = not is_smooth(key) and _is_at_corner(grading, maximum.position)
+        own, measured = _refinement_error(level, before, key, at_corner)
         if measured:
             vertices = vertices[grading.vertex_levels[vertices] < at_maximum]
         rivals = float(ranking.bounds[vertices].max(initial=0) / maximum.value - 1)
         guess = max(rivals, LEAST_MARGIN, _POLLUTION * found.peak / maximum.value)
         guess = guess if model.mesh.dimension == 3 and key != SURFACE else 1.0
-        errors[key] = Error(own or guess, rivals, 0.0, _cut_error(level, key), measured)
+        errors[key] = Error(own or guess, rivals, 0.0, _cut_error(level, key), measured, at_corner)
     level = replace(level, errors=errors)
     if is_refined_whole(model) or not found.peak or grading.level == UNGRADED:
         return level
@@ -56,7 +61,9 @@ def estimated(
     stresses = [mixed([stress], [sizes.max()]) for stress, sizes in channels]
     around = surroundings(grading, stresses, sources, model.thickness)
     for key, each in around.items():
-        error = each.error(grading.level_at(found.by_site[key].position, key))
+        if errors[key].at_corner:
+            around[key] = replace(each, shares=_SURROUNDINGS_AT_CORNER * each.shares)
+        error = around[key].error(grading.level_at(found.by_site[key].position, key))
         errors[key] = replace(errors[key], surroundings=error)
     return replace(level, errors=errors, surroundings=around)
 
@@ -115,8 +122,14 @@ def _usual_sites(level: Level, case: Case) -> int | None:
     return 1 if mesh.dimension == 3 and structure else None
 
 
+def _is_at_corner(grading: Grading, position: Floats) -> bool:
+    """Return whether a point is near a place where a weld line turns, forks or ends."""
+    gaps = np.linalg.norm(grading.core.points[grading.corners] - position, axis=1)
+    return bool(gaps.min(initial=np.inf) < _CORNER_REACH * grading.length)
+
+
 def _refinement_error(
-    level: Level, before: Level | None, key: int
+    level: Level, before: Level | None, key: int, at_corner: bool
 ) -> tuple[float, tuple[int, float] | None]:
     """A site's error from its change since a coarser level, and its `Error.measured`.
 
@@ -129,7 +142,8 @@ def _refinement_error(
     if now < 1 or earlier < 0 or (now <= earlier and not known.measured):
         return 0.0, None
     plane = _PLANE_TIP if maximum.at_tip else _PLANE_SURFACE
-    share, least, factor = plane if level.grading.core.dimension == 2 else _SOLID[min(now, 3)]
+    solid = (_CORNER if at_corner else _SOLID)[min(now, 3)]
+    share, least, factor = plane if level.grading.core.dimension == 2 else solid
     error = least * factor ** (now - 1)
     coarser = before.maxima.value(key)
     if now <= earlier and known.measured:

@@ -51,7 +51,7 @@ class Fields:
         A plane joint has the third column only under shear along the weld.
         """
         stress = self._final.solution.stress
-        return stress.values.copy() if isinstance(stress, ElasticStress) else None
+        return stress.displacement.copy() if isinstance(stress, ElasticStress) else None
 
     @cached_property
     def stress(self) -> Floats:

@@ -9,7 +9,7 @@ from gradsolve.case.account import Columns
 from gradsolve.case.case import Case
 from gradsolve.fatigue.curve import Curve
 from gradsolve.fatigue.verdict import Verdict
-from gradsolve.messages import Message
+from gradsolve.messages import Message, is_conclusive, severity
 
 if TYPE_CHECKING:
     from gradsolve.assessment.final import FinalSolution
@@ -108,6 +108,16 @@ class Findings(Verdict):
     def _check(self) -> Check:
         """The curve and the factors at the crack site."""
         return self._checks.by_site[self._final.peak_line]
+
+    @property
+    def conclusive(self) -> bool:
+        """Whether the result can be relied on. If not, it can fail but never pass."""
+        return is_conclusive(self.warning_codes)
+
+    @property
+    def warning_severities(self) -> tuple[str, ...]:
+        """The severity of each warning: "caution", or "inconclusive" if it voids the result."""
+        return tuple(map(severity, self.warning_codes))
 
     @property
     def peak(self) -> Site:

@@ -36,10 +36,13 @@ class Error:
     cut: float = 0.0  # of the submodels that have held it
     # The level and the value of the maximum, when the first part was last seen as a change.
     measured: tuple[int, float] | None = None
+    at_corner: bool = False  # whether the maximum is where its weld line turns, forks or ends
 
     @property
     def at_maximum(self) -> float:
-        """The parts that are independent errors of the maximum itself, together."""
+        """The errors of the maximum itself, together. At a corner the first two have one sign."""
+        if self.at_corner:
+            return math.hypot(self.refinement + self.surroundings, self.cut)
         return math.hypot(self.refinement, self.surroundings, self.cut)
 
     @property
@@ -146,6 +149,7 @@ class Solved:
     too_coarse: bool = False  # whether they are too large at the peak
     notes: tuple[str, ...] = ()
     cause: str = ""  # why a site has not converged, unless that is a limit of size
+    load_errors: dict[int, float] = field(default_factory=dict)  # at each site, of inferred loads
 
     def scaled(self, factor: float) -> Solved:
         """The same solution for `factor` times the load, which must be proportional."""

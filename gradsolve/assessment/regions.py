@@ -17,6 +17,7 @@ from gradsolve.mesh.surface import Surface
 
 REACH = 2.0  # a site's value is the largest within this many c of its tip
 SURFACE = NONE  # stands for a notch line's label where a maximum is at no notch
+INSIDE = "a force inside the body"  # the name of the zone round such forces, which no support is
 
 
 def is_smooth(key: int) -> bool:

@@ -81,6 +81,10 @@ class Smoother:
         """Factorise the matrix for the length c, mm. `local` gives σ_eq."""
         return cls(solver.smoothing(length), solver.assembler.source, local, channels)
 
+    def of_channels(self, channels: Sequence[Stress]) -> Smoother:
+        """Return the smoother of other stresses on the same mesh, which shares the factor."""
+        return Smoother(self._solve, self._source, self._local, channels)
+
     def modes(self, directions: WeldDirections) -> tuple[Smoother, Smoother]:
         """The smoothers of the stress less its shear along the weld, and of that shear's size."""
         split = ModeSplit(directions)

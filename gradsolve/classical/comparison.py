@@ -12,7 +12,7 @@ from gradsolve.case.load import Load
 from gradsolve.classical.rows import METHODS, Omission, Row, known_methods
 from gradsolve.classical.summary import summarise_rows
 from gradsolve.io.json import document
-from gradsolve.messages import Message, messages_of, warning_keys
+from gradsolve.messages import Message, messages_of, warning_keys, withheld
 from gradsolve.report.presented import Presented
 from gradsolve.report.result import Result
 from gradsolve.report.text.summary import Summary, input_notes
@@ -40,6 +40,11 @@ class Comparison(Presented):
         return tuple(each.code for each in self._messages)
 
     @property
+    def conclusive(self) -> bool:
+        """Whether the solution that all methods share can be relied on. If not, no row passes."""
+        return self.result.conclusive
+
+    @property
     def _messages(self) -> list[Message]:
         return [*messages_of(self.result), *dict.fromkeys(messages_of(*self.rows))]
 
@@ -54,6 +59,7 @@ class Comparison(Presented):
         return document(
             rows=[asdict(row) for row in self.rows],
             not_applicable=[asdict(each) for each in self.not_applicable],
+            conclusive=self.conclusive,
             **warning_keys(self._messages),
             notes=self._notes,
             columns=self.result.columns,
@@ -119,4 +125,5 @@ def compare(
 
     chosen, result = known_methods(methods), assess(joint, load, **parts)
     rows, omissions = compare_methods(result, chosen)
+    rows = [replace(row, passed=withheld(row.passed, result.conclusive)) for row in rows]
     return Comparison(tuple(rows), tuple(omissions), result)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from gradsolve.classical.rows import Omission, Row
 from gradsolve.messages import Message
-from gradsolve.report.text.summary import Summary, cycles, factors_text, stress
+from gradsolve.report.text.summary import Summary, cycles, factors_text, stress, verdict_text
 
 _DETAILS = {
     "k2": "K₂",
@@ -69,9 +69,9 @@ def summarise_rows(
         columns["Damage per pass"] = lambda row: (
             "-" if row.life is None else f"{row.damage_per_pass:.3g}"
         )
-    if any(row.passed is not None for row in rows):
+    if any(row.utilisation is not None for row in rows):
         columns["Utilisation"] = lambda row: (
-            "-" if row.life is None else f"{row.utilisation:.2f} {'pass' if row.passed else 'FAIL'}"
+            "-" if row.life is None else f"{row.utilisation:.2f} {verdict_text(row.passed)}"
         )
 
     reasons: dict[tuple[str, str], dict[str, None]] = {}

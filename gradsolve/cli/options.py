@@ -16,7 +16,7 @@ from gradsolve.keys.rules import show
 
 Outcome = tuple[str, int]  # what to print, and the exit status
 
-DONE, FAILED, BAD_INPUT, NOT_PASSED, INTERRUPTED = 0, 1, 2, 3, 130
+DONE, FAILED, BAD_INPUT, NOT_PASSED, INCONCLUSIVE, INTERRUPTED = 0, 1, 2, 3, 4, 130
 _OUTPUTS = {
     "plot": (PICTURES, "draw a picture: PNG, SVG or PDF"),
     "vtu": ((".vtu",), "write the fields for ParaView"),
@@ -71,7 +71,9 @@ def add_ignored_columns(parser: ArgumentParser) -> None:
 
 
 def add_check(parser: ArgumentParser) -> None:
-    parser.add_argument("--check", action="store_true", help="exit with 3 if the verdict is a fail")
+    parser.add_argument(
+        "--check", action="store_true", help="exit with 3 on a fail, and with 4 if inconclusive"
+    )
 
 
 def check_outputs(options: Namespace) -> None:
@@ -151,5 +153,12 @@ def finish(options: Namespace, result: Any, passed: bool | None = None) -> Outco
         result.plot(options.plot)
     if getattr(options, "report", None):
         result.write_report(options.report)
-    status = NOT_PASSED if getattr(options, "check", False) and passed is False else DONE
+    status = status_of(options, passed, getattr(result, "conclusive", True))
     return dumps(result.to_dict()) if options.json else str(result), status
+
+
+def status_of(options: Namespace, passed: bool | None, conclusive: bool) -> int:
+    """Return the exit status of a verdict. It counts only with --check, and a fail counts first."""
+    if not getattr(options, "check", False):
+        return DONE
+    return NOT_PASSED if passed is False else DONE if conclusive else INCONCLUSIVE

@@ -72,10 +72,11 @@ def execute(options: Namespace) -> shared.Outcome:
             text, _ = shared.finish(options, result_of(case, points, finished()))
         else:  # which needs no row in memory
             text = summarise_sweep(points.keys, finished(), points.account).text()
-        outcomes = {(row["status"], row["passed"]) for row in finished()}
-    if ("failed", None) in outcomes:
+        outcomes = {(row["status"], row["passed"], row["conclusive"]) for row in finished()}
+    statuses, verdicts, conclusive = zip(*outcomes, strict=True)
+    if "failed" in statuses:
         return text, shared.FAILED
-    return text, shared.NOT_PASSED if options.check and ("ok", False) in outcomes else shared.DONE
+    return text, shared.status_of(options, False not in verdicts, False not in conclusive)
 
 
 def _values(text: str) -> Any:

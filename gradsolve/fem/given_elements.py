@@ -31,6 +31,7 @@ class Formulation:
     mean_dilatation: bool = False  # B-bar, as in Abaqus and Ansys
     incompatible_modes: bool = False  # Wilson's, as in CalculiX
     patch_test: bool = False  # whether those have Taylor's correction for a distorted element
+    mean_strain: bool = False  # Flanagan and Belytschko's, less its weak hourglass control
 
     @cached_property
     def rule(self) -> tuple[Floats, Floats]:
@@ -66,7 +67,7 @@ def formulations(kind: str) -> list[Formulation]:
     if 2 in groups:
         return [*usual, Formulation(kind, 2, True)]
     modes = (Formulation(kind, 2, False, False, True, corrected) for corrected in (False, True))
-    return [*usual, *modes, Formulation(kind, 1, True)]
+    return [*usual, *modes, Formulation(kind, 1, True), Formulation(kind, 2, False, mean_strain=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +78,22 @@ class GivenElements:
     block: Block
     formulation: Formulation
 
-    def forces(self, displacement: Floats, law: Elasticity) -> Floats:
-        """The forces that hold the elements so, gathered at their corners, (nodes, dimension)."""
+    def forces(self, displacement: Floats, law: Elasticity, heat: Floats | None = None) -> Floats:
+        """The forces that hold the elements so, gathered at their corners, (nodes, dimension).
+
+        `heat` is the thermal pressure at the nodes. A linear element takes its mean.
+        """
         kind, forces = KINDS[self.block.kind], np.zeros_like(self.points)
         gather = np.hstack([np.eye(kind.corner_count), kind.linear_weights.T])
         for cells, slopes, volumes, strain in self._strains(
             displacement, law, self.formulation.rule
         ):
-            stress = _hooke(strain, law) * volumes[..., None, None]
+            stress = _hooke(strain, law)
+            if heat is not None:
+                shapes = kind.shape_functions(self.formulation.rule[0])
+                own = heat[cells] @ shapes.T if kind.extra else heat[cells].mean(1, keepdims=True)
+                stress -= own[..., None, None] * np.eye(kind.dimension)
+            stress *= volumes[..., None, None]
             on_corners = gather @ (slopes @ stress).sum(axis=1)
             np.add.at(forces, cells[:, : kind.corner_count], on_corners)
         return forces
@@ -116,6 +125,9 @@ class GivenElements:
             slopes = gradients @ np.linalg.inv(jacobians)
             volumes = np.abs(np.linalg.det(jacobians)) * weights
             strain = _symmetric(moved.transpose(0, 2, 1)[:, None] @ slopes)
+            if way.mean_strain:
+                shares = (volumes / volumes.sum(axis=1, keepdims=True))[..., None, None]
+                strain[:] = (strain * shares).sum(axis=1, keepdims=True)
             if way.mean_dilatation and not law.plane_stress:
                 own = np.einsum("eqii->eq", strain)
                 mean = (own * volumes).sum(axis=1, keepdims=True) / volumes.sum(1, keepdims=True)

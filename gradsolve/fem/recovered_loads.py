@@ -2,10 +2,12 @@
 
 On a loaded face they become the traction that gives those forces. What is left becomes a body force
 in the cells round each vertex. Both keep the force and the moment, and neither is singular.
+Gravity, spin and heat are smooth fields, and are held as those.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +15,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import splu
 
-from gradsolve.arrays import Floats, Ints
+from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.fem.solvers import Solver
+from gradsolve.fem.stress import Elasticity, ElasticStress
+from gradsolve.fem.supports import Restraint
+from gradsolve.fem.thermal import ThermalPressure, stresses_of
 from gradsolve.mesh.elements import quadrature
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.surface import Surface
@@ -27,6 +33,8 @@ class RecoveredLoads:
     faces: tuple[int, ...]  # that have a traction
     tractions: Floats  # (vertices, channels, dimension), MPa
     rest: Floats  # the same shape: the forces that the tractions leave, N
+    body_force: Floats | float = 0.0  # the same shape, N/mm³
+    heat: ThermalPressure | None = None
 
     @classmethod
     def of(cls, mesh: Mesh, forces: Floats, faces: tuple[int, ...], spread: Any) -> RecoveredLoads:
@@ -51,12 +59,16 @@ class RecoveredLoads:
         return cls(mesh, faces, tractions, forces - (mass @ found).reshape(forces.shape))
 
     def forces(self, fine: Mesh, origins: Ints) -> Floats:
-        """The nodal forces, (channels, nodes, dimension), on a mesh cut from these cells."""
+        """The nodal forces, (channels, nodes, dimension), on a mesh cut from these cells.
+
+        Those of the `heat` are not among them.
+        """
         d, corners = fine.dimension, self.mesh.cell_vertices[origins]
         forces, rule = np.zeros((len(fine.points), *self.rest.shape[1:])), quadrature(d)
         # A vertex's force is spread by the function that is orthogonal to its neighbours' own.
         density = (self.rest / vertex_volumes(self.mesh)[:, None, None])[corners]
         density = (d + 2) * density - density.sum(axis=1, keepdims=True)
+        density += np.broadcast_to(self.body_force, self.rest.shape)[corners]
         places = self._places(corners, fine.points[fine.cell_vertices])
         shares = (rule.weights[:, None] * rule.values).T @ rule.places @ places
         shares *= np.linalg.det(fine.jacobians(np.full(d + 1, 1 / (d + 1))))[:, None, None]
@@ -73,6 +85,23 @@ class RecoveredLoads:
             loads = np.einsum("fab,fbki->faki", shapes.T @ places, self.tractions[corners[cells]])
             np.add.at(forces, surface.nodes, loads)
         return forces.swapaxes(0, 1)
+
+    def driven(
+        self,
+        solver: Solver,
+        origins: Ints,
+        law: Elasticity,
+        restraints: Sequence[Restraint],
+        cut: Mask,
+        given: Floats,
+    ) -> list[ElasticStress]:
+        """Solve for the stress of each channel on the solver's mesh, as `Solver.driven` does."""
+        mesh, forces = solver.mesh, self.forces(solver.mesh, origins)
+        if not self.heat:
+            return solver.driven(law, restraints, forces, cut, given)
+        forces = forces + self.heat.forces(mesh)
+        moved = solver.driven(law, restraints, forces, cut, given[..., : mesh.dimension])
+        return stresses_of(mesh, [each.values for each in moved], law, self.heat)
 
     def _places(self, corners: Ints, points: Floats) -> Floats:
         """The barycentric coordinates of points, (cells, points, dimension), in straight cells."""

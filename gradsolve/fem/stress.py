@@ -85,6 +85,11 @@ class ElasticStress(Stress):
 
     elasticity: Elasticity
 
+    @property
+    def displacement(self) -> Floats:
+        """The displacement at the nodes, mm."""
+        return self.values
+
     def evaluate(
         self, shapes: Floats, gradients: Floats, cells: Ints | slice
     ) -> tuple[Floats, Floats]:

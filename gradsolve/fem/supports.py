@@ -86,13 +86,14 @@ def _project(
 def hold(mesh: Mesh, restraints: Iterable[Restraint], cut: Mask | None = None) -> Constraints:
     """The constraints that make the problem solvable. The nodes of a submodel's `cut` are held too.
 
+    `cut` marks nodes, or with the shape (nodes, dimension) the axes along which each is held.
     Each rigid motion that the supports leave free is stopped at one vertex. The loads must do no
     work on such a motion, so that vertex carries nothing.
     """
     d = mesh.dimension
     held = np.zeros((len(mesh.points), d, d))  # Σ n nᵀ over the held directions
     if cut is not None:
-        held[cut] += np.eye(d)
+        held += cut.reshape(len(cut), -1, 1) * np.eye(d)
     for restraint in restraints:
         if restraint.sliding:
             nodes, normals = nodal_normals(mesh, restraint.faces)
@@ -101,14 +102,14 @@ def hold(mesh: Mesh, restraints: Iterable[Restraint], cut: Mask | None = None) -
             held[mesh.nodes_on(restraint.faces)] += np.eye(d)
 
     supported = np.flatnonzero(np.einsum("nii->n", held))
-    moved = _rigid_motions(mesh, supported).transpose(1, 2, 0)
+    moved = rigid_motions(mesh, supported).transpose(1, 2, 0)
     resisted = held[supported] @ moved
     resistance, mixes = np.linalg.eigh(np.einsum("nir,nis->rs", moved, resisted))
     free = mixes[:, resistance <= 1e-7 * resistance.max()].T
 
     # Stop each free motion where it is largest, then go on with those that leave that point still.
     vertices = np.arange(mesh.vertex_count)
-    remaining = np.tensordot(free, _rigid_motions(mesh, vertices), axes=1)
+    remaining = np.tensordot(free, rigid_motions(mesh, vertices), axes=1)
     remaining = remaining.reshape(len(free), len(vertices) * d)
     while len(remaining):
         motion, unknown = np.unravel_index(np.abs(remaining).argmax(), remaining.shape)
@@ -135,7 +136,7 @@ def balanced(mesh: Mesh, constraints: Constraints, forces: Floats, checked: bool
     loaded, free = np.unique(np.flatnonzero(forces) // mesh.dimension), constraints.free_motions
     if not (len(free) and len(loaded)):
         return forces
-    moved = np.tensordot(free, _rigid_motions(mesh, loaded), axes=1)
+    moved = np.tensordot(free, rigid_motions(mesh, loaded), axes=1)
     work = np.tensordot(moved, forces[loaded], axes=2)
     shares = np.linalg.norm(forces[loaded], axis=1)
     if not checked and np.linalg.norm(work) > BALANCE_TOLERANCE * shares.sum():
@@ -147,7 +148,7 @@ def balanced(mesh: Mesh, constraints: Constraints, forces: Floats, checked: bool
     return forces
 
 
-def _rigid_motions(mesh: Mesh, nodes: Ints) -> Floats:
+def rigid_motions(mesh: Mesh, nodes: Ints) -> Floats:
     """The unit shifts, then the turns that move the furthest point as much, at some nodes."""
     centre, radius = mesh.bounding_ball
     shifts = np.repeat(np.eye(mesh.dimension)[:, None], len(nodes), axis=1)

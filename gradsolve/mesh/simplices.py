@@ -2,7 +2,7 @@
 
 Each element is cut from its lowest-numbered vertex, and each of its faces from its own, so that
 neighbours cut a shared face alike. New nodes get their place and their values from the element's
-own shape functions. Nodes that only coincide stay apart.
+own shape functions. Nodes that only coincide stay apart, but faces that coincide are cut alike.
 """
 
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import InvertedError, place
 from gradsolve.mesh.elements import element
 from gradsolve.mesh.mesh import NONE, Mesh, number_nodes
+from gradsolve.mesh.topology import same_places
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,8 @@ class Cut:
 
 def cut(points: Floats, blocks: Sequence[Block]) -> Cut:
     """Cut elements into quadratic simplices. One that is inverted or flat raises InvertedError."""
-    pieces = [_pieces(points, block) for block in blocks]
+    ranks = _ranks(points, blocks)
+    pieces = [_pieces(points, block, ranks) for block in blocks]
     vertices = np.concatenate(
         [block.cells[rows[:, None], own] for block, (rows, own) in zip(blocks, pieces, strict=True)]
     )
@@ -178,15 +180,28 @@ def _interpolate(sources: list[tuple[Ints, Ints, Floats]], values: Floats, count
     return new
 
 
-def _pieces(points: Floats, block: Block) -> tuple[Ints, Ints]:
+def _ranks(points: Floats, blocks: Sequence[Block]) -> Ints:
+    """Return the order of the nodes, in which a corner follows the first one that it lies on."""
+    ranks = np.arange(len(points))
+    solids = [x.linear.cells for x in blocks if len(KINDS[x.kind].groups) > 1 < points.shape[1] - 1]
+    if solids:
+        corners = np.unique(np.concatenate([cells.ravel() for cells in solids]))
+        edges = (points[cells[:, 0]] - points[cells[:, 1]] for cells in solids)
+        size = min(np.median(np.linalg.norm(each, axis=1)) for each in edges)
+        places = same_places(points[corners], 1e-3 * size)
+        ranks[corners] = corners[np.unique(places, return_index=True)[1]][places]
+    return np.asarray(ranks * len(points) + np.arange(len(points)))
+
+
+def _pieces(points: Floats, block: Block, ranks: Ints) -> tuple[Ints, Ints]:
     """Cut a block into positively oriented simplices: the element of each, and its corners."""
     kind, cells = KINDS[block.kind], block.cells
-    apex = cells[:, : kind.corner_count].argmin(axis=1)
+    apex = ranks[cells[:, : kind.corner_count]].argmin(axis=1)
     lowest = cells[np.arange(len(cells)), apex]
     all_rows, all_own = [], []
     for face in (np.array(list(map(int, word))) for word in kind.faces.split()):
         rows = np.flatnonzero((cells[:, face] != lowest[:, None]).all(axis=1))
-        start = cells[rows[:, None], face].argmin(axis=1) * (kind.dimension == 3)
+        start = ranks[cells[rows[:, None], face]].argmin(axis=1) * (kind.dimension == 3)
         for steps in {2: [[0, 1]], 3: [[0, 1, 2]], 4: [[0, 1, 2], [0, 2, 3]]}[len(face)]:
             own = np.column_stack([apex[rows], face[(start[:, None] + steps) % len(face)]])
             # A collapsed element repeats its nodes.

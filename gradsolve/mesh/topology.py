@@ -1,10 +1,11 @@
 """Which cells meet, and slits opened by giving each side its own nodes."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
-from gradsolve.arrays import Ints
+from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import ComputationError
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.rows import by_row, sorted_with_order
@@ -21,6 +22,18 @@ def components(count: int, first: Ints, second: Ints) -> Ints:
         while ((higher := root[root]) != root).any():
             root = higher
     return np.asarray((np.cumsum(root == np.arange(count)) - 1)[root])
+
+
+def bodies(mesh: Mesh) -> Ints:
+    """Return, for each vertex, the number of the connected body that it is in."""
+    return components(mesh.vertex_count, *mesh.edges.T)
+
+
+def same_places(points: Floats, reach: float) -> Ints:
+    """Return a number for each point, which those share that lie within `reach` of each other."""
+    from scipy.spatial import KDTree
+
+    return components(len(points), *KDTree(points).query_pairs(reach, output_type="ndarray").T)
 
 
 def equal_rows(rows: Ints) -> tuple[Ints, Ints]:
@@ -44,6 +57,13 @@ def _facet_vertices(cells: Ints, corners: int) -> Ints:
 def twins(mesh: Mesh) -> tuple[Ints, Ints]:
     """The two sides of each inner facet, as positions in `mesh.faces.ravel()`."""
     return equal_rows(_facet_vertices(mesh.cells, mesh.dimension + 1))
+
+
+def with_boundary(mesh: Mesh) -> Mesh:
+    """Return the mesh with the label 0 on all facets of its boundary, and with no other label."""
+    faces = np.zeros_like(mesh.faces)
+    faces.ravel()[np.concatenate(twins(mesh))] = NONE
+    return replace(mesh, faces=faces)
 
 
 def is_folded(vertices: Ints) -> bool:

@@ -35,7 +35,9 @@ class Presented:
             If the file has another suffix or cannot be written. Then nothing is changed.
         """
         target = None if path is None else check_writable(path, PICTURES)
-        figure = self._picture()
+        figure, summary = self._picture(), self._summary()
+        if summary.doubts:
+            figure.head_with(summary.headline, [str(each) for each in summary.doubts])
         if target:
             figure.write(target)
         return figure

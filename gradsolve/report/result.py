@@ -36,6 +36,8 @@ class Result(Findings, Presented):
         Under a history or a spectrum: Miner's sum `per_pass`, and `passes_to_failure`.
     safety_factor, utilisation, passed
         On stress, if the load requires a life; or else None.
+    conclusive
+        Whether the result can be relied on. If not, a warning says why, and `passed` is never True.
     factors
         The design factors that were applied.
     gough_pollard
@@ -45,9 +47,9 @@ class Result(Findings, Presented):
         throat, on the `fat_class`, with its own `utilisation` and `passed`. Or else None.
     converged, convergence, unknowns
         Whether the peak is within its tolerance; the peak on each mesh; and the last mesh's size.
-    warnings, warning_codes
-        What needs your attention, in plain words; and for each a code that never changes, by
-        which the manual's page on messages explains it.
+    warnings, warning_codes, warning_severities
+        What needs your attention, in plain words. Each has a code that never changes, by which the
+        manual's page on messages explains it; and the severity "caution" or "inconclusive".
     notes, columns
         What was assumed of the input; and which columns of its table were used.
     assembly

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from gradsolve.case.case import Case
 from gradsolve.errors import ComputationError
 from gradsolve.io.json import strict
-from gradsolve.messages import Message, messages_of, warning_keys
-from gradsolve.report.text.summary import Summary, stress
+from gradsolve.messages import Message, messages_of, severity, warning_keys, withheld
+from gradsolve.report.text.summary import INCONCLUSIVE, Summary, stress
 from gradsolve.studies.points import Points
 from gradsolve.studies.sweep_result import Sweep
 
@@ -58,6 +58,11 @@ class AlongWeld(Sweep):
         """The peaks' minimum, median, percentile_95, maximum, mean and standard_deviation, MPa."""
         return distribution_of(self.rows)
 
+    @property
+    def conclusive(self) -> bool:
+        """Whether every profile has a result that can be relied on."""
+        return super().conclusive and not self._about_failures
+
     @cached_property
     def worst(self) -> Result:
         from gradsolve.method import assess
@@ -67,11 +72,15 @@ class AlongWeld(Sweep):
     def to_dict(self) -> dict[str, Any]:
         """The sweep's keys, those of its worst profile's result, and the distribution."""
         worst, own = self.worst.to_dict(), super().to_dict()
+        messages = [*self._about_failures, *messages_of(self.worst)]
         return (
             own
             | worst
             | {
-                **strict(warning_keys([*self._about_failures, *messages_of(self.worst)])),
+                **strict(warning_keys(messages)),
+                "warning_severities": [severity(each.code) for each in messages],
+                "conclusive": self.conclusive,
+                "passed": withheld(self.worst.passed, self.conclusive),
                 "notes": [_SLICES, *worst["notes"]],
                 "case": own["case"],
                 "worst_profile": self._worst_row[PROFILE],
@@ -106,9 +115,10 @@ class AlongWeld(Sweep):
             self.distribution,
         )
         place = f"{row[PLACE]:g}" if isinstance(row[PLACE], float) else row[PLACE]
+        worst = replace(self.worst, passed=withheld(self.worst.passed, self.conclusive))
         facts = [
             ("Worst profile", f"{row[PROFILE]} of {len(rows)}, at {place} along the weld"),
-            *self.worst._summary().facts,
+            *worst._summary().facts,
             (
                 "Peaks along the weld",
                 f"{stress(spread['minimum'])} to {stress(spread['maximum'])} MPa; median "
@@ -116,7 +126,8 @@ class AlongWeld(Sweep):
             ),
         ]
         warnings = [*self._about_failures, *table.warnings]
-        return replace(table, facts=facts, warnings=warnings, notes=[_SLICES, *table.notes])
+        notes = [_SLICES, *table.notes]
+        return replace(table, facts=facts, warnings=warnings, notes=notes, headline=INCONCLUSIVE)
 
     def _picture(self) -> Picture:
         from gradsolve.studies.along_weld_chart import along_weld_chart

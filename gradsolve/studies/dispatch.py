@@ -1,7 +1,6 @@
 """Hand the points of a study to an executor, and keep the rows as they come."""
 
 import logging
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
@@ -12,14 +11,14 @@ from typing import Any
 
 from gradsolve.case.case import Case
 from gradsolve.errors import ComputationError, InputError
-from gradsolve.files import read_bytes
+from gradsolve.files import private_folder, read_bytes
 from gradsolve.io.case_file import files_of
 from gradsolve.io.csv_file import write_csv
 from gradsolve.joints import Scanned
 from gradsolve.keys.rules import number, under, whole
 from gradsolve.parallel.pickling import dumps, sending_code_of
 from gradsolve.parallel.threads import core_count
-from gradsolve.studies.journal import Journal
+from gradsolve.studies.journal import Journal, adopt, path_beside
 from gradsolve.studies.parcel import Parcel
 from gradsolve.studies.pool import Batch, WorkerPool, failed, solve_batch
 from gradsolve.studies.study import Study
@@ -45,8 +44,10 @@ def completed(
         own = (*type(study.case.joint).__mro__, study.case.analysis.equivalent_stress)
         stack.enter_context(sending_code_of(own))
         dumps(study.case)  # what cannot be sent is refused before any work
-        beside = out or Path(stack.enter_context(tempfile.TemporaryDirectory()), "sweep")
-        path = beside.with_name(f"{beside.name}.{fingerprint[:12]}.unfinished")
+        beside = out or stack.enter_context(private_folder()) / "sweep"
+        path = path_beside(beside, fingerprint)
+        if study.heavy_data:
+            adopt(beside, study.light_fingerprint, fingerprint, study.heavy_data)
         journal = stack.enter_context(closing(Journal(path, fingerprint, study.points.count)))
         if executor:
             _solve(

@@ -72,6 +72,7 @@ def _columns(found: Findings) -> dict[str, Any]:
         "damage_per_pass": peak.damage_per_pass,
         "utilisation": found.utilisation,
         "passed": found.passed,
+        "conclusive": found.conclusive,
         "effective_normal_range": peak.effective_normal_range,
         "effective_shear_range": peak.effective_shear_range,
         "error_estimate": peak.error_estimate and float(f"{peak.error_estimate:.2g}"),

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ class Search:
     result: Result | None  # at that value
     message: str
     solves: int
+    conclusive: bool = True  # False if there is no answer because a result cannot be relied on
 
     def to_dict(self) -> dict[str, Any]:
         """What `gradsolve search --json` prints."""
@@ -59,7 +61,8 @@ def search(
     -------
     Search
         The `value`, the `result` there, and a `message`. The first two are None if the range
-        holds no answer.
+        holds no answer. So they are if it would rest on an inconclusive result, and then
+        `conclusive` is False.
 
     Raises
     ------
@@ -107,6 +110,8 @@ def search(
     inside = (low + share * (high - low) for share in _LOOKS_INSIDE)
     other = next((x for x in (high, *inside) if (gap(x) >= 0) != (gap(low) >= 0)), None)
     if other is None:
+        if undecided := _undecided(key, results, results):
+            return undecided
         if life:
             lives = sorted(result.life.design for result in results.values())
             state = (
@@ -125,6 +130,9 @@ def search(
     value = brentq(gap, low, other, xtol=_PRECISION * (high - low))
     if life:  # the answer must reach it
         value = min((x for x in results if gap(x) >= 0), key=lambda x: abs(x - value))
+    across = (x for x in results if (gap(x) >= 0) != (gap(value) >= 0))
+    if undecided := _undecided(key, results, [value, min(across, key=lambda x: abs(x - value))]):
+        return undecided
     side = "below" if gap(low) >= 0 else "above"
     what = (
         f"The design life reaches {cycles(life)} cycles"
@@ -132,6 +140,15 @@ def search(
         else "The toe governs, not the root,"
     )
     return Search(key, value, results[value], f"{what} {side} {key} = {value:.4g}.", len(results))
+
+
+def _undecided(key: str, results: dict[float, Result], decisive: Iterable[float]) -> Search | None:
+    """Return a search with no answer, if the result at a `decisive` value is inconclusive."""
+    for value in decisive:
+        for doubt in results[value]._summary().doubts:
+            message = f"INCONCLUSIVE: there is no answer, for at {key} = {value:.4g}: {doubt}"
+            return Search(key, None, None, message, len(results), conclusive=False)
+    return None
 
 
 def _severity(result: Result, kind: str) -> float:

@@ -22,7 +22,7 @@ from gradsolve.errors import InputError
 from gradsolve.fatigue.design import Design
 from gradsolve.files import check_readable, tables_in
 from gradsolve.io.case_file import changed, tables_of, with_paths
-from gradsolve.io.results.formats import companions
+from gradsolve.io.results.formats import XDMF_SUFFIXES, companions
 from gradsolve.io.tables.decimals import is_number
 from gradsolve.joints.plane.scanned import ReadProfile
 from gradsolve.keys.record import Arrays, Record
@@ -32,7 +32,7 @@ from gradsolve.studies.points import Points
 _TRIED = 500  # points, of which one must be valid
 _LONGEST_BATCH = 200
 _LEAVE_THE_MESH = ("load", "design", "curve", "shear_curve", "compare")
-_REMARKS = ("warnings", "status", "reason", "input_notes", "warning_codes")
+_REMARKS = ("warnings", "status", "reason", "input_notes", "warning_codes", "conclusive")
 _RESULTS = (
     *("effective_stress_range", "kind", "site", "x", "y", "z", "worst_toe", "worst_root"),
     *("design_life", "median_life", "toe_life", "root_life"),
@@ -105,6 +105,25 @@ class Study:
 
         Defaults are left out, so a later version's new keys do not change it.
         """
+        if not self.heavy_data:
+            return self.light_fingerprint
+        return hashlib.sha256(
+            _json([self.light_fingerprint, *map(_digest, self.heavy_data)])
+        ).hexdigest()
+
+    @cached_property
+    def heavy_data(self) -> list[Path]:
+        """The files in which the study's XDMF results keep their numbers."""
+        values = (x for index in range(self.points.count) for x in self.points.at(index))
+        files = [self.folder / x for x in dict.fromkeys(x for x in values if isinstance(x, str))]
+        if isinstance(own := getattr(self.case.joint, "file", None), Path):
+            files.append(own)
+        results = (each for each in files if each.suffix.lower() in XDMF_SUFFIXES)
+        return [each for result in results for each in companions(result)]
+
+    @cached_property
+    def light_fingerprint(self) -> str:
+        """The hash of all but the `heavy_data`. Releases up to 0.2 knew a sweep by this alone."""
         whole = hashlib.sha256(_json([_given(self.case), self.points.keys, self.methods]))
 
         @cache
@@ -204,7 +223,6 @@ def _digest(path: Path) -> str:
         return hashlib.sha256(_json(list(named))).hexdigest()
     check_readable(path, 10**12)
     digests = []
-    # The .h5 file of XDMF is left out, since it is not in the name of sweeps that are stored.
     for each in (path, *(companions(path) if path.suffix.lower() == ".pvtu" else ())):
         with each.open("rb") as file:
             digests.append(hashlib.file_digest(file, "sha256").hexdigest())

@@ -26,9 +26,15 @@ class Sweep(Presented):
     rows: list[dict[str, Any]]  # one for each point, in order
     _account: Account = field(default_factory=Account, repr=False)  # of the table of cases
 
+    @property
+    def conclusive(self) -> bool:
+        """Whether every point that has a result can be relied on."""
+        return all(row.get("conclusive") is not False for row in self.rows)
+
     def to_dict(self) -> dict[str, Any]:
         """What `gradsolve sweep --json` prints."""
         read = vars(self._account) | warning_keys(self._account.warnings)
+        read["conclusive"] = self.conclusive
         return document(keys=self.keys, rows=self.rows, **read, case=self.case.to_table())
 
     def _summary(self) -> Summary:

@@ -6,7 +6,8 @@ from typing import Any
 
 from gradsolve.case.account import Account
 from gradsolve.io.toml import format_value
-from gradsolve.report.text.summary import Summary, cycles, in_cycles, input_notes, stress
+from gradsolve.messages import Code, Message, is_conclusive
+from gradsolve.report.text.summary import Summary, cycles, in_cycles, input_notes, stress, verdict_text
 
 _MOST_REMARKS = 8
 
@@ -17,13 +18,17 @@ def summarise_sweep(
     """Summarise the rows in one pass, and keep the first `most` for the table."""
     table, counts, remarks = list[list[str]](), Counter[str](), Counter[str]()
     shortest: Mapping[str, Any] | None = None
+    reasons = Counter[Code]()  # why points are inconclusive
     notes = dict.fromkeys(input_notes(account.columns, account.notes))
     for row in rows:
         if row["input_notes"] and len(notes) < _MOST_REMARKS:
             notes[row["input_notes"]] = None
         counts.update(["all", row["status"]])
-        counts["judged"] += row["passed"] is not None
-        counts["fails"] += row["passed"] is False
+        if row["utilisation"] is not None:
+            counts.update(["judged", verdict_text(row["passed"])])
+        if row.get("conclusive") is False:
+            counts["void"] += 1
+            reasons.update(x for x in (row["warning_codes"] or "").split() if not is_conclusive([x]))
         warned = row["warnings"] + (f" [{row['warning_codes']}]" if row["warning_codes"] else "")
         for remark in filter(None, (row["reason"] and f"Failed: {row['reason']}", warned)):
             known = remark in remarks or len(remarks) < _MOST_REMARKS
@@ -41,20 +46,24 @@ def summarise_sweep(
         life = in_cycles(shortest["design_life"])
         facts.append(("Shortest life", f"{life}, at {shortest['site']}, with {where}"))
     if counts["judged"]:
-        facts.append(
-            ("Verdict", f"{counts['judged'] - counts['fails']} pass and {counts['fails']} FAIL")
-        )
+        neither = f"; {counts['inconclusive']} inconclusive" if counts["inconclusive"] else ""
+        facts.append(("Verdict", f"{counts['pass']} pass and {counts['FAIL']} FAIL{neither}"))
     heads = [*keys, "Range, MPa", "Site", "Toe", "Root", "Design life"]
     heads += ["Utilisation"] * bool(counts["judged"])
     more = counts["all"] - len(table)
     at_points = (f"At {n} point{'s' * (n > 1)}: {remark}" for remark, n in remarks.items())
+    doubts = [
+        Message(code, f"This voids {n} point{'s' * (n > 1)}, whose warnings give the way out:")
+        for code, n in reasons.items()
+    ]
     return Summary(
         facts,
         heads,
         [row[: len(heads)] for row in table],
         [k for k in range(len(heads)) if k != len(keys) + 1],
-        [*account.warnings, *at_points],
+        [*doubts, *account.warnings, *at_points],
         [*[f"{more} more rows are not shown here."] * bool(more), *notes],
+        headline=f"INCONCLUSIVE at {counts['void']} of {counts['all']} points, which cannot pass.",
     )
 
 
@@ -69,9 +78,9 @@ def _results(row: Mapping[str, Any]) -> list[str]:
         "-" if row[name] is None else stress(row[name])
         for name in ("worst_toe", "worst_root", "effective_stress_range")
     )
-    used = (
-        "-"
-        if row["passed"] is None
-        else f"{row['utilisation']:.2f} {'pass' if row['passed'] else 'FAIL'}"
-    )
-    return [peak, row["site"] or "failed", toe, root, cycles(row["design_life"]), used]
+    used, site = "-", row["site"] or "failed"
+    if row["utilisation"] is not None:
+        used = f"{row['utilisation']:.2f} {verdict_text(row['passed'])}"
+    if row.get("conclusive") is False:
+        site += ", inconclusive"
+    return [peak, site, toe, root, cycles(row["design_life"]), used]

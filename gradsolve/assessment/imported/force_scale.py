@@ -7,13 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Mask
+from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.fem.recovered_loads import vertex_volumes
 from gradsolve.fem.stress import ElasticStress
 
+# A force counts as a load if its pressure is over these shares of the stress there and of the
+# largest stress. It is concentrated, and disturbs the stress round it, over the second pair.
+LOAD, CONCENTRATED = (0.005, 1e-4), (0.1, 0.02)
 _ROUNDING = 10  # the pressure that rounded numbers cause, over E·δ/h for a step δ of the last digit
 _STRAY = 10  # a stray force may be so many times the usual one, for the same jump of stress
-_STRAY_WORK = 0.02  # of the work of all forces. If they do more, they are a body force
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ class ForceScale:
             np.maximum.at(high, mesh.cell_vertices, in_cells)
             stress = np.maximum(stress, np.maximum(high, -low).max(axis=1))
             jumps = np.maximum(jumps, (high - low).max(axis=1))
-        moved = np.stack([each.values[:count] for each in channels], axis=1)
+        moved = np.stack([each.displacement[:count] for each in channels], axis=1)
         shortest = np.full(count, np.inf)
         np.minimum.at(shortest, mesh.edges, mesh.edge_lengths[:, None])
         sizes = channels[0].elasticity.youngs_modulus * np.abs(moved * ranges).max(axis=(1, 2))
@@ -56,16 +58,23 @@ class ForceScale:
 
     def exceeds(self, forces: Floats, shares: tuple[float, float] = (0, 0)) -> Mask:
         """Where a force is over the noise by shares of the stress there, and of the largest."""
-        least = self.noise + shares[0] * self.stress + shares[1] * self.stress.max()
-        return np.asarray(self.pressures(forces) > least)
+        return np.asarray(self.pressures(forces) > self._least(shares))
 
-    def without_strays(self, forces: Floats, with_reactions: Floats) -> Floats:
+    def is_load(self, vertices: Ints, components: Floats) -> Mask:
+        """Return whether one component of the force at some vertices, (..., channels), counts."""
+        sizes = np.linalg.norm(components * self.ranges[:, 0], axis=-1)
+        return np.asarray(sizes > (self.areas * self._least(LOAD))[vertices])
+
+    def _least(self, shares: tuple[float, float]) -> Floats:
+        return np.asarray(self.noise + shares[0] * self.stress + shares[1] * self.stress.max())
+
+    def without_strays(self, forces: Floats) -> Floats:
         """The forces, less those of hourglass control, or of an element unlike all of ours.
 
-        Such forces are at most vertices, follow the jumps of the stress, and do little work.
+        Such forces are at most vertices, and follow the jumps of the stress. So may a real load,
+        which only solving without them can show.
         """
         pressures = self.pressures(forces)
         usual = np.median(np.maximum(pressures - self.noise / _ROUNDING, 0) / (self.jumps + 1e-300))
-        strays = forces * (pressures < _STRAY * usual * self.jumps + self.noise)[:, None, None]
-        lost, work = (np.abs((x * self.moved).sum(axis=(0, 2))) for x in (strays, with_reactions))
-        return forces - strays if usual and (lost <= _STRAY_WORK * work).all() else forces
+        strays = pressures < _STRAY * usual * self.jumps + self.noise
+        return forces * ~strays[:, None, None] if usual else forces

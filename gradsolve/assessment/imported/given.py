@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -12,6 +13,11 @@ from gradsolve.assessment.damage_maxima import pattern_stresses
 from gradsolve.assessment.findings import Step
 from gradsolve.assessment.imported import mesh_checks as checks
 from gradsolve.assessment.imported.component_order import refuse_wrong_order
+from gradsolve.assessment.imported.loose_parts import about_touching
+from gradsolve.assessment.imported.ties import Ties
+from gradsolve.assessment.site_checks import roots_of, treated_lines
+from gradsolve.case.account import Account
+from gradsolve.mesh.joining import Remeshed
 from gradsolve.assessment.level import Level, Solved
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading
@@ -24,7 +30,7 @@ from gradsolve.geometry.notches import find_notches, material_angles, with_mirro
 from gradsolve.mesh.box import Box
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.simplices import KINDS, Block, Cut, cut
-from gradsolve.mesh.topology import twins
+from gradsolve.mesh.topology import bodies, with_boundary
 from gradsolve.messages import Message
 
 _CONCAVE = np.radians(190)  # flat facets on a curved face are not notches
@@ -55,9 +61,33 @@ class Imported:
         return not all(KINDS[block.kind].extra for block in self.blocks)
 
     @property
+    def of_shells(self) -> bool:
+        """Whether some of its solid elements stand for shells."""
+        return any(each.code == "shell-model" for each in self.warnings)
+
+    @property
     def all_warnings(self) -> list[Message]:
         rounded = Message("coordinates-rounded", f"The file's {self.rounding}.")
         return [*[rounded] * bool(self.rounding), *self.warnings]
+
+
+class NotRefinedError(Exception):
+    """Why a result must be taken as it is, and any warnings that stand even if its mesh is fine."""
+
+    def __init__(self, reason: str, *warnings: Message) -> None:
+        super().__init__(reason)
+        self.warnings = warnings
+
+    @classmethod
+    def not_elastic(cls, where: str) -> Self:
+        """Make the error for stresses that follow no one law, anywhere or else `where`."""
+        doubt = Message(
+            "not-linear-elastic",
+            f"The stresses{where} do not follow from the displacements by Hooke's law, with one "
+            "isotropic material and a smooth temperature. The method needs a linear elastic "
+            "result. If it is one, mesh it finely and give --no-refine.",
+        )
+        return cls(f"it is not linear elastic{where}", doubt)
 
 
 @contextmanager
@@ -74,9 +104,7 @@ def given_stresses(loading: Loading, given: Imported) -> tuple[Cut, list[Stress]
     case, pieces = loading.case, cut(given.points, given.blocks)
     if reason := why_too_large(len(pieces.mesh.points), case.analysis.max_unknowns, imported=True):
         raise InputError(reason)
-    faces = np.zeros_like(pieces.mesh.faces)
-    faces.ravel()[np.concatenate(twins(pieces.mesh))] = NONE
-    mesh = replace(pieces.mesh, faces=faces)
+    mesh = with_boundary(pieces.mesh)
 
     def stress_of(values: Floats) -> Stress:
         if given.per_cell:
@@ -94,36 +122,52 @@ def given_stresses(loading: Loading, given: Imported) -> tuple[Cut, list[Stress]
     return pieces, [mixed(stresses, mix) for mix in loading.service.mixes]
 
 
+def on_joined(stress: Stress, joined: Remeshed, mesh: Mesh) -> Stress:
+    """Return a stress of the user's mesh on `mesh`, which is the `joined` one with its labels."""
+    if isinstance(stress, GivenStress) and stress.per_cell:
+        return replace(stress, mesh=mesh, values=stress.values[joined.parents])
+    return replace(stress, mesh=mesh, values=joined.field(stress.values))
+
+
 def as_it_is(loading: Loading, given: Imported) -> tuple[Model, list[Stress]]:
     """A model of the user's region, and its stress for a unit of each channel."""
     logging.getLogger(__name__).info("smoothing the stresses")
     given = near_region(given, loading.case.material.length)
     pieces, stresses = given_stresses(loading, given)
-    model = model_of(stresses[0].mesh, pieces, given)
-    return model, [replace(each, mesh=model.mesh) for each in stresses]
+    ties = Ties.none(mesh := stresses[0].mesh)
+    if given.displacements is not None and not given.of_shells and bodies(mesh).any():
+        moved = np.stack([pieces.at_nodes(each) for each in given.displacements], axis=1)
+        ties = Ties.of(mesh, moved, given.digits)
+    model = model_of(ties.joined.mesh, pieces, ties.joined, given)
+    loose = () if given.of_shells else about_touching(model.mesh, given.region, ties.failure)
+    model = replace(model, account=Account(notes=ties.notes, warnings=tuple(loose)))
+    return model, [on_joined(each, ties.joined, model.mesh) for each in stresses]
 
 
 def find_sites(
-    loading: Loading, given: Imported, model: Model, smoother: Smoother, why: tuple[str, bool]
+    loading: Loading, given: Imported, model: Model, smoother: Smoother, why: NotRefinedError
 ) -> Solved:
     """Find the worst notches of the user's mesh, and judge whether it is fine enough there.
 
-    `why` says why it was not refined, and whether that needs a warning even if it is fine.
+    `why` says why it was not refined.
     """
     mesh, length = model.mesh, loading.case.material.length
     solution = smoother.solution(loading.service.load_ranges)
-    model = with_worst_notches(model, notch_measures(loading, model, solution, smoother))
+    model = with_worst_notches(loading, model, notch_measures(loading, model, solution, smoother))
     level = Level.first(loading, model, solution, smoother).with_modes(loading)
     found, linear = level.maxima, given.per_cell or near_region(given, length).linear
     sizes = {line: checks.element_size(mesh, line, found) for line in found.by_site}
     doubts = list(checks.about_mesh(found, sizes, length, linear))
-    reason = [f"The result was not refined, since {why[0]}."] * given.refine
-    notes = () if doubts or why[1] or given.displacements is None else tuple(reason)
-    doubts += [Message("not-refined", each) for each in reason if doubts or why[1]]
+    doubts += why.warnings
+    reason = [f"The result was not refined, since {why}."] * given.refine
+    notes = () if doubts or given.displacements is None else tuple(reason)
+    doubts += [Message("not-refined", each) for each in reason if doubts]
     warnings = (
         *checks.about_units(model, given.points, solution.stress),
         *(*doubts, *checks.about_peak(found), *given.all_warnings),
     )
+    if given.of_shells:  # no finer mesh of shells would help
+        warnings = tuple(given.all_warnings)
     largest = checks.largest_size(mesh.dimension, length, linear)
     step = Step(len(mesh.points), found.highest.largest, None)
     too_coarse = sizes[max(sizes, key=found.value)] > largest
@@ -145,10 +189,12 @@ def near_region(given: Imported, length: float) -> Imported:
     return replace(given, blocks=blocks, values=values)
 
 
-def model_of(mesh: Mesh, pieces: Cut, given: Imported, symmetry: tuple[int, ...] = ()) -> Model:
+def model_of(
+    mesh: Mesh, pieces: Cut, joined: Remeshed, given: Imported, symmetry: tuple[int, ...] = ()
+) -> Model:
     """Make a model of the user's mesh, whose re-entrant corners and edges are its notches."""
     region = given.region
-    on_cut = pieces.at_nodes(given.left_out[:, None])[:, 0] > 0.99
+    on_cut = joined.field(pieces.at_nodes(given.left_out[:, None]))[:, 0] > 0.99
     candidates = mesh.nodes_on() & ~on_cut & (region.holds(mesh.points) if region else True)
     angles = material_angles(replace(mesh, notch_lines=np.where(candidates, 0, NONE)))
     concave = with_mirror_images(mesh, angles, symmetry) > _CONCAVE
@@ -175,15 +221,25 @@ def notch_measures(
     return measures
 
 
-def with_worst_notches(model: Model, measures: Sequence[Floats], also: Sequence[int] = ()) -> Model:
+def with_worst_notches(
+    loading: Loading, model: Model, measures: Sequence[Floats], also: Sequence[int] = ()
+) -> Model:
     """Keep the notches that rank highest, and `also` these lines, and number them by their rank.
 
     Each measure has a value at each node of a notch. The first ranks them; the next breaks ties.
+    Roots, toes and other notches may be on different curves, so the worst of each kind stay too.
     """
     notch_lines = model.mesh.notch_lines
     highest = np.zeros((notch_lines.max() + 2, len(measures)))
     np.maximum.at(highest, notch_lines[notch_lines != NONE], np.transpose(measures))
     ranked = sorted(model.notches, key=lambda notch: tuple(-highest[notch.line]))
-    ranked = ranked[:_MOST_NOTCHES] + [x for x in ranked[_MOST_NOTCHES:] if x.line in also]
+    roots, treated = roots_of(loading.case, model), treated_lines(loading.case, model)
+    kinds: dict[tuple[bool, bool], list[int]] = {}
+    for notch in ranked:
+        kinds.setdefault((notch.line in roots, notch.line in treated), []).append(notch.line)
+    differ = treated or loading.case.design.root_curve != "band"
+    kept = {x for lines in kinds.values() for x in lines[: _MOST_NOTCHES if differ else 1]}
+    kept.update(also)
+    ranked = ranked[:_MOST_NOTCHES] + [x for x in ranked[_MOST_NOTCHES:] if x.line in kept]
     named = (replace(notch, name=f"notch {rank}") for rank, notch in enumerate(ranked, start=1))
     return replace(model, notches=tuple(named))

@@ -8,6 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.assessment.imported.force_scale import ForceScale
+from gradsolve.fem.supports import Restraint
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.surface import Surface, nodal_normals
 from gradsolve.mesh.topology import components, equal_rows
@@ -24,12 +26,16 @@ class InferredFaces:
 
     mesh: Mesh
     fixed: tuple[int, ...]
-    sliding: tuple[int, ...]  # flat, and held along their normal only: planes of symmetry
+    sliding: tuple[int, ...]  # flat, and held along their normal only
+    mirrors: tuple[int, ...]  # those of them that are planes of symmetry
     loaded: tuple[int, ...] = ()
 
     @classmethod
-    def of(cls, mesh: Mesh, moved: Floats) -> InferredFaces:
-        """From a mesh with one label on all its boundary, and (nodes, channels, dimension)."""
+    def of(cls, mesh: Mesh, moved: Floats, forces: Floats, scale: ForceScale) -> InferredFaces:
+        """Label a mesh that has one label on all its boundary.
+
+        `moved` is at its nodes and `forces` at its vertices, each (..., channels, dimension).
+        """
         surface = Surface.of(mesh)
         normals, own = surface.normals.mean(axis=1), moved[surface.nodes]
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
@@ -49,10 +55,37 @@ class InferredFaces:
         if sliding.all():  # the body only turns or swells in a way that keeps all its faces
             sliding[:] = False
 
+        # A face that merely stays in its plane is free. It must push on that plane, or else be the
+        # whole of an outermost face, as an unstressed plane of symmetry is.
+        together = coplanar & sliding[one] & sliding[other]
+        patch = components(len(normals), one[together], other[together])
+        corners, mirror = surface.nodes[:, : mesh.dimension], np.zeros_like(sliding)
+        unheld = ~np.isin(corners, corners[fixed])
+        pushes = np.einsum("fcki,fi->fck", forces[corners], normals)
+        pushes = (scale.is_load(corners, pushes) & unheld).any(axis=1)
+        whole = np.bincount(plane, ~sliding & ~fixed)[plane] == 0
+        held = (np.bincount(patch, pushes)[patch] > 0) & sliding
+        for first in np.unique(np.where(held | whole & sliding, patch, -1), return_index=True)[1]:
+            if sliding[first] and (held[first] or whole[first]):
+                heights = (mesh.points - mesh.points[corners[first, 0]]) @ normals[first]
+                mirror[patch == patch[first]] = heights.max() <= _ROUNDED * mesh.bounding_ball[1]
+        sliding = held | mirror
+
         sort = 2 * fixed + sliding
         joined = (sort[one] == sort[other]) & (coplanar | ~sliding[one])
         labels = components(len(normals), one[joined], other[joined])
-        return cls(_labelled(mesh, labels), _of(labels, fixed), _of(labels, sliding))
+        return cls(_labelled(mesh, labels), *(_of(labels, x) for x in (fixed, sliding, mirror)))
+
+    @property
+    def restraints(self) -> tuple[Restraint, ...]:
+        held = (Restraint((face,), sliding=True) for face in self.sliding)
+        return (*held, Restraint(self.fixed, sliding=False))
+
+    @property
+    def idealised(self) -> dict[str, tuple[int, ...]]:
+        """The faces whose support or load disturbs the stress, by what a message calls them."""
+        rollers = tuple(face for face in self.sliding if face not in self.mirrors)
+        return {"a fixed face": self.fixed, "a sliding face": rollers, "a loaded face": self.loaded}
 
     def free(self, forces: Floats) -> Floats:
         """Forces on the vertices, (vertices, channels, dimension), less the reactions."""

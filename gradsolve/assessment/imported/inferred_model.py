@@ -2,6 +2,7 @@
 
 The result has no material, supports or loads. The material follows from stress against strain, the
 supports from the faces that stand still, and the loads from the forces that are out of balance.
+The model is then solved, to prove that it gives the user's displacements back.
 """
 
 from __future__ import annotations
@@ -9,38 +10,46 @@ from __future__ import annotations
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
 from gradsolve.arrays import Floats, Mask
-from gradsolve.assessment.imported.force_scale import ForceScale
-from gradsolve.assessment.imported.given import Imported, given_stresses, model_of, near_region
+from gradsolve.assessment.imported.force_scale import CONCENTRATED, LOAD, ForceScale
+from gradsolve.assessment.imported.given import (
+    Imported,
+    NotRefinedError,
+    given_stresses,
+    model_of,
+    near_region,
+    on_joined,
+)
 from gradsolve.assessment.imported.inferred_faces import InferredFaces
 from gradsolve.assessment.imported.inferred_law import InferredLaw
+from gradsolve.assessment.imported.inferred_loads import BodyForce, without_noise, without_seams
+from gradsolve.assessment.imported.loose_parts import about_bonds
+from gradsolve.assessment.imported.prescribed import maybe_prescribed
+from gradsolve.assessment.imported.proof import Proof, Structure
+from gradsolve.assessment.imported.ties import Ties
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading
+from gradsolve.assessment.regions import INSIDE
 from gradsolve.assessment.solution import elasticity_of
 from gradsolve.fem.recovered_loads import RecoveredLoads
-from gradsolve.fem.stress import ElasticStress, Stress
-from gradsolve.fem.supports import Restraint
+from gradsolve.fem.stress import Stress
+from gradsolve.fem.thermal import ThermalPressure, stresses_of
 from gradsolve.geometry.model import Model
 from gradsolve.mesh.distance import Neighbourhood
+from gradsolve.mesh.joining import Remeshed
 from gradsolve.mesh.mesh import NONE, Mesh
-from gradsolve.mesh.simplices import cut
+from gradsolve.mesh.simplices import Cut, cut
+from gradsolve.messages import Message
 
 MISFIT = 0.1  # of the stress, at half the nodes: then the result is not linear elastic there
-# A force counts as a load if its pressure is over these shares of the stress there and of the
-# largest stress. It is concentrated, and disturbs the stress round it, over the second pair.
-_LOAD, _CONCENTRATED = (0.005, 1e-4), (0.1, 0.02)
-
-
-class NotRefinedError(Exception):
-    """Why a result must be taken as it is."""
-
-    def __init__(self, reason: str, always: bool = False) -> None:
-        super().__init__(reason)
-        self.always = always  # whether that needs a warning even if its mesh is fine
+_HARMLESS = 0.005  # of the deformation: forces whose loss causes no more may be taken as strays
+_SOFT = 0.02  # elements that yield this much more than ours are too soft
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,62 +57,141 @@ class InferredModel:
     """A model with the user's solution on it. The arrays have a value for each vertex."""
 
     model: Model
+    structure: Structure
     stresses: Sequence[Stress]  # of each channel, as the result gives them
-    displacements: Sequence[Stress]  # the same, as they follow from its displacements
+    moved: Floats  # the user's displacements, (channels, nodes, dimension)
+    proof: Proof
     faces: InferredFaces
-    misfit: Floats  # the share by which those two differ
+    ties: Ties
+    misfit: Floats  # the share by which the stresses differ from those of the displacements
     pressures: Floats  # of the loads on faces, under the load's largest ranges, MPa
     forces: Floats  # the same of all other loads, over the vertex's share of area
+    prescribed: Mask  # see `maybe_prescribed`
+    warnings: tuple[Message, ...]
+
+    @property
+    def solution(self) -> Sequence[Stress]:
+        """The stress of each channel, as the rebuilt model gives it on the user's mesh."""
+        assert self.model.recovered
+        heat = self.model.recovered.heat
+        return stresses_of(self.model.mesh, self.proof.moved, self.structure.law, heat)
 
     @classmethod
     def of(cls, loading: Loading, given: Imported) -> InferredModel:
-        """Raises NotRefinedError if the result does not allow it."""
+        """Rebuild a result's model. Raises NotRefinedError if the result does not allow it."""
         given = _refinable(loading, given)
-        assert given.displacements is not None
         pieces, stresses = given_stresses(loading, given)
         logging.getLogger(__name__).info("inferring the material, the supports and the loads")
-        mesh, count = stresses[0].mesh, stresses[0].mesh.vertex_count
+        found = _Forces.of(loading, given, pieces, stresses[0].mesh)
+        model, faces, loads = found.rebuilt(given, pieces, found.without_strays)
+        structure = Structure(model.mesh, found.law.law, faces.restraints, loading.case.analysis)
+        proof = found.proof(structure, loads)
+        if proof.misfit > _HARMLESS and found.has_strays:  # they were loads after all
+            model, faces, loads = found.rebuilt(given, pieces, found.free)
+            structure = replace(structure, mesh=model.mesh)
+            proof = found.proof(structure, loads)
+        scale, joined, mesh = found.scale, found.ties.joined, model.mesh
+        local = without_seams(faces, found.without_strays, found.ties.seams)
+        return cls(
+            *(model, structure, [on_joined(each, joined, mesh) for each in stresses]),
+            *(found.moved, proof, faces, found.ties),
+            joined.field(pieces.at_nodes(found.misfit[:, None]))[: mesh.vertex_count, 0],
+            np.linalg.norm(loads.tractions * scale.ranges, axis=(1, 2)),
+            scale.pressures(loads.rest) * scale.exceeds(loads.rest, LOAD),
+            maybe_prescribed(mesh, loads, local, found.moved, scale, proof.softer > _SOFT),
+            tuple(about_bonds(mesh, local, scale, given.region, found.ties.failure)),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Forces:
+    """The forces that hold a result's elements, on its mesh once the ties are joined."""
+
+    law: InferredLaw
+    misfit: Floats  # of that law, at the user's nodes
+    heat: ThermalPressure | None
+    body: BodyForce
+    ties: Ties
+    faces: InferredFaces  # with the supports, but not yet the loads
+    scale: ForceScale
+    spread: Any  # see `RecoveredLoads.of`
+    moved: Floats  # (channels, nodes, dimension)
+    needed: Floats  # (vertices, channels, dimension), less the reactions
+    free: Floats  # the same, less the body force too
+
+    @classmethod
+    def of(cls, loading: Loading, given: Imported, pieces: Cut, mesh: Mesh) -> _Forces:
+        assert given.displacements is not None
         moved = np.tensordot(loading.service.mixes, given.displacements, axes=1)
         ranges = np.abs(loading.service.load_ranges).max(axis=0)[:, None]
-        law, misfit = _law(loading, given, moved, ranges)
-        at_nodes = [pieces.at_nodes(each) for each in moved]
-        faces = InferredFaces.of(mesh, np.stack(at_nodes, axis=1))
-        displacements = [ElasticStress(mesh, each, law.law) for each in at_nodes]
-        forces = np.stack([pieces.at_nodes(law.forces(each))[:count] for each in moved], axis=1)
-        scale = ForceScale.of(displacements, ranges, given.digits)
-        forces = scale.without_strays(faces.free(forces), forces)
-        faces = faces.with_loads(scale.exceeds(forces, _LOAD))
-        model = model_of(faces.mesh, pieces, given, faces.sliding)
+        law, heat, misfit = _law(loading, given, moved, ranges)
+        pairs = zip(moved, _at_nodes(heat, given, len(moved)), strict=True)
+        forces = np.stack([pieces.at_nodes(law.forces(*pair)) for pair in pairs], axis=1)
+        forces, spread = forces[: mesh.vertex_count], _spread(given, mesh.vertex_count)
+        moved = np.array([pieces.at_nodes(each) for each in moved])
+        scale = ForceScale.of(stresses_of(mesh, moved, law.law, heat), ranges, given.digits)
+        body = BodyForce(mesh, spread, forces, scale)
+        pulled = scale.pressures(forces - body.forces) / law.law.youngs_modulus
+        ties = Ties.of(mesh, moved.swapaxes(0, 1) * ranges, given.digits, pulled)
+        joined, local = ties.joined, ties.joined.forces(forces - body.forces)
+        if joined.mesh is not mesh:
+            mesh, spread = joined.mesh, _joined_spread(joined, spread)
+            moved = np.array([joined.field(each) for each in moved])
+            scale = ForceScale.of(stresses_of(mesh, moved, law.law, heat), ranges, given.digits)
+        faces = InferredFaces.of(mesh, moved.swapaxes(0, 1), local, scale)
+        needed, free = faces.free(joined.forces(forces)), faces.free(local)
+        return cls(law, misfit, heat, body, ties, faces, scale, spread, moved, needed, free)
+
+    @cached_property
+    def without_strays(self) -> Floats:
+        seams = self.ties.seams[:, None, None]
+        return np.where(seams, self.free, self.scale.without_strays(self.free))
+
+    @property
+    def has_strays(self) -> bool:
+        return not np.array_equal(self.without_strays, self.free)
+
+    def rebuilt(
+        self, given: Imported, pieces: Cut, forces: Floats
+    ) -> tuple[Model, InferredFaces, RecoveredLoads]:
+        """Return the model that these forces load, with its faces and its loads."""
+        scale, joined = self.scale, self.ties.joined
+        forces = without_seams(self.faces, forces, self.ties.seams)
+        faces = self.faces.with_loads(scale.exceeds(forces, LOAD))
+        model = model_of(faces.mesh, pieces, joined, given, faces.mirrors)
+        mesh = replace(model.mesh, origins=np.arange(len(model.mesh.cells)))
         # Forces that only rounding has made would spoil the fine mesh at a notch.
-        at_notch = (model.mesh.notch_lines[mesh.cell_vertices] != NONE).any(axis=1)
-        near = np.isin(np.arange(count), mesh.cell_vertices[at_notch])
-        forces[near & ~scale.exceeds(forces) & (scale.noise > _LOAD[0] * scale.stress)] = 0
-        loads = RecoveredLoads.of(model.mesh, forces, faces.loaded, _spread(given, count))
-        held = [Restraint((face,), sliding=True) for face in faces.sliding]
+        at_notch = (mesh.notch_lines[mesh.cell_vertices] != NONE).any(axis=1)
+        near = np.isin(np.arange(mesh.vertex_count), mesh.cell_vertices[at_notch])
+        noisy = near & ~scale.exceeds(forces) & (scale.noise > LOAD[0] * scale.stress)
+        sizes = mesh.edge_lengths[mesh.cell_edges[at_notch]]
+        reach = max(2 * model.thickness, 4 * np.median(sizes) if sizes.size else 0)
+        forces = without_noise(faces, forces, noisy, reach)
+        loads = RecoveredLoads.of(mesh, forces, faces.loaded, self.spread)
+        loads = replace(loads, body_force=self.body.on(mesh), heat=self.heat)
         model = replace(
             model,
-            restraints=(*held, Restraint(faces.fixed, sliding=False)),
-            idealised={"a fixed face": faces.fixed, "a loaded face": faces.loaded},
+            mesh=mesh,
+            restraints=faces.restraints,
+            idealised=faces.idealised,
             order=1 if given.linear else 2,
-            elasticity=law.law,
+            elasticity=self.law.law,
             recovered=loads,
-            disturbed=_disturbed(mesh, scale.exceeds(loads.rest, _CONCENTRATED)),
+            disturbed=_disturbed(mesh, scale.exceeds(loads.rest, CONCENTRATED)),
         )
-        return cls(
-            model,
-            [replace(each, mesh=model.mesh) for each in stresses],
-            [replace(each, mesh=model.mesh) for each in displacements],
-            faces,
-            pieces.at_nodes(misfit[:, None])[:count, 0],
-            np.linalg.norm(loads.tractions * ranges, axis=(1, 2)),
-            scale.pressures(loads.rest) * scale.exceeds(loads.rest, _LOAD),
-        )
+        return model, faces, loads
+
+    def proof(self, structure: Structure, loads: RecoveredLoads) -> Proof:
+        ranges = self.scale.ranges[:, 0]
+        return Proof.of(structure, loads, self.spread, self.needed, self.moved, ranges)
 
 
 def _refinable(loading: Loading, given: Imported) -> Imported:
     """The part of a result that is used: all of it, unless that is too large to solve."""
     if not given.refine:
         raise NotRefinedError("joint.refine is false")
+    if given.of_shells:
+        raise NotRefinedError("it is of shells")
     if given.axisymmetric:
         raise NotRefinedError("it is axisymmetric")
     if given.displacements is None:
@@ -120,24 +208,31 @@ def _refinable(loading: Loading, given: Imported) -> Imported:
 
 def _law(
     loading: Loading, given: Imported, moved: Floats, ranges: Floats
-) -> tuple[InferredLaw, Floats]:
-    """The law, fitted to the largest channel; and its largest misfit to any, at each node."""
-    largest = (np.ptp(moved, axis=1) * ranges).max(axis=1).argmax()
-    assumed = elasticity_of(loading.case)
-    arguments = given.points, given.blocks, moved[largest]
+) -> tuple[InferredLaw, ThermalPressure | None, Floats]:
+    """Fit the law to the channel of most stress, and the thermal pressure to each channel.
+
+    Also returns their largest misfit to any channel, at each node.
+    """
+    assumed, mesh = elasticity_of(loading.case), (given.points, given.blocks)
     if given.values[0].shape[1] < 6:
-        return InferredLaw.of(*arguments, None, False, assumed), np.zeros(len(given.points))
+        largest = (np.ptp(moved, axis=1) * ranges).max(axis=1).argmax()
+        law = InferredLaw.of(*mesh, moved[largest], None, False, assumed)
+        return law, None, np.zeros(len(given.points))
     stresses = np.tensordot(loading.service.mixes, given.values, axes=1)
-    law = InferredLaw.of(*arguments, stresses[largest], given.per_cell, assumed)
-    misfit = np.max([law.misfit(*pair) for pair in zip(moved, stresses, strict=True)], axis=0)
+    largest = (np.nan_to_num(np.abs(stresses)).sum(axis=(1, 2)) * ranges[:, 0]).argmax()
+    law = InferredLaw.of(*mesh, moved[largest], stresses[largest], given.per_cell, assumed)
+    heat = law.heat(moved, stresses)
+    channels = zip(moved, stresses, _at_nodes(heat, given, len(moved)), strict=True)
+    misfit = np.max([law.misfit(*channel) for channel in channels], axis=0)
     sound = law.law.youngs_modulus > 0 and -0.01 < law.law.poisson_ratio < 0.49
     if not sound or np.median(misfit[misfit > 0] if misfit.any() else 0) > MISFIT:
-        raise NotRefinedError(
-            "its stresses do not follow from its displacements by Hooke's law with one isotropic "
-            "material. The method needs a linear elastic result, with no thermal strain",
-            always=True,
-        )
-    return law, misfit
+        raise NotRefinedError.not_elastic("")
+    return law, heat, misfit
+
+
+def _at_nodes(heat: ThermalPressure | None, given: Imported, count: int) -> list[Floats | None]:
+    """Return the thermal pressure of so many channels at the user's nodes, or None for each."""
+    return list(heat.at(given.points)) if heat else [None] * count
 
 
 def _spread(given: Imported, count: int) -> csr_array:
@@ -147,9 +242,21 @@ def _spread(given: Imported, count: int) -> csr_array:
     return csr_array((weights, (rows, vertices)), shape=(rows.max() + 1, count))
 
 
+def _joined_spread(joined: Remeshed, spread: Any) -> csr_array:
+    """Return those functions on a joined mesh. In its new cells they are the simplices' own."""
+    mesh, count = joined.mesh, joined.mesh.vertex_count
+    ends = np.append(np.arange(count).repeat(2), mesh.edges)
+    linear = csr_array((np.full(len(ends), 0.5), (np.arange(len(ends)) // 2, ends)))
+    kept = 1.0 * joined.kept
+    earlier = diags_array(kept) @ joined.values @ spread @ joined.shares.T
+    return csr_array(earlier + diags_array(1 - kept) @ linear)
+
+
 def _disturbed(mesh: Mesh, concentrated: Mask) -> dict[str, Neighbourhood]:
-    if not concentrated.any():
-        return {}
-    reach = np.quantile(mesh.edge_lengths[concentrated[mesh.edges].any(axis=1)], 0.9)
-    vertices = np.flatnonzero(concentrated)[:, None]
-    return {"a concentrated force": Neighbourhood.of_lines(mesh, vertices, float(reach))}
+    """Return the zones round the concentrated forces: on the surface, and inside the body."""
+    zones, outer = {}, mesh.nodes_on()[: mesh.vertex_count]
+    for name, chosen in (("a concentrated force", outer), (INSIDE, ~outer)):
+        if (own := concentrated & chosen).any():
+            reach = float(np.quantile(mesh.edge_lengths[own[mesh.edges].any(axis=1)], 0.9))
+            zones[name] = Neighbourhood.of_lines(mesh, np.flatnonzero(own)[:, None], reach)
+    return zones

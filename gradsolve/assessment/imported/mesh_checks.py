@@ -8,7 +8,7 @@ from gradsolve.arrays import Floats
 from gradsolve.assessment.regions import SURFACE
 from gradsolve.assessment.site_maxima import SiteMaxima
 from gradsolve.errors import place
-from gradsolve.fem.stress import Stress
+from gradsolve.fem.stress import Elasticity, Stress
 from gradsolve.geometry.model import Model
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.notch_lines import across
@@ -18,6 +18,7 @@ from gradsolve.messages import Message
 # docs/fe-results.md. A mesher that is asked for that size makes longer edges, most so in a solid.
 NEEDED_SIZE = {False: 0.5, True: 0.1}
 _SCATTER = {2: 1.6, 3: 2.2}
+_METALS = (40_000, 260_000)  # Young's modulus, MPa
 
 
 def element_size(mesh: Mesh, notch_line: int, found: SiteMaxima) -> float:
@@ -111,3 +112,24 @@ def about_units(model: Model, points: Floats, stress: Stress) -> Iterator[Messag
             f"Check the units: the largest stress is {largest:.3g} MPa. Set joint.stress_units if "
             "the file has others, or joint.scale if it holds a unit load.",
         )
+
+
+def about_modulus(law: Elasticity) -> Iterator[Message]:
+    """Yield a warning if the fitted modulus is a metal's times a ratio of units of length."""
+    modulus = law.youngs_modulus
+    causes = {
+        1e3: "the displacements are in metres on a mesh in mm, or the stresses are in kPa",
+        1e-3: "the displacements are in mm on a mesh in metres, or the stresses are in GPa",
+        1e6: "the stresses are in Pa",
+        1e-6: "the stresses are in MPa, and were taken as Pa",
+        145.04: "the stresses are in psi",
+    }
+    for factor, cause in causes.items():
+        if _METALS[0] <= modulus / factor <= _METALS[1]:
+            yield Message(
+                "displacement-units",
+                f"Stress over strain is {modulus:.4g} MPa, which no metal has. Probably {cause}. "
+                "Set joint.stress_units; or if the displacements are at fault, export them in the "
+                "mesh's unit.",
+            )
+            return

@@ -7,9 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from gradsolve.arrays import Floats, Mask
-from gradsolve.assessment.imported.given import Imported, notch_measures, with_worst_notches
-from gradsolve.assessment.imported.inferred_model import MISFIT, InferredModel, NotRefinedError
-from gradsolve.assessment.imported.mesh_checks import about_units, element_size
+from gradsolve.assessment.imported.given import Imported, NotRefinedError, notch_measures, with_worst_notches
+from gradsolve.assessment.imported.inferred_model import MISFIT, InferredModel
+from gradsolve.assessment.imported.mesh_checks import about_modulus, about_units, element_size
+from gradsolve.assessment.imported.proof_checks import (
+    about_displacements,
+    about_file_stress,
+    about_forces,
+    load_error,
+    load_shifts,
+)
+from gradsolve.assessment.site_checks import greatest_gains
 from gradsolve.assessment.level import Error, Level, Solved
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.ranking import SCATTER_AT_CORNERS, shortfall
@@ -18,6 +26,7 @@ from gradsolve.assessment.solution import Smoother
 from gradsolve.errors import place
 from gradsolve.geometry.model import Model
 from gradsolve.geometry.notches import material_angles, with_mirror_images
+from gradsolve.geometry.parts import listed
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.submodels import cells_near
 from gradsolve.mesh.surface import Surface
@@ -25,6 +34,7 @@ from gradsolve.messages import Message
 
 _MOST_CANDIDATES = 500  # notch lines
 _SHALLOW = np.radians(212)  # of material: a weld's toe has more
+_OTHER_STIFFNESS = 0.02  # of the deformation: from this on, a note gives the difference
 _RIVAL = 0.7  # of the peak: a site above it is checked as the peak is
 # Near a site, a pressure and any other force are harmless below these shares of its value.
 _SMALL_PRESSURE, _SMALL_FORCE = 0.05, 0.02
@@ -39,21 +49,31 @@ def first_level(
     measures = notch_measures(loading, model, solution, smoother)
     factors = SCATTER_AT_CORNERS * shortfall(mesh, model, loading.case.material.length)
     factors = np.append(factors, factors[mesh.edges].max(axis=1))[on_notches]
-    bounds = measures[0] * factors ** (5 if len(measures) > 1 else 1)  # damage grows faster
-    rivals = np.unique(mesh.notch_lines[on_notches[bounds > measures[0].max(initial=0)]])
+    gains = np.ones(mesh.notch_lines.max() + 1)  # each notch is set against its own curve
+    for line, gain in greatest_gains(loading.case, model).items():
+        gains[line] = gain
+    gains, power = gains[mesh.notch_lines[on_notches]], 5 if len(measures) > 1 else 1
+    bounds = measures[0] * (factors / np.minimum(gains, 1)) ** power  # damage grows faster
+    least = (measures[0] / gains**power).max(initial=0)
+    rivals = np.unique(mesh.notch_lines[on_notches[bounds > least]])
     if len(rivals) > _MOST_CANDIDATES:
         raise NotRefinedError(
             f"{len(rivals)} of its notches could govern, as when flat facets stand for a curved "
             "face. Use quadratic elements, or choose a part with joint.region"
         )
-    model = with_worst_notches(model, measures, rivals.tolist())
+    model = with_worst_notches(loading, model, measures, rivals.tolist())
     level = Level.first(loading, model, solution, smoother)
-    driven = replace(level.solution, channels=tuple(inferred.displacements))
+    driven = replace(level.solution, channels=tuple(inferred.solution))
     return model, replace(level, solution=driven)
 
 
-def checked(loading: Loading, given: Imported, inferred: InferredModel, solved: Solved) -> Solved:
-    """The refined solution, with all that was inferred and all that puts it in doubt."""
+def checked(
+    loading: Loading, given: Imported, inferred: InferredModel, first: Level, solved: Solved
+) -> Solved:
+    """The refined solution, with all that was inferred and all that puts it in doubt.
+
+    `first` is the level of the file's own stress.
+    """
     level, model, found = solved.level, solved.model, solved.level.maxima
     if len(solved.steps) == 1:
         raise NotRefinedError("its submodels would be too large. Raise analysis.max_unknowns")
@@ -70,14 +90,9 @@ def checked(loading: Loading, given: Imported, inferred: InferredModel, solved: 
         misfit, acted_on = inferred.misfit[near], pressure or force or held[near].any()
         yields = np.median(misfit) > MISFIT or (force > _SMALL_FORCE and misfit.max() > MISFIT / 2)
         if yields and rival:
-            raise NotRefinedError(
-                f"it is not linear elastic {where}: its stresses there do not follow from its "
-                "displacements by the law of the rest. The method needs a linear elastic result, "
-                "with one material round the weld",
-                always=True,
-            )
+            raise NotRefinedError.not_elastic(f" {where}")
         if key == SURFACE and acted_on:
-            raise NotRefinedError(f"its peak is at a load or a support, {where}")
+            raise NotRefinedError(f"its peak is at a load or a support, {where}", *inferred.warnings)
         if yields or pressure > _SMALL_PRESSURE or force > _SMALL_FORCE:
             errors[key] = Error()
         elif force:
@@ -96,14 +111,24 @@ def checked(loading: Loading, given: Imported, inferred: InferredModel, solved: 
     lines = [key for key in worst_first if key != SURFACE]
     ranks = {line: rank for rank, line in enumerate(lines, start=1)}
     notches = tuple(replace(each, name=f"notch {ranks[each.line]}") for each in model.notches)
+    shifts = load_shifts(loading, inferred, level)
+    doubts = (
+        *inferred.warnings,
+        *about_displacements(inferred.proof, given.linear),
+        *about_file_stress(first, level, inferred.ties),
+        *about_forces(shifts, level),
+    )
     return replace(
         solved,
+        load_errors={key: load_error(shift, inferred.proof) for key, shift in shifts.items()},
         model=replace(model, notches=notches),
         level=replace(level, errors=errors),
         warnings=(
             *about_units(model, given.points, inferred.stresses[0]),
             *_about_facets(given, model, worst_first[0]),
+            *about_modulus(inferred.structure.law),
             *warnings[:1],
+            *doubts,
             *given.all_warnings,
         ),
         notes=tuple(_notes(given, inferred)),
@@ -143,16 +168,27 @@ def _notes(given: Imported, inferred: InferredModel) -> Iterator[str]:
         f"The mesh was refined in submodels, with E = {law.youngs_modulus:.6g} MPa and "
         f"ν = {law.poisson_ratio:.3f}{state}, {source}."
     )
-    if faces.sliding:
-        planes = list(dict.fromkeys(_plane(mesh, face) for face in faces.sliding))
-        listed = planes[:8] + ["and more"] * (len(planes) > 8)
-        yield f"Taken as planes of symmetry: {'; '.join(listed)}."
+    rollers = faces.idealised["a sliding face"]
+    for what, labels in (("planes of symmetry", faces.mirrors), ("sliding supports", rollers)):
+        if planes := dict.fromkeys(_plane(mesh, face) for face in labels):
+            yield f"Taken as {what}: {listed(planes, '; ')}."
     yield (
         f"{'Faces that do not move are taken as fixed. ' * bool(faces.fixed)}"
         "All other loads and supports act with the forces that they have in the result."
     )
-    if given.linear:
-        yield "Linear elements are too stiff, so a prescribed displacement gives too large a force."
+    yield from inferred.ties.notes
+    loads = inferred.model.recovered
+    if loads and (largest := np.abs(loads.body_force).max()):
+        yield f"A body force of up to {largest:.3g} N/mm³ acts, as from gravity or spin."
+    if loads and loads.heat:
+        strain = loads.heat.at(mesh.points) / (2 * law.shear + (3 - law.plane_stress) * law.lame)
+        yield f"The result has a thermal strain of {strain.min():.3g} to {strain.max():.3g}."
+    if abs(softer := inferred.proof.softer) > _OTHER_STIFFNESS:
+        how = "less, since they lock" if softer < 0 else "more, as by hourglassing"
+        yield (
+            f"Your elements deform {abs(softer):.0%} {how}. That changes the force of a prescribed "
+            "displacement, a spring or a contact by about as much."
+        )
 
 
 def _plane(mesh: Mesh, face: int) -> str:

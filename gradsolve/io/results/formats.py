@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+XDMF_SUFFIXES = (".xdmf", ".xmf")
 # The reader of each suffix, as a module of this package and a function in it.
 READERS = {
     ".frd": ("frd", "read_frd"),
@@ -12,14 +13,16 @@ READERS = {
     ".vtk": ("vtk_legacy", "read_vtk"),
     **dict.fromkeys((".e", ".exo", ".ex2", ".exii"), ("exodus", "read_exodus")),
     ".msh": ("msh", "read_msh"),
+    **dict.fromkeys((".med", ".rmed"), ("med", "read_med")),
+    **dict.fromkeys(XDMF_SUFFIXES, ("xdmf", "read_xdmf")),
     **dict.fromkeys(
-        (".xdmf", ".xmf", ".med", ".dat", ".tec", ".avs", ".h5m", ".hmf", ".ply"),
+        (".dat", ".tec", ".avs", ".h5m", ".hmf", ".ply"),
         ("other_formats", "read_with_meshio"),
     ),
 }
 KINDS_READ = (
     "CalculiX (.frd), VTK (.vtu, .pvtu, .vtk), Ansys (.rst), Exodus (.e, .exo), gmsh (.msh), "
-    "XDMF, MED, Tecplot (.dat, .tec), AVS, H5M, HMF and PLY"
+    "XDMF, MED (.med, .rmed), Tecplot (.dat, .tec), AVS, H5M, HMF and PLY"
 )
 # Files of finite-element programs that hold no stresses, or none that can be read rightly.
 OTHER_SUFFIXES = (
@@ -41,7 +44,7 @@ def companions(path: Path) -> list[Path]:
     try:
         if path.suffix.lower() == ".pvtu":
             named = pieces_of(path)
-        elif path.suffix.lower() in (".xdmf", ".xmf"):
+        elif path.suffix.lower() in XDMF_SUFFIXES:
             names = re.findall(r">\s*([^<>:]{1,500}):/?[^<>]", path.read_text("utf-8", "replace"))
             named = [path.parent / name for name in dict.fromkeys(names)]
         else:

@@ -25,6 +25,8 @@ thead th { border-bottom: 1px solid #7b8591; }
 .facts { background: #f1f5f9; width: 100%; border-left: 4px solid #1f6fb2; }
 .facts th { padding-left: 1em; width: 13em; }
 .warning { background: #fdf3e1; border-left: 4px solid #d98a00; padding: .4em 1em; }
+.inconclusive { background: #fdeceb; border-left: 4px solid #d1342f; padding: .1em 1em;
+                margin-bottom: 1em; }
 img { max-width: 100%; max-height: 46em; object-fit: contain; }
 pre { background: #f6f8fa; padding: .8em 1em; white-space: pre-wrap; }
 footer { margin-top: 2em; color: #5b6571; font-size: .85em; }

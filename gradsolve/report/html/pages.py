@@ -40,7 +40,7 @@ def comparison_page(found: Findings, methods: Summary, chart: Picture) -> str:
         *_effective_stress(found, summary),
         *_closing(found.case),
     ]
-    top = summary.facts_html() + methods.warnings_html()
+    top = methods.doubts_html() + summary.facts_html() + methods.warnings_html()
     return page(_title("Methods compared", found.case), top, sections, _scripts(found))
 
 
@@ -110,7 +110,7 @@ def _title(what: str, case: Case) -> str:
 
 
 def _top(summary: Summary) -> str:
-    return summary.facts_html() + summary.warnings_html()
+    return summary.doubts_html() + summary.facts_html() + summary.warnings_html()
 
 
 def _joint(case: Case, found: Findings | None = None) -> tuple[str, str]:
@@ -147,7 +147,11 @@ def _effective_stress(found: Findings, summary: Summary) -> Iterator[tuple[str, 
     yield "Sites", summary.table_html() + summary.notes_html()
     yield _parts(found.assembly)
     steps = [
-        (f"{each.unknowns:,}", stress(each.effective_stress_range), percent(each.error_estimate))
+        (
+            f"{each.unknowns:,}",
+            stress(each.effective_stress_range),
+            percent(each.error_estimate if found.conclusive else None),
+        )
         for each in found.convergence
     ]
     yield (

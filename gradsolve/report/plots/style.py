@@ -1,6 +1,7 @@
 """What all pictures share. They are drawn without pyplot, so they need no display."""
 
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
@@ -15,6 +16,7 @@ INK, BLUE, RED, GREY, STEEL = "#1c2430", "#1f6fb2", "#d1342f", "#7b8591", "#dde3
 COLOURS = "viridis"
 EFFECTIVE = "Effective stress range, MPa"
 
+_LETTERS_PER_INCH, _INCHES_PER_LINE = 13, 0.16  # of a headline
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -40,6 +42,14 @@ class Picture(Figure):
         with matplotlib.rc_context(_SETTINGS):
             self.savefig(buffer, format=kind, dpi=dpi)
         return buffer.getvalue()
+
+    def head_with(self, headline: str, reasons: Sequence[str]) -> None:
+        """Put a headline and its reasons in red above the picture, which grows to hold them."""
+        width = int(_LETTERS_PER_INCH * self.get_figwidth())
+        lines = [line for each in (headline, *reasons) for line in textwrap.wrap(each, width)]
+        self.set_figheight(self.get_figheight() + _INCHES_PER_LINE * len(lines))
+        text = plain("\n".join([*lines, *self.get_suptitle().splitlines()]))
+        self.suptitle(text, x=0.01, ha="left", color=RED, fontsize=9.5, usetex=False)
 
     def write(self, path: Path) -> None:
         contents = self.encoded(path.suffix[1:].lower())

@@ -14,6 +14,7 @@ from gradsolve.report.text.summary import (
     input_notes,
     percent,
     stress,
+    verdict_text,
 )
 
 
@@ -44,12 +45,12 @@ def summarise(found: Findings, most: int = 24) -> Summary:
         numeric += range(len(heads), len(heads) + 3)
         heads += ["Radius, mm", "Angle", "Undercut, mm"]
         rows = [(*row, *_toe(site)) for row, site in zip(rows, found.sites, strict=False)]
-    if any(site.converged is False for site in found.sites):
+    if found.conclusive and any(site.converged is False for site in found.sites):
         heads.append("Error")
         rows = [(*row, _error(site)) for row, site in zip(rows, found.sites, strict=False)]
     more = len(found.sites) - len(rows)
     notes = [f"{more} lower sites are listed in the JSON."] if more else []
-    if found.converged and not all(site.converged for site in found.sites):
+    if found.conclusive and found.converged and not all(site.converged for site in found.sites):
         notes.append("An estimated site cannot govern. To converge the worst N, give --sites N.")
     notes += input_notes(found.columns, found.notes)
     return Summary(list(_facts(found)), heads, rows, numeric, messages_of(found), notes)
@@ -72,7 +73,8 @@ def _error(site: Site) -> str:
 
 def _facts(found: Findings) -> Iterator[tuple[str, str]]:
     peak, life, load, damage = found.peak, found.life, found.case.load, found.damage
-    error = f"error {'' if peak.error_estimate is None else 'about '}{percent(peak.error_estimate)}"
+    estimate = peak.error_estimate if found.conclusive else None
+    error = f"error {'' if estimate is None else 'about '}{percent(estimate)}"
     largest = " at most" * bool(damage)
     what = f", a {peak.feature}," if peak.feature and peak.feature not in peak.name else ""
     yield "Crack site", f"{peak.name}{what} at {position(peak)} mm"
@@ -115,7 +117,5 @@ def _facts(found: Findings) -> Iterator[tuple[str, str]]:
             else f"{cycles(load.passes)} pass" + "es" * (load.passes != 1)
         )
         yield "Safety factor", f"{factor} on stress at {required}"
-        yield (
-            "Verdict",
-            f"{'PASS' if found.passed else 'FAIL'}, with a utilisation of {found.utilisation:.3g}",
-        )
+        verdict = verdict_text(found.passed).upper()
+        yield "Verdict", f"{verdict}, with a utilisation of {found.utilisation:.3g}"

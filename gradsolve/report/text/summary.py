@@ -8,9 +8,10 @@ from html import escape
 
 from gradsolve.case.account import Columns
 from gradsolve.fatigue.design import Factor
-from gradsolve.messages import Message
+from gradsolve.messages import Message, is_conclusive
 
 _WRAPPER = textwrap.TextWrapper(100, subsequent_indent="  ", break_on_hyphens=False)
+INCONCLUSIVE = "INCONCLUSIVE: do not rely on this result. It can fail, but it cannot pass."
 
 
 @dataclass(frozen=True)
@@ -24,23 +25,42 @@ class Summary:
     warnings: Sequence[Message | str] = ()
     notes: Sequence[str] = ()
     code: str = ""  # to be copied as it is
+    headline: str = INCONCLUSIVE  # above the warnings that void the result, if it has any
+
+    @property
+    def doubts(self) -> list[Message]:
+        """The warnings that make the result inconclusive. They stand before all else."""
+        return [x for x in self.warnings if isinstance(x, Message) and not is_conclusive([x.code])]
+
+    @property
+    def cautions(self) -> list[Message | str]:
+        """The other warnings."""
+        return [each for each in self.warnings if each not in self.doubts]
 
     def text(self) -> str:
         width = max((len(name) for name, _ in self.facts), default=0)
-        blocks = [[f"{name:<{width}}  {value}" for name, value in self.facts]]
+        doubts = [_WRAPPER.fill(f"Warning: {each}") for each in self.doubts]
+        blocks = [[self.headline, *doubts] if doubts else []]
+        blocks.append([f"{name:<{width}}  {value}" for name, value in self.facts])
         table = [self.heads, *self.rows] if self.rows else []
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         aligns = [">" if k in self.numeric else "<" for k in range(len(widths))]
         blocks.append(
             ["  ".join(map("{:{}{}}".format, row, aligns, widths)).rstrip() for row in table]
         )
-        remarks = [*self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+        remarks = [*self.notes, *(f"Warning: {warning}" for warning in self.cautions)]
         blocks.append(list(map(_WRAPPER.fill, remarks)))
         blocks.append(self.code.splitlines())
         return "\n\n".join("\n".join(block) for block in blocks if block)
 
     def html(self) -> str:
-        return self.facts_html() + self.table_html() + self.notes_html() + self.warnings_html()
+        top = self.doubts_html() + self.facts_html()
+        return top + self.table_html() + self.notes_html() + self.warnings_html()
+
+    def doubts_html(self) -> str:
+        reasons = "".join(f"<p>{escape(str(each))}</p>" for each in self.doubts)
+        block = f'<div class="inconclusive"><p><b>{escape(self.headline)}</b></p>{reasons}</div>'
+        return block if reasons else ""
 
     def facts_html(self) -> str:
         rows = (f"<tr>{_cell('th', name)}{_cell('td', value)}</tr>" for name, value in self.facts)
@@ -59,7 +79,7 @@ class Summary:
         return f"{notes}<pre>{escape(self.code)}</pre>" if self.code else notes
 
     def warnings_html(self) -> str:
-        texts = (escape(str(each)) for each in self.warnings)
+        texts = (escape(str(each)) for each in self.cautions)
         return "".join(f'<p class="warning"><b>Warning:</b> {text}</p>' for text in texts)
 
 
@@ -86,6 +106,11 @@ def stress(value: float) -> str:
 def percent(error: float | None) -> str:
     """A relative error."""
     return "unknown" if error is None else f"{100 * error:.2g} %"
+
+
+def verdict_text(passed: bool | None) -> str:
+    """Return the word for a verdict. Where a life is required, None stands for inconclusive."""
+    return {True: "pass", False: "FAIL", None: "inconclusive"}[passed]
 
 
 def factors_text(factors: Sequence[Factor]) -> str:
