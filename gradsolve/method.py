@@ -33,7 +33,7 @@ from gradsolve.assessment.imported.inferred_model import InferredModel
 from gradsolve.assessment.imported.submodel_checks import checked, first_level
 from gradsolve.assessment.level import Level, Solved
 from gradsolve.assessment.loading import Loading
-from gradsolve.assessment.site_checks import SiteChecks, greatest_gains
+from gradsolve.assessment.site_checks import SiteChecks, greatest_gains, roots_of
 from gradsolve.assessment.solution import Smoother, elasticity_of
 from gradsolve.assessment.submodels import solve_submodels
 from gradsolve.case.case import Case, Parts
@@ -178,8 +178,8 @@ def refine(loading: Loading, model: Model, first: Level, grading: Grading) -> So
 
     If a limit of size comes first, the result says that it has not converged.
     """
-    gains = greatest_gains(loading.case, model)
-    level = estimated(loading, model, replace(first, gains=gains), grading)
+    gains, roots = greatest_gains(loading.case, model), roots_of(loading.case, model)
+    level = estimated(loading, model, replace(first, gains=gains, roots=roots), grading)
     steps = [level.step]
     while len(steps) < MOST_MESHES and unsettled(level, loading.case):
         logging.getLogger(__name__).info("refining")

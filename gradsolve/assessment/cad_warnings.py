@@ -6,8 +6,11 @@ from gradsolve.assessment.loading import Loading
 from gradsolve.case.case import Case
 from gradsolve.case.shape import CadModel
 from gradsolve.errors import place
+from gradsolve.geometry.model import Model
 from gradsolve.geometry.parts import Assembly, Gap, listed, pairs_meant
 from gradsolve.messages import Message
+
+_NARROW_GAP = 0.1001  # mm: up to the default tolerance, a gap is an inaccuracy of the drawing
 
 
 def about_joints(case: Case, assembly: Assembly | None) -> Iterator[Message]:
@@ -33,6 +36,13 @@ def about_joints(case: Case, assembly: Assembly | None) -> Iterator[Message]:
             f"These were solved as drawn: {_gaps(assembly, gaps)}. A gap acts as a crack, and an "
             f"overlap is fused. {cure} to close them.",
         )
+    if gaps := [gap for gap in assembly.gaps if gap.closed and gap.width > _NARROW_GAP]:
+        yield Message(
+            "gap-restores-throat",
+            f"Closed: {_gaps(assembly, gaps)}. That gives the weld a throat which the real gap "
+            "takes from it, so the life at its root may be too long. If the gap is real, draw the "
+            "bead across it and lower joint.fit_tolerance.",
+        )
     for bead in sorted(beads):
         if sum(bead in pair for pair in _pairs(assembly, "fused")) < 2:
             yield Message(
@@ -50,7 +60,26 @@ def notes_on(assembly: Assembly | None) -> Iterator[str]:
     if slits := _pairs(assembly, "slit"):
         yield f"Unfused, as slits: {listed(map(assembly.pair, slits), '; ')}."
     if gaps := [gap for gap in assembly.gaps if gap.closed]:
-        yield f"Closed: {_gaps(assembly, gaps)}."
+        throat = " A real gap would take that much from a weld's throat."
+        yield f"Closed: {_gaps(assembly, gaps)}.{throat if any(x.width > 0 for x in gaps) else ''}"
+
+
+def about_no_weld(case: Case, model: Model) -> Iterator[Message]:
+    """Yield a warning if a CAD model that is judged on the band for welds has no site at all."""
+    if model.assembly and not (model.sites or case.curve or model.region):
+        yield Message(
+            "no-weld-found",
+            "No weld was found: the model has no notch, so only its plain surface is assessed. A "
+            "flush butt weld cannot be seen, and is weaker than that. Draw the weld's cap, or add "
+            "joint.fillets. For plain metal, give its own [curve].",
+        )
+
+
+def notes_on_no_weld(case: Case, model: Model) -> Iterator[str]:
+    """Yield a note if the user's own geometry has no weld, and no warning says so."""
+    welded = model.notches or any(site.feature == "toe" for site in model.roundings)
+    if not (welded or case.joint.plates or case.curve or any(about_no_weld(case, model))):
+        yield "No weld was found, so plain metal is judged on the S-N band for welds."
 
 
 def about_pins(loading: Loading) -> Iterator[Message]:

@@ -98,14 +98,16 @@ def conclude(
     )
     phase_counted = bool(interaction and interaction.comparison_value < 1)
     throat, at_roots = None, tuple[Message, ...]()
-    if tested.root_may_govern(loading, checks, cycles, damages):
+    if tested.root_may_govern(loading, level, checks, cycles, damages):
         throat = throat_check(loading, final)
-        at_roots = tuple(tested.about_roots(case, worst in checks.roots, verdict, throat))
+        governs = worst in checks.roots or peak.feature == "root"  # as where a bead ends
+        at_roots = tuple(tested.about_roots(case, governs, verdict, throat))
     messages = (
         *solved.warnings,
         *loading.account.warnings,
         *solved.model.account.warnings,
         *cad_warnings.about_joints(case, solved.model.assembly),
+        *cad_warnings.about_no_weld(case, solved.model),
         *cad_warnings.about_pins(loading),
         *not_converged,
         *at_roots,
@@ -115,6 +117,7 @@ def conclude(
         *about_treatment(loading, solved.model, level, checks, worst, verdict.life.design),
         *warnings.about_life(loading, verdict, level.ranges.peak, phase_counted),
         *warnings.about_method(case, final),
+        *warnings.about_left_out(final),
         *mode_warnings.about_shear(loading, final, peak, interaction),
     )
     passed = withheld(verdict.passed, is_conclusive(each.code for each in messages))
@@ -136,6 +139,7 @@ def conclude(
             *solved.notes,
             *cad_warnings.notes_on(solved.model.assembly),
             *solved.model.account.notes,
+            *cad_warnings.notes_on_no_weld(case, solved.model),
             *notes_on_treatment(case, solved.model, checks),
             *tested.notes_on_root_curve(case, checks),
             *mode_warnings.notes_on(loading, interaction),

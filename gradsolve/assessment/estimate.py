@@ -11,6 +11,7 @@ from gradsolve.assessment.ranking import LEAST_MARGIN, Ranking
 from gradsolve.assessment.regions import SURFACE, is_smooth
 from gradsolve.assessment.surroundings import surroundings
 from gradsolve.case.case import Case
+from gradsolve.fatigue.curve import STEEL_BAND, STEEL_ROOTS
 from gradsolve.fem.stress import mixed
 from gradsolve.geometry.model import Model
 from gradsolve.mesh.grading import UNGRADED, Grading
@@ -26,6 +27,7 @@ _CORNER = {1: (1.0, 0.04, 1.0), 2: (0.5, 0.0129, 0.62), 3: (1.0, 0.0129, 0.62)}
 _CORNER_REACH, _SURROUNDINGS_AT_CORNER = 5.0, 5.0  # c; and a factor
 _POLLUTION = 0.05  # of the peak: a low site on a coarse mesh can be wrong by so much
 _OTHER_SITES = 0.01  # their tolerance, unless the peak's is looser
+_NEAR_ROOT = 0.03  # a root so near to governing on the lower curve is taken to do so
 _MINOR = 0.2  # a site below this share of the peak is judged against half the peak
 _LARGE_PLANE_MESH, SMALL_SOLID = 100_000, 350_000  # unknowns
 
@@ -34,7 +36,9 @@ def estimated(
     loading: Loading, model: Model, level: Level, grading: Grading, before: Level | None = None
 ) -> Level:
     """The level, with each site's error. `before` is the level on the mesh before."""
-    level = replace(level, grading=grading, gains=(before or level).gains)
+    level = replace(level, grading=grading)
+    if before:
+        level = replace(level, gains=before.gains, roots=before.roots)
     found, ranking, errors = level.maxima, Ranking.of(level, model), {}
     for key, maximum in found.by_site.items():
         if maximum.value <= 1e-9 * found.peak:
@@ -97,7 +101,18 @@ def unsettled(level: Level, case: Case) -> dict[int, float]:
     for rivals in level.lower_rivals:
         for key, ceiling in _unsettled_among(rivals, level, case).items():
             sites[key] = min(ceiling, sites.get(key, ceiling))
-    return sites
+    return _undecided_roots(level, case.tolerance) | sites
+
+
+def _undecided_roots(level: Level, tolerance: float) -> dict[int, float]:
+    """Return the roots that are too rough to tell whether one would govern on the lower curve."""
+    found = level.maxima
+    limit = found.peak * STEEL_ROOTS.design_range / STEEL_BAND.design_range
+    values = {key: found.value(key) for key in level.roots}
+    if max(values.values(), default=0) > limit:
+        return {}
+    ceilings = {key: max(limit, x * (1 + max(_NEAR_ROOT, tolerance))) for key, x in values.items()}
+    return {k: x for k, x in ceilings.items() if values[k] * (1 + level.errors[k].total) > x}
 
 
 def _unsettled_among(worst_first: list[int], level: Level, case: Case) -> dict[int, float]:

@@ -63,6 +63,7 @@ class Level:
     cut_errors: Floats | None = None  # at each node, of the submodels that have held it
     surroundings: dict[int, Surroundings] = field(default_factory=dict)  # of the sites that matter
     gains: dict[int, float] = field(default_factory=dict)  # see `greatest_gains`
+    roots: frozenset[int] = frozenset()  # the sites that a lower curve could make govern
     modes: dict[int, Floats] = field(default_factory=dict)  # each site's normal and shear range
 
     @classmethod

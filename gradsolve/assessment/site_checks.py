@@ -44,7 +44,8 @@ def treated_lines(case: Case, model: Model) -> frozenset[int]:
 
 
 def roots_of(case: Case, model: Model) -> frozenset[int]:
-    return root_lines(model.mesh, model.notches, model.symmetry_faces, _is_unnamed(case, model))
+    guess = _is_unnamed(case, model)
+    return root_lines(model.mesh, model.notches, model.symmetry_faces, guess, model.thickness)
 
 
 def _is_unnamed(case: Case, model: Model) -> bool:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from gradsolve.assessment.findings import Site, ThroatCheck
+from gradsolve.assessment.level import Level
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.site_checks import SiteChecks
-from gradsolve.assessment.throat import has_throat
 from gradsolve.case.case import Case
 from gradsolve.fatigue.curve import STEEL_ROOTS
 from gradsolve.fatigue.cycles import Cycles
@@ -15,20 +15,29 @@ from gradsolve.joints import Butt
 from gradsolve.messages import Message
 
 ROOTS_BELOW, BUTTS_BELOW = 20, 19  # per cent of the tests, below the band's design line
+_REAL_OFFSET = 0.05  # of the thickness: the least misalignment that stands for real butt welds
 
 
 def root_may_govern(
-    loading: Loading, checks: SiteChecks, cycles: dict[int, Cycles], damages: dict[int, float]
+    loading: Loading,
+    level: Level,
+    checks: SiteChecks,
+    cycles: dict[int, Cycles],
+    damages: dict[int, float],
 ) -> bool:
-    """Whether a root cracks first; or in a weld with a throat, would on the curve for roots.
+    """Whether a root cracks first, or within its error could on the curve for roots.
 
     `cycles` and `damages` are of each site, the worst first.
     """
     case, worst = loading.case, next(iter(cycles))
-    if worst in checks.roots or case.curve or not has_throat(case.joint):
+    if worst in checks.roots or case.curve:
         return worst in checks.roots
     lower = replace(loading.check, curve=STEEL_ROOTS)
-    return any(lower.damage(cycles[key]) > damages[worst] for key in checks.roots)
+    for key in checks.roots:
+        growth = 1 + level.errors[key].total if level.grading else 1.0
+        if lower.damage(Cycles(growth * cycles[key].ranges, cycles[key].counts)) > damages[worst]:
+            return True
+    return False
 
 
 def about_roots(
@@ -51,16 +60,18 @@ def about_roots(
 
 
 def about_butts(case: Case, peak: Site) -> Iterator[Message]:
-    """Yield a warning for a butt weld that is taken as perfectly aligned."""
+    """Yield a warning for a butt weld that is taken as better aligned than real ones are."""
     joint = case.joint
-    misaligned = case.design.misalignment or joint._plate_offset or joint._sag
-    at_toe = isinstance(joint, Butt) and peak.kind == "toe"
-    if at_toe and _on_the_band(case) and not misaligned and case.design.toe_treatment == "none":
+    if not (isinstance(joint, Butt) and peak.kind == "toe"):
+        return
+    eccentricity = max(case.design.misalignment, abs(joint._plate_offset)) + 2 * joint._sag
+    misaligned = eccentricity >= _REAL_OFFSET * joint.thickness * (1 - 1e-9)
+    if _on_the_band(case) and not misaligned and case.design.toe_treatment == "none":
         yield Message(
             "butt-tests-below-band",
             f"In public tests, {BUTTS_BELOW} % of butt welds broke before the band's design life, "
             "not 2.3 %. The life may be too long: allow for misalignment with design.misalignment, "
-            "and compare it with that of the nominal stress.",
+            f"of {_REAL_OFFSET * joint.thickness:.2g} mm or more, and compare it with that of the nominal stress.",
         )
 
 

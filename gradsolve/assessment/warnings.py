@@ -9,17 +9,21 @@ from gradsolve.assessment.final import FinalSolution
 from gradsolve.assessment.level import Level
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.own_stress import is_proportional, is_symmetric
-from gradsolve.assessment.regions import is_smooth
+from gradsolve.assessment.regions import INSIDE, is_smooth
 from gradsolve.case.case import Case
 from gradsolve.errors import place
-from gradsolve.fatigue.curve import STEEL_LENGTH, TESTED_CYCLES, TESTED_THICKNESS
+from gradsolve.fatigue.curve import STEEL_BAND, STEEL_LENGTH, TESTED_CYCLES, TESTED_THICKNESS
 from gradsolve.fatigue.verdict import Verdict
 from gradsolve.geometry.model import Model
 from gradsolve.keys.rules import as_text
+from gradsolve.mesh.distance import Neighbourhood
 from gradsolve.mesh.surface import Surface
 from gradsolve.messages import Message
 
 _SHARP_EDGE = 0.7  # the cosine between its faces
+_FAR_BELOW = 0.75  # of the band's strength: FAT 112 and lower
+_HIGHER = 1.02  # of the peak: a stress that was left out counts from this on
+_AT_WELD = 0.5  # thicknesses from a weld line
 _STEEL_MODULUS = (170_000, 230_000)  # MPa
 
 
@@ -55,6 +59,15 @@ def about_design(case: Case) -> Iterator[Message]:
             "A knee or a cut-off of the S-N curve is not established in corrosive service, where "
             "small ranges go on doing damage. The life may be far too long: use a curve with one "
             'slope, and design.knee = "none".',
+        )
+    as_the_band = (case.material.metal, case.material.length) == ("steel", STEEL_LENGTH)
+    strength = case.sn_curve.design_range_at(STEEL_BAND.reference_cycles)
+    if as_the_band and strength < _FAR_BELOW * STEEL_BAND.design_range:
+        yield Message(
+            "curve-below-band",
+            f"Your curve has {strength:.3g} MPa at 2·10⁶ cycles, far under the band's 151. A code's "
+            "FAT class is for the nominal or the hot-spot stress, not for the effective stress, "
+            "which holds the notch already. Give such a class in [compare].",
         )
     if str(design.resistance_factor).startswith("eurocode_"):
         yield Message(
@@ -162,7 +175,7 @@ def about_method(case: Case, final: FinalSolution) -> Iterator[Message]:
             "this load only, and a safety factor is on the effective stress, not on the load.",
         )
     for name, maximum in final.maxima.artefacts.items():
-        if maximum.value > 1.02 * final.maxima.peak:
+        if maximum.value > _HIGHER * final.maxima.peak:
             what = "stress" if final.maxima is final.ranges else "damage"
             yield Message(
                 "support-peak-left-out",
@@ -190,6 +203,29 @@ def about_method(case: Case, final: FinalSolution) -> Iterator[Message]:
                 f"The peak is close to {name}, which disturbs the stress, so it may be an "
                 "artefact. Extend the model, so that the support or load is further away.",
             )
+
+
+def about_left_out(final: FinalSolution) -> Iterator[Message]:
+    """Yield a warning if a stress above the peak was left out at a weld or inside the body."""
+    model, mesh, effective = final.model, final.mesh, final.solution.effective
+    for name, nodes in final.modes.regions.disturbed.items():
+        nodes = nodes[effective[nodes] > _HIGHER * final.ranges.peak]
+        nodes = nodes[model.region.holds(mesh.points[nodes])] if model.region else nodes
+        if len(nodes) and name != INSIDE:
+            pieces = [model.mesh.line_pieces(notch.line) for notch in model.notches]
+            welds = (
+                Neighbourhood.of_lines(model.mesh, x, _AT_WELD * model.thickness) for x in pieces
+            )
+            nodes = nodes[sum((x.holds(mesh.points[nodes]) for x in welds), 0 * nodes) > 0]
+        for node in nodes[np.argsort(-effective[nodes])[:1]]:
+            yield Message(
+                "weld-peak-left-out",
+                f"A higher stress, {effective[node]:.3g} MPa at "
+                f"{place(mesh.points[node].round(1))}, was left out as an artefact of {name}"
+                f"{'' if name == INSIDE else ', but it is at a weld'}. Model what really holds or "
+                "loads that place, further from the weld; or leave it out with joint.region.",
+            )
+            return
 
 
 def _on_an_edge(final: FinalSolution, length: float) -> bool:

@@ -8,6 +8,7 @@ from gradsolve.keys.record import Record, key
 from gradsolve.keys.rules import LENGTH, choice, number, whole
 
 _STRENGTH = number(1, 1e4, "MPa")
+_MODULI = {"steel": (150e3, 250e3), "aluminium": (55e3, 90e3), "magnesium": (35e3, 55e3)}  # MPa
 
 
 class Material(Record):
@@ -30,9 +31,11 @@ class Material(Record):
 
     @property
     def metal(self) -> str:
-        """Which of the codes' tables apply, going by the modulus."""
-        modulus = self.youngs_modulus
-        return "steel" if modulus > 150_000 else "aluminium" if modulus > 55_000 else "magnesium"
+        """Which of the codes' tables apply, going by the modulus. None does to an "other" metal."""
+        fitting = (
+            name for name, (low, high) in _MODULI.items() if low < self.youngs_modulus <= high
+        )
+        return next(fitting, "other")
 
 
 class Analysis(Record):

@@ -1,5 +1,6 @@
 """Hot-spot stress, extrapolated along the plate's surface to the toe."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -10,6 +11,7 @@ from gradsolve.classical.extrapolation import RULES
 from gradsolve.classical.plates import Plate, plates_at
 from gradsolve.classical.sites import Assessed, NotchSite
 from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure, along_line
+from gradsolve.fatigue.miner import Check
 from gradsolve.mesh.distance import Neighbourhood
 from gradsolve.mesh.grading import Grading
 from gradsolve.mesh.mesh import Mesh
@@ -55,7 +57,7 @@ def hot_spot(site: NotchSite, order: str) -> StressMeasure:
         [component(stress, *pair) for pair in ((away, away), (along, along), (away, along))]
     )
 
-    def values(load_range: Floats) -> Floats:
+    def everywhere(load_range: Floats) -> Floats:
         """The principal stress if within 60° of the weld's normal, or else that across it."""
         across, parallel, shear = load_range @ parts
         centre, radius = (across + parallel) / 2, np.hypot((across - parallel) / 2, shear)
@@ -64,9 +66,15 @@ def hot_spot(site: NotchSite, order: str) -> StressMeasure:
         ]
         return np.asarray(np.max([np.abs(across), *within], axis=0))
 
-    tips = np.array([plate.at.tip for plate in plates])
-    worst = plates[values(site.assessed.loading.service.load_ranges[0]).argmax()]
     missed = len(site.stations) - len({id(plate.at) for plate in plates})
+    rows = _governing(site, plates, everywhere)
+    plates = [plates[row] for row in rows]
+
+    def values(load_range: Floats) -> Floats:
+        return everywhere(load_range)[rows]
+
+    tips = np.array([plate.at.tip for plate in plates])
+    worst = plates[np.max([*map(values, site.assessed.loading.service.load_ranges)], 0).argmax()]
     return StressMeasure(
         lambda load_range: float(values(load_range).max()),
         worst.curve,
@@ -84,6 +92,29 @@ def hot_spot(site: NotchSite, order: str) -> StressMeasure:
         else worst.warning,
         has_shear=True,
     )
+
+
+def _governing(
+    site: NotchSite, plates: list[Plate], values: Callable[[Floats], Floats]
+) -> list[int]:
+    """Return the rows of the plates that share the class on which the load does the most damage."""
+    case, service = site.case, site.assessed.loading.service
+    classes: dict[Check | None, list[int]] = {}
+    for row, plate in enumerate(plates):
+        thick = case.design.for_thickness(
+            round(plate.thickness, 1), case.material.metal == "aluminium"
+        )
+        check = Check(plate.curve[1], case.design, tuple(thick)) if plate.curve else None
+        classes.setdefault(check, []).append(row)
+
+    def harm(check: Check | None) -> tuple[float, float]:
+        if check is None or len(classes) == 1:
+            return 0.0, 0.0
+        weights = service.stresses(lambda each: {0: float(values(each)[classes[check]].max())})[0]
+        cycles = service.worst_cycles(weights, check.damage)
+        return check.damage(cycles), cycles.largest / check.curve.design_range
+
+    return classes[max(classes, key=harm)]
 
 
 def _resolved(assessed: Assessed) -> Body:

@@ -46,7 +46,8 @@ def notch_stress(site: NotchSite) -> StressMeasure:
             return float(np.hypot(math.sqrt(1 - nu + nu**2) * round_it, math.sqrt(3) * shear).max())
         return float(((1 + nu) * round_it / 2 + np.hypot((1 - nu) * round_it / 2, shear)).max())
 
-    curve = fat(_FAT_CLASSES[case.material.metal][radius][mises])
+    classes = _FAT_CLASSES.get(case.material.metal)
+    curve = fat(classes[radius][mises] if classes else None)
     return StressMeasure(largest, curve, details=lambda _: {"radius": radius}, has_shear=True)
 
 

@@ -1,10 +1,12 @@
 """The gradsolve command."""
 
 import argparse
+import errno
 import gc
 import importlib
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -15,6 +17,12 @@ from gradsolve.errors import ComputationError, InputError
 from gradsolve.version import __version__
 
 _COMMANDS = ("new", "run", "compare", "sweep", "search", "calibrate", "faces", "weld-group")
+_NO_MEMORY = (
+    "failed to map segment",
+    "cannot map zero-fill",
+    "can't start new thread",
+    "bad_alloc",
+)
 
 
 def parser(first_word: str = "") -> argparse.ArgumentParser:
@@ -39,21 +47,45 @@ def parser(first_word: str = "") -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments)
-    options = parser(*words[:1]).parse_args(words)
     try:
+        options = parser(*words[:1]).parse_args(words)
         with status_line():
             text, status = options.execute(options)
     except (InputError, ComputationError) as error:
         print(f"gradsolve: error: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
-    except MemoryError:
-        print("gradsolve: error: out of memory. Lower analysis.max_unknowns", file=sys.stderr)
+    except (MemoryError, OSError, ImportError, RuntimeError, SystemError) as error:
+        if not (lack := _lack(error)):
+            raise
+        print(f"gradsolve: error: {lack}", file=sys.stderr)
         return FAILED
     except KeyboardInterrupt:
         print("gradsolve: interrupted", file=sys.stderr)
         return INTERRUPTED
     print(text.rstrip("\n"))
     return int(status)
+
+
+def _lack(error: BaseException | None) -> str | None:
+    """Return what the machine has run out of, if that has caused an error.
+
+    Without memory, a library cannot be loaded or a thread started, and only their texts say so.
+    """
+    while error:
+        number = getattr(error, "errno", None)
+        if number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "usable temp" in str(error):
+            return f"the disk is full: {error}. Free some space, or set TMPDIR to another disk"
+        said = any(words in str(error) for words in _NO_MEMORY)
+        if isinstance(error, MemoryError) or number == errno.ENOMEM or said:
+            return "out of memory. Lower analysis.max_unknowns, or give the process more"
+        error = error.__cause__ or error.__context__
+    return None
+
+
+def _terminate(number: int, _: object) -> NoReturn:
+    """Unwind on SIGTERM or SIGHUP, so that workers end and temporary files are removed."""
+    signal.signal(number, signal.SIG_IGN)
+    raise SystemExit(128 + number)
 
 
 def start() -> NoReturn:
@@ -64,10 +96,15 @@ def start() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace", encoding=None if sys.stdout.isatty() else "utf-8")
+    for name in ("SIGTERM", "SIGHUP"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, _terminate)
     try:
         status = main()
         sys.stdout.flush()
-    except BrokenPipeError:  # the reader has seen enough
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):  # then the reader has seen enough
+            print(f"gradsolve: error: {error}", file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = FAILED
     gc.freeze()  # the process is ending, so a last search for garbage would only take time

@@ -16,6 +16,7 @@ _HFMI_CLASSES = ((950, 8), (750, 7), (550, 6), (355, 5), (0, 4))  # above each y
 _HFMI_SLOPE, _HFMI_CAP = 5.0, 180.0
 _RATIOS = (0.15, 0.28, 0.4)  # above each, a peened toe loses one class
 _HIGHEST_RATIO = {"hammer_peening": 0.4, "needle_peening": 0.4, "hfmi": 0.52}
+PEENING = tuple(_HIGHEST_RATIO)
 # mm: for steel, and for aluminium. All but the last are from the review's section 3.
 _THICKNESS = {
     "grinding": ((6, 150), (4, 50)),
@@ -43,7 +44,7 @@ class Treatment:
     @property
     def peens(self) -> bool:
         """Whether it works by leaving the toe in compression."""
-        return self.key in _HIGHEST_RATIO
+        return self.key in PEENING
 
     @property
     def slope(self) -> float:
@@ -53,7 +54,7 @@ class Treatment:
     @property
     def why_no_gain(self) -> str | None:
         if self.metal not in _BEST_DETAIL or (self.key == "hfmi" and self.metal != "steel"):
-            return f"it has no factor for {self.metal}"
+            return f"it has no factor for {'this metal' if self.metal == 'other' else self.metal}"
         if self.corrosive:
             return "corrosion pits the toe again. If the joint is protected, drop design.corrosion"
         if (self.stress_ratio or 0) > _HIGHEST_RATIO.get(self.key, math.inf):
@@ -63,13 +64,12 @@ class Treatment:
     @property
     def full_factor(self) -> float:
         """On the strength of a toe that is not capped."""
-        lost = sum((self.stress_ratio or 0) > ratio for ratio in _RATIOS) * self.peens
-        return 1.0 if self.why_no_gain else self._at_low_ratio[0] / _CLASS**lost
+        return 1.0 if self.why_no_gain else self._at_low_ratio[0] / self._loss
 
     @property
     def cap(self) -> float:
         """The highest FAT class, MPa of nominal stress, that the treatment can give a joint."""
-        return self._at_low_ratio[1]
+        return self._at_low_ratio[1] / self._loss
 
     def factor(self, fat_class: float | None) -> float:
         """On the strength of a toe that has this FAT class as welded, if that is known."""
@@ -90,6 +90,12 @@ class Treatment:
         if self.metal == "steel" and not low <= (self.yield_stress or low) <= high:
             limits = f"outside {low} to {high}" if low else f"above {high}"
             yield f"the yield stress is {self.yield_stress:g} MPa, {limits} MPa"
+
+    @property
+    def _loss(self) -> float:
+        """The factor by which the stress ratio lowers a peened toe's gain and its cap."""
+        lost = sum((self.stress_ratio or 0) > ratio for ratio in _RATIOS) if self.peens else 0
+        return float(_CLASS**lost)
 
     @property
     def _at_low_ratio(self) -> tuple[float, float]:

@@ -67,7 +67,12 @@ def formulations(kind: str) -> list[Formulation]:
     if 2 in groups:
         return [*usual, Formulation(kind, 2, True)]
     modes = (Formulation(kind, 2, False, False, True, corrected) for corrected in (False, True))
-    return [*usual, *modes, Formulation(kind, 1, True), Formulation(kind, 2, False, mean_strain=True)]
+    return [
+        *usual,
+        *modes,
+        Formulation(kind, 1, True),
+        Formulation(kind, 2, False, mean_strain=True),
+    ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -89,7 +89,9 @@ class Solver:
         mesh, lifted = self.mesh, np.zeros(given.shape)
         loads = np.array([loads_on_basis(mesh, each) for each in forces])
         if cut is not None and cut.any():
-            lifted = np.array([weights_of(mesh, each) * cut.reshape(len(cut), -1) for each in given])
+            lifted = np.array(
+                [weights_of(mesh, each) * cut.reshape(len(cut), -1) for each in given]
+            )
             loads -= solve_each(stiffness.__matmul__, lifted)
         held.impose(stiffness)
         lifted += solve_each(self._inverse(stiffness), np.array(list(map(held.project, loads))))

@@ -1,7 +1,7 @@
 """Join the solids of a user's file as its case says: close gaps, add fillets, find the slits."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from gradsolve.geometry.beads import UndecidedError, find_beads
 from gradsolve.geometry.cad_kernel import Kernel
 from gradsolve.geometry.fillets import Weld, add_welds
 from gradsolve.geometry.numbering import as_drawn, in_order
+from gradsolve.geometry.omissions import Omissions, Point
 from gradsolve.geometry.parts import Assembly, Part, matching, pairs_meant, touching
 from gradsolve.geometry.solids import Solids, share_faces
 from gradsolve.keys.rules import BadKeyError, under
@@ -29,10 +30,13 @@ class Joined:
     labels: dict[int, int]  # of each face, by its tag: its number less 1
     assembly: Assembly | None = None  # of a user's model, without its contacts
     notes: tuple[str, ...] = ()
+    omissions: Omissions = field(default_factory=Omissions)
 
 
-def join(kernel: Kernel, model: CadModel, volumes: list[int], copy: Path) -> Joined:
-    """Join the volumes that were read from `copy`, a copy of the model's file."""
+def join(
+    kernel: Kernel, model: CadModel, volumes: list[int], surfaces: tuple[Point, ...], copy: Path
+) -> Joined:
+    """Join the volumes that `bodies.read` has found in `copy`, a copy of the model's file."""
     names = bodies.names(kernel, volumes, copy)
     parts = [Part(number, name) for number, name in enumerate(names, start=1)]
     measured = fits.measure(kernel, volumes, max(model.fit_tolerance, _SMALL_GAP))
@@ -52,6 +56,7 @@ def join(kernel: Kernel, model: CadModel, volumes: list[int], copy: Path) -> Joi
     welds, notes, welded = list[Weld](), list[str](), set[tuple[int, int]]()
     for pair, weld, note in _welds(kernel, solids, model, assembly):
         welds, notes, welded = [*welds, weld], notes + note, welded | {pair}
+    omissions = Omissions(surfaces, tuple(_skipped_edges(kernel, welds)))
     if welds:
         solids = add_welds(kernel, solids, welds, slack)
         parts += [
@@ -69,7 +74,15 @@ def join(kernel: Kernel, model: CadModel, volumes: list[int], copy: Path) -> Joi
     solids = replace(solids, slits=solids.slits.union(*(contacts[pair] for pair in unfused)))
     moved = max((abs(gap.width) for gap in gaps if gap.closed), default=0.0)
     labels = as_drawn(kernel, solids, model, copy, moved) if welds or moved else in_order(kernel)
-    return Joined(solids, labels, replace(assembly, parts=tuple(parts)), tuple(notes))
+    return Joined(solids, labels, replace(assembly, parts=tuple(parts)), tuple(notes), omissions)
+
+
+def _skipped_edges(kernel: Kernel, welds: Sequence[Weld]) -> Iterator[tuple[str, Point]]:
+    """Yield the middle of each flush edge that a weld all round leaves out, with the weld's key."""
+    for weld in (weld for weld in welds if not weld.fillet.edges):
+        corners = rims.corner_edges(kernel, weld.contacts)
+        for curve in rims.flush_curves(kernel, weld.contacts, corners):
+            yield weld.key, tuple(kernel.middle(curve)[0].tolist())
 
 
 def _beads(kernel: Kernel, solids: Solids, model: CadModel, parts: Sequence[Part]) -> list[int]:

@@ -8,6 +8,7 @@ from typing import Any
 from gradsolve.case.shape import Bar, CadModel, Profile, Solid
 from gradsolve.errors import FileError
 from gradsolve.geometry.cad_kernel import Entity, Kernel
+from gradsolve.geometry.omissions import Point
 from gradsolve.keys.rules import LARGEST
 
 _SMALLEST_MODEL = 0.5  # mm
@@ -32,15 +33,18 @@ def mirrored_part(occ: Any, pieces: list[list[Entity]], mirrors: tuple[int, ...]
     return [part for piece in pieces for part in piece]
 
 
-def read(gmsh: Any, model: CadModel, copy: Path) -> list[int]:
-    """The volumes of a user's file, of which `copy` is a clean copy."""
+def read(gmsh: Any, model: CadModel, copy: Path) -> tuple[list[int], tuple[Point, ...]]:
+    """Read a user's file, of which `copy` is a clean copy.
+
+    Returns its volumes, and the centre of each face that belongs to none, which is dropped.
+    """
     gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
     gmsh.option.setNumber("Geometry.OCCScaling", model.scale)
     try:
-        entities = gmsh.model.occ.importShapes(str(copy))
+        entities = gmsh.model.occ.importShapes(str(copy), highestDimOnly=False)
     except Exception:
         raise FileError(model.file, "is damaged. Export it again from the CAD program") from None
-    volumes = [entity for entity in entities if entity[0] == 3]
+    volumes = [entity for entity in dict.fromkeys(entities) if entity[0] == 3]
     if not volumes:
         holds = "surfaces only" if gmsh.model.occ.getEntities(2) else "no geometry that can be read"
         raise FileError(model.file, f"holds {holds}. Export closed solids from the CAD program")
@@ -53,7 +57,17 @@ def read(gmsh: Any, model: CadModel, copy: Path) -> list[int]:
             f"{10 * LARGEST:g} mm. Check its unit; a BREP file takes joint.units",
         )
     gmsh.model.occ.synchronize()
-    return [tag for _, tag in volumes]
+    dropped = tuple(gmsh.model.occ.getCenterOfMass(*face) for face in _loose(gmsh, 2))
+    for dimension in (2, 1, 0):
+        if loose := _loose(gmsh, dimension):
+            gmsh.model.occ.remove(loose, recursive=True)
+            gmsh.model.occ.synchronize()
+    return [tag for _, tag in volumes], dropped
+
+
+def _loose(gmsh: Any, dimension: int) -> list[Entity]:
+    """Return the faces, curves or points that belong to no solid."""
+    return [x for x in gmsh.model.getEntities(dimension) if gmsh.model.isEntityOrphan(*x)]
 
 
 def names(kernel: Kernel, volumes: list[int], copy: Path) -> list[str]:

@@ -80,7 +80,8 @@ def describe_faces(model: CadModel, max_unknowns: int) -> FaceList:
             )
         )
     assert meshed.assembly
-    return FaceList(faces, meshed.assembly, mesh, meshed.notes)
+    notes = (*meshed.notes, *(each.text for each in meshed.omissions.warnings()))
+    return FaceList(faces, meshed.assembly, mesh, notes)
 
 
 def _point_on(mesh: Mesh, surface: Surface) -> tuple[float, ...]:

@@ -7,16 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints
 from gradsolve.geometry.meshed import Meshed
-from gradsolve.geometry.notches import CREVICE, FLANK, Notch, material_angles, with_mirror_images
+from gradsolve.geometry.notches import (
+    CREVICE,
+    FLANK,
+    Notch,
+    hidden_lines,
+    material_angles,
+    with_mirror_images,
+)
 from gradsolve.mesh.holes import Hole
 from gradsolve.mesh.mesh import NONE, Mesh
-from gradsolve.mesh.probes import Probes
-from gradsolve.mesh.surface import Surface, nodal_normals
+from gradsolve.mesh.surface import Surface
 from gradsolve.mesh.topology import components, touching_faces
 
-_DEPTHS = np.array([0.03, 0.1, 0.2, 0.35, 0.5])  # thicknesses, to look for a wall before a notch
 _WIDEST_RADIUS = 5.0  # thicknesses: a flatter curve raises the stress too little to be a site
 _LONGEST_HOLE, _DRILLED = 5.0, 2.0  # thicknesses: a longer and wider one is the bore of a tube
 _BLEND = math.radians(80)  # a rounding that turns through less joins a weld's face to a plate
@@ -31,29 +35,20 @@ def toes_and_roots(
     angles = with_mirror_images(mesh, material_angles(mesh), symmetry_faces)
     cell, side = mesh.facets()
     facets, faces = mesh.facet_nodes(cell, side), mesh.faces[cell, side]
-    nodes, normals = nodal_normals(mesh, tuple(set(faces.tolist()) - set(symmetry_faces)))
+    hidden = hidden_lines(mesh, [notch.line for notch in notches], symmetry_faces, thickness)
     for notch in notches:
         middles = mesh.line_pieces(notch.line)[:, 1]
         beside = np.unique(faces[np.isin(facets, middles).any(axis=1)]).tolist()
         bodies = {body for face in beside for body in meshed.owners.get(face, ())}
         angle = float(np.median(angles[middles]))
-        outward = normals[np.searchsorted(nodes, middles).clip(max=len(nodes) - 1)]
         feature: str | None
-        if angle > CREVICE or _is_hidden(mesh, middles, thickness * outward):
+        if angle > CREVICE or notch.line in hidden:
             feature = "root"
         elif beads:
             feature = "toe" if bodies & beads else "root" if len(bodies) > 1 else None
         else:
             feature = "toe" if angle < FLANK else None
         yield replace(notch, feature=feature)
-
-
-def _is_hidden(mesh: Mesh, nodes: Ints, outward: Floats) -> bool:
-    """Whether material stands close before most of a notch line, as across a gap at a root."""
-    rows = slice(None, None, 1 + len(nodes) // 8)
-    points = mesh.points[nodes[rows], None] + _DEPTHS[:, None] * outward[rows, None]
-    inside = Probes.at(mesh, points.reshape(-1, 3)).places.min(axis=1) > 0
-    return bool(inside.reshape(-1, len(_DEPTHS)).any(axis=1).mean() > 0.5)
 
 
 def roundings(

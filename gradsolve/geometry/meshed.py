@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from gradsolve.geometry.omissions import Omissions
 from gradsolve.geometry.parts import Assembly
 from gradsolve.mesh.mesh import Mesh
 
@@ -14,6 +15,7 @@ class Meshed:
     assembly: Assembly | None = None
     owners: dict[int, set[int]] = field(default_factory=dict)  # the bodies of each free face
     notes: tuple[str, ...] = ()
+    omissions: Omissions = field(default_factory=Omissions)
 
     @property
     def moved(self) -> float:

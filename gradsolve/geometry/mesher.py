@@ -76,10 +76,10 @@ def _mesh(shape: Shape, max_unknowns: int, folder: Path) -> "Tetrahedra":
             watch = threading.Timer(_longest_reading(copy), os._exit, [1])
             watch.start()
             (folder / "reading").touch()
-            volumes = bodies.read(gmsh, shape, copy)
+            volumes, surfaces = bodies.read(gmsh, shape, copy)
             (folder / "reading").unlink()
             watch.cancel()
-            joined = assembling.join(kernel, shape, volumes, copy)
+            joined = assembling.join(kernel, shape, volumes, surfaces, copy)
         else:
             assert isinstance(shape, Solid | Tubes)
             if isinstance(shape, Tubes):

@@ -107,8 +107,19 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load])
         roundings=rounded,
         assembly=meshed.assembly,
         arcs=toe_arcs(mesh, notches, symmetry) if mesh.dimension == 3 else {},
-        account=shape.account if isinstance(shape, WeldSection) else Account(notes=meshed.notes),
+        account=shape.account if isinstance(shape, WeldSection) else _account(meshed, symmetry),
     )
+
+
+def _account(meshed: Meshed, symmetry: tuple[int, ...]) -> Account:
+    """Return what the mesher has assumed of a shape, and what it has left out."""
+    planes = [Surface.of(meshed.mesh, (face,)) for face in symmetry if meshed.omissions.flush]
+
+    def mirrored(point: tuple[float, ...]) -> bool:
+        heights = ((point - plane.centroid) @ plane.normals[0, 0] for plane in planes)
+        return any(abs(height) < 1e-3 + meshed.moved for height in heights)
+
+    return Account(notes=meshed.notes, warnings=tuple(meshed.omissions.warnings(mirrored)))
 
 
 def _supports(

@@ -1,5 +1,6 @@
 """Find the sharp, concave corners and edges of a mesh, and name them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,9 @@ from gradsolve.keys.rules import BadKeyError
 from gradsolve.mesh.elements import element
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.notch_lines import angle_between, line_directions
+from gradsolve.mesh.probes import Probes
 from gradsolve.mesh.rows import lengths
+from gradsolve.mesh.surface import nodal_normals
 from gradsolve.mesh.toe_arcs import ToeArc
 from gradsolve.mesh.topology import components
 
@@ -20,6 +23,7 @@ _CONCAVE = {2: np.radians(180.9), 3: np.radians(186)}
 _SINGULAR_RIM = np.radians(100)
 FLANK = np.radians(262)  # the most material round a toe
 CREVICE = np.radians(330)  # of material round a root, at least
+_DEPTHS = np.array([0.03, 0.1, 0.2, 0.35, 0.5])  # thicknesses, to look for a wall before a notch
 _SLIT = np.radians(350)
 _SMOOTH = np.radians(150)
 _ROOM_FOR_ARCS = 0.9  # of the distance between two weld lines
@@ -115,12 +119,36 @@ def toe_lines(
 
 
 def root_lines(
-    mesh: Mesh, notches: tuple[Notch, ...], symmetry_faces: tuple[int, ...], guess: bool
+    mesh: Mesh,
+    notches: tuple[Notch, ...],
+    symmetry_faces: tuple[int, ...],
+    guess: bool,
+    thickness: float,
 ) -> frozenset[int]:
-    """The notch lines that are roots. With `guess`, so is any that is as narrow as a crevice."""
+    """The notch lines that are roots. With `guess`, so is a crevice, or a corner in a gap."""
     angles = _unknown_angles(mesh, notches, symmetry_faces) if guess else {}
     known = (notch.line for notch in notches if notch.feature == "root")
-    return frozenset((*known, *(line for line in angles if angles[line] > CREVICE)))
+    corners = [line for line in angles if FLANK <= angles[line] <= CREVICE]
+    in_gaps = hidden_lines(mesh, corners, symmetry_faces, thickness)
+    return frozenset((*known, *in_gaps, *(line for line in angles if angles[line] > CREVICE)))
+
+
+def hidden_lines(
+    mesh: Mesh, lines: Sequence[int], symmetry_faces: tuple[int, ...], thickness: float
+) -> set[int]:
+    """Return those notch lines that material stands close before, as across a gap at a root."""
+    if not lines:
+        return set()
+    free = set(mesh.faces[mesh.labelled_facets].tolist()) - set(symmetry_faces)
+    nodes, normals = nodal_normals(mesh, tuple(free))
+    middles = [mesh.line_pieces(line)[:, mesh.dimension - 2] for line in lines]
+    middles = [each[:: 1 + len(each) // 8] for each in middles]
+    tried, owners = np.concatenate(middles), np.repeat(range(len(lines)), [*map(len, middles)])
+    outward = thickness * normals[np.searchsorted(nodes, tried).clip(max=len(nodes) - 1)]
+    points = mesh.points[tried, None] + _DEPTHS[:, None] * outward[:, None]
+    inside = Probes.at(mesh, points.reshape(-1, mesh.dimension)).places.min(axis=1) > 0
+    shares = np.bincount(owners, inside.reshape(len(tried), -1).any(axis=1)) / np.bincount(owners)
+    return {line for line, share in zip(lines, shares, strict=True) if share > 0.5}
 
 
 def _unknown_angles(

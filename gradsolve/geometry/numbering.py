@@ -28,7 +28,7 @@ def as_drawn(
     reach = 4 * moved + 1e-3
     kernel.model.add("as drawn")
     kernel.set_tolerance(0)
-    drawn = share_faces(kernel, [(3, tag) for tag in bodies.read(kernel.gmsh, model, copy)])
+    drawn = share_faces(kernel, [(3, tag) for tag in bodies.read(kernel.gmsh, model, copy)[0]])
     known, owners = in_order(kernel), drawn.sides(kernel)
     tags, boxes = list(known), kernel.boxes(2, known)
     labels, kinds, fresh = {}, dict[int, bool](), count(len(known))

@@ -78,16 +78,27 @@ class End:
 def corner_edges(kernel: Kernel, contacts: Sequence[int]) -> list[Edge]:
     """The edges round some contact faces that are neither flush nor covered by another body."""
     edges = []
+    for contact, curve, others in _uncovered(kernel, contacts):
+        inward, one, other = (kernel.from_middle(face, curve) for face in (contact, *others))
+        if one @ other > _FLUSH and inward @ (one + other) < 0:
+            base, wall = others if inward @ one <= inward @ other else others[::-1]
+            edges.append(Edge(kernel, curve, contact, (base, wall)))
+    return edges
+
+
+def flush_curves(kernel: Kernel, contacts: Sequence[int], corners: Sequence[Edge]) -> list[int]:
+    """Return the curves round some contact faces that lie open, but are none of their `corners`."""
+    taken = {edge.curve for edge in corners}
+    return [curve for _, curve, _ in _uncovered(kernel, contacts) if curve not in taken]
+
+
+def _uncovered(kernel: Kernel, contacts: Sequence[int]) -> Iterator[tuple[int, int, list[int]]]:
+    """Yield each curve of a contact at which two free faces meet: the contact, it and those."""
     for contact in contacts:
         for curve in kernel.below(2, contact):
             others = [face for face in kernel.above(1, curve) if face != contact]
-            if len(others) != 2 or not all(map(kernel.is_free, others)):
-                continue
-            inward, one, other = (kernel.from_middle(face, curve) for face in (contact, *others))
-            if one @ other > _FLUSH and inward @ (one + other) < 0:
-                base, wall = others if inward @ one <= inward @ other else others[::-1]
-                edges.append(Edge(kernel, curve, contact, (base, wall)))
-    return edges
+            if len(others) == 2 and all(map(kernel.is_free, others)):
+                yield contact, curve, others
 
 
 def junctions(edges: Sequence[Edge]) -> dict[End, End]:

@@ -55,7 +55,8 @@ def with_slits_shut(shape: Shape, raw: Tetrahedra) -> tuple[Meshed, tuple[int, .
             key = pair, "slit" if label in slits else "fused"
             areas[key] = areas.get(key, 0.0) + Surface.of(mesh, (label,)).area / 2
     contacts = tuple(Touch(*key, round(areas[key], 3)) for key in sorted(areas))
-    return Meshed(mesh, replace(raw.assembly, contacts=contacts), raw.owners, raw.notes), slits
+    assembly = replace(raw.assembly, contacts=contacts)
+    return Meshed(mesh, assembly, raw.owners, raw.notes, raw.omissions), slits
 
 
 def _refuse_loose(meshed: Meshed, bodies: Ints, part: Ints) -> None:

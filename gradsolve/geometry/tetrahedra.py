@@ -11,6 +11,7 @@ from gradsolve.case.shape import CadModel, Shape, Solid
 from gradsolve.errors import InputError, MesherError
 from gradsolve.geometry.assembling import Joined
 from gradsolve.geometry.gmsh_arrays import LINE, TETRAHEDRON, TRIANGLE, elements_of, points_of
+from gradsolve.geometry.omissions import Omissions
 from gradsolve.geometry.parts import Assembly
 from gradsolve.geometry.session import errors_logged, is_gmsh_error
 from gradsolve.geometry.sizes import LARGEST, cosines_at, notch_sizes, set_sizes, spare_apexes
@@ -42,6 +43,7 @@ class Tetrahedra:
     slits: tuple[int, ...]
     assembly: Assembly | None  # of a user's model, without its contacts
     notes: tuple[str, ...]
+    omissions: Omissions
 
 
 def fill(gmsh: Any, joined: Joined, shape: Shape, max_unknowns: int) -> Tetrahedra:
@@ -169,4 +171,5 @@ def _collect(gmsh: Any, joined: Joined, sides: dict[int, Ints]) -> Tetrahedra:
         slits=tuple(sorted({label[tag] for tag in solids.slits})),
         assembly=joined.assembly,
         notes=joined.notes,
+        omissions=joined.omissions,
     )

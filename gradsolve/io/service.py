@@ -12,6 +12,7 @@ from gradsolve.case.account import Account
 from gradsolve.case.case import Case
 from gradsolve.case.load import NOMINAL_STRESSES
 from gradsolve.errors import InputError
+from gradsolve.fatigue.mean_stress import checked_ratio, depends_on_ratio
 from gradsolve.fatigue.service import ServiceLoad
 from gradsolve.joints.plane.scanned import Scanned
 from gradsolve.keys.rules import BadKeyError, show, suggestion
@@ -76,8 +77,27 @@ def _service(case: Case, steps: Sequence[str]) -> Loading:
     spans = np.ptp(values, axis=1) if counts is None else np.abs(values).max(axis=1)
     account = account_of(table, used) if table else Account()
     account = replace(account, warnings=(*account.warnings, *_about_size(case, names, spans)))
+    if counts is None and depends_on_ratio(case.design):
+        signals = _signals(dict(zip(names, values, strict=True)), case.joint._takes_nominal_stress)
+        design, doubts = checked_ratio(case.design, signals, load.repeating)
+        case = replace(case, design=design)
+        account = replace(account, warnings=(*account.warnings, *doubts))
     service = ServiceLoad.of(values, counts, load.repeating)
     return Loading(case, {name: loads[name] for name in names}, service, account)
+
+
+def _signals(rows: dict[str, Floats], nominal: bool) -> Iterator[Floats]:
+    """Yield the courses that the stress at a site may take under a history's load cases.
+
+    Only a membrane stress has a known sign. Any other load pulls one side and presses the other.
+    """
+    if nominal and "membrane" in rows:
+        bent = [rows[name] for name in ("bending", "in_plane_bending") if name in rows]
+        for other in bent or [np.zeros(1)]:
+            yield from (rows["membrane"] + other, rows["membrane"] - other)
+    else:
+        for row in rows.values():
+            yield from (row, -row)
 
 
 def _about_size(case: Case, names: Sequence[str], spans: Floats) -> Iterator[Message]:

@@ -11,7 +11,9 @@ from scipy.sparse import csr_array, eye_array
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.mesh import NONE, Mesh
-from gradsolve.mesh.probes import Probes
+from gradsolve.mesh.probes import Probes, places_of_origin
+from gradsolve.mesh.rows import numbered
+from gradsolve.mesh.subdivision import split_edges
 from gradsolve.mesh.submodels import Submodel
 from gradsolve.mesh.topology import components, with_boundary
 
@@ -28,7 +30,9 @@ class Remeshed:
 
     @classmethod
     def unchanged(cls, mesh: Mesh) -> Remeshed:
-        nodes, vertices = (eye_array(x, format="csr") for x in (len(mesh.points), mesh.vertex_count))
+        nodes, vertices = (
+            eye_array(x, format="csr") for x in (len(mesh.points), mesh.vertex_count)
+        )
         return cls(mesh, nodes, vertices, np.arange(len(mesh.cells)), np.ones(nodes.shape[0], bool))
 
     def field(self, values: Floats) -> Floats:
@@ -47,12 +51,38 @@ class Remeshed:
         )
 
 
+def pinched(mesh: Mesh, one: Ints, other: Ints) -> Mask:
+    """Mark the edges that span a slit from tip to tip, which merging these nodes would close."""
+    groups = components(len(mesh.points), one, other)
+    ends, middles = np.sort(groups[mesh.edges], axis=1), groups[mesh.vertex_count :]
+    pairs = numbered(ends[:, 0].astype(np.int64) * len(groups) + ends[:, 1])[1]
+    last = np.empty(pairs.max() + 1, dtype=int)
+    last[pairs] = middles
+    return np.isin(pairs, pairs[last[pairs] != middles])
+
+
+def halved(mesh: Mesh, marked: Mask) -> Remeshed:
+    """Halve some edges of a mesh."""
+    new, parents = split_edges(mesh, marked, mesh.edge_lengths)
+    holders = np.empty(len(new.points), dtype=int)
+    holders[new.cells] = parents[:, None]
+    nodes, old = mesh.cells[holders], np.arange(mesh.vertex_count)
+    weights = mesh.element.values(places_of_origin(mesh, mesh.points[nodes] - new.points[:, None]))
+    rows, weights = np.arange(len(nodes))[:, None], weights.round(9)
+    values = _matrix(rows, nodes, weights, len(nodes), len(mesh.points))
+    shares = _matrix(old, old, 1.0, new.vertex_count, len(old))
+    kept = (weights.max(axis=1) == 1) & ~np.isin(rows[:, 0], np.arange(len(old), new.vertex_count))
+    return Remeshed(new, values, shares, parents, kept)
+
+
 def merged(mesh: Mesh, one: Ints, other: Ints) -> Remeshed:
     """Make each of some nodes one with its partner, which coincides with it."""
     groups = components(len(mesh.points), one, other)
     first = np.unique(groups, return_index=True)[1]
     new, order = _numbered(mesh.points[first], groups[mesh.cells])
-    members = _matrix(np.argsort(order)[groups], np.arange(len(groups)), 1.0, len(order), len(groups))
+    members = _matrix(
+        np.argsort(order)[groups], np.arange(len(groups)), 1.0, len(order), len(groups)
+    )
     values = csr_array(members / members.sum(axis=1)[:, None])
     shares = members[: new.vertex_count, : mesh.vertex_count]
     return Remeshed(new, values, shares, np.arange(len(new.cells)), np.ones(len(order), bool))

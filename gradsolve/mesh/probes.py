@@ -41,7 +41,7 @@ class Probes:
                 continue
             boxed = (low[near] <= some[:, None]) & (high[near] >= some[:, None])
             point, cell = np.nonzero(boxed.all(axis=2))
-            tried = _invert(mesh, nodes[near[cell]] - some[point, None])
+            tried = places_of_origin(mesh, nodes[near[cell]] - some[point, None])
             best = np.argsort(tried.min(axis=1), kind="stable")  # the last one written stays
             cells[rows[point[best]]], places[rows[point[best]]] = near[cell[best]], tried[best]
         return cls(mesh, cells, places, places.min(axis=1) > -_OUTSIDE)
@@ -52,7 +52,7 @@ class Probes:
         return np.asarray(np.einsum("pn,pn...->p...", weights, field[self.mesh.cells[self.cells]]))
 
 
-def _invert(mesh: Mesh, nodes: Floats) -> Floats:
+def places_of_origin(mesh: Mesh, nodes: Floats) -> Floats:
     """The place of the origin in each cell, by Newton's method; far outside if it fails."""
     shape, corners = mesh.element, mesh.dimension + 1
     places = np.full((len(nodes), corners), 1 / corners)

@@ -135,7 +135,9 @@ class Triangulation:
 
     def improve(self, vertices: list[int]) -> None:
         """Flip edges round some vertices until they meet Delaunay's condition."""
-        waiting = [x for v in vertices for b in self._fan(v) for x in ((v, b), (b, self._left[v, b][0]))]
+        waiting = [
+            x for v in vertices for b in self._fan(v) for x in ((v, b), (b, self._left[v, b][0]))
+        ]
         for _ in range(_MOST_FLIPS + 10 * len(waiting)):
             if not waiting:
                 return
@@ -221,9 +223,11 @@ class Triangulation:
             left = self._left[a, right][0]
             normal = _unit(self._normal((a, right, left)))
             sides = np.cross(normal, way)
-            if (self.points[right] - self.points[a]) @ sides < 0 <= (
-                self.points[left] - self.points[a]
-            ) @ sides:
+            if (
+                (self.points[right] - self.points[a]) @ sides
+                < 0
+                <= (self.points[left] - self.points[a]) @ sides
+            ):
                 best.append((abs(normal @ way), right, left, tuple(sides)))
         if not best:
             raise EditError("the rim of a tie leaves the other part")

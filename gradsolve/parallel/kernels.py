@@ -48,6 +48,7 @@ def _compile(function: Callable[..., Result], liberties: set[str]) -> Callable[.
         _COMPILING.may_share = False
     _OURS.add(function)
     kernel_cache.load_lightly(cache := getattr(compiled, "_cache", None))
+    kernel_cache.stamp_with_release(cache)
     kernel_cache.save_safely(cache)
     return cast(Callable[..., Result], compiled)
 

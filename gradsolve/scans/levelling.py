@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,8 @@ from gradsolve.arrays import Complexes, Floats
 from gradsolve.scans.averaging import Curve
 
 _FIRST, _OFF_LINE = 1.5, 0.15  # mm: the length that is first taken as straight; and what ends it
+_NOISES = 5  # standard deviations of the noise, if that is more, end a straight stretch too
+_STRETCHES = 8  # of a plate, whose means show its waviness
 _LEAST_RISE = 0.04  # mm: a plate's waviness explains less
 _CORNER = math.radians(45)  # between the two ends, if one is an attachment's wall
 _LOWEST_WELD = 0.1  # mm
@@ -24,11 +27,13 @@ class Run:
     points: Complexes
 
     @classmethod
-    def at_start(cls, points: Complexes, spacing: float) -> Run:
-        half = len(points) // 2
-        run = cls(points[: int(np.clip(_FIRST / spacing, 3, max(half // 4, 3)))])
+    def at_start(cls, points: Complexes, spacing: float, noise: float) -> Run:
+        """Find it in a profile that has so much `noise` left, as a standard deviation in mm."""
+        half, widest = len(points) // 2, max(_OFF_LINE, _NOISES * noise)
+        first = _FIRST * (widest / _OFF_LINE) ** 2  # its direction needs more points in noise
+        run = cls(points[: int(np.clip(first / spacing, 3, max(half // 4, 3)))])
         while True:
-            off = np.abs(run.offsets(points[: min(2 * len(run.points), half)])) > _OFF_LINE
+            off = np.abs(run.offsets(points[: min(2 * len(run.points), half)])) > widest
             count = int(0.85 * off.argmax()) if off.any() else len(off)
             if count <= len(run.points):
                 return run
@@ -53,18 +58,30 @@ class Run:
     def slope(self, along: complex = 1) -> float:
         """Its angle to a direction, radians; or 0 if its waviness explains that."""
         angle = cmath.phase((self.direction / along) ** 2) / 2
-        least = max(_LEAST_RISE, 6 * float(self.offsets(self.points).std()))
+        # Noise averages out over a stretch of the plate, and waves do not.
+        stretches = np.array_split(self.offsets(self.points), min(_STRETCHES, len(self.points)))
+        least = max(_LEAST_RISE, 6 * float(np.std([each.mean() for each in stretches])))
         return angle if abs(angle) * self.length > least else 0.0
 
     @property
-    def level(self) -> float:
-        """The y at which the plate runs on."""
-        return float(self.points[0].imag if self.slope() else self.centre.imag)
+    def end(self) -> complex:
+        """The point of its line of best fit at the end of the profile."""
+        return self.foot(complex(self.points[0]))
+
+    def foot(self, point: complex) -> complex:
+        """Return the point of its line of best fit that is nearest to a point."""
+        return self.centre + self.direction * ((point - self.centre) / self.direction).real
+
+
+def heights(plates: Sequence[Run]) -> list[float]:
+    """Return the y at which each plate runs on: at its end if either slopes, or else its mean."""
+    sloping = any(plate.slope() for plate in plates)
+    return [(plate.end if sloping else plate.centre).imag for plate in plates]
 
 
 def runs(curve: Curve) -> tuple[Run, Run]:
     """The straight stretches at its start and at its end."""
-    first, last = (Run.at_start(curve.points[::way], curve.spacing) for way in (1, -1))
+    first, last = (Run.at_start(curve.points[::x], curve.spacing, curve.roughness) for x in (1, -1))
     return first, last
 
 
@@ -87,7 +104,9 @@ def levelled(curve: Curve, face: float) -> tuple[Curve, float, bool]:
     else:
         along = last.centre - first.centre
         if first.slope(along) or last.slope(along):  # then the plates are offset, or kinked
-            along = first.direction - last.direction
+            # The plates' ends may differ in height only by the step between them at the weld.
+            middle = complex(first.points[-1] + last.points[-1]) / 2
+            along = last.end - last.foot(middle) + first.foot(middle) - first.end
     tilt = cmath.phase(along**2) / 2
     turn = cmath.rect(1, -tilt)
     points = (curve.points - np.mean([plate.centre for plate in plates])) * turn

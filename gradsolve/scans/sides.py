@@ -15,7 +15,7 @@ from gradsolve.messages import Message
 from gradsolve.scans.arcs import arcs_along
 from gradsolve.scans.averaging import Curve, averaged
 from gradsolve.scans.cleaning import Cleaned, cleaned, extent, listed
-from gradsolve.scans.levelling import Run, levelled, rightwards, runs, weld_span
+from gradsolve.scans.levelling import Run, heights, levelled, rightwards, runs, weld_span
 from gradsolve.scans.toes import sites_of
 
 _WALL = math.sin(math.radians(70))  # an attachment's is at least so steep
@@ -84,7 +84,8 @@ def scanned_side(
         middle = curve.points[list(weld_span(curve) or (0, -1))].real.mean()
         curve = replace(curve, points=curve.points - middle)
     plates = runs(curve)
-    levels = tuple(_level(plate, name, side, thickness, level) for plate in plates)
+    pairs = zip(plates, heights(plates), strict=True)
+    levels = tuple(_level(*pair, name, side, thickness, level) for pair in pairs)
     found = sites_of(curve, side, length)
     notes += _about_gaps(name, scan)
     warnings += [*_about_points(name, scan, at_toes, length), *_about_slopes(name, plates, level)]
@@ -116,9 +117,9 @@ def _completed(curve: Curve, way: int, thickness: float) -> Curve:
     return replace(curve, points=np.append(points, mirror - points[::-1].conj())[::way])
 
 
-def _level(plate: Run, name: str, side: int, thickness: float, level: bool) -> float:
+def _level(plate: Run, height: float, name: str, side: int, thickness: float, level: bool) -> float:
     """The y, as if on the upper face, at which a plate runs on."""
-    off = plate.level - thickness / 2
+    off = height - thickness / 2
     if abs(off) > _OFF_FACE * thickness or abs(plate.direction.imag) > _STEEPEST:
         end = plate.points[0] if side > 0 else plate.points[0].conjugate()
         cure = "" if level else ". If it is in the scanner's own frame, set joint.level = true"
@@ -126,7 +127,7 @@ def _level(plate: Run, name: str, side: int, thickness: float, level: bool) -> f
             f"{name} must end on 2 mm of flat plate near y = {side * thickness / 2:g} mm, or on "
             f"an attachment's wall. It ends at {listed([end])}{cure}"
         )
-    return plate.level if abs(off) > _ON_FACE * thickness else thickness / 2
+    return height if abs(off) > _ON_FACE * thickness else thickness / 2
 
 
 def _gaps_in(scan: Cleaned, curve: Curve, side: int, length: float) -> Complexes:

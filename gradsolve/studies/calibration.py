@@ -148,7 +148,8 @@ def calibrate(
     with under("ignored_columns"):
         ignored = column_list(ignored_columns)
     rows, account = read_tests(tests, ignored)
-    ran_out, lives = np.array([row.run_out for row in rows]), np.log10([row.cycles for row in rows])
+    ran_out = np.array([row.run_out for row in rows], dtype=bool)
+    lives = np.log10([row.cycles for row in rows])
     failures, fitted = int((~ran_out).sum()), 1 + (slope is None) + (length is None)
     if failures < fitted + 2:
         raise InputError(f"the fit needs at least {fitted + 2} tests that broke, not {failures}")

@@ -7,7 +7,14 @@ from typing import Any
 from gradsolve.case.account import Account
 from gradsolve.io.toml import format_value
 from gradsolve.messages import Code, Message, is_conclusive
-from gradsolve.report.text.summary import Summary, cycles, in_cycles, input_notes, stress, verdict_text
+from gradsolve.report.text.summary import (
+    Summary,
+    cycles,
+    in_cycles,
+    input_notes,
+    stress,
+    verdict_text,
+)
 
 _MOST_REMARKS = 8
 
@@ -28,7 +35,9 @@ def summarise_sweep(
             counts.update(["judged", verdict_text(row["passed"])])
         if row.get("conclusive") is False:
             counts["void"] += 1
-            reasons.update(x for x in (row["warning_codes"] or "").split() if not is_conclusive([x]))
+            reasons.update(
+                x for x in (row["warning_codes"] or "").split() if not is_conclusive([x])
+            )
         warned = row["warnings"] + (f" [{row['warning_codes']}]" if row["warning_codes"] else "")
         for remark in filter(None, (row["reason"] and f"Failed: {row['reason']}", warned)):
             known = remark in remarks or len(remarks) < _MOST_REMARKS

@@ -15,6 +15,7 @@ from gradsolve.fem.stress import ElasticStress
 # largest stress. It is concentrated, and disturbs the stress round it, over the second pair.
 LOAD, CONCENTRATED = (0.005, 1e-4), (0.1, 0.02)
 _ROUNDING = 10  # the pressure that rounded numbers cause, over E·δ/h for a step δ of the last digit
+_STILL = 1e-10  # of the largest displacement
 _STRAY = 10  # a stray force may be so many times the usual one, for the same jump of stress
 
 
@@ -52,6 +53,12 @@ class ForceScale:
         noise = _ROUNDING * 10.0 ** (1 - digits) * sizes / shortest
         areas = vertex_volumes(mesh) ** (1 - 1 / mesh.dimension)
         return cls(ranges, moved, areas, stress, jumps, noise)
+
+    @property
+    def moves(self) -> Mask:
+        """Which components of the displacement are not zero. The force along others is a reaction."""
+        sizes = np.abs(self.moved * self.ranges).max(axis=1, keepdims=True)
+        return np.asarray(sizes > _STILL * sizes.max())
 
     def pressures(self, forces: Floats) -> Floats:
         return np.asarray(np.linalg.norm(forces * self.ranges, axis=(1, 2)) / self.areas)

@@ -15,19 +15,19 @@ from gradsolve.assessment.imported import mesh_checks as checks
 from gradsolve.assessment.imported.component_order import refuse_wrong_order
 from gradsolve.assessment.imported.loose_parts import about_touching
 from gradsolve.assessment.imported.ties import Ties
-from gradsolve.assessment.site_checks import roots_of, treated_lines
-from gradsolve.case.account import Account
-from gradsolve.mesh.joining import Remeshed
 from gradsolve.assessment.level import Level, Solved
 from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading
+from gradsolve.assessment.site_checks import roots_of, treated_lines
 from gradsolve.assessment.solution import Smoother, Solution, elasticity_of
+from gradsolve.case.account import Account
 from gradsolve.errors import InputError, InvertedError
 from gradsolve.fem.axisymmetric import AxisymmetricStress
 from gradsolve.fem.stress import ElasticStress, GivenStress, Stress, mixed
 from gradsolve.geometry.model import Model, plate_thickness
 from gradsolve.geometry.notches import find_notches, material_angles, with_mirror_images
 from gradsolve.mesh.box import Box
+from gradsolve.mesh.joining import Remeshed
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.simplices import KINDS, Block, Cut, cut
 from gradsolve.mesh.topology import bodies, with_boundary

@@ -119,7 +119,9 @@ class InferredLaw:
     @cached_property
     def _terms(self) -> Floats:
         """The monomials of a thermal pressure, in the rows of `_rows`."""
-        return self._in_rows(monomials((self.elements[0].points - self._ball[0]) / self._ball[1], 2))
+        return self._in_rows(
+            monomials((self.elements[0].points - self._ball[0]) / self._ball[1], 2)
+        )
 
     def _in_rows(self, values: Floats) -> Floats:
         """Take a thermal field, (nodes, columns), to the rows of `_rows` as the elements do."""

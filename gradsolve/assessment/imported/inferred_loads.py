@@ -34,13 +34,15 @@ class BodyForce:
         self._factors = np.zeros((terms.shape[1], *forces.shape[1:]))
         inside = ~mesh.nodes_on()[: mesh.vertex_count]
         for channel, axis in np.ndindex(forces.shape[1:]):
-            moves = np.abs(scale.moved[:, channel, axis]) > 1e-9 * np.abs(scale.moved).max()
+            moves = scale.moves[:, 0, axis]
             # A pressure may cover all the surface, so the vertices inside tell best.
             enough = (inside & moves).sum() > 4 * _VERTICES_PER_TERM * len(self._factors)
             rows = np.flatnonzero(moves & inside if enough else moves)
             if len(rows := rows[:: 1 + len(rows) // _SAMPLE]) < _VERTICES_PER_TERM * len(basis.T):
                 continue
-            own, wanted = (x / scale.areas[rows, None] for x in (basis[rows], forces[rows, channel]))
+            own, wanted = (
+                x / scale.areas[rows, None] for x in (basis[rows], forces[rows, channel])
+            )
             factors = least_errors(own[:, None], wanted[:, axis, None])[0]
             before, after = (np.median(np.abs(wanted[:, axis] - x)) for x in (0, own @ factors))
             if after < _BETTER * before:

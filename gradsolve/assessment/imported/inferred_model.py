@@ -131,7 +131,7 @@ class _Forces:
         moved = np.array([pieces.at_nodes(each) for each in moved])
         scale = ForceScale.of(stresses_of(mesh, moved, law.law, heat), ranges, given.digits)
         body = BodyForce(mesh, spread, forces, scale)
-        pulled = scale.pressures(forces - body.forces) / law.law.youngs_modulus
+        pulled = scale.pressures((forces - body.forces) * scale.moves) / law.law.youngs_modulus
         ties = Ties.of(mesh, moved.swapaxes(0, 1) * ranges, given.digits, pulled)
         joined, local = ties.joined, ties.joined.forces(forces - body.forces)
         if joined.mesh is not mesh:

@@ -14,7 +14,9 @@ from gradsolve.mesh.surface import nodal_normals
 from gradsolve.mesh.topology import bodies
 from gradsolve.messages import Message
 
-_BONDED = 0.15  # of the force between two parts: the most that contact and friction leave unexplained
+_BONDED = (
+    0.15  # of the force between two parts: the most that contact and friction leave unexplained
+)
 _NEIGHBOURS = 16
 
 

@@ -28,7 +28,7 @@ def maybe_prescribed(
     vertices, d = np.arange(mesh.vertex_count), mesh.dimension
     pushed = np.column_stack([scale.is_load(vertices, forces[..., k]) for k in range(d)])
     own, held = moved[:, vertices], np.zeros(mesh.points.shape, dtype=bool)
-    held[vertices] = pushed & (np.abs(own).max(axis=0) <= 1e-10 * np.abs(own).max())
+    held[vertices] = pushed & ~scale.moves[:, 0]
     concentrated = pushed & scale.exceeds(loads.rest, CONCENTRATED)[:, None]
     held[vertices] |= concentrated & soft
     for axis in range(d):  # all loaded nodes may move alike, as along an edge

@@ -57,7 +57,9 @@ class Structure:
         mesh, squares = self.mesh, np.zeros(len(moved))
         weights, body = np.sqrt(vertex_volumes(mesh))[:, None], bodies(mesh)
         for own in np.split(body.argsort(kind="stable"), np.bincount(body).cumsum()[:-1]):
-            motions = (rigid_motions(mesh, own) * weights[own]).reshape(-1, own.size * mesh.dimension)
+            motions = (rigid_motions(mesh, own) * weights[own]).reshape(
+                -1, own.size * mesh.dimension
+            )
             fields = (moved[:, own] * weights[own]).reshape(len(moved), -1).T
             squares += ((fields - motions.T @ np.linalg.lstsq(motions.T, fields)[0]) ** 2).sum(0)
         return np.asarray(np.sqrt(squares / (weights**2).sum()))

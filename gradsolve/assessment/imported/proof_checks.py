@@ -42,7 +42,10 @@ def about_file_stress(first: Level, last: Level, ties: Ties) -> Iterator[Message
 
     A tie between unmatched meshes holds single nodes, and so has peaks of its own.
     """
-    mesh, values = first.solution.mesh, np.maximum(first.maxima.elsewhere, first.maxima.along_notches)
+    mesh, values = (
+        first.solution.mesh,
+        np.maximum(first.maxima.elsewhere, first.maxima.along_notches),
+    )
     if ties.remeshed:
         values[mesh.cells[ties.seams[mesh.cell_vertices].any(axis=1)]] = 0
     node, peak = int(values.argmax()), last.maxima.peak
@@ -90,7 +93,9 @@ def load_error(shift: float, proof: Proof) -> float:
 def about_forces(shifts: dict[int, float], level: Level) -> Iterator[Message]:
     """Yield a warning if the peak depends on whether a force or a displacement was prescribed."""
     found = level.maxima
-    change = max(found.value(key) * (1 + shift) for key, shift in shifts.items()) / (found.peak or 1)
+    change = max(found.value(key) * (1 + shift) for key, shift in shifts.items()) / (
+        found.peak or 1
+    )
     if found.peak and abs(change - 1) > _MOST_SHIFT:
         fault = "too soft, as by hourglassing" if change > 1 else "too stiff, as by locking"
         yield Message(

@@ -7,7 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from gradsolve.arrays import Floats, Mask
-from gradsolve.assessment.imported.given import Imported, NotRefinedError, notch_measures, with_worst_notches
+from gradsolve.assessment.imported.given import (
+    Imported,
+    NotRefinedError,
+    notch_measures,
+    with_worst_notches,
+)
 from gradsolve.assessment.imported.inferred_model import MISFIT, InferredModel
 from gradsolve.assessment.imported.mesh_checks import about_modulus, about_units, element_size
 from gradsolve.assessment.imported.proof_checks import (
@@ -17,11 +22,11 @@ from gradsolve.assessment.imported.proof_checks import (
     load_error,
     load_shifts,
 )
-from gradsolve.assessment.site_checks import greatest_gains
 from gradsolve.assessment.level import Error, Level, Solved
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.ranking import SCATTER_AT_CORNERS, shortfall
 from gradsolve.assessment.regions import SURFACE
+from gradsolve.assessment.site_checks import greatest_gains
 from gradsolve.assessment.solution import Smoother
 from gradsolve.errors import place
 from gradsolve.geometry.model import Model
@@ -92,7 +97,9 @@ def checked(
         if yields and rival:
             raise NotRefinedError.not_elastic(f" {where}")
         if key == SURFACE and acted_on:
-            raise NotRefinedError(f"its peak is at a load or a support, {where}", *inferred.warnings)
+            raise NotRefinedError(
+                f"its peak is at a load or a support, {where}", *inferred.warnings
+            )
         if yields or pressure > _SMALL_PRESSURE or force > _SMALL_FORCE:
             errors[key] = Error()
         elif force:

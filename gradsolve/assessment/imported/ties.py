@@ -20,16 +20,17 @@ from gradsolve.geometry.parts import listed
 from gradsolve.mesh.elements import element
 from gradsolve.mesh.facing import Facing
 from gradsolve.mesh.imprint import Imprint, facing_out
-from gradsolve.mesh.joining import Remeshed, merged, refilled
+from gradsolve.mesh.joining import Remeshed, halved, merged, pinched, refilled
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.rows import lengths
 from gradsolve.mesh.topology import bodies
 
 # Tied faces may slip by these shares of the stretch across one facet. The first is of the strain
 # there. The second is of the strain that their traction causes, since a penalty gives way to it.
-_EXACT, _PENALTY = 0.01, 0.4
+_EXACT, _PENALTY = 0.003, 0.4
+_CARRIES = 0.005  # of the strain there: a vertex whose force causes more carries load
 _SAME_PLACE = 0.01  # of a facet's size
-_MOST_ROUNDS = 6
+_MOST_ROUNDS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +73,14 @@ class Ties:
         change = Remeshed.unchanged(mesh)
         try:
             for _ in range(_MOST_ROUNDS):
-                if not found.unmatched.any():
+                if found.unmatched.any():
+                    change = change.then(found.imprinted())
+                elif (spanning := pinched(found.mesh, *found.partners)).any():
+                    change = change.then(halved(found.mesh, spanning))
+                else:
                     break
-                change = change.then(found.imprinted())
                 found = _Tied.of(change.mesh, change.field(moved), change.field(pulled), digits)
-            if found.unmatched.any():
+            else:
                 raise ComputationError("three of its parts are tied round one edge")
         except ComputationError as error:
             return cls.none(mesh, str(error))
@@ -206,10 +210,12 @@ def _move_together(
     # A node can be tied only once, so where three parts meet it slips on one of them.
     pairs = facing.bodies[rows] * len(facing.bodies) + facing.bodies[facing.opposite[rows, -1]]
     bound, tied = follows.copy(), np.zeros(len(rows), dtype=bool)
+    carrying = (bound & (traction > _CARRIES * strains[:, None])).any(axis=1) | ~pulled.any()
     for pair in np.unique(pairs):
         own = pairs == pair
         elsewhere = ~own & (bound[:, :d].sum(axis=1) >= d - 1)
-        excused = own[:, None] & ~bound & np.isin(nodes, nodes[elsewhere][bound[elsewhere]])
+        excused = ~bound & np.isin(nodes, nodes[elsewhere][bound[elsewhere]])
+        excused &= (own & carrying)[:, None]
         excused[:, d:] |= excused[:, element(d - 1).edges].any(axis=2)
         follows |= excused
         at_vertices = own & follows[:, :d].all(axis=1) & bound[:, :d].any(axis=1)

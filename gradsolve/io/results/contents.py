@@ -27,6 +27,7 @@ class Field:
     components: tuple[str, ...] = ()  # their names, if the file gives them
     imaginary: Field | None = None  # the other part of a harmonic result
     warning: Message | None = None  # for a result that uses it
+    note: str = ""  # the same, if it needs no action
 
 
 Step = dict[str, Field]
@@ -43,8 +44,10 @@ class Contents:
     order: str | None  # of six components without names, by the format's convention
     # Of the steps that have several: each with its time, or its frequency.
     increments: dict[int, list[tuple[float, Step]]] = field(default_factory=dict)
+    aliases: dict[str, tuple[int, str]] = field(default_factory=dict)  # each for a step's field
     digits: int | None = None  # significant, of the coordinates, if they are rounded
     axisymmetric: bool = False  # if the file shows that it is
+    units: tuple[str, str] | None = None  # of length and of stress, as keys name them, if stated
     notes: tuple[str, ...] = ()
     warnings: tuple[Message, ...] = ()
 

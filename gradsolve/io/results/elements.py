@@ -7,6 +7,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Mask
 from gradsolve.errors import InputError, place
+from gradsolve.mesh.box import Box
 from gradsolve.mesh.elements import element
 from gradsolve.mesh.simplices import KINDS, Block
 from gradsolve.mesh.topology import is_folded
@@ -54,15 +55,20 @@ def nodes_of(count: int, blocks: Sequence[Block]) -> Mask:
     return used
 
 
-def about_beams(points: Floats, blocks: Sequence[Block], dimension: int) -> Message | None:
-    """A warning if there are springs or beams. A line along an element only marks its boundary."""
+def about_beams(
+    points: Floats, blocks: Sequence[Block], dimension: int, region: Box | None
+) -> Message | None:
+    """A warning if there are springs or beams, in the region if there is one.
+
+    A line along an element only marks its boundary.
+    """
     lines = [block.cells[:, :2] for block in blocks if dimension_of(block) == 1]
     if not sum(map(len, lines)):
         return None
     from scipy.sparse import csr_array
 
     ends = np.concatenate(lines)
-    marks = np.zeros(len(ends), dtype=bool)
+    marks = ~region.meets(points[ends]) if region else np.zeros(len(ends), dtype=bool)
     for cells in (block.cells for block in blocks if dimension_of(block) == dimension):
         owners = np.arange(len(cells)).repeat(cells.shape[1])
         holds = csr_array((np.ones(cells.size), (cells.ravel(), owners)), (len(points), len(cells)))
@@ -73,7 +79,7 @@ def about_beams(points: Floats, blocks: Sequence[Block], dimension: int) -> Mess
         "beams-left-out",
         f"The springs or beams of the model are left out: {(~marks).sum()} in all, one of them at "
         f"{place(points[ends[~marks][0, 0]])} mm. They are not assessed, and the stress where one "
-        "meets the other elements depends on the mesh.",
+        "meets the other elements depends on the mesh. Leave them out with joint.region.",
     )
 
 

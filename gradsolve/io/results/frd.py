@@ -16,6 +16,7 @@ from gradsolve.files import encoding_of, read_text
 from gradsolve.io.results import frd_records as records
 from gradsolve.io.results.contents import LARGEST_FILE, SINGLE_PRECISION, Contents, Field, Step
 from gradsolve.io.results.frd_records import Data
+from gradsolve.io.results.frd_shells import about_shells, expanded
 from gradsolve.mesh.simplices import KINDS, Block
 
 # For each type: its name, and where the file has each of its nodes.
@@ -160,18 +161,14 @@ def read_frd(path: Path) -> Contents:
         step: {name: field for _, fields in every for name, field in fields.items()}
         for step, every in reader.increments.items()
     }
-    return Contents(
-        *(
-            reader.points,
-            reader.numbers,
-            _with_beams_as_lines(reader.blocks, len(reader.points)),
-            steps,
-            None,
-        ),
+    blocks = _with_beams_as_lines(reader.blocks, reader.numbers)
+    contents = Contents(
+        *(reader.points, reader.numbers, blocks, steps, None),
         increments={step: every for step, every in reader.increments.items() if len(every) > 1},
         digits=_DIGITS.get(reader.form),
         axisymmetric=_is_axisymmetric(reader.points),
     )
+    return replace(contents, warnings=tuple(about_shells(contents)))
 
 
 def _mapped(path: Path) -> mmap.mmap:
@@ -180,15 +177,17 @@ def _mapped(path: Path) -> mmap.mmap:
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
-def _with_beams_as_lines(blocks: list[Block], nodes: int) -> list[Block]:
+def _with_beams_as_lines(blocks: list[Block], numbers: Ints) -> list[Block]:
     """Replace by lines the rows of hexahedra that CalculiX writes for beams.
 
     No node of such a row is in more than two elements, and all come after those of the solids.
     """
-    holders = sum(np.bincount(block.cells.ravel(), minlength=nodes) for block in blocks)
+    holders = sum(np.bincount(block.cells.ravel(), minlength=len(numbers)) for block in blocks)
     solids = [block for block in blocks if block.kind in KINDS]
     in_rows = {
-        block: (np.take(holders, block.cells) <= 2).all(axis=1) & ("hexahedron" in block.kind)
+        block: (np.take(holders, block.cells) <= 2).all(axis=1)
+        & ("hexahedron" in block.kind)
+        & ~expanded(block, numbers)
         for block in solids
     }
     last = max((block.cells[~rows].max(initial=-1) for block, rows in in_rows.items()), default=-1)

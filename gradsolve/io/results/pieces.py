@@ -1,12 +1,13 @@
 """Join the pieces of a VTK result at their seams, and leave its slits open.
 
-Each piece has its own copy of the nodes on a seam. But the two faces of a slit have nodes that
+Each piece has its own copy of the nodes on a seam; in MFEM's files, each element does. But the two faces of a slit have nodes that
 coincide too. So whole faces are joined, only if they are of different pieces, and only if the
 result does not tell them apart.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,11 +17,12 @@ from gradsolve.io.results.contents import VTK_ORDER, Contents
 from gradsolve.io.results.grid import Grid, contents_of
 from gradsolve.io.results.stress_fields import telling_fields
 from gradsolve.mesh.simplices import KINDS, Block
-from gradsolve.mesh.topology import components, equal_rows
+from gradsolve.mesh.topology import components, equal_rows, same_places
 from gradsolve.messages import Message
 
 _GHOSTS = {"vtkGhostType": 1 | 32, "vtkGhostLevels": 255}  # the bits of a copied or a hidden cell
 _GLOBAL_NUMBERS = ("globalnodeid", "globalnodeids", "globalpointids", "globalids")
+_FEWEST_ELEMENTS, _MOST_PER_NODE = 12, 24  # of elements that are drawn in cells, and of such cells
 _SAME_PLACE, _SAME_VALUE = 1e-9, 2e-5  # of the model's size, and of the value at a node
 
 
@@ -29,24 +31,50 @@ def joined(pieces: Sequence[Grid]) -> Contents:
     pieces = [piece for piece in map(_without_ghosts, pieces) if piece.blocks]
     if not pieces:
         raise InputError("has no elements")
-    if len(pieces) == 1:
-        return contents_of(pieces, VTK_ORDER)
-    grid = _stacked(pieces)
+    grid = _stacked(pieces) if len(pieces) > 1 else pieces[0]
     owners = np.repeat(np.arange(len(pieces)), [len(piece.points) for piece in pieces])
-    places = _places(grid.points.astype(float))
+    what = f"{len(pieces)} pieces"
+    if (own := _loose_elements(grid)) is not None:
+        owners, what = own, "elements have nodes of their own, and"
+    elif len(pieces) == 1:
+        return contents_of(pieces, VTK_ORDER)
+    places = _places(grid.points)
     one, other = _touching_faces(grid.blocks, places, owners)
-    one, other, warnings = _seams(grid, one, other)
+    one, other, warnings = _seams(grid, one, other, own is None)
     nodes = components(len(places), one.ravel(), other.ravel())
     kept = np.unique(nodes, return_index=True)[1]
     whole = Grid(
         grid.points[kept],
         [once(replace(block, cells=nodes[block.cells]), places[kept]) for block in grid.blocks],
-        {name: values[kept] for name, values in grid.at_nodes.items()},
+        {name: _averaged(values, nodes, kept) for name, values in grid.at_nodes.items()},
         grid.in_cells,
         grid.components,
     )
-    note = f"The file's {len(pieces)} pieces are joined at {len(one)} faces of elements."
+    note = f"The file's {what} are joined at {len(one)} faces of elements."
     return contents_of([whole], VTK_ORDER, notes=(note,), warnings=warnings)
+
+
+def _loose_elements(grid: Grid) -> Ints | None:
+    """Return the element of each node, if no two share any. One may be drawn as several cells."""
+    blocks = [block.cells for block in grid.blocks if block.kind in KINDS and len(block.cells)]
+    count = sum(map(len, blocks))
+    if count < 2 or max(np.bincount(cells.ravel()).max() for cells in blocks) > _MOST_PER_NODE:
+        return None
+    first = np.concatenate([cells[:, :1].repeat(cells.shape[1]) for cells in blocks])
+    owners = components(len(grid.points), first, np.concatenate([x.ravel() for x in blocks]))
+    sizes = np.bincount(owners[np.concatenate([cells[:, 0] for cells in blocks])])
+    sizes = sizes[sizes > 0]
+    alike = len(sizes) >= _FEWEST_ELEMENTS and len(set(sizes)) <= len(blocks)
+    return owners if alike or sizes.max() == 1 else None
+
+
+def _averaged(values: Any, nodes: Ints, kept: Ints) -> Any:
+    """Return a field at the joined nodes. A stress may differ from one element to the next."""
+    if values.dtype.kind != "f":
+        return values[kept]
+    sums = np.zeros((len(kept), *values.shape[1:]))
+    np.add.at(sums, nodes, values - values[kept][nodes])
+    return values[kept] + (sums.T / np.bincount(nodes)).T
 
 
 def once(block: Block, places: Ints | None = None) -> Block:
@@ -110,11 +138,9 @@ def _stacked(pieces: Sequence[Grid]) -> Grid:
 
 def _places(points: Floats) -> Ints:
     """A number for each node, which those share that coincide."""
-    from scipy.spatial import KDTree
-
-    points = np.nan_to_num(points)
-    reach = _SAME_PLACE * np.ptp(points, axis=0).max()
-    return components(len(points), *KDTree(points).query_pairs(reach, output_type="ndarray").T)
+    share = max(_SAME_PLACE, 2 * np.finfo(points.dtype).eps if points.dtype.kind == "f" else 0)
+    points = np.nan_to_num(points.astype(float))
+    return same_places(points, share * np.ptp(points, axis=0).max())
 
 
 def _touching_faces(blocks: Sequence[Block], places: Ints, owners: Ints) -> tuple[Ints, Ints]:
@@ -136,13 +162,18 @@ def _touching_faces(blocks: Sequence[Block], places: Ints, owners: Ints) -> tupl
     return nodes[first[apart]], nodes[second[apart]]
 
 
-def _seams(grid: Grid, one: Ints, other: Ints) -> tuple[Ints, Ints, tuple[Message, ...]]:
+def _seams(
+    grid: Grid, one: Ints, other: Ints, of_pieces: bool
+) -> tuple[Ints, Ints, tuple[Message, ...]]:
     """Of the pairs of faces that coincide, keep those that are a seam and not a slit.
 
-    Also returns a warning if that is in doubt.
+    Also returns a warning if that is in doubt. Between single elements, and so not `of_pieces`,
+    only the displacements can tell.
     """
     numbers = [name for name in grid.at_nodes if name.lower() in _GLOBAL_NUMBERS]
     displacements, stresses = telling_fields(grid.at_nodes)
+    if not of_pieces:
+        numbers, stresses = [], []
     same = np.ones(len(one), dtype=bool)
     for name in numbers or displacements or stresses:
         same &= _agree(grid.at_nodes[name], one, other, 0 if numbers else _SAME_VALUE)

@@ -27,6 +27,9 @@ from gradsolve.mesh.box import Box
 from gradsolve.mesh.simplices import Block
 from gradsolve.messages import Message
 
+_UNSCALED = Message("mode-not-scaled", "The mode has no size yet. Give it one with joint.scale.")
+_STRESS_UNITS = {"pa": "Pa", "mpa": "MPa", "psi": "psi"}
+
 
 def read_result(case: Case, joint: FeResult) -> tuple[Loading, Imported]:
     """Read another program's result. Its steps are the load cases step_1, step_2 and so on."""
@@ -35,10 +38,15 @@ def read_result(case: Case, joint: FeResult) -> tuple[Loading, Imported]:
         check_readable(joint.file, LARGEST_FILE)
     with about(joint.file or "the result"):
         contents = _contents(joint)
+        joint, contents = _in_its_units(joint, contents)
         source = _Source(case, joint, contents)
+    if source.dimension == 3 and case.analysis.state == "plane_stress":
+        case = replace(case, analysis=replace(case.analysis, state="plane_strain"))
+        source.notes.append("analysis.state is ignored, since the result is of a solid.")
     steps: dict[str, int | str] = {f"step_{step}": step for step in contents.steps}
     if len(steps) == 1:
         steps |= {fold(name): name for name in contents.steps[max(contents.steps)]}
+    steps |= {fold(name): name for name in contents.aliases}
     loading = loading_of(case, list(steps))
     if case.load.varies and (joint.step or joint.increment):
         key = "step" if joint.step else "increment"
@@ -46,12 +54,31 @@ def read_result(case: Case, joint: FeResult) -> tuple[Loading, Imported]:
     with about(joint.file or "the result"):
         imported = source.imported([steps.get(name, joint.step) for name in loading.loads])
     loading = Loading.harmonic(case) if source.steps.harmonic else loading
-    if source.dimension == 3 and imported.displacements is not None:  # it will be refined
+    if source.dimension == 3 and imported.displacements is not None and joint.refine:
         tolerance = case.analysis.tolerance or DEFAULT_TOLERANCE[3]
         analysis = replace(case.analysis, tolerance=tolerance)
-        loading = replace(loading, case=replace(case, analysis=analysis))
+        loading = replace(loading, case=replace(loading.case, analysis=analysis))
+    if (
+        joint.scale == 1
+        and not case.load.varies
+        and any(x.code == "modal-result" for x in contents.warnings)
+    ):
+        imported = replace(imported, warnings=[_UNSCALED, *imported.warnings])
     notes = (*loading.account.notes, *contents.notes, *source.notes, *source.steps.notes)
     return replace(loading, account=replace(loading.account, notes=notes)), imported
+
+
+def _in_its_units(joint: FeResult, contents: Contents) -> tuple[FeResult, Contents]:
+    """Give a joint the units that its file states, unless the user has chosen others."""
+    if not contents.units:
+        return joint, contents
+    length, stress = contents.units
+    said = f"The file's header gives its units as {length} and {_STRESS_UNITS[stress]}"
+    if joint.units not in ("mm", length) or joint.stress_units not in (None, stress):
+        doubt = Message("length-units", f"Check the units. {said}, but yours are used.")
+        return joint, replace(contents, warnings=(*contents.warnings, doubt))
+    joint = replace(joint, units=length, stress_units=stress)
+    return joint, replace(contents, notes=(*contents.notes, f"{said}."))
 
 
 def _contents(joint: FeResult) -> Contents:
@@ -82,9 +109,10 @@ class _Source:
                 "holds no stresses of a static or dynamic step. In CalculiX, ask for *EL FILE, S"
             )
         self.blocks = [elements.in_order(points, block) for block in contents.blocks]
+        self.region = Box(np.array(joint.region.corners(self.dimension))) if joint.region else None
         self.warnings = [
             *contents.warnings,
-            elements.about_beams(self.points, self.blocks, self.dimension),
+            elements.about_beams(self.points, self.blocks, self.dimension, self.region),
             *(
                 Message(
                     "nodes-reordered",
@@ -108,13 +136,6 @@ class _Source:
         whole = sum(len(rows) for rows, use in zip(kept, used, strict=True) if use)
         if not count:
             raise InputError("has no element with results at all its nodes")
-        if count < whole:
-            self.warnings.append(
-                Message(
-                    "results-incomplete",
-                    f"Only {count} of {whole} elements have results. The rest are not assessed.",
-                )
-            )
         blocks = [
             replace(block, cells=block.cells[rows], numbers=block.numbers[rows])
             for block, rows in zip(self.blocks, kept, strict=True)
@@ -123,13 +144,13 @@ class _Source:
         left_out = np.zeros(len(self.points), dtype=bool)
         for block, rows, use in zip(self.blocks, kept, used, strict=True):
             left_out[block.cells[~rows]] |= use
+        if count < whole:
+            self._say_incomplete(f"Only {count} of {whole} elements have results.", kept, used)
         values = [each[np.concatenate(kept)] for each in values] if per_cell else values
         for each in values:
             self._check(each, blocks, per_cell)
         digits, unit = self.contents.digits, MILLIMETRES[self.joint.units]
-        region = None
-        if self.joint.region:
-            region = Box(np.array(self.joint.region.corners(self.dimension)))
+        if region := self.region:
             region.require_any(self.points[elements.nodes_of(len(self.points), blocks)])
         return Imported(
             displacements=self._displacements(steps, values, blocks),
@@ -150,14 +171,24 @@ class _Source:
     def _displacements(
         self, steps: Sequence[int | str | None], values: list[Floats], blocks: list[Block]
     ) -> list[Floats] | None:
-        """The displacement of each load case, if it is wanted and all the elements have it."""
-        if not self.joint.refine:
-            return None
+        """The displacement of each load case, if all the elements have it."""
         moved = self.steps.displacements(steps) if values[0].shape[1] == 6 else values
         used = elements.nodes_of(len(self.points), blocks)[:, None]
         if moved is None or not all((np.abs(x) < 1e30).all(where=used) for x in moved):
             return None
         return [np.where(used, each, 0) for each in moved]
+
+    def _say_incomplete(self, text: str, kept: list[Mask], used: list[bool]) -> None:
+        """Warn of the elements that have no results, unless the user's region leaves them out."""
+        blocks = zip(self.blocks, kept, used, strict=True)
+        lost = (self.points[block.cells[~rows]].mean(axis=1) for block, rows, use in blocks if use)
+        if self.region and not any(self.region.holds(centres).any() for centres in lost):
+            self.notes.append(f"{text} The rest are outside joint.region.")
+        else:
+            cure = "Export all of them, or choose those that have results with joint.region."
+            self.warnings.append(
+                Message("results-incomplete", f"{text} The rest are not assessed. {cure}")
+            )
 
     def _with_results(self) -> list[Mask]:
         """For each block, a mask of the elements that have results."""

@@ -13,9 +13,10 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Mask
 from gradsolve.errors import InputError
-from gradsolve.io.results.contents import VTK_ORDER, Contents, Field, Step, parsing
+from gradsolve.io.results.contents import VTK_ORDER, Contents, Field, Step
+from gradsolve.io.results.elements import NO_WELD
 from gradsolve.io.results.vtk_cells import blocks_of
-from gradsolve.mesh.simplices import Block
+from gradsolve.mesh.simplices import KINDS, Block
 from gradsolve.messages import Message
 from gradsolve.parallel.processes import Worker, WorkerError
 
@@ -25,6 +26,15 @@ _MODES = {1: "buckling", 2: "modal"}  # by the number of the analysis
 _HARMONIC = 3
 _NO_MATERIAL = (*range(151, 157), *range(169, 180), 200)  # surface loads, contact, and mesh only
 _AXISYMMETRIC = (42, 82, 182, 183), 3, 1  # these plane elements are, if that option has that value
+_SHELLS = (28, 41, 43, 61, 63, 91, 93, 99, 143, 150, 181, 208, 209, 281)
+_HEADER, _UNITS_AT = 103, 19  # the record of the header, and the place of the units in it
+# The systems of /UNITS, by their numbers: SI, British in inches, MKS and MPA. The others have a unit
+# that no key names.
+_UNITS = {1: ("m", "pa"), 4: ("inch", "psi"), 5: ("m", "pa"), 6: ("mm", "mpa")}
+_OTHER_UNITS = {2: "CGS", 3: "BFT", 7: "uMKS"}
+_SCALES = {2: (10.0, 1e-7), 3: (304.8, 4.788026e-5), 7: (1e-3, 1.0)}  # their mm and MPa
+_WILD = 1e3  # times the model's size, or the usual displacement: no solution has more
+_UNCOMPRESSED = "Solve again after /FCOMP,RST,0, or export the result as VTU"
 _FIELDS = {"stress": VTK_ORDER.split(), "displacement": ["x", "y", "z"]}
 
 
@@ -39,6 +49,7 @@ class _Outline:
     fields: list[str]
     analysis: int
     axisymmetric: bool
+    units: int  # the number of its system of units, or 0 or −1 if it has none
     values: dict[tuple[str, int], tuple[Floats, Mask]]  # by the field's name and the set's number
 
 
@@ -49,9 +60,18 @@ def read_rst(path: Path) -> Contents:
         raise InputError("needs the reader of Ansys files: pip install ansys-mapdl-reader")
     found: _Outline = _apart(_outline, path)
 
+    length, stress = _SCALES.get(found.units, (1.0, 1.0))
+
     def read(name: str, number: int) -> tuple[Floats, Mask]:
         values, known = found.values.get((name, number)) or _apart(_field, path, name, number)
-        return values.copy(), known.copy()
+        if name == "displacement" and is_garbage(
+            values[known], found.points, found.analysis in _MODES
+        ):
+            raise InputError(
+                "has displacements that ansys-mapdl-reader misreads, as it does in the compressed "
+                f"records of Ansys 2024 R2 and later. {_UNCOMPRESSED}"
+            )
+        return values * (stress if name == "stress" else length), known.copy()
 
     increments: dict[int, list[tuple[float, Step]]] = {}
     for number, (step, time) in enumerate(found.sets):
@@ -68,17 +88,34 @@ def read_rst(path: Path) -> Contents:
         f"The result is of a {_MODES.get(found.analysis)} analysis, and each mode is a step. A "
         "mode has no size of its own, so the life means nothing until joint.scale gives one.",
     )
+    converted = _OTHER_UNITS.get(found.units)
     return Contents(
-        *(found.points, found.node_numbers, found.blocks),
+        *(found.points * length, found.node_numbers, found.blocks),
         *({step: every[-1][1] for step, every in increments.items()}, VTK_ORDER),
         increments={step: every for step, every in increments.items() if len(every) > 1},
         axisymmetric=found.axisymmetric,
+        units=_UNITS.get(found.units, ("mm", "mpa") if converted else None),
+        notes=(f"The file is converted from Ansys's units {converted}.",) if converted else (),
         warnings=(scale,) * (found.analysis in _MODES),
     )
 
 
+def is_garbage(moved: Floats, points: Floats, unscaled: bool) -> bool:
+    """Return whether displacements are misread bytes: huge, or nearly all zero, or denormal.
+
+    Those of a mode are `unscaled`, and may be larger than the model.
+    """
+    sizes = np.abs(moved).max(axis=1, initial=0)
+    if not sizes.any():
+        return False
+    if not np.isfinite(sizes).all() or np.mean(sizes > 1e-100) < 0.2:
+        return True
+    usual = np.quantile(sizes, 0.9)
+    return bool(sizes.max() > _WILD * usual or (usual > _WILD * np.ptp(points) and not unscaled))
+
+
 def _apart(job: Any, path: Path, *arguments: Any) -> Any:
-    """Run a job on the file in a process of its own, since a damaged one can crash the library."""
+    """Run a job on the file in a process of its own, since the library can crash."""
     try:
         with (
             closing(Worker()) as worker,
@@ -86,14 +123,40 @@ def _apart(job: Any, path: Path, *arguments: Any) -> Any:
         ):
             return wait()
     except WorkerError:
-        raise InputError("is damaged or cut short, or is not an Ansys result") from None
+        raise _unread(path, "it crashed") from None
 
 
 def _on_file(job: Any, path: Path, *arguments: Any) -> Any:
-    from ansys.mapdl.reader import read_binary
+    from ansys.mapdl.reader.rst import Result
 
-    with parsing(path), warnings.catch_warnings(action="ignore"):
-        return job(read_binary(path), *arguments)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            result = Result(path, read_mesh=False)
+            own, whole = (int(result._resultheader[key]) for key in ("nnod", "Glbnnod"))
+            if own < whole and result._resultheader["nSector"] <= 1:
+                raise InputError(
+                    f"is one piece of a distributed result, with {own} of its {whole} nodes. Give "
+                    "the file that Ansys combines them in, or make it with COMBINE"
+                )
+            return job(Result(path), *arguments)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise _unread(path, " ".join(str(error).split())[:200]) from None
+
+
+def _unread(path: Path, cause: str) -> InputError:
+    """Return the error for a file that the library fails on. Its header says if it is whole."""
+    words = np.fromfile(path, "<u4", _HEADER + 2 + 24)
+    if len(words) < _HEADER + 2 + 24 or (words[0], words[2]) != (100, 12):
+        return InputError("is damaged or cut short, or is not an Ansys result")
+    header = words[_HEADER + 2 :].tolist()
+    length = 4 * (header[22] + (header[23] << 32) or header[9])
+    if header[0] == 12 and path.stat().st_size < length:
+        return InputError(
+            f"is damaged or cut short: it has {path.stat().st_size} of {length} bytes"
+        )
+    return InputError(f"seems whole, but ansys-mapdl-reader fails on it: {cause}. {_UNCOMPRESSED}")
 
 
 def _outline(result: Any) -> _Outline:
@@ -104,12 +167,14 @@ def _outline(result: Any) -> _Outline:
             "ends of the range as VTU"
         )
     kinds = np.asarray(grid.cell_data["ansys_elem_type_num"])
+    for kind in np.intersect1d(kinds, _SHELLS)[:1]:  # before their stresses crash the library
+        raise InputError(f"has shell elements, of the type SHELL{kind}. {NO_WELD}")
     types = np.where(np.isin(kinds, _NO_MATERIAL), 0, grid.celltypes)
     cells = grid.GetCells()
     ends, nodes = np.asarray(cells.GetOffsetsArray())[1:], np.asarray(cells.GetConnectivityArray())
     numbers, blocks = np.asarray(grid.cell_data["ansys_elem_num"]), []
     for block in blocks_of(types, ends, nodes):
-        if block.cells.min() < 0:
+        if _lacks_middles(block, np.asarray(grid.points)):
             raise InputError("has elements with dropped mid-side nodes. Mesh it with all of them")
         blocks.append(Block(block.kind, block.cells.astype(np.int32), numbers[block.numbers]))
     plane, option, value = _AXISYMMETRIC
@@ -131,8 +196,21 @@ def _outline(result: Any) -> _Outline:
         fields,
         int(header["kan"]),
         any(kind in plane and options[k][option - 1] == value for k, kind in result.mesh.ekey),
+        int(result.read_record(_HEADER)[_UNITS_AT]),
         values,
     )
+
+
+def _lacks_middles(block: Block, points: Floats) -> bool:
+    """Return whether an element lacks a mid-side node. The library puts node 0 in its place."""
+    if block.cells.min() < 0 or block.kind not in KINDS:
+        return bool(block.cells.min() < 0)
+    kind = KINDS[block.kind]
+    rows, columns = np.nonzero(block.cells[:, kind.corner_count :] == 0)
+    weights, corners = kind.linear_weights[columns], points[block.cells[rows, : kind.corner_count]]
+    middles = np.einsum("ec,eci->ei", weights, corners)
+    halves = np.einsum("ec,ec->e", weights, np.linalg.norm(corners - middles[:, None], axis=2))
+    return bool((np.linalg.norm(points[0] - middles, axis=1) > 0.75 * halves + 1e-12).any())
 
 
 def _field(result: Any, name: str, number: int) -> tuple[Floats, Mask]:

@@ -1,6 +1,7 @@
 """The stresses or displacements that a result has in its steps, in mm and MPa."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -64,7 +65,8 @@ class StepValues:
             number = step if isinstance(step, int) else max(self._contents.steps)
             fields = stress_fields.gathered(self._increment(number, increment))
             found = [x for name, x in fields.items() if stress_fields.is_displacement(name, x)]
-            if isinstance(step, str) or len(found) != 1 or found[0].width < self._dimension:
+            named = isinstance(step, str) or joint.field in self._contents.aliases
+            if named or len(found) != 1 or found[0].width < self._dimension:
                 return None
             ends += [found[0], found[0].imaginary or found[0]] if self.harmonic else found
         values = []
@@ -76,6 +78,8 @@ class StepValues:
 
     def _field(self, step: int | str | None, increment: int | None = None) -> tuple[str, Field]:
         steps = self._contents.steps
+        if alias := self._contents.aliases.get(str(step or self._joint.field)):
+            return alias[1], steps[alias[0]][alias[1]]
         number = step if isinstance(step, int) else max(steps)
         if number not in steps:
             raise InputError(f"has no step {number}. Its steps are {show(list(steps))}")
@@ -116,6 +120,8 @@ class StepValues:
         values, known = field.read()
         known = np.ones(len(values), dtype=bool) if known is None else known
         self.per_cell, self.warnings[field.warning] = field.per_cell, None
+        if field.note:
+            self.notes[field.note] = None
         if not (moved or field.per_cell) and elements.fill_from_corners(
             self._blocks, values, known
         ):
@@ -145,6 +151,12 @@ class StepValues:
 
     def _stresses(self, name: str, field: Field, values: Floats) -> Floats:
         joint, case = self._joint, self._case
+        if self._dimension == 2 and not joint.components and stress_fields.is_padded(field, values):
+            self.notes[f"{show(name)} is a plane tensor, which is padded to nine numbers."] = None
+            field, values = (
+                replace(field, width=4, components=("xx", "xy", "yx", "yy")),
+                values[:, :4],
+            )
         order = stress_fields.order_of(name, field, joint.components, self._contents.order)
         if field.width == 6 and not (joint.components or stress_fields.has_names(field)):
             self.other_orders = stress_fields.other_orders(order)

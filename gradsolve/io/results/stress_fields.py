@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -18,7 +19,9 @@ _USUAL_ORDERS = (
 )
 _OTHER_WIDTHS = {9: "xx xy xz yx yy yz zx zy zz"}
 _COMPONENT = re.compile(r"(.*?)[ _.:-]*([xyz]{1,2}|[123]{2})([ _]component)?", re.IGNORECASE)
-_STRESS = re.compile(r"stress|sig|cauchy|(^|[^a-z])s([^a-z]|$)", re.IGNORECASE)
+_STRESS = re.compile(r"stress|sig|sief|cauchy|(^|[^a-z])s([^a-z]|$)", re.IGNORECASE)
+_ASTER_PLACES = ("NOEU", "ELNO", "ELGA")  # at nodes, at elements' nodes, and at Gauss points
+_ASTER = re.compile(rf"(.*)SI(?:GM|EF)_({'|'.join(_ASTER_PLACES)})")
 _NOT_STRESS = re.compile(r"princ|strain|mises|major|minor|intermediate|vector", re.IGNORECASE)
 _DISPLACEMENT = re.compile(r"disp|depl|deform|(^|[^a-z])u([^a-z]|$)", re.IGNORECASE)
 
@@ -36,8 +39,7 @@ def gathered(fields: dict[str, Field]) -> dict[str, Field]:
             masks = [mask for mask in known if mask is not None]
             return np.hstack(values), np.all(masks, axis=0) if masks else None
 
-        first = fields[names[0]]
-        return Field(len(names), read, first.per_cell, tuple(names), warning=first.warning)
+        return replace(fields[names[0]], width=len(names), read=read, components=tuple(names))
 
     vectors = {stem for stem in sets if _DISPLACEMENT.search(stem)}
     return {
@@ -70,6 +72,7 @@ def choose(fields: dict[str, Field], wanted: str | None, dimension: int) -> str:
             for name, field in fields.items()
             if field.width in widths and _STRESS.search(name) and not _NOT_STRESS.search(name)
         ]
+        found = _one_of_several_forms(found)
         problem = "has several stress fields" if found else "has no field named as a stress tensor"
     if len(found) == 1:
         if fields[found[0]].width in widths or is_displacement(found[0], fields[found[0]]):
@@ -85,8 +88,23 @@ def choose(fields: dict[str, Field], wanted: str | None, dimension: int) -> str:
     )
 
 
+def _one_of_several_forms(names: list[str]) -> list[str]:
+    """Of Code_Aster's fields of one result's stress, keep the one that is nearest to the nodes."""
+    forms = [_ASTER.fullmatch(name) for name in names]
+    if not all(forms) or len({form[1] for form in forms if form}) != 1:
+        return names
+    return [min(names, key=lambda name: (_ASTER_PLACES.index(name[-4:]), "SIEF" in name))]
+
+
 def is_displacement(name: str, field: Field) -> bool:
     return field.width in (2, 3) and not field.per_cell and bool(_DISPLACEMENT.search(name))
+
+
+def is_padded(field: Field, values: Floats) -> bool:
+    """Return whether nine numbers are a 2 × 2 tensor and five zeros, as dolfinx writes them."""
+    if field.width != 9 or has_names(field) or values[:, 4:].any() or not values[:, 2:4].any():
+        return False
+    return bool(np.allclose(values[:, 1], values[:, 2], 0, 1e-5 * np.abs(values).max()))
 
 
 def has_names(field: Field) -> bool:
