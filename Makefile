@@ -36,6 +36,7 @@ bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks $(PARTS)
 
 validate: $(VENV)/.installed
+	@sh scripts/system-packages.sh tests
 	$(BIN)/python -m benchmarks.validation
 
 # The shell reads the path from its environment, so that no character of it is special.

@@ -7,6 +7,7 @@ from benchmarks.validation import (
     plane_joints,
     published_series,
     solids,
+    trials,
     tubular,
     weld_shapes,
 )
@@ -33,6 +34,8 @@ SECTIONS = (
     published_series.table_two,
     published_series.collapse,
     solids.families,
+    trials.solids,
+    trials.decks,
     mode_three.shear_along_the_weld,
     mode_three.both_criteria,
     tubular.hot_spots,

@@ -75,6 +75,9 @@ def finer(level: Level, model: Model, case: Case) -> Grading:
         elif is_smooth(key) or _is_wide_arc(model, key, case):
             skinned[vertices] = True
         hot[vertices] |= ranking.bounds[vertices] >= least
+        if deeper and not is_smooth(key):  # the maximum may lie beside a vertex of a lower bound
+            gaps = np.linalg.norm(grading.core.points[vertices] - maximum.position, axis=1)
+            hot[vertices[gaps.argmin()]] = True
         aims[key] = at_maximum + deeper, to_surroundings * allowed
 
     hot = _affordable(hot, ranking, case) if model.mesh.dimension == 3 else hot

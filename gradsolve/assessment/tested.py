@@ -71,7 +71,8 @@ def about_butts(case: Case, peak: Site) -> Iterator[Message]:
             "butt-tests-below-band",
             f"In public tests, {BUTTS_BELOW} % of butt welds broke before the band's design life, "
             "not 2.3 %. The life may be too long: allow for misalignment with design.misalignment, "
-            f"of {_REAL_OFFSET * joint.thickness:.2g} mm or more, and compare it with that of the nominal stress.",
+            f"of {_REAL_OFFSET * joint.thickness:.2g} mm or more, and compare it with that of the "
+            "nominal stress.",
         )
 
 

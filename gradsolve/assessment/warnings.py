@@ -65,9 +65,9 @@ def about_design(case: Case) -> Iterator[Message]:
     if as_the_band and strength < _FAR_BELOW * STEEL_BAND.design_range:
         yield Message(
             "curve-below-band",
-            f"Your curve has {strength:.3g} MPa at 2·10⁶ cycles, far under the band's 151. A code's "
-            "FAT class is for the nominal or the hot-spot stress, not for the effective stress, "
-            "which holds the notch already. Give such a class in [compare].",
+            f"Your curve has {strength:.3g} MPa at 2·10⁶ cycles, far under the band's 151. A "
+            "code's FAT class is for the nominal or the hot-spot stress, not for the effective "
+            "stress, which holds the notch already. Give such a class in [compare].",
         )
     if str(design.resistance_factor).startswith("eurocode_"):
         yield Message(

@@ -41,7 +41,7 @@ def stress_ratio_of(signal: Floats, repeating: bool) -> float:
 def checked_ratio(
     design: Design, signals: Iterable[Floats], repeating: bool
 ) -> tuple[Design, tuple[Message, ...]]:
-    """Return the design to judge by, and a warning if one of the `signals` contradicts its ratio."""
+    """Return the design to judge by, and a warning if any of the `signals` belies its ratio."""
     ratio = max(stress_ratio_of(signal, repeating) for signal in signals)
     given = _ASSUMED if design.stress_ratio is None else max(design.stress_ratio, -1)
     if ratio <= given + _LEEWAY:

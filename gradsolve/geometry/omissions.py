@@ -30,9 +30,9 @@ class Omissions:
             yield Message(
                 "flush-edges-unwelded",
                 f"{listed(dict.fromkeys(key for key, _ in edges))} does not go all round. Where "
-                "the parts are flush there is no corner to fill, so these edges get no bead: through "
-                f"{listed((_rounded(point) for _, point in edges), '; ')} mm. If they are welded, "
-                "draw those welds.",
+                "the parts are flush there is no corner to fill, so these edges get no bead: "
+                f"through {listed((_rounded(point) for _, point in edges), '; ')} mm. If they are "
+                "welded, draw those welds.",
             )
 
 

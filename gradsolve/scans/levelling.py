@@ -96,7 +96,7 @@ def levelled(curve: Curve, face: float) -> tuple[Curve, float, bool]:
     Returns it, the angle that it was tilted by, radians, and whether it was upside down.
     """
     first, last = runs(curve)
-    plates = [first, last]
+    plates, middle = [first, last], complex(first.points[-1] + last.points[-1]) / 2
     if abs(cmath.phase(-first.direction / last.direction)) > _CORNER:
         # The plate is the flatter of the two; or the longer, if the scanner looked at both alike.
         plates = [max(plates, key=lambda x: (abs(x.direction.real) > 0.8, x.length))]
@@ -105,11 +105,13 @@ def levelled(curve: Curve, face: float) -> tuple[Curve, float, bool]:
         along = last.centre - first.centre
         if first.slope(along) or last.slope(along):  # then the plates are offset, or kinked
             # The plates' ends may differ in height only by the step between them at the weld.
-            middle = complex(first.points[-1] + last.points[-1]) / 2
             along = last.end - last.foot(middle) + first.foot(middle) - first.end
     tilt = cmath.phase(along**2) / 2
     turn = cmath.rect(1, -tilt)
-    points = (curve.points - np.mean([plate.centre for plate in plates])) * turn
+    # Kinked plates are put in place where they meet, which is the same point for both faces.
+    sloping = any(plate.slope(along) for plate in plates)
+    anchors = [plate.foot(middle) if sloping else plate.centre for plate in plates]
+    points = (curve.points - np.mean(anchors)) * turn
     inverted = bool(-points.imag.min() > max(points.imag.max(), _LOWEST_WELD))
     points = (points.conj() if inverted else points) + 1j * face
     return rightwards(replace(curve, points=points)), tilt, inverted

@@ -56,7 +56,7 @@ class ForceScale:
 
     @property
     def moves(self) -> Mask:
-        """Which components of the displacement are not zero. The force along others is a reaction."""
+        """Which components of the displacement are not zero. Along others a force is a reaction."""
         sizes = np.abs(self.moved * self.ranges).max(axis=1, keepdims=True)
         return np.asarray(sizes > _STILL * sizes.max())
 

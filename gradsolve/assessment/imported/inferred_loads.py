@@ -1,4 +1,4 @@
-"""Explain the forces that a result's elements leave at their nodes: body forces, and local noise."""
+"""Explain the forces that a result's elements leave at their nodes: body forces, and noise."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""MED results, as Code_Aster writes them: fields at nodes, at elements' nodes and at Gauss points."""
+"""MED results, as Code_Aster writes them: fields at nodes, elements' nodes and Gauss points."""
 
 from functools import partial
 from pathlib import Path

@@ -1,8 +1,8 @@
 """Join the pieces of a VTK result at their seams, and leave its slits open.
 
-Each piece has its own copy of the nodes on a seam; in MFEM's files, each element does. But the two faces of a slit have nodes that
-coincide too. So whole faces are joined, only if they are of different pieces, and only if the
-result does not tell them apart.
+Each piece has its own copy of the nodes on a seam; in MFEM's files, each element does. But the two
+faces of a slit have nodes that coincide too. So whole faces are joined, only if they are of
+different pieces, and only if the result does not tell them apart.
 """
 
 from collections.abc import Sequence

@@ -28,8 +28,8 @@ _NO_MATERIAL = (*range(151, 157), *range(169, 180), 200)  # surface loads, conta
 _AXISYMMETRIC = (42, 82, 182, 183), 3, 1  # these plane elements are, if that option has that value
 _SHELLS = (28, 41, 43, 61, 63, 91, 93, 99, 143, 150, 181, 208, 209, 281)
 _HEADER, _UNITS_AT = 103, 19  # the record of the header, and the place of the units in it
-# The systems of /UNITS, by their numbers: SI, British in inches, MKS and MPA. The others have a unit
-# that no key names.
+# The systems of /UNITS, by their numbers: SI, British in inches, MKS and MPA. The others have a
+# unit that no key names.
 _UNITS = {1: ("m", "pa"), 4: ("inch", "psi"), 5: ("m", "pa"), 6: ("mm", "mpa")}
 _OTHER_UNITS = {2: "CGS", 3: "BFT", 7: "uMKS"}
 _SCALES = {2: (10.0, 1e-7), 3: (304.8, 4.788026e-5), 7: (1e-3, 1.0)}  # their mm and MPa
