@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -59,6 +59,10 @@ class ForceScale:
         """Which components of the displacement are not zero. Along others a force is a reaction."""
         sizes = np.abs(self.moved * self.ranges).max(axis=1, keepdims=True)
         return np.asarray(sizes > _STILL * sizes.max())
+
+    def with_noise(self, forces: Floats) -> ForceScale:
+        """Return the scale of a result whose forces are uncertain by these, too."""
+        return replace(self, noise=self.noise + self.pressures(forces))
 
     def pressures(self, forces: Floats) -> Floats:
         return np.asarray(np.linalg.norm(forces * self.ranges, axis=(1, 2)) / self.areas)

@@ -37,7 +37,7 @@ from gradsolve.assessment.limits import why_too_large
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.regions import INSIDE
 from gradsolve.assessment.solution import elasticity_of
-from gradsolve.fem.recovered_loads import RecoveredLoads
+from gradsolve.fem.recovered_loads import RecoveredLoads, vertex_volumes
 from gradsolve.fem.stress import Stress
 from gradsolve.fem.thermal import ThermalPressure, stresses_of
 from gradsolve.geometry.model import Model
@@ -49,6 +49,7 @@ from gradsolve.messages import Message
 
 MISFIT = 0.1  # of the stress, at half the nodes: then the result is not linear elastic there
 _HARMLESS = 0.005  # of the deformation: forces whose loss causes no more may be taken as strays
+_LUMPING = 0.5  # of a vertex's body force: so much depends on how the elements integrate it
 _SOFT = 0.02  # elements that yield this much more than ours are too soft
 
 
@@ -139,6 +140,8 @@ class _Forces:
             moved = np.array([joined.field(each) for each in moved])
             scale = ForceScale.of(stresses_of(mesh, moved, law.law, heat), ranges, given.digits)
         faces = InferredFaces.of(mesh, moved.swapaxes(0, 1), local, scale)
+        if body:
+            scale = scale.with_noise(_LUMPING * body.on(mesh) * vertex_volumes(mesh)[:, None, None])
         needed, free = faces.free(joined.forces(forces)), faces.free(local)
         return cls(law, misfit, heat, body, ties, faces, scale, spread, moved, needed, free)
 

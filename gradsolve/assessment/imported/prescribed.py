@@ -2,7 +2,8 @@
 
 The rebuilt model keeps each force that the user's mesh needed. If a displacement was prescribed
 there, a finer mesh needs another force, most of all if the user's elements lock or hourglass. A
-result does not say which was given, so both are solved wherever a displacement may have been.
+result does not say which was given, so both are solved wherever a displacement may have been. The
+end of a long plate both moves and is pulled evenly; there the number that was typed is round.
 """
 
 import numpy as np
@@ -15,6 +16,7 @@ from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.surface import Surface
 
 _ALIKE = 2e-5  # of a displacement or a traction: within this it is the same at two nodes
+_RECOVERED = 1e-4  # the relative error of a load that is recovered from the nodal forces
 
 
 def maybe_prescribed(
@@ -35,7 +37,7 @@ def maybe_prescribed(
         rows = np.flatnonzero(concentrated[:, axis] & own[..., axis].any(axis=0))
         held[rows, axis] |= len(rows) > 2 and not np.ptp(own[:, rows, axis], axis=1).any()
     for face in loads.faces:
-        nodes = np.unique(Surface.of(mesh, (face,)).nodes)
+        nodes = np.unique((surface := Surface.of(mesh, (face,))).nodes)
         corners, on_face = nodes[nodes < mesh.vertex_count], moved[:, nodes]
         least = _ALIKE * np.abs(on_face).max(axis=(1, 2))[:, None]
         uniform = (np.ptp(on_face, axis=1) <= least).all(axis=0)
@@ -43,10 +45,27 @@ def maybe_prescribed(
         rigid = _fits(motions.reshape(len(motions), -1).T, fields, least.T)
         tractions = loads.tractions[corners]
         even = np.ptp(tractions, axis=0).max() <= 0.01 * np.abs(tractions).max()
+        if even and not soft and _is_typed_load(surface, loads.tractions, on_face[:, 0] * uniform):
+            continue
         plane = np.column_stack([np.ones(len(nodes)), mesh.points[nodes] - mesh.points[nodes[0]]])
         tilted = [soft and not even and _fits(plane, x, least.T) for x in on_face.T]
         held[nodes] |= (uniform | rigid | tilted) & pushed[corners].any(axis=0)
     return held
+
+
+def _is_typed_load(surface: Surface, tractions: Floats, moved: Floats) -> bool:
+    """Return whether a face's traction or force is a round number, and its displacement is not."""
+    on_facets = tractions[surface.nodes[:, : tractions.shape[2]]].mean(axis=1)
+    force = np.linalg.norm(np.tensordot(surface.areas.sum(axis=1), on_facets, axes=1), axis=1)
+    loaded, sizes = force > _RECOVERED * force.max(), np.abs(moved).max(axis=1)
+    typed = _is_round(force, 2, _RECOVERED) | _is_round(force / surface.areas.sum(), 2, _RECOVERED)
+    return bool((typed & ~_is_round(sizes, 3, 1e-6))[loaded].all())
+
+
+def _is_round(values: Floats, digits: int, tolerance: float) -> Mask:
+    """Mark the values that have no more than so many significant digits."""
+    rounded = [float(f"{each:.{digits}g}") for each in values]
+    return np.asarray(np.abs(values - rounded) <= tolerance * values)
 
 
 def _fits(basis: Floats, fields: Floats, least: Floats) -> bool:

@@ -21,7 +21,9 @@ from gradsolve.messages import Message
 # second is for the whole rebuilt model, if the user's elements are quadratic and so much like ours.
 _MOST_MISFIT, _MOST_DIFFERENCE = 0.02, 0.1
 _OVERSHOOT = 0.05  # by which a coarse mesh may overrate the stress on a smooth surface
-_MOST_SHIFT = 0.02  # of a site's stress, between a force and a displacement that is prescribed
+# The peak may change by these shares if a displacement was prescribed, and not a force. A fall
+# is on the safe side, so the error estimate can carry more of it.
+_MOST_FALL, _MOST_RISE = 0.1, 0.02
 _SHIFT_MARGIN = 1.5  # the shift is solved on the first mesh, which is too stiff at the welds
 
 
@@ -96,7 +98,7 @@ def about_forces(shifts: dict[int, float], level: Level) -> Iterator[Message]:
     change = max(found.value(key) * (1 + shift) for key, shift in shifts.items()) / (
         found.peak or 1
     )
-    if found.peak and abs(change - 1) > _MOST_SHIFT:
+    if found.peak and not -_MOST_FALL <= change - 1 <= _MOST_RISE:
         fault = "too soft, as by hourglassing" if change > 1 else "too stiff, as by locking"
         yield Message(
             "forces-spoilt",

@@ -28,6 +28,7 @@ from gradsolve.mesh.topology import bodies
 # Tied faces may slip by these shares of the stretch across one facet. The first is of the strain
 # there. The second is of the strain that their traction causes, since a penalty gives way to it.
 _EXACT, _PENALTY = 0.003, 0.4
+_BETWEEN = 0.3  # the first share between the vertices of unmatched facets, which no tie holds
 _CARRIES = 0.005  # of the strain there: a vertex whose force causes more carries load
 _SAME_PLACE = 0.01  # of a facet's size
 _MOST_ROUNDS = 8
@@ -66,11 +67,12 @@ class Ties:
         """
         pulled = np.zeros(mesh.vertex_count) if pulled is None else pulled
         pulled = np.append(pulled, pulled[mesh.edges].mean(axis=1))
-        first = found = _Tied.of(mesh, moved, pulled, digits)
+        first = found = _Tied.of(mesh, moved, pulled, digits, np.zeros(len(pulled), dtype=bool))
         if not first.facets.any():
             return cls.none(mesh)
         logging.getLogger(__name__).info("joining the tied faces")
-        change = Remeshed.unchanged(mesh)
+        change, known = Remeshed.unchanged(mesh), np.zeros(len(pulled))
+        known[first.facing.nodes[first.facets]] = 1
         try:
             for _ in range(_MOST_ROUNDS):
                 if found.unmatched.any():
@@ -79,7 +81,8 @@ class Ties:
                     change = change.then(halved(found.mesh, spanning))
                 else:
                     break
-                found = _Tied.of(change.mesh, change.field(moved), change.field(pulled), digits)
+                fields = change.field(moved), change.field(pulled)
+                found = _Tied.of(change.mesh, *fields, digits, change.field(known) > 0.999)
             else:
                 raise ComputationError("three of its parts are tied round one edge")
         except ComputationError as error:
@@ -98,11 +101,12 @@ class _Tied:
     facets: Mask
 
     @classmethod
-    def of(cls, mesh: Mesh, moved: Floats, pulled: Floats, digits: int) -> _Tied:
+    def of(cls, mesh: Mesh, moved: Floats, pulled: Floats, digits: int, known: Mask) -> _Tied:
+        """Find them. The nodes that are `known` to be tied stay so, though their mesh is new."""
         facing = Facing.of(mesh)
-        tied = np.zeros(len(facing.nodes), dtype=bool)
+        tied = facing.covered & known[facing.nodes].all(axis=1)
         if len(rows := np.flatnonzero(facing.covered)):
-            tied[rows] = _move_together(mesh, facing, rows, moved, pulled, digits)
+            tied[rows] |= _move_together(mesh, facing, rows, moved, pulled, digits)
         # The side with more tied area is the one whose rim is the tie's. If equal, the smaller.
         own, other = facing.bodies, facing.bodies[facing.opposite[:, -1]]
         volumes, count = np.bincount(bodies(mesh), vertex_volumes(mesh)), own.max() + 1
@@ -206,7 +210,9 @@ def _move_together(
     rounding = 2 * 10.0 ** (1 - digits) * np.abs(moved[nodes]).max(axis=(2, 3)) + 2 * slopes * apart
     traction = np.clip(facing.across(pulled, rows), 0, pulled[nodes])
     traction[:, d:] = 0  # only the forces on vertices are known
-    follows = slips <= rounding + (_EXACT * strains[:, None] + _PENALTY * traction) * sizes
+    shares = np.full(nodes.shape, _EXACT)
+    shares[(facing.places[rows, :d].max(axis=2) < 1 - _SAME_PLACE).any(axis=1), d:] = _BETWEEN
+    follows = slips <= rounding + (shares * strains[:, None] + _PENALTY * traction) * sizes
     # A node can be tied only once, so where three parts meet it slips on one of them.
     pairs = facing.bodies[rows] * len(facing.bodies) + facing.bodies[facing.opposite[rows, -1]]
     bound, tied = follows.copy(), np.zeros(len(rows), dtype=bool)
