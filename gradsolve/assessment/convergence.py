@@ -26,6 +26,7 @@ _PER_EDGE = 1800
 _PER_LEVEL = 3.0  # the factor on that for each further level
 _OFF_LINES = 0.05  # the share of that for a vertex of a smooth surface, which gets only a skin
 _BATCH = 0.3  # of the limit of unknowns, for the layers that one refinement adds
+_RESTLESS = 4.0  # times the allowed error
 _WIDE_ARC = 2.5  # c
 _ROUND_REGION = 2.0  # thicknesses
 
@@ -78,7 +79,9 @@ def finer(level: Level, model: Model, case: Case) -> Grading:
         if deeper and not is_smooth(key):  # the maximum may lie beside a vertex of a lower bound
             gaps = np.linalg.norm(grading.core.points[vertices] - maximum.position, axis=1)
             hot[vertices[gaps.argmin()]] = True
-        aims[key] = at_maximum + deeper, to_surroundings * allowed
+        # The surroundings of a corner are dear, so they wait until the corner has nearly settled.
+        if not (error.at_corner and error.measured and error.refinement > _RESTLESS * allowed):
+            aims[key] = at_maximum + deeper, to_surroundings * allowed
 
     hot = _affordable(hot, ranking, case) if model.mesh.dimension == 3 else hot
     stiff, surface = np.zeros(len(grading.levels), dtype=bool), skinned & hot
