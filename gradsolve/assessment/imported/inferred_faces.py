@@ -17,6 +17,7 @@ from gradsolve.mesh.topology import components, equal_rows
 _SMOOTH = np.cos(np.radians(35))  # between two facets of one face
 _STILL = 1e-7  # of the displacement, in a direction that is held
 _ROUNDED = 1e-3  # the same on an oblique plane, whose normal has the rounding of its coordinates
+_DENT = 0.02  # of a node's shortest edge: so far it may lie off its plane of symmetry
 _MOSTLY = 0.6  # with forces at this share of its vertices, all of a face is loaded
 
 
@@ -113,6 +114,24 @@ class InferredFaces:
         loaded &= ~np.isin(labels, self.fixed + self.sliding)
         labels = labels + loaded * (labels.max() + 1)
         return replace(self, mesh=_labelled(mesh, labels), loaded=_of(labels, loaded))
+
+
+def flattened(mesh: Mesh, moved: Floats) -> Mesh:
+    """Return a mesh whose outermost planes of symmetry have no dents, as ties can leave them.
+
+    A dent would leave a hole in the plane, and its rim would be taken for the tip of a crack.
+    `moved` has the displacements, (channels, nodes, dimension).
+    """
+    still, reach = ~moved.any(axis=0), np.full(len(mesh.points), np.inf)
+    ends = np.column_stack([mesh.edges, mesh.vertex_count + np.arange(len(mesh.edges))])
+    np.minimum.at(reach, ends, _DENT * mesh.edge_lengths[:, None])
+    points = mesh.points.copy()
+    for axis, own in enumerate(points.T):
+        for extreme in (own.min(), own.max()):
+            near = still[:, axis] & ~still.all(axis=1) & (np.abs(own - extreme) <= reach)
+            if near.any() and (own[near] == (plane := np.median(own[near]))).mean() > _MOSTLY:
+                own[near] = plane
+    return mesh if np.array_equal(points, mesh.points) else replace(mesh, points=points)
 
 
 def _neighbours(corners: Ints) -> tuple[Ints, Ints]:

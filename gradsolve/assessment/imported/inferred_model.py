@@ -26,7 +26,7 @@ from gradsolve.assessment.imported.given import (
     near_region,
     on_joined,
 )
-from gradsolve.assessment.imported.inferred_faces import InferredFaces
+from gradsolve.assessment.imported.inferred_faces import InferredFaces, flattened
 from gradsolve.assessment.imported.inferred_law import InferredLaw
 from gradsolve.assessment.imported.inferred_loads import BodyForce, without_noise, without_seams
 from gradsolve.assessment.imported.loose_parts import about_bonds
@@ -69,6 +69,7 @@ class InferredModel:
     forces: Floats  # the same of all other loads, over the vertex's share of area
     prescribed: Mask  # see `maybe_prescribed`
     warnings: tuple[Message, ...]
+    dent: float  # see `_Forces`
 
     @property
     def solution(self) -> Sequence[Stress]:
@@ -101,6 +102,7 @@ class InferredModel:
             scale.pressures(loads.rest) * scale.exceeds(loads.rest, LOAD),
             maybe_prescribed(mesh, loads, local, found.moved, scale, proof.softer > _SOFT),
             tuple(about_bonds(mesh, local, scale, given.region, found.ties.failure)),
+            found.dent,
         )
 
 
@@ -119,6 +121,7 @@ class _Forces:
     moved: Floats  # (channels, nodes, dimension)
     needed: Floats  # (vertices, channels, dimension), less the reactions
     free: Floats  # the same, less the body force too
+    dent: float  # the furthest that a node was moved onto its plane of symmetry, mm
 
     @classmethod
     def of(cls, loading: Loading, given: Imported, pieces: Cut, mesh: Mesh) -> _Forces:
@@ -130,6 +133,8 @@ class _Forces:
         forces = np.stack([pieces.at_nodes(law.forces(*pair)) for pair in pairs], axis=1)
         forces, spread = forces[: mesh.vertex_count], _spread(given, mesh.vertex_count)
         moved = np.array([pieces.at_nodes(each) for each in moved])
+        mesh, points = flattened(mesh, moved), mesh.points
+        dent = float(np.abs(mesh.points - points).max())
         scale = ForceScale.of(stresses_of(mesh, moved, law.law, heat), ranges, given.digits)
         body = BodyForce(mesh, spread, forces, scale)
         pulled = scale.pressures((forces - body.forces) * scale.moves) / law.law.youngs_modulus
@@ -143,7 +148,7 @@ class _Forces:
         if body:
             scale = scale.with_noise(_LUMPING * body.on(mesh) * vertex_volumes(mesh)[:, None, None])
         needed, free = faces.free(joined.forces(forces)), faces.free(local)
-        return cls(law, misfit, heat, body, ties, faces, scale, spread, moved, needed, free)
+        return cls(law, misfit, heat, body, ties, faces, scale, spread, moved, needed, free, dent)
 
     @cached_property
     def without_strays(self) -> Floats:

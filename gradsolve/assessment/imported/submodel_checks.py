@@ -40,6 +40,7 @@ from gradsolve.messages import Message
 _MOST_CANDIDATES = 500  # notch lines
 _SHALLOW = np.radians(212)  # of material: a weld's toe has more
 _OTHER_STIFFNESS = 0.02  # of the deformation: from this on, a note gives the difference
+_LEAST_DENT = 1e-4  # mm: less is the rounding of a coordinate
 _RIVAL = 0.7  # of the peak: a site above it is checked as the peak is
 # Near a site, a pressure and any other force are harmless below these shares of its value.
 _SMALL_PRESSURE, _SMALL_FORCE = 0.05, 0.02
@@ -183,6 +184,8 @@ def _notes(given: Imported, inferred: InferredModel) -> Iterator[str]:
         f"{'Faces that do not move are taken as fixed. ' * bool(faces.fixed)}"
         "All other loads and supports act with the forces that they have in the result."
     )
+    if inferred.dent > _LEAST_DENT:
+        yield f"Held nodes were moved onto their plane, by up to {inferred.dent:.2g} mm."
     yield from inferred.ties.notes
     loads = inferred.model.recovered
     if loads and (largest := np.abs(loads.body_force).max()):
