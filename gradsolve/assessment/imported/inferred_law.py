@@ -86,14 +86,25 @@ class InferredLaw:
         if heat is not None:
             given = given + self._in_rows(heat[:, None]) * np.eye(moved.shape[1]).ravel()
         gaps = np.linalg.norm(given - self.law.lame * dilatation - self.law.shear * strain, axis=1)
-        misfit = gaps / (sizes + _LOW_STRESS * sizes.max() + 1e-300)
+        sizes += _LOW_STRESS * sizes.max() + 1e-300
         if not self.per_cell:
-            return np.asarray(misfit)
+            return np.asarray(np.minimum(gaps, self._gaps_to_one_element(moved, given)) / sizes)
+        misfit = gaps / sizes
         at_nodes, first = np.zeros(len(moved)), 0
         for cells in (each.block.linear.cells for each in self.elements):
             np.maximum.at(at_nodes, cells, misfit[first : first + len(cells), None])
             first += len(cells)
         return at_nodes
+
+    def _gaps_to_one_element(self, moved: Floats, given: Floats) -> Floats:
+        """Return each node's least gap to one of its elements, for a stress that is no average."""
+        gaps, unit = np.full(len(moved), np.inf), np.eye(moved.shape[1])
+        for each in self.elements:
+            strain, cells = each.strains(moved, self.law, self.direct), each.block.linear.cells
+            stress = np.einsum("ecii,jk->ecjk", strain, self.law.lame * unit)
+            stress = (stress + 2 * self.law.shear * strain).reshape(*cells.shape, -1)
+            np.minimum.at(gaps, cells, np.linalg.norm(given[cells] - stress, axis=2))
+        return gaps
 
     def _rows(self, moved: Floats, stress: Floats) -> tuple[Floats, Floats, Floats]:
         """σ, tr ε·1 and 2ε, each as (nodes or elements, d·d); zero where there is no corner."""

@@ -40,7 +40,7 @@ class Summary:
     def text(self) -> str:
         width = max((len(name) for name, _ in self.facts), default=0)
         doubts = [_WRAPPER.fill(f"Warning: {each}") for each in self.doubts]
-        blocks = [[self.headline, *doubts] if doubts else []]
+        blocks = [[self.headline], doubts] if doubts else []
         blocks.append([f"{name:<{width}}  {value}" for name, value in self.facts])
         table = [self.heads, *self.rows] if self.rows else []
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
