@@ -96,7 +96,7 @@ class Deck:
         return self.element in SOLIDS
 
     @cached_property
-    def _mesh(self):
+    def mesh(self):
         """The points; and the gmsh type, the nodes and the part of each element."""
         if self.connection == "tied":  # one mesh, whose second part then gets nodes of its own
             points, cells = self._meshed(self.parts, self.size)
@@ -131,16 +131,16 @@ class Deck:
             points, cells = meshed(2 + self._is_solid, order, size, distance, largest)
         return points, [(kind, row) for kind, rows in cells.items() for row in rows]
 
-    def _sides(self, part, holds):
+    def sides(self, part, holds):
         """The numbers of a part's elements, and of their sides whose corners all meet a test."""
-        points, elements = self._mesh
+        points, elements = self.mesh
         for number, (kind, row, own) in enumerate(elements, start=1):
             for side, corners in enumerate(SIDES[kind].split(), start=1):
                 if own == part and holds(*points[row[list(map(int, corners))], :2].T).all():
                     yield number, side
 
     def _lines(self):
-        points, elements = self._mesh
+        points, elements = self.mesh
         yield "*NODE, NSET=ALL"
         yield from (f"{n}, {x:.12g}, {y:.12g}, {z:.12g}" for n, (x, y, z) in enumerate(points, 1))
         for number, (kind, row, _) in enumerate(elements, start=1):
@@ -176,19 +176,19 @@ class Deck:
         for part, name in enumerate(("MASTER", "SLAVE")):
             yield f"*SURFACE, NAME={name}"
             for holds in (under, beside):
-                yield from (f"{number}, S{side}" for number, side in self._sides(part, holds))
+                yield from (f"{number}, S{side}" for number, side in self.sides(part, holds))
         yield "*TIE, NAME=WELD, POSITION TOLERANCE=0.01\nSLAVE, MASTER"
 
     def _load(self):
         """The lines of a load that gives the plate a stress of the order of 100 MPa."""
-        points, end, half = self._mesh[0], self.outline[1][0], self.thickness / 2
+        points, end, half = self.mesh[0], self.outline[1][0], self.thickness / 2
         far = np.flatnonzero(points[:, 0] > end - _CLOSE) + 1
         overhang = end - self.outline[3][0]
         if self.load == "force":  # in equal shares, as users give it
             force = _STRESS * half * (points[:, 2].max() or 1) / len(far)
             yield from ("*CLOAD", *(f"{n}, 1, {force:.9g}" for n in far))
         elif self.load == "pressure":
-            sides = self._sides(0, lambda x, _: x > end - _CLOSE)
+            sides = self.sides(0, lambda x, _: x > end - _CLOSE)
             yield from ("*DLOAD", *(f"{number}, P{side}, {-_STRESS}" for number, side in sides))
         elif self.load == "displacement":
             yield from ("*BOUNDARY", *(f"{n}, 1, 1, {_STRESS / _MODULUS * end:.9g}" for n in far))

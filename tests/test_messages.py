@@ -9,7 +9,7 @@ from typing import get_args
 import pytest
 
 import gradsolve as gs
-from gradsolve.messages import Code
+from gradsolve.messages import Code, severity
 from tests.helpers import GEOMETRIES, ROOT, STORED, plane_case, plane_result
 
 CODES = list(get_args(Code))
@@ -19,6 +19,8 @@ ROOT_FIRST = GEOMETRIES / "load_carrying_cruciform.toml"
 def test_the_manual_has_an_entry_for_each_code_and_for_no_other():
     text = (ROOT / "docs" / "messages.md").read_text(encoding="utf-8")
     assert re.findall(r"(?m)^### (.*)\n\n[^#]", text) == CODES
+    voiding = re.findall(r"(?m)^### (.*)\n\n\*\*Inconclusive", text)
+    assert voiding == [code for code in CODES if severity(code) == "inconclusive"]
 
 
 def test_each_code_is_used():

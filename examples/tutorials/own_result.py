@@ -80,16 +80,17 @@ result.plot("service.png")
 coarse = gs.assess(replace(model, refine=False), load, design=design)
 
 print("The coarse mesh warns:", coarse.warning_codes[0])
+verdicts = {True: "passes", False: "fails", None: "is inconclusive"}
 for name, each in (("As it is", coarse), ("Refined", result)):
     hours = each.damage.passes_to_failure / 60
-    print(f"{name}: {round(hours, -2):.0f} hours. It {'passes' if each.passed else 'fails'}.")
+    print(f"{name}: {round(hours, -2):.0f} hours. It {verdicts[each.passed]}.")
 print(f"To last, the stress must fall by {1 - 1 / result.utilisation:.0%}.")
 
 # %% [markdown]
 # ## The decision
 #
 # **Do not release the frame for 7000 hours.** Limit it to 4400 hours, or lower the stress in the
-# plate by a seventh. The coarse mesh alone would have passed it, with nearly twice the life.
+# plate by a seventh. The coarse mesh alone gives nearly twice the life, and so may not pass it.
 #
 # [Service loads](../../docs/service-loads.md) covers spectra and safety factors, and
 # [tables](../../docs/tables.md) how loggers' files are read.

@@ -114,7 +114,8 @@ def refilled(mesh: Mesh, fillings: Sequence[tuple[Submodel, Mesh, Ints]]) -> Rem
     new, order = _numbered(np.vstack(points), np.vstack(cells))
     shape, old_vertices = (sum(map(len, points)), count), np.arange(mesh.vertex_count)
     interpolation = sum(_matrix(*each, *shape) for each in values)
-    moved = sum(_matrix(*each, *shape) for each in [(old_vertices, old_vertices, 1.0), *shares])
+    moved = _matrix(old_vertices, old_vertices, 1.0, *shape)
+    moved += sum(_matrix(*each, *shape) for each in shares)
     return Remeshed(
         new,
         csr_array(interpolation)[order],

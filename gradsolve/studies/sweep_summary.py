@@ -35,9 +35,8 @@ def summarise_sweep(
             counts.update(["judged", verdict_text(row["passed"])])
         if row.get("conclusive") is False:
             counts["void"] += 1
-            reasons.update(
-                x for x in (row["warning_codes"] or "").split() if not is_conclusive([x])
-            )
+            codes: list[Code] = (row["warning_codes"] or "").split()
+            reasons.update(code for code in codes if not is_conclusive([code]))
         warned = row["warnings"] + (f" [{row['warning_codes']}]" if row["warning_codes"] else "")
         for remark in filter(None, (row["reason"] and f"Failed: {row['reason']}", warned)):
             known = remark in remarks or len(remarks) < _MOST_REMARKS

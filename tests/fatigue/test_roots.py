@@ -134,3 +134,16 @@ def test_a_sweep_and_a_search_rank_by_life():
     assert fingerprint(on_roots, vary) != fingerprint(plane_case("unequal-plates-1"), vary)
     found = gs.search(on_roots, "joint.penetration", (1, 6.9)).result
     assert worst(found, "root") / worst(found, "toe") == pytest.approx(95 / 151, rel=0.02)
+
+
+def test_a_token_misalignment_does_not_silence_the_butt_welds_warning():
+    joint, load = gs.Butt(thickness=10, cap_width=16, cap_height=2), gs.Load(membrane=100)
+    for offset, warned in ((0.01, True), (0.5, False)):
+        result = gs.assess(joint, load, design=gs.Design(misalignment=offset))
+        assert ("butt-tests-below-band" in result.warning_codes) is warned
+
+
+def test_a_codes_class_as_the_curve_is_warned_of():
+    for strength, warned in ((80, True), (140, False)):
+        result = gs.assess(plane_case("cruciform", curve={"design_range": strength}))
+        assert ("curve-below-band" in result.warning_codes) is warned

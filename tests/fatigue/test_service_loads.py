@@ -307,3 +307,13 @@ def test_compare_gives_each_methods_damage_under_the_history():
 def test_bad_loads(load, words):
     with pytest.raises(gs.InputError, match=words):
         under(load)
+
+
+@pytest.mark.parametrize(("low", "contradicted"), [(100, True), (-100, False)])
+def test_a_stress_ratio_that_the_history_contradicts_earns_no_bonus(low, contradicted):
+    load = gs.Load(history={"membrane": [low, 100 + max(low, 0), low]}, repeating=True)
+    joint = gs.Cruciform(thickness=12, attachment_thickness=10, weld_leg=7)
+    relieved = gs.assess(joint, load, design=gs.Design(residual_stress="relieved", stress_ratio=-1))
+    gain = relieved.life.design / gs.assess(joint, load).life.design
+    assert gain == pytest.approx(1 if contradicted else 1.6**3)
+    assert ("stress-ratio-contradicted" in relieved.warning_codes) is contradicted

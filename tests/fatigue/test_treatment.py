@@ -171,3 +171,26 @@ def test_a_solids_root_is_converged_once_its_toes_are_treated():
     result = gs.assess(gs.read_case(REFERENCE / "solid" / "round-stiffener.toml", changes))
     assert (result.peak.kind, result.peak.converged, result.converged) == ("root", True, True)
     assert result.peak.error_estimate <= 0.01
+
+
+@pytest.mark.parametrize(
+    ("how", "ratio", "classes"), [("hfmi", 0.5, 3), ("hammer_peening", 0.3, 2)]
+)
+def test_the_cap_falls_with_the_stress_ratio(how, ratio, classes):
+    joint = gs.Butt(thickness=12, cap_width=16, cap_height=2)
+    low, high = (
+        gs.assess(
+            joint,
+            gs.Load(membrane=130),
+            material=gs.Material(yield_stress=900),
+            design=gs.Design(toe_treatment=how, stress_ratio=each),
+        )
+        for each in (0.1, ratio)
+    )
+    assert (gain(high) or 1) == pytest.approx(max(gain(low) / 1.125**classes, 1), rel=0.01)
+    assert high.life.design < 0.6 * low.life.design
+
+
+def test_titanium_gets_no_factor_of_aluminiums():
+    result = treated("grinding", material__youngs_modulus=110_000)
+    assert (result.case.material.metal, gain(result)) == ("other", None)

@@ -202,3 +202,23 @@ def test_tdms(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "nptdms", None)
     with pytest.raises(gs.InputError, match='its extra "tdms"'):
         loading(tmp_path, None)
+
+
+def write_channel(folder, numbers, properties):
+    with nptdms.TdmsWriter(folder / "h.dat") as writer:
+        writer.write_segment([nptdms.ChannelObject("Deck", "membrane", numbers, properties)])
+
+
+def test_a_tdms_unit_may_stand_in_its_description(tmp_path):
+    write_channel(tmp_path, STRESS / 6.894757, {"NI_UnitDescription": "ksi"})
+    assert values(loading(tmp_path, None)) == pytest.approx(STRESS)
+
+
+def test_a_tdms_scale_is_applied_or_else_refused(tmp_path):
+    scale = {"NI_Number_Of_Scales": 1, "NI_Scaling_Status": "unscaled"}
+    linear = {"NI_Scale[0]_Linear_Slope": 10.0, "NI_Scale[0]_Linear_Y_Intercept": 0.0}
+    write_channel(tmp_path, STRESS / 10, scale | linear | {"NI_Scale[0]_Scale_Type": "Linear"})
+    assert values(loading(tmp_path, None)) == pytest.approx(STRESS)
+    write_channel(tmp_path, STRESS / 10, scale | {"NI_Scale[0]_Scale_Type": "MapRanges"})
+    with pytest.raises(gs.InputError, match=r"MapRanges.*cannot be applied"):
+        loading(tmp_path, None)

@@ -9,7 +9,7 @@ import pytest
 import gradsolve as gs
 from gradsolve.assessment.imported.inferred_law import InferredLaw
 from gradsolve.fem.stress import Elasticity
-from gradsolve.io.results.rst import read_rst
+from gradsolve.io.results.rst import is_garbage, read_rst
 
 EXAMPLE = Path(importlib.util.find_spec("ansys.mapdl.reader").origin).parent / "examples/file.rst"
 
@@ -50,3 +50,34 @@ def test_a_file_that_is_cut_short(tmp_path, refused, size):
 def test_without_the_library(monkeypatch, refused):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     assert "pip install ansys-mapdl-reader" in refused("run", EXAMPLE)
+
+
+def with_header(folder, **words):
+    """A copy of the example, with other values of some words of its header."""
+    places, numbers = {"units": 19, "nodes": 48}, np.fromfile(EXAMPLE, "<i4")
+    for name, value in words.items():
+        numbers[105 + places[name]] = value
+    numbers.tofile(folder / "job.rst")
+    return folder / "job.rst"
+
+
+@pytest.mark.parametrize(("system", "units"), [(5, "m"), (4, "inch")])
+def test_the_units_are_those_of_the_header(tmp_path, system, units):
+    keys = {"step": 6, "scale": 1e-4, "refine": False}
+    found = gs.assess(gs.FeResult(file=with_header(tmp_path, units=system), **keys))
+    given = gs.assess(gs.FeResult(file=with_header(tmp_path, units=-1), units=units, **keys))
+    assert found.peak == given.peak
+    assert f"header gives its units as {units}" in " ".join(found.notes)
+
+
+def test_one_piece_of_a_distributed_result_is_refused(tmp_path, refused):
+    assert "321 of its 1309 nodes" in refused("run", with_header(tmp_path, nodes=1309))
+
+
+def test_displacements_that_are_misread_bytes_are_told_from_real_ones():
+    contents = read_rst(EXAMPLE)
+    points, moved = contents.points, contents.steps[1]["displacement"].read()[0]
+    assert not is_garbage(1e-4 * moved, points, unscaled=False)
+    for kind in ("<f8", "<i8"):  # pairs of single numbers, and small integers, as doubles
+        bits = np.hstack([moved, moved]).astype("<f4") if kind == "<f8" else moved.astype(kind)
+        assert is_garbage(bits.view("<f8"), points, unscaled=False)

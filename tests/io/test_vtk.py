@@ -9,7 +9,9 @@ from vtkmodules.vtkCommonCore import vtkPoints, vtkStringArray
 
 import gradsolve as gs
 from gradsolve.io.case_file import files_of
-from tests.helpers import peak, plane_result
+from gradsolve.io.results.frd import read_frd
+from tests import calculix
+from tests.helpers import peak, plane_result, program
 from tests.io.samples import assert_right, assert_smooths_as_a_ramp, assessed, grid_of, plane, solid
 
 TYPES = {
@@ -186,3 +188,42 @@ def test_a_file_that_is_cut_short(tmp_path, refused, name, settings):
     for share in np.linspace(0.01, 0.99, 12):
         path.write_bytes(whole[: int(share * len(whole))])
         assert "cut short" in refused("run", path)
+
+
+def as_mfem_writes(folder, points, cells, moved):
+    """Every element has nodes of its own."""
+    own = np.arange(cells.size).reshape(cells.shape)
+    writer = vtkIOXML.vtkXMLUnstructuredGridWriter()
+    writer.SetFileName(str(folder / "a.vtu"))
+    writer.SetInputData(grid(points[cells.ravel()], own, at_nodes={"u": moved[cells.ravel()]}))
+    writer.Write()
+    return assessed(folder / "a.vtu", field="u")
+
+
+def test_elements_with_nodes_of_their_own_are_joined(tmp_path):
+    points, cells, _, moved = plane()
+    result = as_mfem_writes(tmp_path, points, cells, moved[:, :2])
+    assert_right(result)
+    assert result.conclusive
+
+
+def test_a_slit_between_such_elements_stays_open(tmp_path):
+    points, cells = calculix.load_carrying(2)
+    contents = read_frd(calculix.solved(tmp_path, points, cells, ccx=program("ccx")))
+    closed = np.where(np.abs(contents.points - 7) < 2e-4, 7, contents.points)
+    moved = contents.steps[1]["DISP"].read()[0][:, :2]
+    result = as_mfem_writes(tmp_path, closed, contents.blocks[0].cells, moved)
+    assert (result.peak.position, result.conclusive) == ((7, 7), True)
+    assert peak(result) == pytest.approx(438.61, rel=0.003)
+
+
+@pytest.mark.parametrize("padded", ["at its end", "row by row"])
+def test_a_plane_tensor_that_is_padded_to_nine_numbers(tmp_path, padded):
+    points, cells, stress, moved = plane()
+    nine = np.zeros((len(points), 9))
+    nine[:, [0, 1, 2, 3] if padded == "at its end" else [0, 1, 3, 4]] = stress[:, [0, 3, 3, 1]]
+    writer = vtkIOXML.vtkXMLUnstructuredGridWriter()
+    writer.SetFileName(str(tmp_path / "a.vtu"))
+    writer.SetInputData(grid(points, cells, at_nodes={"stress": nine, "u": moved}))
+    writer.Write()
+    assert_right(assessed(tmp_path / "a.vtu"))

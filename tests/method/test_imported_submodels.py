@@ -213,22 +213,11 @@ def test_a_force_beside_the_toe_is_kept_and_flagged(tmp_path):
     assert peak(result) > 1.15 * TOE
 
 
-@pytest.mark.parametrize(
-    "edits",
-    [
-        [(r"\*SOLID", "*PLASTIC\n105, 0\n150, 0.1\n*SOLID")],
-        [
-            (r"\*SOLID", "*EXPANSION\n1.2e-5\n*SOLID"),
-            (r"\*STEP", "*INITIAL CONDITIONS, TYPE=TEMPERATURE\nALL, 0\n*STEP"),
-            (r"\*NODE FILE", "*TEMPERATURE\nALL, 50\n*NODE FILE"),
-        ],
-    ],
-    ids=["plastic", "thermal"],
-)
-def test_a_result_that_is_not_linear_elastic_is_not_refined(tmp_path, edits):
-    path = solved(tmp_path, calculix.cruciform(1), *edits)
+def test_a_result_that_is_not_linear_elastic_is_not_refined(tmp_path):
+    plastic = r"\*SOLID", "*PLASTIC\n105, 0\n150, 0.1\n*SOLID"
+    path = solved(tmp_path, calculix.cruciform(1), plastic)
     result = assessed(path)
-    assert result.converged is None
+    assert (result.converged, result.conclusive) == (None, False)
     assert peak(result) == peak(assessed(path, refine=False))
     assert re.search("not refined.*linear elastic", " ".join(result.warnings))
 

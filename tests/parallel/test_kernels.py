@@ -68,3 +68,11 @@ def test_a_second_process_compiles_what_is_needed_later(tmp_path):
         (tmp_path / f"{name}.py").write_text(KERNEL)
     done = process(sys.executable, "-c", BESIDE, cwd=tmp_path)
     assert (done.stdout, done.stderr) == ("5050 1\n", "")
+
+
+def test_a_kernel_of_another_release_is_compiled_again(tmp_path):
+    (tmp_path / "own.py").write_text(KERNEL)
+    call = "from own import total; print(total(101), len(total.stats.cache_hits))"
+    process(sys.executable, "-c", call, cwd=tmp_path)
+    later = "import gradsolve.version as version; version.__version__ += '.1'; "
+    assert process(sys.executable, "-c", later + call, cwd=tmp_path).stdout == "5050 0\n"

@@ -216,3 +216,12 @@ def test_the_picture_has_the_stress_along_both_faces(tmp_path):
     assert highest == pytest.approx([155.2, peak(reference())], rel=0.005)
     reference().write_report(tmp_path / "scan.html")
     assert "Undercut, mm" in (tmp_path / "scan.html").read_text(encoding="utf-8")
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 1000), st.floats(0.6, 1.5), st.floats(-5, 5))
+def test_levelling_a_noisy_scan_of_kinked_plates_invents_no_offset(seed, kink, tilt):
+    points = scan_of(gs.Butt(**BUTT), step=0.3, noise=0.05, reach=28, seed=seed)
+    points[:, 1] += np.tan(np.radians(kink)) * np.abs(points[:, 0])
+    levelled = scanned(turned(points, tilt, (3, 40)), None, level=True)
+    assert peak(levelled) == pytest.approx(peak(scanned(points, None)), rel=0.02)

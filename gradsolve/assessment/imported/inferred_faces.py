@@ -122,7 +122,7 @@ def flattened(mesh: Mesh, moved: Floats) -> Mesh:
     A dent would leave a hole in the plane, and its rim would be taken for the tip of a crack.
     `moved` has the displacements, (channels, nodes, dimension).
     """
-    still, reach = ~moved.any(axis=0), np.full(len(mesh.points), np.inf)
+    still, reach = np.asarray(~moved.any(axis=0)), np.full(len(mesh.points), np.inf)
     ends = np.column_stack([mesh.edges, mesh.vertex_count + np.arange(len(mesh.edges))])
     np.minimum.at(reach, ends, _DENT * mesh.edge_lengths[:, None])
     points = mesh.points.copy()

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment.imported.robust_fit import least_errors
+from gradsolve.assessment.imported.robust_fit import are_distinct, least_errors
 from gradsolve.fem.given_elements import GivenElements, formulations
 from gradsolve.fem.invariants import tensors
 from gradsolve.fem.stress import Elasticity
@@ -159,6 +159,8 @@ class InferredLaw:
             if least <= _EXACT * size or len(rows) < _ROWS_PER_TERM * (count + 2):
                 break
             heat = -np.eye(d).reshape(-1, 1) * self._terms[rows, None, :count]
+            if not are_distinct(basis, heat):  # as under a uniform stress
+                break
             factors, errors = least_errors(np.dstack([basis, heat]), wanted)
             if errors < _BETTER * least:
                 best, least = factors, errors

@@ -94,15 +94,21 @@ class InferredModel:
             proof = found.proof(structure, loads)
         scale, joined, mesh = found.scale, found.ties.joined, model.mesh
         local = without_seams(faces, found.without_strays, found.ties.seams)
+        soft = proof.softer > _SOFT
         return cls(
-            *(model, structure, [on_joined(each, joined, mesh) for each in stresses]),
-            *(found.moved, proof, faces, found.ties),
-            joined.field(pieces.at_nodes(found.misfit[:, None]))[: mesh.vertex_count, 0],
-            np.linalg.norm(loads.tractions * scale.ranges, axis=(1, 2)),
-            scale.pressures(loads.rest) * scale.exceeds(loads.rest, LOAD),
-            maybe_prescribed(mesh, loads, local, found.moved, scale, proof.softer > _SOFT),
-            tuple(about_bonds(mesh, local, scale, given.region, found.ties.failure)),
-            found.dent,
+            model=model,
+            structure=structure,
+            stresses=[on_joined(each, joined, mesh) for each in stresses],
+            moved=found.moved,
+            proof=proof,
+            faces=faces,
+            ties=found.ties,
+            misfit=joined.field(pieces.at_nodes(found.misfit[:, None]))[: mesh.vertex_count, 0],
+            pressures=np.linalg.norm(loads.tractions * scale.ranges, axis=(1, 2)),
+            forces=scale.pressures(loads.rest) * scale.exceeds(loads.rest, LOAD),
+            prescribed=maybe_prescribed(mesh, loads, local, found.moved, scale, soft),
+            warnings=tuple(about_bonds(mesh, local, scale, given.region, found.ties.failure)),
+            dent=found.dent,
         )
 
 

@@ -50,13 +50,24 @@ def about_bonds(
 
 def about_touching(mesh: Mesh, region: Box | None, failure: str) -> Iterator[Message]:
     """Yield a warning if separate parts touch, in a result whose forces are not known."""
+    for centre in _contacts(mesh, region)[:1]:
+        yield _message("touch", centre, failure or "no displacements show them to be tied")
+
+
+def notes_on_touching(mesh: Mesh, region: Box | None) -> Iterator[str]:
+    """Yield a note if separate parts touch, in a result whose forces show no bond between them."""
+    for centre in _contacts(mesh, region)[:1]:
+        yield f"Separate parts touch near {place(centre.round(1))} mm, and are taken as unwelded."
+
+
+def _contacts(mesh: Mesh, region: Box | None) -> Floats:
+    """Return the centres of the facets that lie against another body."""
     if not bodies(mesh).any():
-        return
+        return mesh.points[:0]
     facing = Facing.of(mesh)
     centres = mesh.points[facing.nodes].mean(axis=1)
     apart = facing.touching & (facing.bodies != facing.bodies[facing.opposite[:, -1]])
-    for centre in centres[apart & _inside(region, centres)][:1]:
-        yield _message("touch", centre, failure or "no displacements show them to be tied")
+    return np.asarray(centres[apart & _inside(region, centres)])
 
 
 def _inside(region: Box | None, points: Floats) -> Mask:

@@ -5,6 +5,7 @@ import numpy as np
 from gradsolve.arrays import Floats
 
 _ROUNDS = 30  # of weighting
+_ALIKE = 1e-3  # of a term: if other terms leave no more of it, a fit cannot tell them apart
 
 
 def least_errors(basis: Floats, wanted: Floats) -> tuple[Floats, float]:
@@ -22,3 +23,11 @@ def least_errors(basis: Floats, wanted: Floats) -> tuple[Floats, float]:
         errors = np.linalg.norm(wanted - basis @ factors, axis=1)
         weights = 1 / (errors + least)
     return factors, float(errors.sum())
+
+
+def are_distinct(basis: Floats, others: Floats) -> bool:
+    """Return whether no sum of a basis's terms is nearly a sum of some other terms."""
+    if not basis.size:
+        return True
+    own, rest = (np.linalg.qr(x.reshape(-1, x.shape[2]))[0] for x in (basis, others))
+    return bool(np.linalg.svd(own - rest @ (rest.T @ own), compute_uv=False).min() > _ALIKE)

@@ -14,6 +14,7 @@ from gradsolve.assessment.imported.given import (
     with_worst_notches,
 )
 from gradsolve.assessment.imported.inferred_model import MISFIT, InferredModel
+from gradsolve.assessment.imported.loose_parts import notes_on_touching
 from gradsolve.assessment.imported.mesh_checks import about_modulus, about_units, element_size
 from gradsolve.assessment.imported.proof_checks import (
     about_displacements,
@@ -187,6 +188,8 @@ def _notes(given: Imported, inferred: InferredModel) -> Iterator[str]:
     if inferred.dent > _LEAST_DENT:
         yield f"Held nodes were moved onto their plane, by up to {inferred.dent:.2g} mm."
     yield from inferred.ties.notes
+    if not inferred.warnings:
+        yield from notes_on_touching(mesh, given.region)
     loads = inferred.model.recovered
     if loads and (largest := np.abs(loads.body_force).max()):
         yield f"A body force of up to {largest:.3g} N/mm³ acts, as from gravity or spin."

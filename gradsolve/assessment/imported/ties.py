@@ -210,9 +210,9 @@ def _move_together(
     rounding = 2 * 10.0 ** (1 - digits) * np.abs(moved[nodes]).max(axis=(2, 3)) + 2 * slopes * apart
     traction = np.clip(facing.across(pulled, rows), 0, pulled[nodes])
     traction[:, d:] = 0  # only the forces on vertices are known
-    shares = np.full(nodes.shape, _EXACT)
-    shares[(facing.places[rows, :d].max(axis=2) < 1 - _SAME_PLACE).any(axis=1), d:] = _BETWEEN
-    follows = slips <= rounding + (shares * strains[:, None] + _PENALTY * traction) * sizes
+    follows = slips <= rounding + (_EXACT * strains[:, None] + _PENALTY * traction) * sizes
+    unmatched = (facing.places[rows, :d].max(axis=2) < 1 - _SAME_PLACE).any(axis=1)
+    nearly = unmatched & (slips <= rounding + _BETWEEN * strains[:, None] * sizes).all(axis=1)
     # A node can be tied only once, so where three parts meet it slips on one of them.
     pairs = facing.bodies[rows] * len(facing.bodies) + facing.bodies[facing.opposite[rows, -1]]
     bound, tied = follows.copy(), np.zeros(len(rows), dtype=bool)
@@ -228,7 +228,7 @@ def _move_together(
         wholly = at_vertices & follows.all(axis=1)
         # Between its vertices a tie may slip all over. A slit that is one facet wide does so too.
         loose = 2 * wholly.sum() < at_vertices.sum() and _has_inner_vertex(nodes[at_vertices], d)
-        tied |= at_vertices if loose else wholly
+        tied |= at_vertices if loose else wholly | at_vertices & nearly
     return tied
 
 
