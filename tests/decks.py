@@ -40,7 +40,7 @@ class Deck:
 
     @classmethod
     def random(cls, seed):
-        """The seeds from 0 to 125 go through each element, load and connection once."""
+        """Any 126 seeds in a row go through each element, load and connection once."""
         rng, thickness = np.random.default_rng(seed), 6 + seed * 7 % 15
         return cls(
             SOLIDS[seed % 7],

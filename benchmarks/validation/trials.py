@@ -11,7 +11,7 @@ from benchmarks.validation.random_solids import FAMILIES, random_solid
 from tests.decks import CONNECTIONS, LOADS, SOLIDS, Deck
 
 SOLID_SEEDS = range(100)  # the estimate was fitted to the seeds from 1000
-DECK_SEEDS = range(200)
+DECK_SEEDS = range(1000, 1200)  # the inference was built on the seeds from 0
 FINER = {"tolerance": 0.002, "max_unknowns": 900_000}
 
 

@@ -90,7 +90,7 @@ print(f"To last, the stress must fall by {1 - 1 / result.utilisation:.0%}.")
 # ## The decision
 #
 # **Do not release the frame for 7000 hours.** Limit it to 4400 hours, or lower the stress in the
-# plate by a seventh. The coarse mesh alone gives nearly twice the life, and so may not pass it.
+# plate by a seventh. The coarse mesh alone gives nearly twice the life, and is inconclusive.
 #
 # [Service loads](../../docs/service-loads.md) covers spectra and safety factors, and
 # [tables](../../docs/tables.md) how loggers' files are read.

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from gradsolve.case.account import Account
 from gradsolve.io.toml import format_value
@@ -35,7 +35,7 @@ def summarise_sweep(
             counts.update(["judged", verdict_text(row["passed"])])
         if row.get("conclusive") is False:
             counts["void"] += 1
-            codes: list[Code] = (row["warning_codes"] or "").split()
+            codes = cast(list[Code], (row["warning_codes"] or "").split())
             reasons.update(code for code in codes if not is_conclusive([code]))
         warned = row["warnings"] + (f" [{row['warning_codes']}]" if row["warning_codes"] else "")
         for remark in filter(None, (row["reason"] and f"Failed: {row['reason']}", warned)):

@@ -2,13 +2,17 @@
 
 import json
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import gradsolve as gs
 from gradsolve.case.joint import Joint
+from gradsolve.classical.hot_spot import _governing
 from gradsolve.classical.rows import METHODS
+from gradsolve.classical.stress_measure import fat
+from gradsolve.io.service import loading_of
 from tests import cad_models
 from tests.helpers import GEOMETRIES, REFERENCE, plane_case
 
@@ -213,3 +217,17 @@ def test_gough_and_pollard(in_phase):
     assert row.passed is in_phase
     at_life = (40 / 56, 30 / 80) * (row.life / 2e6) ** np.array([1 / 3, 1 / 5])
     assert (at_life**2).sum() == pytest.approx(limit)
+
+
+@pytest.mark.parametrize(("counts", "row"), [([1, 1e4], 1), ([1e4, 1], 0)])
+def test_a_hot_spots_class_is_that_of_the_place_with_the_most_damage(counts, row):
+    """One place of the toe feels the membrane load alone, and another the bending."""
+    spectrum = [
+        {"cycles": counts[0], "membrane_range": 100, "bending_range": 0},
+        {"cycles": counts[1], "membrane_range": 0, "bending_range": 60},
+    ]
+    case = plane_case("cruciform", load={"spectrum": spectrum})
+    loading = loading_of(case)
+    site = SimpleNamespace(case=case, assessed=SimpleNamespace(loading=loading))
+    plates = [SimpleNamespace(thickness=10, curve=fat(each)) for each in (100, 90)]
+    assert _governing(site, plates, lambda ranges: abs(ranges @ loading.service.mixes)) == [row]

@@ -17,6 +17,7 @@ from gradsolve.mesh.topology import components
 _SAMPLE = 20_000  # vertices in the fit
 _BETTER = 0.5  # a body force must cut the usual unexplained force to this share
 _VERTICES_PER_TERM = 5
+_NEGLIGIBLE = 1e-8  # of the largest stress: the pressure of a force that only arithmetic has made
 
 
 class BodyForce:
@@ -33,6 +34,7 @@ class BodyForce:
         basis = spread.T @ unit.forces(mesh, np.arange(len(mesh.cells)))[..., 0].T
         self._factors = np.zeros((terms.shape[1], *forces.shape[1:]))
         inside = ~mesh.nodes_on()[: mesh.vertex_count]
+        least = _NEGLIGIBLE * scale.stress.max()
         for channel, axis in np.ndindex(forces.shape[1:]):
             moves = scale.moves[:, 0, axis]
             # A pressure may cover all the surface, so the vertices inside tell best.
@@ -45,7 +47,7 @@ class BodyForce:
             )
             factors = least_errors(own[:, None], wanted[:, axis, None])[0]
             before, after = (np.median(np.abs(wanted[:, axis] - x)) for x in (0, own @ factors))
-            if after < _BETTER * before:
+            if after < _BETTER * before and before * scale.ranges[channel, 0] > least:
                 self._factors[:, channel, axis] = factors
         self.forces = np.tensordot(basis, self._factors, axes=1)  # its share of those given
 
