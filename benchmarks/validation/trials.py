@@ -10,9 +10,9 @@ from benchmarks.validation.markdown import section, table
 from benchmarks.validation.random_solids import FAMILIES, random_solid
 from tests.decks import CONNECTIONS, LOADS, SOLIDS, Deck
 
-SOLID_SEEDS = range(100)  # the estimate was fitted to the seeds from 1000
-DECK_SEEDS = range(1000, 1200)  # the inference was built on the seeds from 0
-FINER = {"tolerance": 0.002, "max_unknowns": 900_000}
+SOLID_SEEDS = range(100, 200)  # the estimate was fitted to the seeds from 0 and from 1000
+DECK_SEEDS = range(2000, 2200)  # so it was here
+FINER = {"tolerance": 0.002, "max_unknowns": 1_200_000}
 
 
 class Run(NamedTuple):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gradsolve.arrays import Floats
+from gradsolve.arrays import Floats, Ints
 from gradsolve.assessment.level import Error, Level
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.ranking import LEAST_MARGIN, Ranking
@@ -16,6 +16,8 @@ from gradsolve.fem.stress import mixed
 from gradsolve.geometry.model import Model
 from gradsolve.mesh.grading import UNGRADED, Grading
 
+_Rates = dict[int, tuple[float, float, float]]  # by the level
+
 # The error is estimated as a share of the change from the mesh before. Two meshes can agree by
 # chance, so it is never less than what meshes of that level can have. Each row holds that share,
 # the least error at level 1, and its factor for each further level.
@@ -24,6 +26,9 @@ _PLANE_SURFACE = (1.0, 6e-3, 1 / 5)
 _SOLID = {1: (1.0, 0.04, 1.0), 2: (0.5, 0.014, 1 / 2), 3: (1.0, 0.014, 1 / 2)}  # from that level
 # At a corner of a weld line the error falls more slowly, and the surroundings count for more.
 _CORNER = {1: (1.0, 0.04, 1.0), 2: (0.5, 0.0129, 0.62), 3: (1.0, 0.0129, 0.62)}
+# Where a root ends on a free face, the value still wanders by 2 % up to level 3.
+_ROOT_END = {1: (1.0, 0.04, 1.0), 2: (1.0, 0.033, 0.62), 3: (1.0, 0.033, 0.62)}
+_FOREIGN_CELLS = 1.25  # on the least error of a solid whose cells another program has shaped
 _CORNER_REACH, _SURROUNDINGS_AT_CORNER = 5.0, 5.0  # c; and a factor
 _POLLUTION = 0.05  # of the peak: a low site on a coarse mesh can be wrong by so much
 _OTHER_SITES = 0.01  # their tolerance, unless the peak's is looser
@@ -40,13 +45,19 @@ def estimated(
     if before:
         level = replace(level, gains=before.gains, roots=before.roots)
     found, ranking, errors = level.maxima, Ranking.of(level, model), {}
+    corners, root_ends = grading.corners, _root_ends(grading, level.roots)
     for key, maximum in found.by_site.items():
         if maximum.value <= 1e-9 * found.peak:
             errors[key] = Error(0.0)
             continue
         at_maximum, vertices = grading.level_at(maximum.position, key), ranking.vertices(key)
-        at_corner = not is_smooth(key) and _is_at_corner(grading, maximum.position)
-        own, measured = _refinement_error(level, before, key, at_corner)
+        at_corner = not is_smooth(key) and _is_near(grading, corners, maximum.position)
+        rates = _CORNER if at_corner else _SOLID
+        if at_corner and _is_near(grading, root_ends, maximum.position):
+            rates = _ROOT_END
+        elif model.recovered:
+            rates = {k: (x, _FOREIGN_CELLS * least, y) for k, (x, least, y) in rates.items()}
+        own, measured = _refinement_error(level, before, key, rates)
         if measured:
             vertices = vertices[grading.vertex_levels[vertices] < at_maximum]
         rivals = float(ranking.bounds[vertices].max(initial=0) / maximum.value - 1)
@@ -137,18 +148,26 @@ def _usual_sites(level: Level, case: Case) -> int | None:
     return 1 if mesh.dimension == 3 and structure else None
 
 
-def _is_at_corner(grading: Grading, position: Floats) -> bool:
-    """Return whether a point is near a place where a weld line turns, forks or ends."""
-    gaps = np.linalg.norm(grading.core.points[grading.corners] - position, axis=1)
+def _root_ends(grading: Grading, roots: frozenset[int]) -> Ints:
+    """Return the corners of a solid's weld lines at which a root ends."""
+    if not (roots and len(grading.corners)):
+        return grading.corners[:0]
+    ends = np.concatenate([grading.core.line_pieces(line)[:, [0, -1]].ravel() for line in roots])
+    return np.intersect1d(grading.corners, np.flatnonzero(np.bincount(ends) == 1))
+
+
+def _is_near(grading: Grading, corners: Ints, position: Floats) -> bool:
+    """Return whether a point is near one of some corners of the weld lines."""
+    gaps = np.linalg.norm(grading.core.points[corners] - position, axis=1)
     return bool(gaps.min(initial=np.inf) < _CORNER_REACH * grading.length)
 
 
 def _refinement_error(
-    level: Level, before: Level | None, key: int, at_corner: bool
+    level: Level, before: Level | None, key: int, rates: _Rates = _SOLID
 ) -> tuple[float, tuple[int, float] | None]:
     """A site's error from its change since a coarser level, and its `Error.measured`.
 
-    They are 0 and None if it has not been refined.
+    They are 0 and None if it has not been refined. The `rates` are used in a solid.
     """
     if not (level.grading and before and before.grading):
         return 0.0, None
@@ -157,7 +176,7 @@ def _refinement_error(
     if now < 1 or earlier < 0 or (now <= earlier and not known.measured):
         return 0.0, None
     plane = _PLANE_TIP if maximum.at_tip else _PLANE_SURFACE
-    solid = (_CORNER if at_corner else _SOLID)[min(now, 3)]
+    solid = rates[min(now, 3)]
     share, least, factor = plane if level.grading.core.dimension == 2 else solid
     error = least * factor ** (now - 1)
     coarser = before.maxima.value(key)

@@ -19,7 +19,7 @@ def errors_of(steps):
             ),
             maxima=SimpleNamespace(by_site={0: maximum}, value=lambda _, value=value: value),
         )
-        own, measured = _refinement_error(level, before, 0, at_corner=False)
+        own, measured = _refinement_error(level, before, 0)
         level.errors, before = {0: Error(own, measured=measured)}, level
         yield own
 

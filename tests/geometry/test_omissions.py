@@ -3,6 +3,7 @@
 import pytest
 
 import gradsolve as gs
+from benchmarks.validation.random_solids import random_solid
 from gradsolve.assessment.cad_warnings import about_joints
 from gradsolve.io.service import loading_of
 from gradsolve.method import mesh_joint
@@ -81,3 +82,10 @@ def test_the_peak_at_a_beads_corner_is_within_its_estimate(tmp_path):
     )
     assert peak(result) == pytest.approx(165.85, rel=result.peak.error_estimate)
     assert (result.conclusive, result.warning_codes) == (True, ("root-tests-below-band",))
+
+
+def test_the_peak_where_a_root_ends_is_within_its_estimate(tmp_path):
+    """It is 226.4 MPa at level 2, and then stays within 0.2 % of this value up to level 6."""
+    result = gs.assess(random_solid(63, tmp_path)[1])
+    assert peak(result) == pytest.approx(228.95, rel=result.peak.error_estimate)
+    assert result.warnings[0].startswith("The crack starts at a root")
