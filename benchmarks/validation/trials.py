@@ -11,7 +11,7 @@ from benchmarks.validation.random_solids import FAMILIES, random_solid
 from tests.decks import CONNECTIONS, LOADS, SOLIDS, Deck
 
 SOLID_SEEDS = range(100, 200)  # the estimate was fitted to the seeds from 0 and from 1000
-DECK_SEEDS = range(2000, 2200)  # so it was here
+DECK_SEEDS = range(3000, 3200)  # and here to those below
 FINER = {"tolerance": 0.002, "max_unknowns": 1_200_000}
 
 

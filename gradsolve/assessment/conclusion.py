@@ -69,7 +69,7 @@ def conclude(
             notch.kind,
             tuple(((by_site[line].position * notch.signs).round(6) + 0.0).tolist()),
             ranges[line],
-            known(math.hypot(level.errors[line].total, solved.load_errors.get(line, 0))),
+            known(level.errors[line].total + solved.load_errors.get(line, 0)),
             damages[line] if case.load.varies else None,
             solved.sizes[line] if solved.sizes else None,
             is_converged(level, line, case.tolerance) if level.grading else None,
@@ -127,7 +127,7 @@ def conclude(
         sites=(
             replace(
                 peak,
-                error_estimate=known(math.hypot(of_mesh, solved.load_errors.get(worst, 0))),
+                error_estimate=known(of_mesh + solved.load_errors.get(worst, 0)),
                 converged=converged and peak.converged,
             ),
             *others,

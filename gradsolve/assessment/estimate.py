@@ -28,7 +28,7 @@ _SOLID = {1: (1.0, 0.04, 1.0), 2: (0.5, 0.014, 1 / 2), 3: (1.0, 0.014, 1 / 2)}  
 _CORNER = {1: (1.0, 0.04, 1.0), 2: (0.5, 0.0129, 0.62), 3: (1.0, 0.0129, 0.62)}
 # Where a root ends on a free face, the value still wanders by 2 % up to level 3.
 _ROOT_END = {1: (1.0, 0.04, 1.0), 2: (1.0, 0.033, 0.62), 3: (1.0, 0.033, 0.62)}
-_FOREIGN_CELLS = 1.25  # on the least error of a solid whose cells another program has shaped
+_FOREIGN_CELLS = 1.35  # on the least error of a solid whose cells another program has shaped
 _CORNER_REACH, _SURROUNDINGS_AT_CORNER = 5.0, 5.0  # c; and a factor
 _POLLUTION = 0.05  # of the peak: a low site on a coarse mesh can be wrong by so much
 _OTHER_SITES = 0.01  # their tolerance, unless the peak's is looser

@@ -29,7 +29,7 @@ def assessed(path, **keys):
 def assert_within_estimate(result, right):
     assert result.conclusive
     assert peak(result) == pytest.approx(right, rel=result.peak.error_estimate)
-    assert result.peak.error_estimate < 0.02
+    assert result.peak.error_estimate < 0.025
 
 
 def edited(*edits):
@@ -44,7 +44,7 @@ def edited(*edits):
     return edit
 
 
-@pytest.mark.parametrize("seed", [2, 9, 10, 13, 14, 18, 71])
+@pytest.mark.parametrize("seed", [2, 9, 10, 13, 14, 18, 71, 2102])
 def test_a_few_of_the_matrix_of_solid_decks(tmp_path, seed):
     deck = Deck.random(seed)
     assert_within_estimate(assessed(deck.solved(tmp_path)), deck.right_peak(tmp_path))

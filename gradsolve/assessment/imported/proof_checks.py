@@ -87,9 +87,12 @@ def load_shifts(loading: Loading, inferred: InferredModel, level: Level) -> dict
     return {key: float(new[x] / old[x] - 1) if old[x] > 0 else 0.0 for key, x in nodes.items()}
 
 
-def load_error(shift: float, proof: Proof) -> float:
-    """Return the error that the inferred loads add to a site's stress, as a share of it."""
-    return math.hypot(_SHIFT_MARGIN * shift, proof.misfit)
+def load_error(of_mesh: float, shift: float, proof: Proof) -> float:
+    """Return what the inferred loads add to the error that a site has from its mesh.
+
+    The shift often has the sign of that error, so it adds plainly. The misfit adds as a square.
+    """
+    return math.hypot(of_mesh, proof.misfit) - of_mesh + _SHIFT_MARGIN * abs(shift)
 
 
 def about_forces(shifts: dict[int, float], level: Level) -> Iterator[Message]:

@@ -129,7 +129,7 @@ def checked(
     )
     return replace(
         solved,
-        load_errors={key: load_error(shift, inferred.proof) for key, shift in shifts.items()},
+        load_errors={k: load_error(errors[k].total, x, inferred.proof) for k, x in shifts.items()},
         model=replace(model, notches=notches),
         level=replace(level, errors=errors),
         warnings=(
