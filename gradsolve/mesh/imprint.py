@@ -23,7 +23,7 @@ from gradsolve.mesh.topology import components, equal_rows, same_places, twins
 from gradsolve.mesh.triangulation import EditError, Triangulation
 
 _CREASE = np.radians(25)  # faces meet, or a crease turns at a corner, by more than this
-_RINGS, _MOST_RINGS = 2, 8  # of cells round the imprint
+_MOST_RINGS = 9  # of cells round the imprint
 _ON_CREASE = 0.1  # of the rim's edges: a vertex so near a crease lies on it
 _TOO_NEAR = 0.35  # of a rim's edge: an old vertex so near would leave a sliver
 _SIDES = np.array([[0, 1], [1, 2], [2, 0]])  # of a triangle, in the order of its middle nodes
@@ -39,12 +39,13 @@ class Imprint:
     middles: dict[tuple[int, int], Floats]  # of the skin's edges, by their ends in rising order
 
     @classmethod
-    def of(cls, mesh: Mesh, under: Ints, facets: Floats) -> Imprint:
+    def of(cls, mesh: Mesh, under: Ints, facets: Floats, rings: int) -> Imprint:
         """Imprint facets, (facets, nodes, dimension), round the vertices that lie `under` them.
 
-        The facets are ordered so that they face out of the cavity. Raises EditError on failure.
+        The facets are ordered so that they face out of the cavity, which has at least so many
+        `rings` of cells. Raises EditError on failure.
         """
-        d, skin = mesh.dimension, _Skin.round(mesh, under)
+        d, skin = mesh.dimension, _Skin.round(mesh, under, rings)
         facets = np.pad(facets, ((0, 0), (0, 0), (0, 3 - d)))
         size = lengths(facets[:, 0] - facets[:, 1]).min()
         _, first, corners = np.unique(
@@ -101,12 +102,12 @@ class _Skin:
     faces: Ints  # of each: a smooth face, or a number of its own if the cut runs through it
 
     @classmethod
-    def round(cls, mesh: Mesh, under: Ints) -> _Skin:
+    def round(cls, mesh: Mesh, under: Ints, fewest: int) -> _Skin:
         """Take rings of cells round some vertices, until their skin does not meet itself."""
         near = np.isin(np.arange(mesh.vertex_count), under)
         for rings in range(1, _MOST_RINGS):
             cells = np.flatnonzero(near[mesh.cell_vertices].any(axis=1))
-            if rings >= _RINGS:
+            if rings >= fewest:
                 cavity = Submodel.of(mesh, cells)
                 if mesh.dimension == 2:
                     return cls(cavity, cavity.mesh.cells, np.zeros(len(cells), int))

@@ -7,6 +7,7 @@ nodes are merged. Elsewhere the larger part is first meshed again round the tie,
 from __future__ import annotations
 
 import logging
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,7 @@ from gradsolve.mesh.joining import Remeshed, halved, merged, pinched, refilled
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.rows import lengths
 from gradsolve.mesh.topology import bodies
+from gradsolve.mesh.triangulation import EditError
 
 # Tied faces may slip by these shares of the stretch across one facet. The first is of the strain
 # there. The second is of the strain that their traction causes, since a penalty gives way to it.
@@ -32,6 +34,7 @@ _BETWEEN = 0.3  # the first share between the vertices of unmatched facets, whic
 _CARRIES = 0.005  # of the strain there: a vertex whose force causes more carries load
 _SAME_PLACE = 0.01  # of a facet's size
 _MOST_ROUNDS = 8
+_RINGS = (2, 3, 4)  # of cells round a tie, that are meshed again
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +167,16 @@ class _Tied:
         return np.asarray(self.mesh.points[self.facing.nodes[rows[first]]].mean(axis=1))
 
     def imprinted(self) -> Remeshed:
-        """Make bodies match the facets that are tied to them, unless those will change first."""
+        """Make bodies match the facets that are tied to them, unless those will change first.
+
+        Beside a distorted brick a new cell may turn inside out, so wider cavities are tried too.
+        """
+        for rings in _RINGS[:-1]:
+            with suppress(EditError):
+                return self._imprinted(rings)
+        return self._imprinted(_RINGS[-1])
+
+    def _imprinted(self, rings: int) -> Remeshed:
         mesh, facing = self.mesh, self.facing
         own, other = facing.bodies, facing.bodies[facing.opposite[:, -1]]
         if (own == other)[self.unmatched].any():
@@ -177,7 +189,7 @@ class _Tied:
             chosen = self.facets & (other == body) & (own != body)
             under = facing.nodes[self._under(chosen), : mesh.dimension]
             under = under[facing.bodies[self._under(chosen)] == body]
-            imprints.append(Imprint.of(mesh, np.unique(under), mesh.points[inward[chosen]]))
+            imprints.append(Imprint.of(mesh, np.unique(under), mesh.points[inward[chosen]], rings))
         skins = [(each.points, each.triangles) for each in imprints]
         insides = skins if mesh.dimension == 2 else filled(skins)
         pairs = zip(imprints, insides, strict=True)
