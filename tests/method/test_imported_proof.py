@@ -236,3 +236,28 @@ def test_an_unrefined_root_is_ranked_on_its_own_curve_among_many_higher_toes():
     result = gs.assess(joint, design=gs.Design(root_curve="steel_roots"))
     assert result.peak.position == pytest.approx((70, 2), abs=0.01)
     assert "root-tests-below-band" in gs.assess(joint).warning_codes
+
+
+@pytest.mark.parametrize("overhang", [20, 70, 200])
+def test_a_clamped_face_away_from_the_welds_leaves_it_conclusive(tmp_path, overhang):
+    """The further the clamp is, the higher the plain surface beside it is against the toes."""
+    rib = [(18, 8), (12, 14), (12, 30), (4, 30), (4, 14), (-2, 8)]
+    corners = [
+        (x + overhang, y) for x, y in [(-overhang, 0), (60, 0), (60, 8), *rib, (-overhang, 8)]
+    ]
+    with cad_models.written_to(None) as occ:
+        cad_models.polygon(occ, corners)
+        points, cells = calculix.meshed(2, 2, 5, "0", 5)
+    held = "".join(f"{n + 1}, 1, 2\n" for n in np.flatnonzero(points[:, 0] == 0))
+    tip = 1 + np.linalg.norm(points - [60 + overhang, 0, 0], axis=1).argmin()
+    edits = (
+        (r"\*BOUNDARY[^*]*", f"*BOUNDARY\n{held}"),
+        (r"\*DLOAD[^*]*", f"*CLOAD\n{tip}, 2, -10\n"),
+    )
+    result = assessed(calculix.solved(tmp_path, points, cells, edit=edited(*edits)))
+    load = gs.Load(edges={"number": 2, "force": [0, -10]})
+    drawn = gs.assess(gs.Outline(points=corners), load, supports=[{"at": {"x": 0}}])
+    assert result.conclusive
+    assert peak(result) == pytest.approx(
+        peak(drawn), rel=0.005 if drawn.peak.kind == "notch" else 0.04
+    )

@@ -8,7 +8,6 @@ import numpy as np
 
 from gradsolve.assessment.imported.inferred_model import InferredModel
 from gradsolve.assessment.imported.proof import Proof
-from gradsolve.assessment.imported.ties import Ties
 from gradsolve.assessment.level import Level
 from gradsolve.assessment.loading import Loading
 from gradsolve.assessment.solution import Smoother
@@ -21,6 +20,7 @@ from gradsolve.messages import Message
 # second is for the whole rebuilt model, if the user's elements are quadratic and so much like ours.
 _MOST_MISFIT, _MOST_DIFFERENCE = 0.02, 0.1
 _OVERSHOOT = 0.05  # by which a coarse mesh may overrate the stress on a smooth surface
+_SPREAD = 2  # cells from a support or a loaded face
 # The peak may change by these shares if a displacement was prescribed, and not a force. A fall
 # is on the safe side, so the error estimate can carry more of it.
 _MOST_FALL, _MOST_RISE = 0.1, 0.02
@@ -39,15 +39,17 @@ def about_displacements(proof: Proof, linear: bool) -> Iterator[Message]:
         )
 
 
-def about_file_stress(first: Level, last: Level, ties: Ties) -> Iterator[Message]:
+def about_file_stress(first: Level, last: Level, inferred: InferredModel) -> Iterator[Message]:
     """Yield a warning if the file's own stress is above the refined peak, clear of the supports.
 
-    A tie between unmatched meshes holds single nodes, and so has peaks of its own.
+    A coarse mesh spreads a support's peak over some cells. A tie between unmatched meshes holds
+    single nodes, and so has peaks of its own.
     """
-    mesh, values = (
-        first.solution.mesh,
-        np.maximum(first.maxima.elsewhere, first.maxima.along_notches),
-    )
+    mesh, ties = first.solution.mesh, inferred.ties
+    beside = mesh.nodes_on(sum(inferred.faces.idealised.values(), ()))
+    for _ in range(_SPREAD):
+        beside = np.isin(np.arange(len(beside)), mesh.cells[beside[mesh.cells].any(axis=1)])
+    values = np.maximum(first.maxima.elsewhere * ~beside, first.maxima.along_notches)
     if ties.remeshed:
         values[mesh.cells[ties.seams[mesh.cell_vertices].any(axis=1)]] = 0
     node, peak = int(values.argmax()), last.maxima.peak

@@ -95,20 +95,20 @@ def checked(
         pressure = inferred.pressures[near].max() / (site.largest or 1)
         force = inferred.forces[near].max() / (site.largest or 1)
         misfit, acted_on = inferred.misfit[near], pressure or force or held[near].any()
+        if key == SURFACE and acted_on and key != worst_first[0]:
+            continue  # it is only the fringe of what a load or a support disturbs
         yields = np.median(misfit) > MISFIT or (force > _SMALL_FORCE and misfit.max() > MISFIT / 2)
         if yields and rival:
             raise NotRefinedError.not_elastic(f" {where}")
-        if key == SURFACE and acted_on:
-            raise NotRefinedError(
-                f"its peak is at a load or a support, {where}", *inferred.warnings
-            )
+        if key == SURFACE and (pressure or force):
+            raise NotRefinedError(f"its peak is at a load, {where}", *inferred.warnings)
         if yields or pressure > _SMALL_PRESSURE or force > _SMALL_FORCE:
             errors[key] = Error()
         elif force:
             errors[key] = replace(errors[key], cut=math.hypot(errors[key].cut, force))
         if errors[key] is not level.errors[key] and (rival or not cause):
             cause = f"Forces act {where} that cannot adapt to the finer mesh"
-        if rival and acted_on:
+        if rival and acted_on and key != SURFACE:
             warnings.append(
                 Message(
                     "forces-in-submodel",
@@ -124,7 +124,7 @@ def checked(
     doubts = (
         *inferred.warnings,
         *about_displacements(inferred.proof, given.linear),
-        *about_file_stress(first, level, inferred.ties),
+        *about_file_stress(first, level, inferred),
         *about_forces(shifts, level),
     )
     return replace(
