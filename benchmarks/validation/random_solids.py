@@ -46,8 +46,11 @@ def _pulled_plate(rng, path, sides):
     file = _on_a_base(path, (0, 0, -t, length, width, t), (0, 0, 0, x, y, z))
     moment = 100 * width * t**2 / 6 * rng.uniform(0, 1)
     end = {"at": {"x": length}, "force": [100 * width * t, 0, 0], "moment": [0, moment, 0]}
+    fillet = _fillet(rng, min(t, 0.8 * z))
+    longest = 0.95 * z / np.tan(np.radians(fillet["flank_angle"]))  # whose upright leg fits
+    fillet["leg"] = min(fillet["leg"], round(longest, 1))
     return gs.Case(
-        joint=gs.Cad(file=file, fillets=[_fillet(rng, min(t, 0.8 * z))]),
+        joint=gs.Cad(file=file, fillets=[fillet]),
         load={"faces": [end]},
         supports=_mirrors("x", "y"),
     )

@@ -47,8 +47,8 @@ def deck_run(seed):
     return Run.of(groups, result, right)
 
 
-def solids(runs=None):
-    runs = runs or [solid_run(seed) for seed in SOLID_SEEDS]
+def solids():
+    runs = [solid_run(seed) for seed in SOLID_SEEDS]
     doubts = sorted(run.doubt for run in runs)
     return section(
         "The estimate on random solids",
@@ -62,8 +62,8 @@ def solids(runs=None):
     )
 
 
-def decks(runs=None):
-    runs = runs or [deck_run(seed) for seed in DECK_SEEDS]
+def decks():
+    runs = [deck_run(seed) for seed in DECK_SEEDS]
     return section(
         "The estimate on results of CalculiX",
         f"""CalculiX solves {len(runs)} slabs of a cruciform joint in plane strain, of random sizes,
@@ -82,7 +82,7 @@ def _counts(head, groups, runs):
         own = [run for run in runs if group in (*run.groups, "**All**")]
         sure = [run for run in own if run.conclusive]
         within = (sum(abs(run.error) <= k * run.estimate for run in sure) for k in (1, 2))
-        errors = sorted(100 * run.error for run in sure)
+        errors = sorted(round(100 * run.error, 1) + 0 for run in sure)
         span = f"{errors[0]:+.1f} to {errors[-1]:+.1f} %" if errors else ""
         rows.append((group, len(own), len(sure), *within, span))
     heads = head, "Runs", "Conclusive", "Within the estimate", "Within twice", "Errors"
