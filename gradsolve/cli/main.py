@@ -55,15 +55,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"gradsolve: error: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except (MemoryError, OSError, ImportError, RuntimeError, SystemError) as error:
+        if isinstance(error.__cause__, SystemExit):  # a signal, which Python has wrapped
+            raise error.__cause__ from None
+        if isinstance(error.__cause__, KeyboardInterrupt):
+            return _interrupted()
         if not (lack := _lack(error)):
             raise
         print(f"gradsolve: error: {lack}", file=sys.stderr)
         return FAILED
     except KeyboardInterrupt:
-        print("gradsolve: interrupted", file=sys.stderr)
-        return INTERRUPTED
+        return _interrupted()
     print(text.rstrip("\n"))
     return int(status)
+
+
+def _interrupted() -> int:
+    print("gradsolve: interrupted", file=sys.stderr)
+    return INTERRUPTED
 
 
 def _lack(error: BaseException | None) -> str | None:

@@ -4,11 +4,13 @@ import json
 import signal
 import subprocess
 import time
+from contextlib import closing
 
 import pytest
 
 import gradsolve as gs
 from gradsolve.cli import run as run_command
+from gradsolve.studies.journal import Journal
 from tests.helpers import GEOMETRIES, GRADSOLVE, REFERENCE, plane_case
 
 CASE = REFERENCE / "plane" / "cruciform.toml"
@@ -65,6 +67,17 @@ def test_a_sweep(command):
     status, output, _ = command(*words, "--json")
     rows = [(row["conclusive"], row["passed"]) for row in json.loads(output)["rows"]]
     assert (status, rows) == (4, [(True, True), (False, None)])
+
+
+@pytest.mark.parametrize(
+    "warned",
+    [{"warning_codes": "not-converged"}, {"warnings": "The result has not converged."}],
+    ids=["0.2", "0.1"],
+)
+def test_a_pass_that_an_earlier_release_has_stored_is_withdrawn(tmp_path, warned):
+    with closing(Journal(tmp_path / "rows", "fingerprint", 1)) as journal:
+        journal.add(0, {"status": "ok", "passed": True, **warned})
+        assert [(row["conclusive"], row["passed"]) for row in journal.rows()] == [(False, None)]
 
 
 def test_a_search_rests_no_answer_on_it():

@@ -64,7 +64,9 @@ def test_any_mesh_and_any_vector_basis_pass_the_patch_test(dimension, order, sha
     if shape != "straight":
         mesh = (skfem.MeshTri2, skfem.MeshTet2)[dimension - 2].from_mesh(mesh)
         if shape == "curved" and order:
-            mesh.doflocs[:] += chance.uniform(-0.1, 0.1, mesh.doflocs.shape)
+            # More on the surface could kink it by 10°, and a real notch has no uniform stress.
+            reach = np.where((mesh.doflocs % 10 == 0).any(axis=0), 0.03, 0.1)
+            mesh.doflocs[:] += reach * chance.uniform(-1, 1, mesh.doflocs.shape)
     parts = [ELEMENTS[dimension][order]() for _ in range(dimension)]
     element = skfem.ElementComposite(*parts) if joined else skfem.ElementVector(parts[0])
     basis = skfem.Basis(mesh, element, intorder=4)
