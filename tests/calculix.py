@@ -1,5 +1,6 @@
 """Solve a model with CalculiX, as a user would."""
 
+import re
 import subprocess
 
 import gmsh
@@ -77,6 +78,18 @@ def meshed(dimension, order, size, distance, largest):
         for kind, each in zip(types, nodes, strict=True)
     }
     return coordinates.reshape(-1, 3)[tags.argsort()], cells
+
+
+def edited(*edits):
+    """Each edit is a pattern in a deck, and what takes its place."""
+
+    def edit(text):
+        for pattern, new in edits:
+            text, count = re.subn(pattern, new, text)
+            assert count
+        return text
+
+    return edit
 
 
 def solved(

@@ -10,6 +10,7 @@ import pytest
 import gradsolve as gs
 from gradsolve.io.results.frd import read_frd
 from tests import cad_models, calculix
+from tests.calculix import edited
 from tests.decks import CONNECTIONS, Deck
 from tests.helpers import GEOMETRIES, peak, program
 from tests.io.samples import grid_of
@@ -30,18 +31,6 @@ def assert_within_estimate(result, right):
     assert result.conclusive
     assert peak(result) == pytest.approx(right, rel=result.peak.error_estimate)
     assert result.peak.error_estimate < 0.025
-
-
-def edited(*edits):
-    """Each edit is a pattern in a deck, and what takes its place."""
-
-    def edit(text):
-        for pattern, new in edits:
-            text, count = re.subn(pattern, new, text)
-            assert count
-        return text
-
-    return edit
 
 
 @pytest.mark.parametrize("seed", [2, 9, 10, 13, 14, 18, 71, 2102])

@@ -17,14 +17,7 @@ TOE, ROOT = 198.64, 438.61
 
 
 def solved(folder, mesh, *edits, **options):
-    """Each edit is a pattern in the input deck, and what takes its place."""
-
-    def edit(text):
-        for pattern, new in edits:
-            text, count = re.subn(pattern, new, text)
-            assert count
-        return text
-
+    edit = calculix.edited(*edits)
     return calculix.solved(folder, *mesh, ccx=program("ccx"), edit=edit, **options)
 
 

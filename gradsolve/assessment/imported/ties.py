@@ -9,6 +9,7 @@ from __future__ import annotations
 import logging
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -123,7 +124,7 @@ class _Tied:
                 tied &= (own != a) | (other != b)
         return cls(mesh, facing, tied)
 
-    @property
+    @cached_property
     def _partner_nodes(self) -> Ints:
         """For each node of each tied facet, the nearest node of the facet opposite its centre."""
         own, opposite = self.facing.nodes[self.facets], self.facing.opposite[self.facets, -1]
@@ -131,7 +132,7 @@ class _Tied:
         gaps = lengths(self.mesh.points[own][:, :, None] - self.mesh.points[others][:, None])
         return np.take_along_axis(others, gaps.argmin(axis=2), axis=1)
 
-    @property
+    @cached_property
     def unmatched(self) -> Mask:
         """Which facets are tied, and have no twin on the other side."""
         d, points, unmatched = self.mesh.dimension, self.mesh.points, self.facets.copy()
@@ -187,8 +188,7 @@ class _Tied:
         inward, imprints = facing_out(facing.nodes, mesh.labelled_facets[1] + 1), []
         for body in ready if len(ready) else waiting[:1]:
             chosen = self.facets & (other == body) & (own != body)
-            under = facing.nodes[self._under(chosen), : mesh.dimension]
-            under = under[facing.bodies[self._under(chosen)] == body]
+            under = facing.nodes[self._under(chosen) & (facing.bodies == body), : mesh.dimension]
             imprints.append(Imprint.of(mesh, np.unique(under), mesh.points[inward[chosen]], rings))
         skins = [(each.points, each.triangles) for each in imprints]
         insides = skins if mesh.dimension == 2 else filled(skins)
