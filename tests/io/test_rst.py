@@ -81,3 +81,8 @@ def test_displacements_that_are_misread_bytes_are_told_from_real_ones():
     for kind in ("<f8", "<i8"):  # pairs of single numbers, and small integers, as doubles
         bits = np.hstack([moved, moved]).astype("<f4") if kind == "<f8" else moved.astype(kind)
         assert is_garbage(bits.view("<f8"), points, unscaled=False)
+
+
+def test_a_mode_with_no_size_is_inconclusive():
+    result = gs.assess(gs.FeResult(file=EXAMPLE, units="inch", step=6, refine=False))
+    assert "mode-not-scaled" in result.warning_codes

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import gradsolve as gs
+from gradsolve.assessment.imported import inferred_model
+from gradsolve.assessment.imported.proof import Structure
 from gradsolve.io.results.frd import read_frd
 from tests import cad_models, calculix
 from tests.calculix import edited
@@ -250,3 +252,32 @@ def test_a_clamped_face_away_from_the_welds_leaves_it_conclusive(tmp_path, overh
     assert peak(result) == pytest.approx(
         peak(drawn), rel=0.005 if drawn.peak.kind == "notch" else 0.04
     )
+
+
+@pytest.mark.parametrize(("load", "conclusive"), [("displacement", False), ("pressure", True)])
+def test_linear_bricks_in_a_model_too_large_to_solve_whole(tmp_path, monkeypatch, load, conclusive):
+    monkeypatch.setattr(Structure, "fits", False)
+    result = assessed(Deck("C3D8", load).solved(tmp_path))
+    assert (result.conclusive, "forces-spoilt" in result.warning_codes) == (
+        conclusive,
+        not conclusive,
+    )
+
+
+def test_a_tie_that_no_displacements_show_voids_the_result(tmp_path):
+    path = Deck(connection="tied").solved(tmp_path, edited((r"\*NODE FILE.*\nU\n", "")))
+    assert "parts-not-joined" in assessed(path).warning_codes
+
+
+def test_the_proof_finds_a_load_that_the_rebuilt_model_has_lost(monkeypatch):
+    monkeypatch.setattr(inferred_model, "without_noise", lambda _, forces, *rest: 0.95 * forces)
+    result = assessed(GEOMETRIES / "cruciform.frd")
+    assert not result.conclusive
+    assert "misses its displacements by 5%" in " ".join(result.warnings)
+
+
+def test_a_higher_stress_at_a_clamp_beside_a_weld_is_not_left_out_unsaid():
+    corners = [(0, 0), (80, 0), (80, 10), (16, 10), (14, 10), (10, 10), (4, 16), (4, 40), (0, 40)]
+    load = gs.Load(edges={"at": {"x": 80}, "force": [0, -10]})
+    result = gs.assess(gs.Outline(points=corners), load, supports=[{"number": 4}])
+    assert (result.conclusive, "weld-peak-left-out" in result.warning_codes) == (False, True)

@@ -62,6 +62,17 @@ def about_file_stress(first: Level, last: Level, inferred: InferredModel) -> Ite
         )
 
 
+def about_unchecked_forces(inferred: InferredModel, linear: bool) -> Iterator[Message]:
+    """Yield a warning if linear elements are moved, in a model too large for `load_shifts`."""
+    if linear and not inferred.structure.fits and (inferred.prescribed * inferred.moved).any():
+        yield Message(
+            "forces-spoilt",
+            "A displacement seems to be prescribed, and linear elements may have the wrong force "
+            "for it. The model is too large to check that: raise analysis.max_unknowns, use "
+            "quadratic elements, or load the model by forces.",
+        )
+
+
 def load_shifts(loading: Loading, inferred: InferredModel, level: Level) -> dict[int, float]:
     """Return the share by which each site would change, if what may be prescribed is so.
 

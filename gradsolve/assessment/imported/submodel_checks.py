@@ -20,6 +20,7 @@ from gradsolve.assessment.imported.proof_checks import (
     about_displacements,
     about_file_stress,
     about_forces,
+    about_unchecked_forces,
     load_error,
     load_shifts,
 )
@@ -126,6 +127,7 @@ def checked(
         *about_displacements(inferred.proof, given.linear),
         *about_file_stress(first, level, inferred),
         *about_forces(shifts, level),
+        *about_unchecked_forces(inferred, given.linear),
     )
     return replace(
         solved,
