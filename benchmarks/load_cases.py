@@ -10,9 +10,7 @@ import gradsolve as gs
 from benchmarks import structure_models as models
 from benchmarks.structures import quiet
 from benchmarks.timing import report, timed
-from gradsolve.assessment.convergence import first_mesh
-from gradsolve.io.service import loading_of
-from gradsolve.method import mesh_joint, solve
+from gradsolve.method import solve, source_of
 from tests.cad_models import written_to
 
 # Three forces and three moments on the plate's free end and on the top of a boss, N and N·mm.
@@ -42,9 +40,8 @@ def case_of(folder, chosen):
 
 def first_solve(case):
     """A function that solves the first mesh, which no load changes, and finds its sites."""
-    model = mesh_joint(loading := loading_of(case))
-    mesh = first_mesh(model, case)[1]
-    return lambda: solve(loading, model, mesh)
+    source = source_of(case)
+    return partial(solve, source, *source.first_mesh())
 
 
 def beside_each_alone(name, together, alone, turns):

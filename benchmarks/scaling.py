@@ -17,25 +17,21 @@ CASES = {
 def measure(name, level):
     """Solve one level of the sequence, refined all along the notches. For a process of its own."""
     import gradsolve as gs
-    from gradsolve.assessment.loading import Loading
-    from gradsolve.geometry.coarse import coarse_mesh
-    from gradsolve.geometry.model import build_model
     from gradsolve.mesh.grading import Grading
-    from gradsolve.method import solve
+    from gradsolve.method import solve, source_of
 
     case = gs.read_case(REFERENCE / CASES[name][0])
-    loading, shape = Loading.constant(case), case.shape()
-    model = build_model(case, shape, coarse_mesh(shape, case.analysis.max_unknowns), [case.load])
+    model = (source := source_of(case)).model
     grading = Grading.start(model.mesh, case.material.length, model.symmetry_faces)
-    solve(loading, model, model.mesh)  # loads the kernels
+    solve(source, grading, model.mesh)  # loads the kernels
     for _ in range(level):
         hot = grading.core.notch_lines[: grading.core.vertex_count] >= 0
         grading = grading.refined(hot, hot & False)
     mesh = grading.mesh()
-    times = [timed(lambda: solve(loading, model, mesh).ranges.peak)[1] for _ in range(3)]
+    times = [timed(lambda: solve(source, grading, mesh))[1] for _ in range(3)]
     peak = memory("VmHWM")
     tracemalloc.start()
-    solve(loading, model, mesh)
+    solve(source, grading, mesh)
     used = tracemalloc.get_traced_memory()[1]
     return {"unknowns": mesh.unknowns, "seconds": min(times), "bytes": used, "peak": peak}
 

@@ -36,7 +36,7 @@ def stages(path):
     }
     shares = (f"{stage} {spent[key] / stats.total_tt:.0%}" for stage, key in STAGES.items())
     print(f"{path}, {stats.total_tt:.2f} s: {', '.join(shares)}")
-    return result._final.solution.stress
+    return result.solution.stresses.stress
 
 
 def kernels(stress):

@@ -10,7 +10,7 @@ from gradsolve.case.case import Case
 from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
 from gradsolve.case.settings import Analysis, Material
-from gradsolve.case.shape import Bar, EndStress, Foot, Loop, NamedSite, Profile, Section, Solid
+from gradsolve.case.shape import Bar, EndStress, Foot, Loop, Profile, Section, Solid
 from gradsolve.errors import ComputationError, InputError
 from gradsolve.fatigue.curve import Curve
 from gradsolve.fatigue.design import Design
@@ -36,6 +36,8 @@ from gradsolve.joints import (
     VNotch,
 )
 from gradsolve.version import __version__ as __version__
+from gradsolve.welds.details import Detail
+from gradsolve.welds.sites import NamedSite
 
 if TYPE_CHECKING:
     from gradsolve import formulas
@@ -59,6 +61,7 @@ __all__ = [
     "Cruciform",
     "Curve",
     "Design",
+    "Detail",
     "DoubleLap",
     "EndStress",
     "FeResult",

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gradsolve.errors import FileError
+from gradsolve.errors import ComputationError, FileError, InputError
 
 PathLike = str | os.PathLike[str]
 PICTURES = (".png", ".svg", ".pdf")
@@ -113,3 +113,18 @@ def private_folder() -> Iterator[Path]:
     """A temporary folder, in which no other user can write."""
     with tempfile.TemporaryDirectory(prefix="gradsolve-", ignore_cleanup_errors=True) as name:
         yield Path(name)
+
+
+@contextmanager
+def about(path: PathLike) -> Iterator[None]:
+    """Put a file's name before the errors that the block raises, unless they have it already."""
+    try:
+        yield
+    except (InputError, ComputationError) as error:
+        if getattr(error, "file", None) in (str(path), str(Path(path).absolute())):
+            raise
+        if isinstance(error, InputError):
+            raise FileError(path, str(error)) from error.__cause__
+        named = ComputationError(f"{path}: {error}")
+        named.file = str(path)
+        raise named from None

@@ -175,6 +175,9 @@ class Message(NamedTuple):
         return f"{self.text} [{self.code}]" if self.code else self.text
 
 
+Remark = Message | str  # a warning; or a note on what was assumed, which needs no action
+
+
 class WarningKeys(TypedDict):
     """Warnings as results hold them: plain texts, and their codes in the same order."""
 

@@ -23,67 +23,65 @@ from typing import Unpack
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment import own_stress
 from gradsolve.assessment.conclusion import conclude
-from gradsolve.assessment.convergence import MOST_MESHES, finer, first_mesh, graded
-from gradsolve.assessment.damage_maxima import DamageMaxima, site_cycles
-from gradsolve.assessment.estimate import estimated, unsettled
-from gradsolve.assessment.imported import given as imported
-from gradsolve.assessment.imported.inferred_model import InferredModel
-from gradsolve.assessment.imported.submodel_checks import checked, first_level
-from gradsolve.assessment.level import Level, Solved
-from gradsolve.assessment.loading import Loading
-from gradsolve.assessment.site_checks import SiteChecks, greatest_gains, roots_of
-from gradsolve.assessment.solution import Smoother, elasticity_of
-from gradsolve.assessment.submodels import solve_submodels
+from gradsolve.assessment.solution import Solution
 from gradsolve.case.case import Case, Parts
 from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
+from gradsolve.criteria.choice import criterion_of
+from gradsolve.diagnostics.checks import CHECKS
+from gradsolve.effective import own_stress
+from gradsolve.effective.loading import Loading
+from gradsolve.effective.regions import SearchRegions
+from gradsolve.effective.smoother import Smoother
 from gradsolve.errors import ComputationError
-from gradsolve.fatigue.cycles import Cycles
-from gradsolve.fem.antiplane import forces_along_z
 from gradsolve.fem.invariants import largest_principal_stresses, von_mises_stress
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Stress
 from gradsolve.fem.supports import balanced, hold
 from gradsolve.geometry.coarse import coarse_mesh
-from gradsolve.geometry.model import Model, build_model
+from gradsolve.geometry.model import build_model
 from gradsolve.io.results.reading import read_result
 from gradsolve.io.service import loading_of
 from gradsolve.joints.fe_result import FeResult
-from gradsolve.mesh.grading import UNGRADED, Grading
+from gradsolve.mesh.grading import Grading
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.submodels import Submodel
+from gradsolve.refinement.constants import MOST_MESHES
+from gradsolve.refinement.estimate import estimated
+from gradsolve.refinement.level import Level
+from gradsolve.refinement.meshes import finer
+from gradsolve.refinement.settling import unsettled
+from gradsolve.refinement.submodels import solve_submodels
 from gradsolve.report.result import Result
+from gradsolve.sources.drawn_joint import DrawnJoint
+from gradsolve.sources.imported.rebuilt import source_from
+from gradsolve.sources.source import Solved, Source
 
 
-def mesh_joint(loading: Loading) -> Model:
-    """Step 1. A coarse mesh of quadratic elements, with its notches, loads and supports."""
+def source_of(case: Case) -> Source:
+    """Step 1. Mesh the joint; unless another program has done steps 1 and 2, and left a result."""
+    if isinstance(case.joint, FeResult):
+        return source_from(*read_result(case, case.joint))
+    return mesh_joint(loading_of(case))
+
+
+def mesh_joint(loading: Loading) -> DrawnJoint:
+    """Make a coarse mesh of quadratic elements, with its notches, welds, loads and supports."""
     case, shape = loading.case, loading.shape()
     coarse = coarse_mesh(shape, case.analysis.max_unknowns)
     model = build_model(case, shape, coarse, loading.loads.values())
+    joint = DrawnJoint(loading, model)
     if case.face_loads and model.mesh.dimension == 3:  # refuse a mistake before the long work
         constraints = hold(model.mesh, model.restraints)
-        for forces in nodal_forces(loading, model, Solver(model.mesh)):
+        for forces in joint.forces(Solver(model.mesh)):
             balanced(model.mesh, constraints, forces)
-    return model
+    return joint
 
 
-def elastic_stress(loading: Loading, model: Model, solver: Solver) -> Sequence[Stress]:
+def elastic_stress(source: Source, solver: Solver) -> Sequence[Stress]:
     """Step 2. Solve ∇·σ = 0 with Hooke's law, for the stress under a unit of each channel."""
-    forces = nodal_forces(loading, model, solver)
-    return solver.elastic(elasticity_of(loading.case), model.restraints, forces)
-
-
-def nodal_forces(loading: Loading, model: Model, solver: Solver) -> Floats:
-    """The forces of a unit of each channel, (channels, nodes, dimension).
-
-    Shear along the weld gives a plane joint a third column, along z.
-    """
-    forces = np.array([solver.assembler.forces(load_case) for load_case in model.tractions])
-    if any(each.along_z for load_case in model.tractions for each in load_case):
-        forces = np.dstack([forces, [forces_along_z(solver.mesh, x) for x in model.tractions]])
-    return np.tensordot(loading.service.mixes, forces, axes=1)
+    return source.stress(solver)
 
 
 def equivalent_stress(kind: str | own_stress.Function, stress: Floats) -> Floats:
@@ -109,116 +107,88 @@ def effective_stress(case: Case, solver: Solver, channels: Sequence[Stress]) -> 
     return Smoother.of(solver, case.material.length, local, channels)
 
 
-def find_sites(loading: Loading, model: Model, smoother: Smoother) -> Level:
+def find_sites(source: Source, grading: Grading | None, smoother: Smoother) -> Solved:
     """Step 5, on the first mesh. A site's value is the largest σ_eff within 2c of its notch.
 
     So is each hole and rounded toe of a CAD model, and any other point that is higher than all.
     """
-    solution = smoother.solution(loading.service.load_ranges)
-    return Level.first(loading, model, solution, smoother)
+    stresses = smoother.stresses(source.loading.service.load_ranges)
+    criterion = criterion_of(source.loading)
+    source = source.narrowed(criterion, stresses, smoother)
+    regions = SearchRegions.of(source.model, stresses.mesh, source.case.material.length)
+    criterion = criterion.fitted(regions, stresses, smoother)
+    fields = criterion.fields(smoother, source.model)
+    return Solved(
+        source, Level.of(source, criterion, grading, source.driving(stresses), fields, regions)
+    )
 
 
-def life(loading: Loading, solved: Solved) -> Result:
+def life(solved: Solved) -> Result:
     """Step 5, on the last mesh. Each cycle of σ_eff uses up 1/N, with N from the S-N curve.
 
     For welded steel, N = 2·10⁶ (151 MPa / Δσ_eff)³. The crack starts at the site of most damage.
-    By Gough and Pollard's criterion, the normal and the shear stress each enter their own curve.
     """
-    case, level = loading.case, solved.level
-    sites, in_shear = level.maxima.by_site, dict[int, Cycles]()
+    case, level = solved.source.case, solved.level
 
     def smoother() -> Smoother:  # for channels out of proportion, whose cycles differ by site
-        solver = Solver(level.solution.mesh, case.analysis.assembly)
-        return effective_stress(case, solver, level.solution.channels)
+        solver = Solver(level.stresses.mesh, case.analysis.assembly)
+        return effective_stress(case, solver, level.stresses.channels)
 
-    if isinstance(level.damage, DamageMaxima):
-        cycles = site_cycles(level.damage, smoother())
-    elif level.mixed:
-        cycles, in_shear = level.mixed.cycles(lambda: smoother().modes(solved.model.directions))
-    else:
-        cycles = {key: loading.service.cycles(np.maximum([sites[key].value], 0)) for key in sites}
-    curves = SiteChecks.of(loading, solved.model, cycles)  # a treated toe or a root has its own
-    ellipses = level.mixed.ellipses(curves, cycles, in_shear) if level.mixed else {}
-
-    def harm(key: int) -> tuple[float, float]:
-        damage = ellipses[key].damage if ellipses else curves.by_site[key].damage(cycles[key])
-        return damage, max(cycles[key].largest, sites[key].largest)
-
-    worst_first = {key: cycles[key] for key in sorted(cycles, key=harm, reverse=True)}
+    lives = level.criterion.lives(level.maxima, smoother)
     local = partial(equivalent_stress, case.analysis.equivalent_stress)
-    return Result(**vars(conclude(loading, solved, worst_first, curves, ellipses, local)))
+    solution = Solution(solved.source, level, lives, local)
+    remarks = [remark for check in CHECKS for remark in check(solution)]
+    return Result(**vars(conclude(solution, solved.steps, remarks)))
 
 
-def solve(loading: Loading, model: Model, mesh: Mesh) -> Level:
-    """Steps 2 to 5 on the whole body."""
+def solve(source: Source, grading: Grading | None, mesh: Mesh) -> Solved:
+    """Do steps 2 to 5 on the whole body."""
     logging.getLogger(__name__).info("solving the first mesh: %d unknowns", mesh.unknowns)
-    solver = Solver(mesh, loading.case.analysis.assembly)
-    stress = elastic_stress(loading, model, solver)
-    effective = effective_stress(loading.case, solver, stress)
-    return find_sites(loading, model, effective)
+    solver = Solver(mesh, source.case.analysis.assembly)
+    stress = elastic_stress(source, solver)
+    effective = effective_stress(source.case, solver, stress)
+    return find_sites(source, grading, effective)
 
 
-def solve_submodel(
-    loading: Loading, model: Model, grading: Grading, part: Submodel, moved: Sequence[Floats]
-) -> Smoother:
-    """Steps 2 to 4 on a submodel, whose cut each channel has `moved` as in the solution before."""
-    solver = Solver(part.mesh, loading.case.analysis.assembly)
-    law, given = model.elasticity or elasticity_of(loading.case), np.array(moved)
-    if model.recovered:
-        origins = grading.coarse_cells(part.mesh)
-        stress = model.recovered.driven(solver, origins, law, model.restraints, part.cut, given)
-    else:
-        forces = nodal_forces(loading, model, solver)
-        stress = solver.driven(law, model.restraints, forces, part.cut, given)
-    return effective_stress(loading.case, solver, stress)
+def solve_submodel(source: Source, grading: Grading, part: Submodel, moved: Floats) -> Smoother:
+    """Do steps 2 to 4 on a submodel, whose cut has `moved` as in the solution before."""
+    solver = Solver(part.mesh, source.case.analysis.assembly)
+    stress = source.submodel_stress(solver, grading, part.cut, moved)
+    return effective_stress(source.case, solver, stress)
 
 
-def refine(loading: Loading, model: Model, first: Level, grading: Grading) -> Solved:
+def refine(first: Solved) -> Solved:
     """Refine wherever the peak may be, and solve submodels there, until the sites have converged.
 
     If a limit of size comes first, the result says that it has not converged.
     """
-    gains, roots = greatest_gains(loading.case, model), roots_of(loading.case, model)
-    level = estimated(loading, model, replace(first, gains=gains, roots=roots), grading)
+    if not (grading := first.level.grading):
+        return first
+    level = estimated(first.level)
     steps = [level.step]
-    while len(steps) < MOST_MESHES and unsettled(level, loading.case):
+    while len(steps) < MOST_MESHES and unsettled(level):
         logging.getLogger(__name__).info("refining")
-        before, grading = grading, finer(level, model, loading.case)
-        solve = partial(solve_submodel, loading, model, grading)
-        if not (solved := solve_submodels(loading, model, level, grading.mesh(), solve)):
+        before, grading = grading, finer(level)
+        after = solve_submodels(level, grading, partial(solve_submodel, first.source, grading))
+        if not after:
             break
-        if solved is level and np.array_equal(grading.levels, before.levels):
+        if after.stresses is level.stresses and np.array_equal(grading.levels, before.levels):
             break
-        level = estimated(loading, model, solved, grading, level)
+        level = estimated(after, level)
         steps.append(level.step)
-    return Solved(model, level.with_modes(loading), tuple(steps))
+    return Solved(first.source, level, tuple(steps))
 
 
-def converge(loading: Loading) -> Solved:
-    """Mesh a joint, solve it whole once, and refine it."""
-    model = mesh_joint(loading)
-    grading, mesh = first_mesh(model, loading.case)
-    return refine(loading, model, solve(loading, model, mesh), grading)
-
-
-def converge_imported(loading: Loading, given: imported.Imported) -> Solved:
-    """Another program has done steps 1 and 2. Refine its result, or else take it as it is."""
-
-    def smoothed(model: Model, stress: Sequence[Stress]) -> Smoother:
-        solver = Solver(model.mesh, loading.case.analysis.assembly)
-        return effective_stress(loading.case, solver, stress)
-
+def converge(source: Source) -> Solved:
+    """Solve the whole body once, and refine it. If that fails, the source may offer another."""
     try:
-        inferred = InferredModel.of(loading, given)
-        model, first = first_level(loading, inferred, smoothed(inferred.model, inferred.stresses))
-        solved = refine(loading, model, first, graded(model, loading.case, UNGRADED))
-        return checked(loading, given, inferred, first, solved)
-    except imported.NotRefinedError as error:
-        why = error
+        first = solve(source, *source.first_mesh())
+        solved = first.source.reviewed(first.level, refine(first))
+        level = solved.level
+        maxima = level.criterion.with_modes(level.maxima, level.stresses)
+        return replace(solved, level=replace(level, maxima=maxima))
     except ComputationError as error:
-        why = imported.NotRefinedError(f"a submodel could not be solved: {error}")
-    model, stress = imported.as_it_is(loading, given)
-    return imported.find_sites(loading, given, model, smoothed(model, stress), why)
+        return converge(source.fallback(error))
 
 
 def assess(joint: Joint | Case, load: Load | None = None, **parts: Unpack[Parts]) -> Result:
@@ -254,11 +224,4 @@ def assess(joint: Joint | Case, load: Load | None = None, **parts: Unpack[Parts]
     >>> result.peak.kind, round(result.peak.effective_stress_range), round(result.life.design, -4)
     ('toe', 198, 880000.0)
     """
-    case = Case.of(joint, load, parts)
-    if not isinstance(case.joint, FeResult):
-        loading = loading_of(case)
-        return life(loading, converge(loading))
-
-    loading, given = read_result(case, case.joint)
-    with imported.as_bad_input(given):
-        return life(loading, converge_imported(loading, given))
+    return life(converge(source_of(Case.of(joint, load, parts))))

@@ -17,7 +17,7 @@ import gradsolve as gs
 from gradsolve.case.faces import Contact, FaceLoad, Support
 from gradsolve.case.joint import is_ours
 from gradsolve.case.settings import Compare
-from gradsolve.case.welds import Fillet
+from gradsolve.case.fillets import Fillet
 from gradsolve.cli.main import parser
 from gradsolve.io.template import key_order
 from gradsolve.io.toml import format_value

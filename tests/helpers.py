@@ -6,10 +6,12 @@ import subprocess
 import sys
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import gradsolve as gs
+from gradsolve.diagnostics.cad import about_joints
 from gradsolve.studies.points import grid
 from gradsolve.studies.study import Study
 
@@ -56,3 +58,8 @@ def program(*names):
         if "snap install" not in process(found, "-v" if "ccx" in names else "--version").stderr:
             return found  # Ubuntu's Chromium can be a stub that only asks for its snap
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+
+
+def contact_warnings(case, assembly):
+    """The warnings on how a CAD model's parts are joined, which need no solve."""
+    return list(about_joints(SimpleNamespace(case=case, model=SimpleNamespace(assembly=assembly))))

@@ -63,13 +63,16 @@ def attributes(path, value):
     elif dataclasses.is_dataclass(value) and not isinstance(value, gs.Case):
         for name in (name for name in dir(value) if not name.startswith("_")):
             yield f"{path}.{name}"
-            if not isinstance(getattr(value, name), gs.Result):
+            if not isinstance(getattr(value, name), gs.Result) and name != "solution":
                 yield from attributes(f"{path}.{name}", getattr(value, name))
 
 
 def returned():
     case = gs.read_case(PLANE)
-    yield from attributes("assess()", gs.assess(gs.read_case(EXAMPLES / "service.toml")))
+    yield from attributes("assess()", result := gs.assess(gs.read_case(EXAMPLES / "service.toml")))
+    # Of the solution, only these are promised.
+    life = result.solution.life_at(result.peak)
+    yield from (f"assess().solution.life_at().{x}" for x in ("life", "damage") if hasattr(life, x))
     yield from attributes("compare()", gs.compare(case))
     yield from attributes("sweep()", gs.sweep(case, {"joint.weld_leg": [6]}))
     yield from attributes("search()", gs.search(case, "joint.weld_leg", (6, 16)))

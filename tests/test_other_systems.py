@@ -12,8 +12,8 @@ import pytest
 from packaging.requirements import Requirement
 
 import gradsolve as gs
-from gradsolve.assessment import limits
 from gradsolve.linalg import ordering
+from gradsolve.refinement import limits
 from gradsolve.studies.pool import WorkerPool
 from tests.helpers import GEOMETRIES, ROOT, peak, process
 from tests.meshes import box, pulled

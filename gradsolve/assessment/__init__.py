@@ -1,1 +1,1 @@
-"""What the steps of `method.py` rest on: sites, convergence, warnings and fields."""
+"""The finished solution of a case, and the findings that are drawn from it."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gradsolve.arrays import Floats, real_array
-from gradsolve.assessment.final import FinalSolution
+from gradsolve.assessment.solution import Solution
 from gradsolve.fem.stress import ElasticStress
 from gradsolve.mesh.elements import quadrature
 from gradsolve.mesh.scikit import basis_on
@@ -31,18 +31,18 @@ class Fields:
     (0, 1)
     """
 
-    def __init__(self, final: FinalSolution) -> None:
-        self._final = final
+    def __init__(self, solution: Solution) -> None:
+        self._solution = solution
 
     @cached_property
     def basis(self) -> Any:
         """A scalar, quadratic `skfem.CellBasis` on the last mesh, in mm. See `mirrors`."""
-        return basis_on(self._final.mesh, quadrature(self._final.mesh.dimension))
+        return basis_on(self._solution.mesh, quadrature(self._solution.mesh.dimension))
 
     @property
     def mirrors(self) -> tuple[int, ...]:
         """The axes, from 0 for x, on whose positive side alone a symmetric joint was meshed."""
-        return self._final.model.mirrors
+        return self._solution.model.mirrors
 
     @cached_property
     def displacement(self) -> Floats | None:
@@ -50,7 +50,7 @@ class Fields:
 
         A plane joint has the third column only under shear along the weld.
         """
-        stress = self._final.solution.stress
+        stress = self._solution.stresses.stress
         return stress.displacement.copy() if isinstance(stress, ElasticStress) else None
 
     @cached_property
@@ -60,22 +60,22 @@ class Fields:
         It is averaged over the elements at each node, which blunts a notch. The second solve takes
         `stress_at_quadrature_points` instead.
         """
-        return self._final.solution.stress.at_nodes()
+        return self._solution.stresses.stress.at_nodes()
 
     @cached_property
     def stress_at_quadrature_points(self) -> Floats:
         """The elastic stress range at the basis's quadrature points, MPa, (elements, points, 6)."""
-        return self._final.solution.stress.at(quadrature(self._final.mesh.dimension).places)
+        return self._solution.stresses.stress.at(quadrature(self._solution.mesh.dimension).places)
 
     @cached_property
     def equivalent_stress_range(self) -> Floats:
         """The local σ_eq of `stress`, MPa, (basis.N,). At a sharp notch it depends on the mesh."""
-        return np.asarray(self._final.equivalent(self.stress).max(axis=0))
+        return np.asarray(self._solution.equivalent(self.stress).max(axis=0))
 
     @cached_property
     def effective_stress_range(self) -> Floats:
         """The effective stress range σ_eff, MPa, (basis.N,)."""
-        return self._final.solution.effective
+        return self._solution.stresses.effective
 
     def at(self, points: Any) -> Floats:
         """The effective stress range at any points of the whole body, mirror images included.
@@ -103,6 +103,6 @@ class Fields:
         >>> fields.at([[13, 6.5], [-40, 0], [40, 20]]).round()
         array([198., 100.,  nan])
         """
-        shape = (-1, self._final.mesh.dimension)
-        probes = self._final.probes(real_array("points", points, shape, "a row for each, in mm"))
-        return np.asarray(probes.values(self._final.solution.signed.T).max(axis=1))
+        shape = (-1, self._solution.mesh.dimension)
+        probes = self._solution.probes(real_array("points", points, shape, "a row for each, in mm"))
+        return np.asarray(probes.values(self._solution.stresses.signed.T).max(axis=1))

@@ -1,136 +1,153 @@
-"""The elastic and the effective stress on one mesh, for any range of the load."""
+"""The finished solution of a case, for the checks, the reports and the other methods to read."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from gradsolve.arrays import Floats
+from gradsolve.assessment.sites import Site, sites_of
+from gradsolve.assessment.throat import ThroatCheck, throat_check
 from gradsolve.case.case import Case
+from gradsolve.criteria.lives import Lives, SiteLife
+from gradsolve.effective.frames import Frame, frame
+from gradsolve.effective.modes import Modes
+from gradsolve.effective.regions import SURFACE
+from gradsolve.effective.smoother import Stresses
+from gradsolve.fatigue.curve import STEEL_ROOTS
 from gradsolve.fem.invariants import Equivalent
-from gradsolve.fem.modes import ModeSplit, shear_size
-from gradsolve.fem.solvers import Solver
-from gradsolve.fem.stress import Elasticity, Stress, mixed
+from gradsolve.fem.stress import superposed
+from gradsolve.geometry.model import Model
 from gradsolve.mesh.mesh import Mesh
-from gradsolve.mesh.weld_directions import WeldDirections
-from gradsolve.parallel.threads import in_turns
-
-_RANGES_AT_ONCE = 8  # more would only take memory
+from gradsolve.mesh.mirrors import unfold_path
+from gradsolve.mesh.notch_lines import line_nodes
+from gradsolve.mesh.probes import Probes
+from gradsolve.refinement.level import Level
+from gradsolve.sources.source import Source
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The elastic stress range and the effective stress range, MPa."""
+    """All that an assessment has computed, as `result.solution` gives it.
 
-    stress: Stress  # of the load range that is largest at the crack site
-    signed: Floats  # (ranges · signs, nodes): σ_eff for each sign of a range that gives its own
-    channels: tuple[Stress, ...] = ()  # for a unit of each channel of the load
+    A site's *key* is the label of its notch line. The mesh may be a part of a symmetric joint.
+    """
 
-    @classmethod
-    def of(cls, channels: Sequence[Stress], load_ranges: Floats, signed: Floats) -> Solution:
-        """From σ_eff under the load's largest ranges, (load ranges · signs, nodes)."""
-        worst = load_ranges[signed.reshape(len(load_ranges), -1).max(axis=1).argmax()]
-        return cls(mixed(channels, worst), signed, tuple(channels))
+    source: Source
+    level: Level  # the last
+    lives: Lives
+    equivalent: Equivalent  # gives σ_eq
+
+    @property
+    def case(self) -> Case:
+        """The case that was assessed."""
+        return self.source.case
+
+    @property
+    def model(self) -> Model:
+        """The coarse mesh, with its sites and its welds."""
+        return self.source.model
 
     @property
     def mesh(self) -> Mesh:
-        return self.stress.mesh
+        """The last mesh."""
+        return self.level.stresses.mesh
 
-    @property
-    def is_plane(self) -> bool:
-        """Whether it is on a plane mesh, and no channel has shear along the weld."""
-        return all(each.is_plane for each in self.channels)
+    @cached_property
+    def stresses(self) -> Stresses:
+        """The last stresses. The elastic one is of the load range that is largest at the peak."""
+        stresses, load_ranges = self.level.stresses, self.source.loading.service.load_ranges
+        if len(load_ranges) == 1 or not (
+            at_peak := self.level.maxima.readings.get(self.lives.worst)
+        ):
+            return stresses
+        largest = np.argmax([*map(at_peak.read, np.split(stresses.signed, len(load_ranges)))])
+        return replace(stresses, stress=superposed(stresses.channels, load_ranges[largest]))
 
-    @property
-    def effective(self) -> Floats:
-        """σ_eff at the nodes. A range has no sign, so it is the larger of the two."""
-        return np.asarray(self.signed.max(axis=0))
+    @cached_property
+    def sites(self) -> tuple[Site, ...]:
+        """The sites as the result lists them, worst first."""
+        return sites_of(self.source, self.level, self.lives)
 
-    def scaled(self, factor: float) -> Solution:
-        stress, *channels = (mixed([each], [factor]) for each in (self.stress, *self.channels))
-        return Solution(stress, factor * self.signed, tuple(channels))
+    @cached_property
+    def root_may_govern(self) -> bool:
+        """Whether a root cracks first, or within its error could on the curve for roots."""
+        level, lives, roots = self.level, self.lives, self.model.roots
+        if lives.worst in roots or self.case.curve:
+            return lives.worst in roots
+        lower = replace(self.source.loading.resistance, curve=STEEL_ROOTS)
+        for key in roots:
+            growth = 1 + level.errors[key].total if level.grading else 1.0
+            if lower.damage(lives.by_site[key].normal.cycles, growth) > lives.at_peak.damage:
+                return True
+        return False
 
+    @cached_property
+    def throat_check(self) -> ThroatCheck | None:
+        """The codes' check of the worst throat, if a root may govern and the joint has a throat."""
+        loading, welds = self.source.loading, self.model.welds
+        return throat_check(loading, welds, self.mesh) if self.root_may_govern else None
 
-def elasticity_of(case: Case) -> Elasticity:
-    material = case.material
-    plane_stress = case.analysis.state == "plane_stress"
-    return Elasticity(material.youngs_modulus, material.poisson_ratio, plane_stress)
+    def key_of(self, site: Site) -> int:
+        """Return the key of one of the result's sites."""
+        return next((each.line for each in self.model.sites if each.name == site.name), SURFACE)
 
+    def life_at(self, site: Site) -> SiteLife:
+        """Return the record of life of one of the result's sites."""
+        return self.lives.by_site[self.key_of(site)]
 
-class Smoother:
-    """Solves the second problem, for σ_eff, under any load range (channels,)."""
+    def modes_along(self, notch_lines: Iterable[int]) -> Floats:
+        """Return the normal and the shear range at each node of these lines, MPa, (2, nodes)."""
+        level, local = self.level, self.level.criterion.normal_stress(self.equivalent)
+        modes = Modes(self.source.loading, level.maxima.regions, level.stresses, local)
+        return modes.along(notch_lines)
 
-    def __init__(
-        self,
-        solve: Callable[[Floats], Floats],
-        source: Callable[[Stress, Equivalent], Floats],
-        local: Equivalent,
-        channels: Sequence[Stress],
-    ) -> None:
-        self._solve, self._source = solve, source
-        self._local, self._channels = local, tuple(channels)
-        self._known: list[tuple[Floats, Floats]] = []  # load ranges, each with its σ_eff
+    def frame(self, notch_line: int) -> Frame:
+        """The local directions at the maximum of the site on that notch line."""
+        tip = self.level.maxima.by_site[notch_line].position
+        if self.mesh.dimension == 2 and any(
+            x.toe for x in self.model.notches if x.line == notch_line
+        ):
+            notch_line = SURFACE  # a rounded toe has no flanks
+        return frame(self.mesh, notch_line, tip, self.model.symmetry_faces)
 
-    @classmethod
-    def of(
-        cls, solver: Solver, length: float, local: Equivalent, channels: Sequence[Stress]
-    ) -> Smoother:
-        """Factorise the matrix for the length c, mm. `local` gives σ_eq."""
-        return cls(solver.smoothing(length), solver.assembler.source, local, channels)
+    def probes(self, points: Floats) -> Probes:
+        """Locate points of the whole body, (n, dimension), mirrored into the meshed part."""
+        mirrored = np.isin(np.arange(self.mesh.dimension), self.model.mirrors)
+        return Probes.at(self.mesh, np.where(mirrored, np.abs(points), points))
 
-    def of_channels(self, channels: Sequence[Stress]) -> Smoother:
-        """Return the smoother of other stresses on the same mesh, which shares the factor."""
-        return Smoother(self._solve, self._source, self._local, channels)
+    def sample(self, points: Floats) -> tuple[Floats, Floats]:
+        """The ranges σ_eq and σ_eff at some points, NaN outside the whole body."""
+        probes, local = self.probes(points), np.full(len(points), np.nan)
+        if probes.inside.any():
+            stress = self.stresses.stress.at_probes(probes)[probes.inside]
+            local[probes.inside] = self.equivalent(stress).max(axis=0)
+        return local, probes.values(self.stresses.signed.T).max(axis=1)
 
-    def modes(self, directions: WeldDirections) -> tuple[Smoother, Smoother]:
-        """The smoothers of the stress less its shear along the weld, and of that shear's size."""
-        split = ModeSplit(directions)
+    def through_peak(self, reach: float) -> tuple[Floats, Floats, Floats]:
+        """Distances, σ_eq and σ_eff on a path through the peak, `reach` mm to each side.
 
-        def source(shear: bool, stress: Stress, local: Equivalent) -> Floats:
-            return self._source(split.part(stress, shear), local)
-
-        normal = Smoother(self._solve, partial(source, False), self._local, self._channels)
-        return normal, Smoother(self._solve, partial(source, True), shear_size, self._channels)
-
-    def signed(self, load_range: Floats) -> Floats:
-        """σ_eff under a load range, (signs, nodes): a row for each sign, or one if they agree."""
-        return next(self.each_signed([load_range]))
-
-    def each_signed(self, load_ranges: Sequence[Floats]) -> Iterator[Floats]:
-        """Yield the same for each load range. Several are solved at once, which is quicker."""
-
-        def source(load_range: Floats) -> Floats:
-            return self._source(mixed(self._channels, load_range), self._local)
-
-        for first in range(0, len(load_ranges), _RANGES_AT_ONCE):
-            jobs = [partial(source, each) for each in load_ranges[first : first + _RANGES_AT_ONCE]]
-            sources = np.array(in_turns(jobs))
-            yield from self._solve(np.concatenate(sources)).reshape(sources.shape)
-
-    def solution(self, load_ranges: Floats) -> Solution:
-        """Solve for the load's largest ranges, (load ranges, channels)."""
-        signed = np.array(list(self.each_signed(list(load_ranges))))
-        self._known = list(zip(load_ranges, signed, strict=True))
-        return Solution.of(self._channels, load_ranges, signed.reshape(-1, signed.shape[2]))
-
-    def envelopes(self, load_ranges: Sequence[Floats]) -> Floats:
-        """σ_eff under each load range, at the larger of its two signs, (load ranges, nodes).
-
-        A multiple of a range that the last call solved is scaled, and not solved again.
+        The path comes along the more stressed flank, and goes on into the material.
         """
-        fields, new = np.empty((len(load_ranges), len(self._channels[0].mesh.points))), []
-        for row, load_range in enumerate(load_ranges):
-            for other, signed in self._known:
-                multiple = load_range @ other / (other @ other or 1)
-                if np.abs(load_range - multiple * other).max() <= 1e-9 * np.abs(load_range).max():
-                    fields[row] = abs(multiple) * signed.max(axis=0)
-                    break
-            else:
-                new.append(row)
-        for row, signed in zip(new, self.each_signed([load_ranges[k] for k in new]), strict=True):
-            fields[row] = signed.max(axis=0)
-        self._known = list(zip(load_ranges, fields[:, None], strict=True))
-        return fields
+        at = self.frame(self.lives.worst)
+        distances = reach * np.linspace(0.02, 1, 120) ** 2
+        inward = self.sample(at.tip + distances[:, None] * at.bisector)
+        flanks = [
+            self.sample(at.tip + distances[:, None] * (flank - 1e-4 * normal))
+            for flank, normal in zip(at.flanks, at.normals, strict=True)
+        ]
+        if not flanks:
+            return distances, *inward
+        local, effective = max(flanks, key=lambda flank: np.nansum(flank[1]))
+        return (
+            np.append(-distances[::-1], distances),
+            np.append(local[::-1], inward[0]),
+            np.append(effective[::-1], inward[1]),
+        )
+
+    def along_line(self, notch_line: int, values: Floats) -> tuple[Floats, Floats]:
+        """The points of a weld line of the whole body, in order, and the nodes' `values` there."""
+        nodes = line_nodes(self.mesh, notch_line)
+        points, source = unfold_path(self.mesh.points[nodes], self.model.mirrors)
+        return points, values[nodes[source]]

@@ -2,20 +2,29 @@
 
 import builtins
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 from gradsolve.case.load import NOMINAL_STRESSES, Load
-from gradsolve.case.shape import Dimension, Shape
+from gradsolve.case.shape import Dimension, Point, Shape
 from gradsolve.errors import InputError
 from gradsolve.keys.record import Record
 from gradsolve.keys.rules import BadKeyError, choice, folded, under
+from gradsolve.messages import Message
+from gradsolve.welds.details import THROAT, Detail
+from gradsolve.welds.sites import NamedSite
+
+# The normal stress across a weld and the shear along it, MPa; or a text on why there is none.
+Nominal = tuple[Any, float] | str
 
 
 class Joint(Record):
     """The base of all joint types. Subclass it for a joint of your own.
 
     Annotate its dimensions, as in a dataclass, and write `shape`. The annotations become its keys,
-    which are checked and which a sweep can vary. The class may also set these:
+    which are checked and which a sweep can vary. For the codes' checks, it may override
+    `stress_at_toe`, `stress_in_throat` and `detail_at`. The class may also set these:
 
     dimension
         2 for a `Section`, which is the default, or 3 for a `Solid`.
@@ -51,6 +60,8 @@ class Joint(Record):
     loads: ClassVar[tuple[str, ...]] = ("membrane", "bending", "shear")  # the keys of Load it takes
     example: ClassVar[dict[str, Any]]  # the tables that `gradsolve new` prints
     types: ClassVar[dict[str, builtins.type["Joint"]]] = {}
+    _weld_type: ClassVar[str | None] = None
+    _nominal_warning: ClassVar[Message | None] = None  # for each life from its nominal stress
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -82,6 +93,42 @@ class Joint(Record):
             The body, in mm.
         """
         raise InputError(f"{type(self).__name__} needs a method shape(self, load, length)")
+
+    def stress_at_toe(self, site: NamedSite, load: Load, points: Any) -> Nominal:
+        """Give the nominal stress in the plate at a toe, for `compare`.
+
+        The parameters and the result are those of `stress_in_throat`.
+        """
+        if site.part not in ("", "plate") or not (own := self._thickness_at(site)):
+            return f"the {site.part or 'joint'} has no nominal stress"
+        ratio, face = self.plates["thickness"] / own, site.side[1] or 1
+        return load.membrane * ratio + face * load.bending * ratio**2, load.shear * ratio
+
+    def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
+        """Give the nominal stress in the weld's throat at a root, for the codes' check.
+
+        Parameters
+        ----------
+        site : NamedSite
+            The root.
+        load : Load
+            The load range, or one load case of a history or a spectrum.
+        points : array of the shape (n, 2) or (n, 3)
+            The root's tip in a section, or points along its line in a solid, mm.
+
+        Returns
+        -------
+        (float or array of the shape (n,), float), or str
+            The normal stress and the shear stress along the weld, MPa, with their signs and in
+            proportion to the load. Or else a text that says why the joint has none.
+        """
+        return "this weld carries no load through its throat"
+
+    def detail_at(self, site: NamedSite) -> Detail | str:
+        """Give the code's `Detail` at a toe or a root, or a text that says why there is none."""
+        if site.kind == "root" and self._holds(self.stress_in_throat):
+            return replace(THROAT, _warning=self._nominal_warning)
+        return (self.plates and self._toe_detail(site)) or "its detail is not known"
 
     def dimensions(self) -> list[Dimension]:
         """The arrows that show its keys in the report's drawing. There are none by default."""
@@ -116,6 +163,27 @@ class Joint(Record):
     def _shaped_by(self) -> tuple[str, ...]:
         """The keys in use that give its toes a shape, in place of sharp corners."""
         return ()
+
+    def _holds(self, rule: Callable[..., Any]) -> bool:
+        """Return whether one of its methods applies. A built-in one needs the built-in shape."""
+        return bool(self.plates) or not is_ours(rule)
+
+    def _toe_detail(self, site: NamedSite) -> Detail | str | None:
+        """Return the detail at a toe of the built-in shape, or why there is none, if known."""
+        return None
+
+    def _thickness_at(self, site: NamedSite) -> float | None:
+        """Return the thickness of the plate that a site lies on, mm, if a key gives it."""
+        main = site.part in ("", "plate", "brace", "tube")
+        return self.plates.get("thickness" if main else f"{site.part.split()[0]}_thickness")
+
+    def _carries_load(self, on_edge: bool) -> bool:
+        """Return whether a hot spot, on an edge or a face, has a load-carrying weld's class."""
+        return getattr(self, "penetration", 0) != "full" or hasattr(self, "overlap")
+
+    def _tube_axis(self, site: NamedSite) -> Point | None:
+        """Return the direction of the round tube that a toe lies on, if it lies on one."""
+        return None
 
     def _with_sharp_toes(self) -> Self:
         """The joint as the codes' methods idealise it."""

@@ -7,18 +7,7 @@ from typing import Any
 from gradsolve.case.faces import Plane, Support
 from gradsolve.case.joint import Joint
 from gradsolve.case.load import NOMINAL_STRESSES, Load
-from gradsolve.case.shape import (
-    Bar,
-    CadModel,
-    EndStress,
-    Foot,
-    Loop,
-    NamedSite,
-    RoundedToe,
-    Section,
-    Shape,
-    Solid,
-)
+from gradsolve.case.shape import Bar, CadModel, EndStress, Foot, Loop, Section, Shape, Solid
 from gradsolve.keys.record import tables
 from gradsolve.keys.rules import (
     COORDINATE,
@@ -32,7 +21,9 @@ from gradsolve.keys.rules import (
     show,
     text,
     under,
+    whole,
 )
+from gradsolve.welds.sites import NamedSite, RoundedToe
 
 _NEAR = 1e-3  # mm, from a site to its corner
 _PATH = several(POINT, 2, 2000)
@@ -50,7 +41,8 @@ def checked_shape(joint: Joint, load: Load, length: float) -> Shape:
             raise BadKeyError(f"must return {wanted}, not {show(shape)}")
         point = several(COORDINATE, d, d)
         vector = several(number(-1e15, 1e15), d, d)
-        site = _of(NamedSite, name=text, kind=choice("toe", "root", "notch"), point=point)
+        kind, side = choice("toe", "root", "notch"), several(whole(-1, 1), 2, 2)
+        site = _of(NamedSite, name=text, kind=kind, point=point, part=str, side=side)
         end = _of(
             EndStress,
             at=Plane.from_table,

@@ -84,8 +84,8 @@ class Analysis(Record):
         '"numba", the fast kernels; or "scikit-fem", which runs the weak forms themselves',
         default="numba",
     )
-    criterion: str = key(
-        choice("equivalent_stress", "gough_pollard"),
+    criterion: str | type = key(
+        lambda x: x if isinstance(x, type) else choice("equivalent_stress", "gough_pollard")(x),
         '"equivalent_stress", on one curve; or "gough_pollard", with a second one for shear',
         default="equivalent_stress",
     )

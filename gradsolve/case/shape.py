@@ -5,49 +5,12 @@ from pathlib import Path
 
 from gradsolve.case.account import Account
 from gradsolve.case.faces import Contact, Plane, Support
+from gradsolve.case.fillets import Fillet
 from gradsolve.case.load import Load
-from gradsolve.case.welds import Fillet
+from gradsolve.welds.sites import NamedSite
+from gradsolve.welds.sites import Point as Point
 
-Point = tuple[float, ...]
 STEP_SUFFIXES, BREP_SUFFIXES = (".step", ".stp"), (".brep", ".brp")
-
-
-@dataclass(frozen=True)
-class NamedSite:
-    """A name for a toe or a root of a shape. Its value is found whether or not it has a name.
-
-    Parameters
-    ----------
-    name : str
-        What the result calls it.
-    kind : str
-        "toe", "root" or "notch".
-    point : tuple of float
-        A corner or a slit's end in a section, or a point on a weld line of a solid, mm.
-
-    Examples
-    --------
-    >>> gs.NamedSite("upper toe", "toe", (13, 6.5)).kind
-    'toe'
-    """
-
-    name: str
-    kind: str
-    point: Point
-
-
-@dataclass(frozen=True, kw_only=True)
-class RoundedToe(NamedSite):
-    """A toe that is no sharp corner. Its value is the largest within 2c of its arc.
-
-    In a section, `point` is in the middle of that arc. A solid is drawn sharp, and its mesh is
-    rounded, so there it is on the sharp weld line.
-    """
-
-    radius: float  # mm
-    angle: float | None = None  # of the weld's face, degrees
-    undercut: float = 0.0  # its depth, mm
-    arc: tuple[Point, ...] = ()  # in a section: points along it, much closer together than c
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from gradsolve.classical.extrapolation import RULES
 from gradsolve.classical.plates import Plate, plates_at
 from gradsolve.classical.sites import Assessed, NotchSite
 from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure, along_line
-from gradsolve.fatigue.miner import Check
+from gradsolve.fatigue.miner import Resistance
 from gradsolve.mesh.distance import Neighbourhood
 from gradsolve.mesh.grading import Grading
 from gradsolve.mesh.mesh import Mesh
@@ -99,20 +99,22 @@ def _governing(
 ) -> list[int]:
     """Return the rows of the plates that share the class on which the load does the most damage."""
     case, service = site.case, site.assessed.loading.service
-    classes: dict[Check | None, list[int]] = {}
+    classes: dict[Resistance | None, list[int]] = {}
     for row, plate in enumerate(plates):
         thick = case.design.for_thickness(
             round(plate.thickness, 1), case.material.metal == "aluminium"
         )
-        check = Check(plate.curve[1], case.design, tuple(thick)) if plate.curve else None
-        classes.setdefault(check, []).append(row)
+        resistance = Resistance(plate.curve[1], case.design, tuple(thick)) if plate.curve else None
+        classes.setdefault(resistance, []).append(row)
 
-    def harm(check: Check | None) -> tuple[float, float]:
-        if check is None or len(classes) == 1:
+    def harm(resistance: Resistance | None) -> tuple[float, float]:
+        if resistance is None or len(classes) == 1:
             return 0.0, 0.0
-        weights = service.stresses(lambda each: {0: float(values(each)[classes[check]].max())})[0]
-        cycles = service.worst_cycles(weights, check.damage)
-        return check.damage(cycles), cycles.largest / check.curve.design_range
+        weights = service.stresses(
+            lambda each: {0: float(values(each)[classes[resistance]].max())}
+        )[0]
+        cycles = service.worst_cycles(weights, resistance.damage)
+        return resistance.damage(cycles), cycles.largest / resistance.curve.design_range
 
     return classes[max(classes, key=harm)]
 
@@ -120,7 +122,7 @@ def _governing(
 def _resolved(assessed: Assessed) -> Body:
     """The solution on a mesh that is fine ahead of the toes, as that of a solid's peak is not."""
     model, zones = assessed.model, []
-    if model.mesh.dimension == 2 or not assessed.final.grading:
+    if model.mesh.dimension == 2 or not assessed.grading:
         return assessed.body
     for notch_line, site in assessed.sites.items():
         with suppress(NotApplicableError):

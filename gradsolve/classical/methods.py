@@ -8,26 +8,25 @@ from functools import partial
 
 import numpy as np
 
-from gradsolve.assessment.findings import Findings, Site
-from gradsolve.assessment.loading import Loading
-from gradsolve.assessment.site_checks import SiteChecks, improved, treatment_of
+from gradsolve.assessment.findings import Findings
+from gradsolve.assessment.sites import Site
+from gradsolve.assessment.throat import with_shear
 from gradsolve.case.case import Case
 from gradsolve.classical import single_point, through_thickness
 from gradsolve.classical.hot_spot import hot_spot
+from gradsolve.classical.judging import gradient_row, judged, with_slope
 from gradsolve.classical.nominal import nominal
 from gradsolve.classical.notch_stress import notch_stress
 from gradsolve.classical.nsif import nsif
-from gradsolve.classical.own import judged, own_rows, with_verdict
 from gradsolve.classical.plastic_radius import plastic_radius
 from gradsolve.classical.rows import Omission, Row, with_warnings
 from gradsolve.classical.sed import sed
 from gradsolve.classical.sites import Assessed, NotchSite
 from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure
+from gradsolve.criteria.site_curves import SiteCurves, improved, treatment_of
 from gradsolve.fatigue.design import reference_thickness
-from gradsolve.fatigue.gough_pollard import Ellipse, Mode
-from gradsolve.fatigue.miner import Check
+from gradsolve.fatigue.miner import Resistance, Verification
 from gradsolve.fatigue.treatment import Treatment
-from gradsolve.joints import Scanned
 from gradsolve.messages import Message
 from gradsolve.method import assess
 
@@ -54,22 +53,24 @@ _MEASURES: dict[str, Callable[[NotchSite], StressMeasure]] = {
 def compare_methods(found: Findings, methods: Sequence[str]) -> tuple[list[Row], list[Omission]]:
     """Apply each method at each site. Returns the rows, and why the other pairs were left out."""
     classical = [method for method in methods if method in _MEASURES]
-    assessed, scanned = Assessed(found), isinstance(found.case.joint, Scanned)
-    if classical and found.case.joint._shaped_by and not scanned:  # they are made for sharp toes
-        assessed = Assessed(assess(replace(found.case, joint=found.case.joint._with_sharp_toes())))
+    solution, sharp = found.solution, found.case.joint._with_sharp_toes()
+    if classical and sharp != found.case.joint:  # the methods are made for sharp toes
+        solution = assess(replace(found.case, joint=sharp)).solution
+    assessed = Assessed(solution)
     notches = {notch.name: notch for notch in assessed.model.notches}
     outcomes: dict[tuple[str, int], Row | str] = {}
     for line, at_notch in assessed.sites.items():
         logging.getLogger(__name__).info("comparing at %s", at_notch.notch.name)
         for method in classical:
             try:
-                if scanned and method != "nominal":
+                if assessed.is_scan and method != "nominal":
                     raise NotApplicableError("it needs an ideal toe, which a scan does not have")
                 outcomes[method, line] = _row(method, at_notch, _MEASURES[method](at_notch))
             except NotApplicableError as error:
                 outcomes[method, line] = str(error)
 
-    rows, omissions = own_rows(found, found.sites) if "implicit_gradient" in methods else [], []
+    rows = [gradient_row(found.solution, x) for x in found.sites if "implicit_gradient" in methods]
+    omissions = []
     for method in classical:
         for site in found.sites:
             notch = notches.get(site.name)
@@ -110,24 +111,32 @@ def _row(method: str, site: NotchSite, measure: StressMeasure) -> Row:
         factors += tuple(
             case.design.for_thickness(measure.plate, case.material.metal == "aluminium")
         )
-    check = Check(measure.curve[1], case.design, factors)
-    cycles = service.worst_cycles(weights, check.damage)
-    checks, treatment = site.assessed.found._checks, treatment_of(case)
-    if treatment and site.notch.line in checks.treated:
-        check = improved(check, treatment, _gain(method, treatment, check, checks), cycles)
-    row = judged(row, measure.curve[0], loading, check, cycles)
+    resistance = Resistance(measure.curve[1], case.design, factors)
+    cycles = service.worst_cycles(weights, resistance.damage)
+    curves, treatment = site.assessed.solution.lives.curves, treatment_of(case)
+    if treatment and site.notch.line in curves.treated:
+        gain = _gain(method, treatment, resistance, curves)
+        resistance = improved(resistance, treatment, gain, cycles)
+    curve, normal = with_slope(measure.curve[0], resistance), Verification(resistance, cycles)
     if not measure.shear:
-        return row
-    shear = Mode(check.in_shear(measure.shear[1]), service.cycles(measure.shear[0]))
-    return _with_shear(row, loading, Ellipse(Mode(check, cycles), shear, loading.comparison_value))
+        return judged(row, curve, loading, normal)
+    both = with_shear(loading, normal, *measure.shear)
+    required = loading.required_passes(both.cycles)
+    details = row.details | {
+        "shear_range": both.shear.cycles.largest,
+        "interaction": None if required is None else sum(both.terms(required)),
+        "comparison_value": both.comparison_value,
+    }
+    curve += f", with shear on FAT {measure.shear[1]:g}"
+    return judged(replace(row, details=details), curve, loading, both)
 
 
-def _gain(method: str, treatment: Treatment, check: Check, checks: SiteChecks) -> float:
+def _gain(method: str, treatment: Treatment, resistance: Resistance, curves: SiteCurves) -> float:
     """A treatment's factor. A local stress has no cap of its own, and takes the joint's."""
     if method == "nominal":
-        return treatment.factor(check.curve.design_range)
+        return treatment.factor(resistance.curve.design_range)
     if method in ("notch_stress", "nsif", "sed", "plastic_radius"):
-        return treatment.factor(checks.fat_class)
+        return treatment.factor(curves.fat_class)
     return treatment.structural_factor
 
 
@@ -150,16 +159,3 @@ def _about_thickness(case: Case, measure: StressMeasure) -> Message | None:
         "structural stress give too long a life without the thickness factor: set "
         "design.thickness_exponent to the value that your code gives for the detail.",
     )
-
-
-def _with_shear(row: Row, loading: Loading, ellipse: Ellipse) -> Row:
-    """Judge a row on its normal and its shear stress together."""
-    required, shear = loading.required_passes(ellipse.cycles), ellipse.shear
-    details = {
-        "shear_range": shear.cycles.largest,
-        "interaction": None if required is None else sum(ellipse.terms(required)),
-        "comparison_value": ellipse.comparison_value,
-    }
-    curve = f"{row.curve}, with shear on FAT {shear.check.curve.design_range:g}"
-    verdict = ellipse.verdict(required, loading.case.load.varies)
-    return with_verdict(replace(row, details=row.details | details), curve, verdict)

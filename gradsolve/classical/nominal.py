@@ -1,21 +1,8 @@
 """Nominal stress, by beam theory: in the plate at a toe, and in the throat at a root."""
 
-import math
-
 import numpy as np
 
-from gradsolve import joints
-from gradsolve.arrays import Floats
-from gradsolve.assessment.frames import Frame
-from gradsolve.assessment.throat import (
-    SHEAR_SLOPE,
-    Attached,
-    attachment_stress,
-    has_throat,
-    throat_stress,
-)
-from gradsolve.classical.details import Detail, normal_detail, shear_detail
-from gradsolve.classical.plates import named_thickness
+from gradsolve.assessment.nominal_stress import detail_of, nominal_stress
 from gradsolve.classical.sites import NotchSite
 from gradsolve.classical.stress_measure import (
     NotApplicableError,
@@ -24,8 +11,8 @@ from gradsolve.classical.stress_measure import (
     fat,
     linear,
 )
-from gradsolve.fatigue.curve import Curve
 from gradsolve.messages import Message
+from gradsolve.welds.details import PLATE_IN_SHEAR, THROAT_IN_SHEAR, Detail
 
 _SCANNED = Message(
     "offset-not-seen", "The nominal stress does not see an offset of the scanned plates."
@@ -33,32 +20,35 @@ _SCANNED = Message(
 
 
 def nominal(site: NotchSite) -> StressMeasure:
-    """The nominal stress, on the user's FAT class or else on that of the joint's detail."""
-    case, root, thickness = site.case, site.notch.kind == "root", named_thickness(site)
+    """Return the nominal stress, on the user's FAT class or else on that of the joint's detail."""
+    case, root, thickness = site.case, site.notch.kind == "root", site.thickness
     name = "root_fat_class" if root else "fat_class"
     strength, warning, shear, used = getattr(case.compare, name), None, None, list[Detail]()
     if not strength:
-        if isinstance(detail := normal_detail(case, root, thickness or 0), str):
+        if isinstance(detail := detail_of(case, site.notch), str):
             warning = Message(
                 "fat-class-missing",
                 f"The nominal stress has no life until compare.{name} is set: {detail}.",
             )
         else:
-            strength, warning, used = detail.fat_class, detail.warning, [detail]
-    if not case.joint.plates:
+            strength, warning, used = detail.fat_class, detail._warning, [detail]
+    if not case.joint._holds(case.joint.stress_in_throat if root else case.joint.stress_at_toe):
         if case.compare.nominal_range is None or case.load.varies:
             raise NotApplicableError("your own geometry needs compare.nominal_range, and one range")
         given = linear(np.array([[case.compare.nominal_range]]))
         return StressMeasure(given, fat(strength), plate=thickness, warning=warning)
 
     points = np.array([at.tip for at in site.stations])
-    weights, along_weld = _in_throat(site, points) if root else _in_plate(site, points)
+    if isinstance(stress := nominal_stress(site.assessed.loading, site.notch, points), str):
+        raise NotApplicableError(stress)
+    weights, along_weld = stress
     if along_weld.any() and strength:
         in_shear = case.compare.shear_fat_class
-        if not in_shear and (second := shear_detail(case, root)):
-            in_shear, used = second.fat_class, [*used, second]
+        if not in_shear and case.material.metal == "steel":
+            used.append(THROAT_IN_SHEAR if root else PLATE_IN_SHEAR)
+            in_shear = used[-1].fat_class
         if in_shear:
-            shear = along_weld, Curve(design_range=in_shear, slope=SHEAR_SLOPE)
+            shear = along_weld, in_shear
         else:
             what = "Shear" if case.joint.dimension == 2 else "Torsion"
             text = f"{what} counts too: a life needs compare.shear_fat_class."
@@ -70,48 +60,8 @@ def nominal(site: NotchSite) -> StressMeasure:
         details=lambda load_range: (
             along_line(points, np.abs(weights @ load_range)) | {"chosen_classes": classes}
         ),
-        plate=None if root or any(each.sized for each in used) else thickness,
+        plate=None if root or any(each._size_factor for each in used) else thickness,
         shear=shear,
-        warning=warning or (_SCANNED if isinstance(case.joint, joints.Scanned) else None),
+        warning=warning or (_SCANNED if site.assessed.is_scan else None),
         has_shear=True,
     )
-
-
-def _in_throat(site: NotchSite, points: Floats) -> tuple[Floats, Floats]:
-    if isinstance(site.case.joint, joints.TubularJoint):
-        raise NotApplicableError("this weld's throat changes round the brace")
-    if not has_throat(site.case.joint):
-        raise NotApplicableError("this weld carries no load through its throat")
-    return throat_stress(site.assessed.loading, site.notch.name, points)
-
-
-def _in_plate(site: NotchSite, points: Floats) -> tuple[Floats, Floats]:
-    """The normal stress at the points of a toe, and the shear along it, for each channel's unit."""
-    loading, joint = site.assessed.loading, site.case.joint
-    load = loading.nominal
-    if isinstance(joint, Attached):
-        return attachment_stress(loading, points), load("torsion")
-    normal = np.array(
-        [_at_toe(site, at, load("membrane"), load("bending")) for at in site.stations]
-    )
-    if joint.dimension == 3:
-        return normal, load("torsion")
-    # The shear flows through the same sections as a membrane force.
-    return normal, _at_toe(site, site.at_peak, load("shear"), 0 * load("shear"))
-
-
-def _at_toe(site: NotchSite, at: Frame, membrane: Floats, bending: Floats) -> Floats:
-    """The nominal stress at one point of a toe, from those in the main plate, (channels,)."""
-    joint, load = site.case.joint, site.assessed.loading.nominal
-    if isinstance(joint, joints.TubularJoint):
-        angle = math.radians(joint.angle)
-        fibre = np.array([at.tip[0] * math.sin(angle) - at.tip[2] * math.cos(angle), at.tip[1]])
-        x, y = fibre / np.linalg.norm(fibre)
-        return np.asarray(membrane + load("in_plane_bending") * x + bending * y)
-    t, scanned = joint.plates["thickness"], isinstance(joint, joints.Scanned)
-    if site.part not in ("", "plate") and not scanned:
-        raise NotApplicableError(f"the {site.part} has no nominal stress")
-    own, face = named_thickness(site) or t, -1 if "-y" in site.notch.name else 1
-    if site.notch.kind == "toe" and not scanned:
-        face = max(at.normals[:, -1], key=abs)
-    return np.asarray(membrane * t / own + np.sign(face) * bending * (t / own) ** 2)

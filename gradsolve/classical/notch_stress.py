@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment.limits import why_too_large
 from gradsolve.case.shape import Section
 from gradsolve.classical.body import ALONG_Z, component
 from gradsolve.classical.sites import Assessed, NotchSite
@@ -16,9 +15,10 @@ from gradsolve.fem.invariants import tensors
 from gradsolve.fem.solvers import Solver
 from gradsolve.geometry.coarse import coarse_mesh
 from gradsolve.geometry.model import build_model
-from gradsolve.geometry.rounding import rounded
+from gradsolve.geometry.plane.reference_radii import rounded
 from gradsolve.mesh.grading import Grading
-from gradsolve.method import elastic_stress
+from gradsolve.refinement.limits import why_too_large
+from gradsolve.sources.drawn_joint import DrawnJoint
 
 # Caselli, Fregni and Melotti, figure 26: by radius, for the principal and von Mises stress.
 _FAT_CLASSES = {
@@ -73,7 +73,7 @@ def _solve(assessed: Assessed) -> dict[str, Floats | str] | str:
         return "rounding renumbers the edges: choose them by at or near"
     sharp = loading.shape()
     assert isinstance(sharp, Section)
-    sites = [site for site in assessed.found.sites if site.kind != "surface"]
+    sites = [site for site in assessed.solution.sites if site.kind != "surface"]
     radii = [_radius(assessed, site.kind) for site in sites]
     section, centres = rounded(
         replace(sharp, sites=(), mirrors=()), [site.position for site in sites], radii
@@ -86,7 +86,7 @@ def _solve(assessed: Assessed) -> dict[str, Floats | str] | str:
         mesh = grading.refined(everywhere, ~everywhere).mesh()
         if reason := why_too_large(mesh.unknowns, case.analysis.max_unknowns):
             return reason
-        channels = elastic_stress(loading, model, Solver(mesh, case.analysis.assembly))
+        channels = DrawnJoint(loading, model).stress(Solver(mesh, case.analysis.assembly))
     except (InputError, ComputationError):
         return "the rounded notches do not fit in the joint"
     boundary = np.flatnonzero(mesh.nodes_on())

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment.solution import elasticity_of
 from gradsolve.classical.body import component
-from gradsolve.classical.plates import named_thickness
 from gradsolve.classical.sector import sector_peak
 from gradsolve.classical.sites import NotchSite, gauss
 from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure, linear
 from gradsolve.classical.williams import Mode
+from gradsolve.effective.smoother import elasticity_of
 from gradsolve.fatigue.curve import STEEL_BAND, STEEL_LENGTH, Curve
 from gradsolve.mesh.mesh import NONE
 
@@ -24,7 +23,7 @@ def nsif(site: NotchSite) -> StressMeasure:
     """K₁ = √(2π)·lim r^(1−λ₁)·σ_θθ on the bisector, and likewise K₂ with σ_rθ, K₃ with τ_θz."""
     first, second, third = intensities(site)
     exponent, loading = Mode.first(site.half_angle).exponent, site.assessed.loading
-    thickness = named_thickness(site) if site.part in ("", "plate") else None
+    thickness = site.thickness if site.notch.part in ("", "plate") else None
 
     def details(load_range: Floats) -> dict[str, Any]:
         nominal, shape = site.case.compare.nominal_range, None

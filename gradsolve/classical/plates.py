@@ -4,17 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gradsolve import joints
 from gradsolve.arrays import Floats
-from gradsolve.assessment.frames import Frame
 from gradsolve.classical.sites import NotchSite
 from gradsolve.classical.stress_measure import NotApplicableError, fat
+from gradsolve.effective.frames import Frame
 from gradsolve.fatigue.curve import Curve
 from gradsolve.messages import Message
 
 # Caselli, Fregni and Melotti, figure 19: other joints, and load-carrying fillet welds.
 _FAT_CLASSES = {"steel": (100, 90), "aluminium": (40, 36)}
-_LONG_ATTACHMENT = 100  # mm
 _THINNEST = 4  # mm
 _NUDGE = 1e-4  # mm
 
@@ -58,12 +56,7 @@ class Plate:
         joint, classes = case.joint, _FAT_CLASSES.get(case.material.metal)
         if case.compare.hot_spot_fat_class or not classes:
             return fat(case.compare.hot_spot_fat_class)
-        if isinstance(joint, joints.Cruciform | joints.Tee | joints.Butt | joints.RoundStiffener):
-            return fat(classes[0])
-        if isinstance(joint, joints.LongitudinalStiffener):
-            return fat(classes[self.on_edge and joint.attachment_length >= _LONG_ATTACHMENT])
-        fused = getattr(joint, "penetration", 0) == "full" and not hasattr(joint, "overlap")
-        return fat(classes[not fused])
+        return fat(classes[joint._carries_load(self.on_edge)])
 
     @property
     def warning(self) -> Message | None:
@@ -75,18 +68,6 @@ class Plate:
         return None
 
 
-def named_thickness(site: NotchSite) -> float | None:
-    """The plate's thickness at a site, mm, if the joint's keys or compare.thickness give it."""
-    joint, part = site.case.joint, site.part
-    if not joint.plates:
-        return site.case.compare.thickness
-    if part in ("", "plate", "brace", "tube"):
-        return joint.plates.get(
-            "second_thickness" if "-x" in site.notch.name else "", joint.plates["thickness"]
-        )
-    return joint.plates.get(f"{part.split()[0]}_thickness")
-
-
 def plates_at(site: NotchSite, at: Frame) -> list[Plate]:
     """The plates that the flanks of a toe belong to, at one point of it.
 
@@ -95,11 +76,9 @@ def plates_at(site: NotchSite, at: Frame) -> list[Plate]:
     """
     site.needs_toe()
     flanks = list(range(len(at.flanks)))
-    if isinstance(joint := site.case.joint, joints.TubularJoint):
-        slope = np.radians(joint.angle) * (site.part == "brace")
-        axis = np.array([np.cos(slope), 0, np.sin(slope)])
-        flanks = [int(np.argmax(at.normals @ (at.tip - (at.tip @ axis) * axis)))]
-    elif joint.plates:
+    if axis := site.case.joint._tube_axis(site.notch):
+        flanks = [int(np.argmax(at.normals @ (at.tip - (at.tip @ axis) * np.array(axis))))]
+    elif site.case.joint.plates:
         flanks = [max(flanks, key=lambda k: abs(at.normals[k][-1] ** 2 - 0.5))]
     found = []
     for away, normal in ((at.flanks[k], at.normals[k]) for k in flanks):
@@ -110,7 +89,7 @@ def plates_at(site: NotchSite, at: Frame) -> list[Plate]:
             width = np.nan_to_num(
                 sum(site.body.reach(middle, x * at.along) for x in (1, -1)), nan=np.inf
             )
-        thickness = named_thickness(site) or min(depth, width)
+        thickness = site.thickness or min(depth, width)
         if np.isfinite(thickness):
             found.append(Plate(site, at, away, normal, thickness, bool(depth > 1.5 * width)))
     if len(found) < 2:

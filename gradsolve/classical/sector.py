@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from gradsolve.assessment.own_stress import Function
 from gradsolve.classical.williams import Mode, cartesian
+from gradsolve.effective.own_stress import Function
 from gradsolve.fem.solvers import Solver
 from gradsolve.mesh.elements import quadrature
 from gradsolve.mesh.maxima import maximum

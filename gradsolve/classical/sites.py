@@ -11,16 +11,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment.findings import Findings
-from gradsolve.assessment.frames import Frame, frame
-from gradsolve.assessment.limits import why_too_large
+from gradsolve.assessment.solution import Solution
 from gradsolve.case.case import Case
 from gradsolve.classical.body import Body
 from gradsolve.classical.stress_measure import NotApplicableError
+from gradsolve.effective.frames import Frame, frame
 from gradsolve.fem.solvers import Solver
-from gradsolve.geometry.notches import Notch
 from gradsolve.mesh.mesh import Mesh
-from gradsolve.method import elastic_stress
+from gradsolve.mesh.notch_lines import line_nodes
+from gradsolve.refinement.limits import why_too_large
+from gradsolve.welds.notches import Notch
 
 Value = TypeVar("Value")
 
@@ -31,9 +31,12 @@ _SHARP = math.radians(60)  # a notch of the user's that opens less is taken as a
 class Assessed:
     """A finished assessment, with the further solves that the classical methods share."""
 
-    def __init__(self, found: Findings) -> None:
-        self.found, self.case, self.loading = found, found.case, found._loading
-        self.final, self.model = found._final, found._final.model
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.case, self.model = solution, solution.case, solution.model
+        self.loading = solution.source.loading
+        self.is_scan = bool(self.case.joint._shaped_by)  # any other joint's toes were made sharp
+        # What made the mesh, if the joint can be solved again on another.
+        self.grading = solution.level.grading if solution.source.self_contained else None
         self._memos: dict[object, Any] = {}
 
     def once(self, name: object, compute: Callable[[], Value]) -> Value:
@@ -51,7 +54,7 @@ class Assessed:
     @property
     def has_shear(self) -> bool:
         """Whether it is a plane joint under shear along its weld."""
-        return self.final.mesh.dimension == 2 and not self.final.solution.is_plane
+        return self.solution.mesh.dimension == 2 and not self.solution.stresses.is_plane
 
     @cached_property
     def body(self) -> Body:
@@ -59,18 +62,15 @@ class Assessed:
 
         A plane joint is solved again, finer, for accurate point stresses.
         """
-        grading = self.final.grading
-        if grading and grading.core.dimension == 2 and grading.level < 2:
+        if (grading := self.grading) and grading.core.dimension == 2 and grading.level < 2:
             everywhere = np.ones(grading.core.vertex_count, dtype=bool)
             return self.solved_on(grading.refined(everywhere, ~everywhere).mesh())
-        return Body(self.final.solution.channels, self.model.symmetry_faces)
+        return Body(self.solution.stresses.channels, self.model.symmetry_faces)
 
     def solved_on(self, mesh: Mesh) -> Body:
         if reason := why_too_large(mesh.unknowns, self.case.analysis.max_unknowns):
             raise NotApplicableError(reason)
-        channels = elastic_stress(
-            self.loading, self.model, Solver(mesh, self.case.analysis.assembly)
-        )
+        channels = self.solution.source.stress(Solver(mesh, self.case.analysis.assembly))
         return Body(channels, self.model.symmetry_faces)
 
 
@@ -90,25 +90,27 @@ class NotchSite:
         return self.assessed.body
 
     @property
-    def part(self) -> str:
-        """The part that a built-in site is on: "plate", "attachment" and so on."""
-        return self.notch.name.partition(self.notch.kind)[0].strip()
+    def thickness(self) -> float | None:
+        """The thickness of the site's plate, mm, if a key of the case gives it."""
+        joint = self.case.joint
+        return joint._thickness_at(self.notch) if joint.plates else self.case.compare.thickness
 
     @cached_property
     def at_peak(self) -> Frame:
-        return self.assessed.final.frame(self.notch.line)
+        return self.assessed.solution.frame(self.notch.line)
 
     @cached_property
     def stations(self) -> list[Frame]:
         """The tip of a plane notch, or points all along a weld line."""
-        final, notch_line = self.assessed.final, self.notch.line
-        if final.mesh.dimension == 2:
+        solution, notch_line = self.assessed.solution, self.notch.line
+        if solution.mesh.dimension == 2:
             return [self.at_peak]
-        nodes = final.line_nodes(notch_line)
+        nodes = line_nodes(solution.mesh, notch_line)
         chosen = np.unique(np.linspace(0, len(nodes) - 1, _MOST_STATIONS).round().astype(int))
         faces = self.assessed.model.symmetry_faces
         return [
-            frame(final.mesh, notch_line, tip, faces) for tip in final.mesh.points[nodes[chosen]]
+            frame(solution.mesh, notch_line, tip, faces)
+            for tip in solution.mesh.points[nodes[chosen]]
         ]
 
     @cached_property
@@ -127,7 +129,7 @@ class NotchSite:
             raise NotApplicableError("it is for weld toes")
 
     def needs_plane(self) -> None:
-        if self.assessed.final.mesh.dimension != 2 or not self.assessed.final.grading:
+        if self.assessed.solution.mesh.dimension != 2 or not self.assessed.grading:
             raise NotApplicableError("it is computed for plane joints only, on gradsolve's mesh")
 
     def round_tip(self, radii: Floats, angles: Floats) -> tuple[Floats, Floats, Floats]:

@@ -23,7 +23,7 @@ class StressMeasure:
     shown: Callable[[float], float] = float  # turns what `read` gives into the method's value
     details: Callable[[Floats], dict[str, Any]] = lambda _: {}  # "position" moves the row
     plate: float | None = None  # its thickness, if the method takes the factor for that
-    shear: tuple[Floats, Curve] | None = None  # for a unit of each channel
+    shear: tuple[Floats, float] | None = None  # for a unit of each channel, and its FAT class
     warning: Message | None = None
     has_shear: bool = False  # whether it takes account of shear along the weld
 

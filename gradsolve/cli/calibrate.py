@@ -7,7 +7,7 @@ from gradsolve.case.settings import Analysis
 from gradsolve.classical.formulas import material_length
 from gradsolve.cli import options as shared
 from gradsolve.errors import InputError
-from gradsolve.io.case_file import about
+from gradsolve.files import about
 from gradsolve.io.json import document, dumps
 from gradsolve.studies.calibration import calibrate
 

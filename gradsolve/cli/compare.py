@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from gradsolve.classical.comparison import compare
 from gradsolve.classical.rows import METHODS, known_methods
 from gradsolve.cli import options as shared
+from gradsolve.files import about
 from gradsolve.geometry.coarse import meshing_ahead
-from gradsolve.io.case_file import about
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -9,8 +9,7 @@ from gradsolve.case.settings import Analysis, Material
 from gradsolve.case.shape import CadModel
 from gradsolve.cli.options import Outcome, add_case, add_outputs, case_of, check_outputs
 from gradsolve.errors import FileError
-from gradsolve.files import replacing
-from gradsolve.io.case_file import about
+from gradsolve.files import about, replacing
 from gradsolve.io.json import document, dumps
 from gradsolve.joints.solid.cad import MILLIMETRES, Cad
 

@@ -7,8 +7,8 @@ from typing import Any
 from gradsolve.case.case import Case
 from gradsolve.case.shape import BREP_SUFFIXES, STEP_SUFFIXES
 from gradsolve.errors import FileError, InputError
-from gradsolve.files import PAGES, PICTURES, check_writable
-from gradsolve.io.case_file import about, changed, files_of, read_case
+from gradsolve.files import PAGES, PICTURES, about, check_writable
+from gradsolve.io.case_file import changed, files_of, read_case
 from gradsolve.io.json import dumps
 from gradsolve.io.results.formats import OTHER_SUFFIXES, READERS
 from gradsolve.io.toml import parse_value

@@ -7,8 +7,8 @@ from gradsolve.case.case import Case
 from gradsolve.cli import options as shared
 from gradsolve.cli.progress import listening
 from gradsolve.cli.timings import Timings
+from gradsolve.files import about
 from gradsolve.geometry.coarse import meshing_ahead
-from gradsolve.io.case_file import about
 from gradsolve.io.json import dumps
 from gradsolve.joints import Scanned
 

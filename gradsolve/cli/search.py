@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from gradsolve.cli import options as shared
-from gradsolve.io.case_file import about
+from gradsolve.files import about
 from gradsolve.studies.search import search
 
 _EXAMPLE = "joint.weld_leg=6:16"

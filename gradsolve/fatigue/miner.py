@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -62,8 +63,8 @@ def _largest_ratio(slope: float) -> float:
 
 
 @dataclass(frozen=True)
-class Check:
-    """A curve, with the rules and the factors that it is used with."""
+class Resistance:
+    """The fatigue resistance: an S-N curve, with the rules and factors that it is used with."""
 
     curve: Curve
     design: Design
@@ -80,15 +81,15 @@ class Check:
         """The curve for ranges that are not all equal."""
         return self.design.with_knee(self.curve, False, self.shear)
 
-    def with_no_knee(self) -> "Check":
-        """This check, with its curve's first slope continued for ever."""
+    def with_no_knee(self) -> "Resistance":
+        """Return this resistance with its curve's first slope continued for ever."""
         curve = replace(self.curve, knee_cycles=None, slope_after_knee=None, cut_off_cycles=None)
         return replace(self, curve=curve, design=replace(self.design, knee="none"))
 
-    def in_shear(self, curve: Curve) -> "Check":
+    def in_shear(self, curve: Curve) -> "Resistance":
         """The same rules, on a curve for shear. Misalignment and a toe's treatment do not count."""
         factors = (x for x in self.factors if x.name not in ("misalignment", "toe_treatment"))
-        return Check(curve, self.design, tuple(factors), shear=True)
+        return Resistance(curve, self.design, tuple(factors), shear=True)
 
     def curve_for(self, cycles: Cycles) -> Curve:
         return self.design.with_knee(self.curve, cycles.constant, self.shear)
@@ -115,30 +116,70 @@ class Check:
             return float((self.damage(cycles, unit) / allowed) ** (1 / curve.slope) / unit)
         return 1 / unit / largest_for(lambda scale: self.damage(cycles, scale * unit) <= allowed)
 
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """The cycles of one stress at a site, set against their resistance."""
+
+    resistance: Resistance
+    cycles: Cycles
+
+    @property
+    def parts(self) -> tuple["Verification", ...]:
+        """The stresses that are verified, of which an `Ellipse` has two."""
+        return (self,)
+
+    @cached_property
+    def damage(self) -> float:
+        """Miner's sum for one pass of the load, with all factors."""
+        return self.resistance.damage(self.cycles)
+
     def verdict(
-        self, cycles: Cycles, passes: float | None, varying: bool, others: Iterable[Cycles] = ()
+        self, passes: float | None, varying: bool, others: Iterable[Cycles] = ()
     ) -> Verdict:
-        """The lives, the damage and the utilisation at the site that has these cycles.
+        """Return the lives, the damage and the utilisation.
 
         `passes` is the life required, if one is; a constant amplitude has one cycle to a pass.
         `others` are the cycles at sites with less damage. Past a knee, one of those may have the
         smaller margin on stress.
         """
-        curve, allowed, total = self.curve, self.design.allowed_damage, float(cycles.counts.sum())
-        per_pass, median = self.damage(cycles), None
+        own, cycles, per_pass = self.resistance, self.cycles, self.damage
+        curve, allowed, total = own.curve, own.design.allowed_damage, float(cycles.counts.sum())
+        median = None
         if curve.median_range:
-            partial = math.prod(each.value for each in self.factors if each.on == "partial")
-            typical = self.damage(cycles, curve.design_range / curve.median_range / partial)
+            partial = math.prod(each.value for each in own.factors if each.on == "partial")
+            typical = own.damage(cycles, curve.design_range / curve.median_range / partial)
             median = _over(allowed * total, typical)
         mean = curve.reference_cycles * per_pass / allowed / (total or 1)
-        equivalent = curve.design_range * mean ** (1 / curve.slope) / self.on_stress
+        equivalent = curve.design_range * mean ** (1 / curve.slope) / own.on_stress
         damage = Damage(per_pass, allowed, _over(allowed, per_pass), total, equivalent)
-        utilisation = None if passes is None else self.utilisation(cycles, passes)
-        for other in () if self.variable_curve.has_one_slope else others:
-            if passes and utilisation and self.damage(other, 1 / utilisation) > allowed / passes:
-                utilisation = self.utilisation(other, passes)
+        utilisation = None if passes is None else own.utilisation(cycles, passes)
+        for other in () if own.variable_curve.has_one_slope else others:
+            if passes and utilisation and own.damage(other, 1 / utilisation) > allowed / passes:
+                utilisation = own.utilisation(other, passes)
         life = Life(_over(allowed * total, per_pass), median)
-        return verdict_of(life, damage if varying else None, self.factors, utilisation)
+        return verdict_of(life, damage if varying else None, own.factors, utilisation)
+
+    def ratio(self, scale: float = 1.0) -> Callable[[float], float]:
+        """Return a function from a life in passes to Δσ / Δσ_R, with all ranges times `scale`."""
+        resistance, cycles = self.resistance, self.cycles
+        if cycles.constant:
+            occurring = cycles.counts[cycles.ranges > 0].sum()
+            one = Cycles(np.array([cycles.largest]), np.array([occurring]))
+            return lambda passes: scale * resistance.utilisation(one, passes)
+        share = resistance.damage(cycles, scale) / resistance.design.allowed_damage
+        return lambda passes: float((share * passes) ** (1 / resistance.curve.slope))
+
+    def typical(self, scatter: float) -> "Verification":
+        """Return this verification on the median curve, without the partial factors of safety.
+
+        If the curve has no median, the median life is taken as `scatter` times the design life.
+        """
+        curve = self.resistance.curve
+        median = curve.median_range or curve.design_range * scatter ** (1 / curve.slope)
+        factors = tuple(each for each in self.resistance.factors if each.on != "partial")
+        curve = replace(curve, design_range=median, median_range=None)
+        return Verification(replace(self.resistance, curve=curve, factors=factors), self.cycles)
 
 
 def largest_for(holds: Callable[[float], bool]) -> float:

@@ -41,7 +41,7 @@ class MixedPatterns:
 
     def utilisations(self, stresses: Sequence[Floats], passes: float) -> Floats:
         """The ratio of each place's stresses to those that would just last for so many passes."""
-        if all(_is_constant(x) or x.check.variable_curve.has_one_slope for x in self.modes):
+        if all(_is_constant(x) or x.resistance.variable_curve.has_one_slope for x in self.modes):
             return self._sizes(stresses)(passes)
         rough = self._with_no_knee._sizes(stresses)(passes)
         if not rough.any():
@@ -67,17 +67,19 @@ class MixedPatterns:
 
     @property
     def _with_no_knee(self) -> MixedPatterns:
-        normal, shear = (replace(each, check=each.check.with_no_knee()) for each in self.modes)
+        normal, shear = (
+            replace(each, resistance=each.resistance.with_no_knee()) for each in self.modes
+        )
         return replace(self, modes=(normal, shear))
 
 
 def _ratios(patterns: Patterns, stresses: Floats) -> Callable[[float], Floats]:
-    """A function from a life in passes to each place's Δσ / Δσ_R, as `Mode.ratio` for one."""
-    check = patterns.check
+    """Return a function from a life in passes to each place's Δσ / Δσ_R."""
+    resistance = patterns.resistance
     if _is_constant(patterns):
-        return lambda passes: stresses[0] * check.utilisation(patterns.each[0].cycles, passes)
-    root = 1 / check.curve.slope
-    in_one_pass = (patterns.damage(stresses) / check.design.allowed_damage) ** root
+        return lambda passes: stresses[0] * resistance.utilisation(patterns.each[0].cycles, passes)
+    root = 1 / resistance.curve.slope
+    in_one_pass = (patterns.damage(stresses) / resistance.design.allowed_damage) ** root
     return lambda passes: in_one_pass * passes**root
 
 

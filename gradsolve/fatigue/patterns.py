@@ -21,7 +21,7 @@ import numpy as np
 from gradsolve.arrays import Floats, Ints
 from gradsolve.fatigue.curve import Curve
 from gradsolve.fatigue.cycles import Cycles
-from gradsolve.fatigue.miner import Check, damage_of_each, largest_for, scaled_damage
+from gradsolve.fatigue.miner import Resistance, damage_of_each, largest_for, scaled_damage
 from gradsolve.fatigue.service import ServiceLoad, direction_count, offered_directions
 
 _MORE_FOR_A_SPECTRUM = 24  # directions, so that a spectrum typed by hand has all of its own
@@ -99,20 +99,22 @@ class Patterns:
     """
 
     service: ServiceLoad
-    check: Check
+    resistance: Resistance
     each: tuple[Pattern, ...]
     # Each block's pattern, and its multiple of that load range, if all blocks are such multiples.
     blocks: tuple[Ints, Floats] | None = None
 
     @classmethod
-    def of(cls, service: ServiceLoad, check: Check) -> Patterns:
+    def of(cls, service: ServiceLoad, resistance: Resistance) -> Patterns:
         if service.in_proportion:
             cycles = service.cycles(np.ones(1))
-            only = Pattern.of(cycles, cycles.ranges[None], check.curve.slope)
-            return cls(service, check, (replace(only, load_range=np.ones(1)),))
+            only = Pattern.of(cycles, cycles.ranges[None], resistance.curve.slope)
+            return cls(service, resistance, (replace(only, load_range=np.ones(1)),))
         if service.counts is None:
-            return cls(service, check, tuple(_views(service, check.curve.slope)))
-        return cls(service, check, *_groups(service.values, service.counts, check.curve.slope))
+            return cls(service, resistance, tuple(_views(service, resistance.curve.slope)))
+        return cls(
+            service, resistance, *_groups(service.values, service.counts, resistance.curve.slope)
+        )
 
     @property
     def adds_up(self) -> bool:
@@ -122,7 +124,7 @@ class Patterns:
     def damages(self, stresses: Floats) -> Iterator[Floats]:
         """Yield each pattern's damage in one pass, (places,)."""
         for damage, row in zip(self._damages, stresses, strict=True):
-            yield damage(self.check.on_stress * row)
+            yield damage(self.resistance.on_stress * row)
 
     def damage(self, stresses: Floats) -> Floats:
         """The damage of one pass, (places,): the sum of a spectrum's, or a history's worst."""
@@ -139,7 +141,7 @@ class Patterns:
         place just under a cut-off is seen to be a close rival. Below the share `least` of the
         worst place's, the measure may be rough.
         """
-        curve = self.check.variable_curve
+        curve = self.resistance.variable_curve
         peak = worst ** (1 / curve.slope)
         if not worst:  # no cycle is above the cut-off, so the largest is the nearest to it
             weights = np.array([each.cycles.largest for each in self.each])
@@ -149,7 +151,7 @@ class Patterns:
             return lambda stresses: peak * self._shares(stresses, worst, least)
         else:
             limits = np.array([each.stress_for(curve, worst) for each in self.each])
-            weights = peak * self.check.on_stress / limits
+            weights = peak * self.resistance.on_stress / limits
         return lambda stresses: reduce(np.maximum, map(np.multiply, weights, stresses))
 
     def worst_first(self, stresses: Floats) -> list[int]:
@@ -163,17 +165,17 @@ class Patterns:
 
         The harm is the damage of one pass, then the largest range.
         """
-        pattern, cycles = Pattern.of_history(self.service, direction, self.check.curve.slope)
-        return (self.check.damage(cycles), cycles.largest), pattern
+        pattern, cycles = Pattern.of_history(self.service, direction, self.resistance.curve.slope)
+        return (self.resistance.damage(cycles), cycles.largest), pattern
 
     def fitted(self, pattern: Pattern, damage: float) -> Pattern:
         """A view that does roughly that `damage`, which matters on a curve with a knee."""
-        curve = self.check.variable_curve
+        curve = self.resistance.variable_curve
         return pattern if curve.has_one_slope else pattern.aimed(curve, damage)
 
     def aimed(self, damage: float) -> Patterns:
         """These patterns, each fitted to a curve with a knee by `Pattern.aimed`."""
-        curve = self.check.variable_curve
+        curve = self.resistance.variable_curve
         return replace(self, each=tuple(each.aimed(curve, damage) for each in self.each))
 
     def __getstate__(self) -> dict[str, object]:
@@ -182,11 +184,13 @@ class Patterns:
 
     @cached_property
     def _damages(self) -> list[Callable[[Floats], Floats]]:
-        return [scaled_damage(each.cycles, self.check.variable_curve) for each in self.each]
+        return [scaled_damage(each.cycles, self.resistance.variable_curve) for each in self.each]
 
     def _shares(self, stresses: Floats, damage: float, least: float) -> Floats:
         """The ratio of each place's stresses to those that would do that damage, by bisection."""
-        shares = least * (self.damage(stresses / least) / damage) ** (1 / self.check.curve.slope)
+        shares = least * (self.damage(stresses / least) / damage) ** (
+            1 / self.resistance.curve.slope
+        )
         near, step = shares >= least, np.log(2 / least) / 2
         stresses, logs = stresses[:, near], np.full(near.sum(), np.log(least) + step)
         while (step := step / 2) > 1e-5:

@@ -23,9 +23,9 @@ _SAMPLES_AT_ONCE = 1 << 18
 
 @dataclass(frozen=True, eq=False)
 class ServiceLoad:
-    """A history, or blocks of constant range. Each channel scales one mix of load cases."""
+    """A history, or blocks of constant range. Each channel scales a sum of load cases."""
 
-    mixes: Floats  # (channels, load cases)
+    combinations: Floats  # (channels, load cases)
     values: Floats  # (channels, samples), or the ranges of the blocks
     counts: Floats | None  # of each block; None for a history
     repeating: bool = False

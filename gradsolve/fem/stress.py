@@ -128,7 +128,7 @@ class GivenStress(Stress):
         return shapes @ self.values[self.mesh.cells[cells]], determinants
 
 
-def mixed(stresses: Sequence[Stress], weights: Iterable[float]) -> Stress:
+def superposed(stresses: Sequence[Stress], weights: Iterable[float]) -> Stress:
     """A weighted sum of stresses of one kind."""
     total = np.zeros(stresses[0].values.shape)
     for each, weight in zip(stresses, weights, strict=True):

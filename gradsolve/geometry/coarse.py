@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from gradsolve.case.case import Case
 from gradsolve.case.shape import Section, Shape
-from gradsolve.geometry.mesher import meshing
+from gradsolve.geometry.meshing.mesher import meshing
 
 if TYPE_CHECKING:
     from gradsolve.geometry.meshed import Meshed
@@ -19,8 +19,8 @@ def coarse_mesh(shape: Shape, max_unknowns: int) -> "Meshed":
     """Mesh a shape with gmsh. The mesh's faces are labelled, and its slits are open."""
     from gradsolve.fem.warm_up import load_solvers, load_the_rest
     from gradsolve.geometry.meshed import Meshed
-    from gradsolve.geometry.plane import mesh_section
-    from gradsolve.geometry.solid import mesh_solid
+    from gradsolve.geometry.meshing.solid_mesh import mesh_solid
+    from gradsolve.geometry.plane.section_mesh import mesh_section
     from gradsolve.parallel.kernels import compile_beside
 
     compile_beside(load_the_rest)

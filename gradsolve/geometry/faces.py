@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gradsolve.arrays import Floats
+from gradsolve.case.fillets import AUTO
 from gradsolve.case.shape import CadModel
-from gradsolve.case.welds import AUTO
 from gradsolve.errors import InputError, MesherError
-from gradsolve.geometry.mesher import meshing
-from gradsolve.geometry.parts import Assembly
-from gradsolve.geometry.solid import with_slits_shut
+from gradsolve.geometry.cad.parts import Assembly
+from gradsolve.geometry.meshing.mesher import meshing
+from gradsolve.geometry.meshing.solid_mesh import with_slits_shut
 from gradsolve.mesh.holes import holes
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.surface import Surface

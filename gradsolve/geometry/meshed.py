@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from gradsolve.geometry.omissions import Omissions
-from gradsolve.geometry.parts import Assembly
+from gradsolve.geometry.cad.omissions import Omissions
+from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.mesh.mesh import Mesh
 
 

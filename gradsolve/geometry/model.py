@@ -9,16 +9,14 @@ import numpy as np
 from gradsolve.case.account import Account
 from gradsolve.case.case import Case
 from gradsolve.case.faces import Faces, Plane
+from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
 from gradsolve.case.shape import CadModel, Shape, WeldSection
 from gradsolve.fem.loads import Traction
-from gradsolve.fem.recovered_loads import RecoveredLoads
-from gradsolve.fem.stress import Elasticity
 from gradsolve.fem.supports import Restraint
-from gradsolve.geometry.features import roundings, toes_and_roots
+from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.geometry.meshed import Meshed
-from gradsolve.geometry.notches import Notch, find_notches, toe_arcs
-from gradsolve.geometry.parts import Assembly
+from gradsolve.geometry.roundings import roundings
 from gradsolve.geometry.selection import choose
 from gradsolve.geometry.tractions import mirrored_away, tractions
 from gradsolve.keys.rules import BadKeyError, under
@@ -30,6 +28,9 @@ from gradsolve.mesh.subdivision import split_edges
 from gradsolve.mesh.surface import Surface
 from gradsolve.mesh.toe_arcs import ToeArc
 from gradsolve.mesh.weld_directions import WeldDirections
+from gradsolve.welds.classifier import Known, classify
+from gradsolve.welds.notches import Notch, find_notches, toe_arcs
+from gradsolve.welds.weld import Weld, among
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,27 +39,34 @@ class Model:
 
     mesh: Mesh
     notches: tuple[Notch, ...]
-    tractions: tuple[tuple[Traction, ...], ...]  # of each load case
-    restraints: tuple[Restraint, ...]
-    mirrors: tuple[int, ...]  # axes
-    symmetry_faces: tuple[int, ...]  # in the mirror planes, and the user's own
-    idealised: dict[str, tuple[int, ...]]  # by key: faces whose load or support disturbs the stress
+    welds: tuple[Weld, ...]
     thickness: float  # of a plate with the same ratio of volume to free surface, mm
+    symmetry_faces: tuple[int, ...]  # in the mirror planes, and the user's own
+    mirrors: tuple[int, ...] = ()  # axes
+    tractions: tuple[tuple[Traction, ...], ...] = ()  # of each load case
+    restraints: tuple[Restraint, ...] = ()
+    # Where an idealised load or support disturbs the stress, by the name that messages give it.
+    zones: dict[str, Neighbourhood] = field(default_factory=dict)
     region: Box | None = None  # that is assessed, if not all
     roundings: tuple[Notch, ...] = ()  # the holes and the rounded corners of a CAD model
     assembly: Assembly | None = None  # of a CAD model
     arcs: dict[int, ToeArc] = field(default_factory=dict)  # of a solid's rounded toes, by line
     account: Account = field(default_factory=Account)  # of what was assumed of its shape
-    # Only a model that is rebuilt from another program's result has the rest.
-    order: int = 2  # of that program's elements
-    elasticity: Elasticity | None = None
-    recovered: RecoveredLoads | None = None  # in place of the tractions
-    disturbed: dict[str, Neighbourhood] = field(default_factory=dict)  # round its other loads
 
     @property
     def sites(self) -> tuple[Notch, ...]:
         """Every named place where a crack can start."""
         return self.notches + self.roundings
+
+    @cached_property
+    def toes(self) -> frozenset[int]:
+        """The notch lines of the welds' toes."""
+        return frozenset(site.line for weld in self.welds for site in weld.toes)
+
+    @cached_property
+    def roots(self) -> frozenset[int]:
+        """The notch lines of the welds' roots."""
+        return frozenset(site.line for weld in self.welds for site in weld.roots)
 
     @cached_property
     def directions(self) -> WeldDirections:
@@ -81,8 +89,8 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load])
 
     mesh, notches = find_notches(meshed.mesh, shape.sites, shape.mirrors, symmetry, held)
     thickness, rounded = plate_thickness(mesh, list(symmetry)), tuple[Notch, ...]()
+    notches, welds = classify(mesh, notches, symmetry, thickness, _known(case.joint, meshed))
     if meshed.assembly:
-        notches = tuple(toes_and_roots(replace(meshed, mesh=mesh), notches, symmetry, thickness))
         slits = set(mesh.faces[mesh.labelled_facets].tolist()) - meshed.owners.keys()
         rounded = tuple(roundings(mesh, bores, slits.union(*idealised.values()), thickness))
     region = Box(np.array(shape.region)) if isinstance(shape, CadModel) and shape.region else None
@@ -97,11 +105,12 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load])
     return Model(
         mesh=mesh,
         notches=notches,
+        welds=among(welds, notches),
         tractions=tuple(tuple(tractions(meshed, case, shape, load)) for load in loads),
         restraints=restraints,
         mirrors=shape.mirrors,
         symmetry_faces=symmetry,
-        idealised=idealised,
+        zones=disturbed_zones(mesh, idealised, symmetry, thickness),
         thickness=thickness,
         region=region,
         roundings=rounded,
@@ -109,6 +118,30 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load])
         arcs=toe_arcs(mesh, notches, symmetry) if mesh.dimension == 3 else {},
         account=shape.account if isinstance(shape, WeldSection) else _account(meshed, symmetry),
     )
+
+
+def disturbed_zones(
+    mesh: Mesh, idealised: dict[str, tuple[int, ...]], symmetry: tuple[int, ...], thickness: float
+) -> dict[str, Neighbourhood]:
+    """Return the zone round each clamped or loaded face, whose stress is an artefact of the model.
+
+    By Saint-Venant's principle, a zone reaches about half the face's width from the face's rim.
+    """
+    zones = {}
+    for name, faces in idealised.items():
+        if len(rim := mesh.rim(faces, symmetry)):
+            ends = mesh.points[rim[:, [0, -1]]]
+            around = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum() or 4.0
+            radius = min(2 * Surface.of(mesh, faces).area / around, thickness)
+            zones[name] = Neighbourhood.of_lines(mesh, rim, radius)
+    return zones
+
+
+def _known(joint: Joint, meshed: Meshed) -> Known:
+    """Return what a joint and its mesher know of the welds."""
+    parts = meshed.assembly.parts if meshed.assembly else ()
+    names, beads = {x.number: str(x) for x in parts}, frozenset(x.number for x in parts if x.bead)
+    return Known(joint._weld_type, bool(joint.plates), names, beads, meshed.owners)
 
 
 def _account(meshed: Meshed, symmetry: tuple[int, ...]) -> Account:

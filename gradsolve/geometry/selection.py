@@ -7,8 +7,8 @@ import numpy as np
 from gradsolve.arrays import Floats, Ints
 from gradsolve.case.faces import Faces, Plane, as_tuple
 from gradsolve.errors import place
+from gradsolve.geometry.cad.parts import listed, matching
 from gradsolve.geometry.meshed import Meshed
-from gradsolve.geometry.parts import listed, matching
 from gradsolve.keys.rules import BadKeyError, under
 from gradsolve.mesh.holes import holes
 from gradsolve.mesh.maxima import lattice

@@ -1,33 +1,17 @@
 """Case files."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from gradsolve.case.case import Case
-from gradsolve.errors import ComputationError, FileError, InputError
-from gradsolve.files import PathLike, check_readable, encoding_of, tables_in
+from gradsolve.errors import FileError
+from gradsolve.files import PathLike, about, check_readable, encoding_of, tables_in
 from gradsolve.io.results.formats import KINDS_READ, companions
 from gradsolve.io.toml import LARGEST_FILE, read_toml, with_key
 from gradsolve.keys.record import Record
-
-
-@contextmanager
-def about(path: PathLike) -> Iterator[None]:
-    """Put a file's name before the errors that the block raises, unless they have it already."""
-    try:
-        yield
-    except (InputError, ComputationError) as error:
-        if getattr(error, "file", None) in (str(path), str(Path(path).absolute())):
-            raise
-        if isinstance(error, InputError):
-            raise FileError(path, str(error)) from error.__cause__
-        named = ComputationError(f"{path}: {error}")
-        named.file = str(path)
-        raise named from None
 
 
 def read_case(path: PathLike, changes: Mapping[str, Any] | None = None) -> Case:

@@ -3,13 +3,16 @@
 import json
 import math
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from gradsolve.assessment.findings import Findings, Interaction
+from gradsolve.assessment.findings import Findings
 from gradsolve.case.account import Columns
 from gradsolve.keys.record import Arrays
 from gradsolve.keys.rules import as_text
 from gradsolve.version import __version__
+
+if TYPE_CHECKING:
+    from gradsolve.criteria.lives import Interaction
 
 FORMAT = 1
 
@@ -36,7 +39,7 @@ def dumps(contents: dict[str, Any]) -> str:
     return json.dumps(contents, indent=2, allow_nan=False)
 
 
-def _interaction(found: Interaction | None) -> dict[str, Any] | None:
+def _interaction(found: "Interaction | None") -> dict[str, Any] | None:
     return vars(found) | {"shear_curve": found.shear_curve.to_table()} if found else None
 
 

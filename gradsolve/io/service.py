@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.assessment.loading import Loading
 from gradsolve.case.account import Account
 from gradsolve.case.case import Case
 from gradsolve.case.load import NOMINAL_STRESSES
+from gradsolve.effective.loading import Loading
 from gradsolve.errors import InputError
 from gradsolve.fatigue.mean_stress import checked_ratio, depends_on_ratio
 from gradsolve.fatigue.service import ServiceLoad

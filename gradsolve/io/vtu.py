@@ -6,16 +6,16 @@ import meshio
 import numpy as np
 
 from gradsolve.assessment.fields import Fields
-from gradsolve.assessment.final import FinalSolution
+from gradsolve.assessment.solution import Solution
 from gradsolve.files import replacing
 from gradsolve.mesh.mirrors import unfold
 
 
-def write_vtu(final: FinalSolution, path: Path) -> None:
+def write_vtu(solution: Solution, path: Path) -> None:
     """Stress components are in VTK's order: xx, yy, zz, xy, yz, xz."""
-    mesh, fields = final.mesh, Fields(final)
+    mesh, fields = solution.mesh, Fields(solution)
     points, cells, source, signs = unfold(
-        mesh.points, mesh.cells, mesh.element, final.model.mirrors
+        mesh.points, mesh.cells, mesh.element, solution.model.mirrors
     )
     spare = ((0, 0), (0, 3 - mesh.dimension))
     signs = np.pad(signs, spare, constant_values=1)

@@ -2,16 +2,13 @@
 
 import math
 
-from gradsolve.case.welds import PENETRATION
+from gradsolve.case.fillets import PENETRATION
+from gradsolve.case.joint import Nominal
+from gradsolve.case.load import Load
 from gradsolve.joints.weld_shape import RoundedToes, UndercutToes
 from gradsolve.keys.record import key
-from gradsolve.keys.rules import (
-    LARGEST,
-    LENGTH,
-    SMALLEST,
-    BadKeyError,
-    number,
-)
+from gradsolve.keys.rules import LARGEST, LENGTH, SMALLEST, BadKeyError, number
+from gradsolve.welds.sites import NamedSite
 
 # Features closer than this are one: a leg that equals a thickness must not leave a sliver.
 SAME = SMALLEST / 10
@@ -20,6 +17,8 @@ _LEAST_TOE, _MOST_BULGE = 1.0, 45.0  # degrees: what a hollow face leaves a toe;
 
 class FilletWelded(RoundedToes):
     """A joint with fillet welds."""
+
+    _weld_type = "fillet"
 
     thickness: float = key(LENGTH, "the thickness of the main plate, mm")
     weld_leg: float = key(LENGTH, "the weld's leg on the main plate, mm")
@@ -34,6 +33,11 @@ class FilletWelded(RoundedToes):
     def weld_height(self) -> float:
         """The weld's other leg, mm."""
         return self.weld_leg * math.tan(math.radians(self.flank_angle))
+
+    def _throat_beside(self, deepest: float) -> float:
+        """Return the throat, mm, of a weld whose leg continues a face of the depth `deepest`."""
+        fused = deepest - unfused(self.penetration, deepest)
+        return (self.weld_leg + fused) * math.sin(math.radians(self.flank_angle))
 
     def _check_weld(self, deepest: float, room: float = LARGEST, name: str = "the limit") -> None:
         """Refuse a penetration past `deepest`, and a weld whose other leg is longer than `room`."""
@@ -60,6 +64,18 @@ class PlaneFilletWelded(FilletWelded, UndercutToes):
     def _face_sweep(self) -> float:
         """The angle that the weld's face turns through, radians."""
         return 4 * math.atan(2 * self.convexity / math.hypot(self.weld_leg, self.weld_height))
+
+    @property
+    def _throat_at_end(self) -> float:
+        """The throat, mm, of a weld at the end of the main plate."""
+        fused = self.thickness - unfused(self.penetration, self.thickness)
+        return (self.weld_height + fused) * math.cos(math.radians(self.flank_angle))
+
+    def _in_two_welds(self, site: NamedSite, load: Load, lever: float, throat: float) -> Nominal:
+        """Return the stress in one of two welds, `lever` mm apart, that carry the main plate."""
+        t, throat = self.thickness, throat + min(self.convexity, 0.0)  # a convex face adds nothing
+        force = load.membrane * t / 2 + site.side[1] * load.bending * t**2 / 6 / lever
+        return force / throat, load.shear * t / 2 / throat
 
     def _check_weld(self, deepest: float, room: float = LARGEST, name: str = "the limit") -> None:
         super()._check_weld(deepest, room, name)

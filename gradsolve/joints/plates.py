@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from gradsolve.case.shape import Loop, NamedSite, Point
+from gradsolve.case.shape import Loop, Point
 from gradsolve.joints.fillet import SAME
+from gradsolve.welds.sites import NamedSite
 
 
 def run_on(thickness: float, length: float) -> float:
@@ -14,10 +15,15 @@ def run_on(thickness: float, length: float) -> float:
     return max(3 * thickness, 8 * length)
 
 
-def site(part: str, kind: str, point: Point, x: int = 0, y: int = 0) -> NamedSite:
-    """A site, named for the part that it is on and for its sides: "plate toe +x -y"."""
+def site(part: str, kind: str, point: Point, x: int = 0, y: int = 0, face: int = 0) -> NamedSite:
+    """Make a site that is named for its part and its sides, as "plate toe +x -y" is.
+
+    `face` is the sign of y on its plate, for a site whose name leaves that out.
+    """
     sides = [f"{'+' if sign > 0 else '-'}{axis}" for sign, axis in ((x, "x"), (y, "y")) if sign]
-    return NamedSite(" ".join([part, kind, *sides]).strip(), kind, point)
+    return NamedSite(
+        " ".join([part, kind, *sides]).strip(), kind, point, part=part, side=(x, y or face)
+    )
 
 
 def mirrored(points: Iterable[Point], x: int = 1, y: int = 1) -> list[Point]:

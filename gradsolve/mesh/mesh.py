@@ -108,6 +108,12 @@ class Mesh:
         on[self.facet_nodes(*self.facets(labels))] = True
         return on
 
+    def nodes_of(self, cells: Ints | Mask) -> Mask:
+        """Mark the nodes of some cells."""
+        nodes = np.zeros(len(self.points), dtype=bool)
+        nodes[self.cells[cells]] = True
+        return nodes
+
     def line_pieces(self, label: int) -> Ints:
         """A notch line's one node (2D), or the nodes of each of its edges from end to end (3D)."""
         return self.pieces_by_line[label]

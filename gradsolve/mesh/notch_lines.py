@@ -46,3 +46,20 @@ def across(mesh: Mesh, vertices: Ints, vectors: Floats) -> Floats:
     along[ends] = tangents
     along = along[vertices]
     return np.asarray(vectors - along * dots(vectors, along)[:, None])
+
+
+def line_nodes(mesh: Mesh, notch_line: int) -> Ints:
+    """Return the nodes of a notch line, in order. A closed line ends with its first node."""
+    if mesh.dimension == 2:
+        return mesh.line_pieces(notch_line).ravel()
+    pieces = mesh.line_pieces(notch_line).tolist()
+    onward: dict[int, list[list[int]]] = {}
+    for piece in pieces:
+        onward.setdefault(piece[0], []).append(piece)
+        onward.setdefault(piece[2], []).append(piece[::-1])
+    path = [min(onward, key=lambda vertex: len(onward[vertex]) % 2 == 0)]
+    while onward[path[-1]]:
+        piece = onward[path[-1]].pop()
+        onward[piece[2]].remove(piece[::-1])
+        path += piece[1:]
+    return np.array(path)

@@ -56,6 +56,8 @@ class Result(Findings, Presented):
         Of a CAD model: its `parts`, their `contacts`, and the small `gaps` between them.
     fields
         The displacement and the stresses, on a scikit-fem basis.
+    solution
+        All that was computed. `solution.life_at(site)` gives any site's `life` and `damage`.
     case
         The input, with its defaults.
 
@@ -72,7 +74,7 @@ class Result(Findings, Presented):
         """The displacement and the stresses on the last mesh. See `Fields`."""
         from gradsolve.assessment.fields import Fields
 
-        return Fields(self._final)
+        return Fields(self.solution)
 
     def to_dict(self) -> dict[str, Any]:
         """What `gradsolve run --json` prints."""
@@ -93,7 +95,7 @@ class Result(Findings, Presented):
         """
         from gradsolve.io.vtu import write_vtu
 
-        write_vtu(self._final, check_writable(path, (".vtu",)))
+        write_vtu(self.solution, check_writable(path, (".vtu",)))
 
     def _summary(self) -> Summary:
         return summarise(self)

@@ -9,7 +9,6 @@ import numpy as np
 from gradsolve.arrays import Complexes
 from gradsolve.case.account import Account
 from gradsolve.case.edges import Edge
-from gradsolve.case.shape import RoundedToe
 from gradsolve.errors import InputError
 from gradsolve.messages import Message
 from gradsolve.scans.arcs import arcs_along
@@ -17,6 +16,7 @@ from gradsolve.scans.averaging import Curve, averaged
 from gradsolve.scans.cleaning import Cleaned, cleaned, extent, listed
 from gradsolve.scans.levelling import Run, heights, levelled, rightwards, runs, weld_span
 from gradsolve.scans.toes import sites_of
+from gradsolve.welds.sites import RoundedToe
 
 _WALL = math.sin(math.radians(70))  # an attachment's is at least so steep
 _OFF_FACE, _ON_FACE = 0.25, 0.0025  # of the thickness: a plate is refused; or is at its place

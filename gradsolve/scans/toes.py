@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gradsolve.case.edges import point_of
-from gradsolve.case.shape import RoundedToe
 from gradsolve.scans.averaging import Curve
 from gradsolve.scans.levelling import weld_span
+from gradsolve.welds.sites import RoundedToe
 
 _FLATTEST = 0.02  # 1/mm: the least curvature that counts as concave
 _LEAST_TURN = math.radians(10)  # of any site but the two toes on the plates
@@ -62,6 +62,7 @@ def sites_of(curve: Curve, side: int, length: float) -> list[tuple[Hollow, Round
             name,
             kind,
             point_of(complex(arc[middle])),
+            side=(way, side),
             radius=float(f"{radius:.3g}"),
             angle=round(math.degrees(flank.max()), 1),
             undercut=round(_depth(curve, hollow, way), 3) if way or kind == "notch" else 0.0,

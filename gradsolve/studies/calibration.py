@@ -134,7 +134,7 @@ def calibrate(
     import numpy as np
     from scipy.interpolate import CubicSpline
 
-    from gradsolve.assessment.own_stress import require_proportional
+    from gradsolve.effective.own_stress import require_proportional
     from gradsolve.io.fatigue_tests import read_tests
     from gradsolve.method import assess
     from gradsolve.studies.fitting import fit
@@ -219,7 +219,7 @@ def calibrate(
                 "uncertain.",
             )
         )
-    warnings += dict.fromkeys(w for result in results for w in result._not_converged)
+    warnings += dict.fromkeys(x for x in messages_of(*results) if x.code.endswith("not-converged"))
     return Calibration(
         length=length,
         length_interval=interval,

@@ -20,8 +20,8 @@ from gradsolve.parallel.pickling import dumps, sending_code_of
 from gradsolve.parallel.threads import core_count
 from gradsolve.studies.journal import Journal, adopt, path_beside
 from gradsolve.studies.parcel import Parcel
-from gradsolve.studies.pool import Batch, WorkerPool, failed, solve_batch
-from gradsolve.studies.study import Study
+from gradsolve.studies.pool import Batch, WorkerPool, solve_batch
+from gradsolve.studies.study import Study, failed
 
 Row = dict[str, Any]
 
@@ -41,7 +41,8 @@ def completed(
         timeout = number(1e-3, 1e6, "seconds")(timeout)
     fingerprint = study.fingerprint()
     with ExitStack() as stack:
-        own = (*type(study.case.joint).__mro__, study.case.analysis.equivalent_stress)
+        analysis = study.case.analysis
+        own = (*type(study.case.joint).__mro__, analysis.equivalent_stress, analysis.criterion)
         stack.enter_context(sending_code_of(own))
         dumps(study.case)  # what cannot be sent is refused before any work
         beside = out or stack.enter_context(private_folder()) / "sweep"

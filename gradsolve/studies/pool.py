@@ -20,6 +20,7 @@ from gradsolve.geometry.session import keep_open
 from gradsolve.parallel.pickling import dumps
 from gradsolve.parallel.processes import TimeLimitError, Worker, WorkerError
 from gradsolve.studies.parcel import Parcel
+from gradsolve.studies.study import failed
 from gradsolve.version import __version__
 
 _SETTINGS = {
@@ -47,11 +48,6 @@ class Batch:
 
 def _unpickled(attributes: bytes) -> Batch:
     return Batch(**pickle.loads(attributes))
-
-
-def failed(reason: str) -> dict[str, Any]:
-    """The row of a point that has no result."""
-    return {"warnings": "", "warning_codes": "", "status": "failed", "reason": reason}
 
 
 class WorkerPool:

@@ -5,17 +5,18 @@ from functools import lru_cache
 from typing import Any
 
 from gradsolve.assessment.findings import Findings
-from gradsolve.assessment.level import Solved
 from gradsolve.case.case import Case
-from gradsolve.classical.own import own_rows
+from gradsolve.criteria.choice import criterion_of
+from gradsolve.criteria.largest_range import LargestRange
 from gradsolve.errors import ComputationError, InputError
 from gradsolve.io.service import loading_of
 from gradsolve.joints.fe_result import FeResult
 from gradsolve.messages import messages_of, warning_keys
-from gradsolve.method import assess, converge, life
+from gradsolve.method import assess, converge, life, mesh_joint, source_of
 from gradsolve.report.text.summary import input_notes
-from gradsolve.studies.pool import failed
-from gradsolve.studies.study import at_unit_load
+from gradsolve.sources.drawn_joint import rescaled
+from gradsolve.sources.source import Solved
+from gradsolve.studies.study import at_unit_load, failed
 
 
 def row_of(case: Case, methods: Sequence[str]) -> dict[str, Any]:
@@ -49,15 +50,15 @@ def _assess(case: Case) -> Findings:
     if isinstance(case.joint, FeResult) or callable(case.analysis.equivalent_stress):
         return assess(case)
     loading = loading_of(case)
-    if case._mixed_mode or not loading.service.in_proportion:  # the curve decides where to refine
-        return life(loading, converge(loading))
+    if type(criterion_of(loading)) is not LargestRange:  # the curve decides where to refine
+        return life(converge(mesh_joint(loading)))
     size, unit = at_unit_load(case)
-    return life(loading, _solved(unit).scaled(size))
+    return life(rescaled(_solved(unit), loading, size))
 
 
 @lru_cache(maxsize=1)
 def _solved(case: Case) -> Solved:
-    return converge(loading_of(case))
+    return converge(source_of(case))
 
 
 def _columns(found: Findings) -> dict[str, Any]:
@@ -78,6 +79,7 @@ def _columns(found: Findings) -> dict[str, Any]:
         "error_estimate": peak.error_estimate and float(f"{peak.error_estimate:.2g}"),
     }
     worst = {x.feature: x for x in reversed(found.sites) if x.feature in ("toe", "root")}
-    for feature, each in zip(worst, own_rows(found, worst.values()), strict=True):
-        row[f"worst_{feature}"], row[f"{feature}_life"] = each.value, each.life
+    for feature, site in worst.items():
+        row[f"worst_{feature}"] = site.effective_stress_range
+        row[f"{feature}_life"] = found.solution.life_at(site).life.design
     return row

@@ -153,10 +153,9 @@ def _undecided(key: str, results: dict[float, Result], decisive: Iterable[float]
 
 def _severity(result: Result, kind: str) -> float:
     """The range of the worst site of a kind; or if damage ranks the sites, its cube root."""
-    from gradsolve.classical.own import own_rows
-
     site = next((site for site in result.sites if site.feature == kind), None)
-    if site is None or not (result.damage or result._checks.differ or result.gough_pollard):
+    if site is None or not (
+        result.damage or result.solution.lives.curves.differ or result.gough_pollard
+    ):
         return site.effective_stress_range if site else 0.0
-    (row,) = own_rows(result, [site])
-    return float((row.damage_per_pass or 1 / (row.life or math.inf)) ** (1 / 3))
+    return float(result.solution.life_at(site).damage ** (1 / 3))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import hashlib
+import inspect
 import json
 import re
+import time
 from array import array
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,9 +17,9 @@ from pathlib import Path
 from typing import Any
 
 from gradsolve.case.case import Case
-from gradsolve.case.joint import Joint
+from gradsolve.case.joint import Joint, is_ours
 from gradsolve.case.near_keys import nearest_key
-from gradsolve.case.settings import Compare
+from gradsolve.case.settings import Analysis, Compare
 from gradsolve.errors import InputError
 from gradsolve.fatigue.design import Design
 from gradsolve.files import check_readable, tables_in
@@ -125,6 +127,7 @@ class Study:
     def light_fingerprint(self) -> str:
         """The hash of all but the `heavy_data`. Releases up to 0.2 knew a sweep by this alone."""
         whole = hashlib.sha256(_json([_given(self.case), self.points.keys, self.methods]))
+        whole.update("".join(_own_code(self.case)).encode())
 
         @cache
         def with_contents(text: str) -> list[str]:
@@ -167,9 +170,14 @@ class Study:
             return 0
 
 
+def failed(reason: str) -> dict[str, Any]:
+    """The row of a point that has no result."""
+    return {"warnings": "", "warning_codes": "", "status": "failed", "reason": reason}
+
+
 def at_unit_load(case: Case) -> tuple[float, Case]:
     """The size of a case's load, and what is left to solve: the same for all sizes and curves."""
-    if case._mixed_mode:  # the size and the curves decide where the crack starts
+    if case.analysis.criterion != Analysis().criterion:  # the size and the curves may move the peak
         return 1.0, case
     size, load = case.load.as_unit()
     # These two change which sites can govern.
@@ -197,6 +205,18 @@ def _given(value: Any) -> Any:
     return _digest(value) if isinstance(value, Path) else value
 
 
+def _own_code(case: Case) -> list[str]:
+    """Return the source of the user's criterion, and of their joint's rules for the codes."""
+    joint, sources = case.joint, []
+    rules = case.analysis.criterion, joint.stress_at_toe, joint.stress_in_throat, joint.detail_at
+    for rule in (rule for rule in rules if callable(rule) and not is_ours(rule)):
+        try:
+            sources.append(inspect.getsource(rule))
+        except (OSError, TypeError):  # then no later run can vouch for this one's rows
+            sources.append(str(time.time()))
+    return sources
+
+
 def _json(value: Any) -> bytes:
     return json.dumps(value, sort_keys=True, default=_behaviour).encode()
 
@@ -205,7 +225,7 @@ def _behaviour(value: Any) -> Any:
     """What stands for a value in JSON. An equivalent stress is known by what it gives."""
     if not callable(value) or isinstance(value, type):
         return repr(value)
-    from gradsolve.assessment.own_stress import TRIALS, evaluate
+    from gradsolve.effective.own_stress import TRIALS, evaluate
 
     return [f"{each:.8g}" for each in evaluate(value, TRIALS)]
 

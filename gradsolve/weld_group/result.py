@@ -7,8 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gradsolve.files import PathLike
-from gradsolve.io.case_file import about
+from gradsolve.files import PathLike, about
 from gradsolve.io.json import document
 from gradsolve.io.toml import read_toml, with_key
 from gradsolve.report.presented import Presented

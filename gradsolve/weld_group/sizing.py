@@ -219,7 +219,7 @@ def _fatigue(
 
     from gradsolve.fatigue.curve import Curve
     from gradsolve.fatigue.cycles import Cycles
-    from gradsolve.fatigue.miner import Check
+    from gradsolve.fatigue.miner import Resistance, Verification
 
     forces = spread[rules.case or group.cases[0]]
     stress, throat = max(
@@ -227,6 +227,7 @@ def _fatigue(
         for run in group.runs()
         for size in [run.throat or throat or 1.0]
     )
-    check = Check(Curve(design_range=rules.fat_class), rules.design, tuple(rules.design.factors()))
-    verdict = check.verdict(Cycles(np.array([stress]), np.ones(1)), rules.cycles, varying=False)
+    curve, cycles = Curve(design_range=rules.fat_class), Cycles(np.array([stress]), np.ones(1))
+    resistance = Resistance(curve, rules.design, tuple(rules.design.factors()))
+    verdict = Verification(resistance, cycles).verdict(rules.cycles, varying=False)
     return FatigueLife(stress, throat, verdict.life.design, verdict.utilisation, verdict.passed)

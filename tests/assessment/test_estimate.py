@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from gradsolve.assessment.estimate import _refinement_error
-from gradsolve.assessment.level import Error
+from gradsolve.refinement.estimate import _refinement_error
+from gradsolve.refinement.level import Error
 
 
 def errors_of(steps):

@@ -65,11 +65,11 @@ def test_bad_points_are_refused(points):
 
 def test_changing_an_array_leaves_the_result_as_it_was():
     result = gs.assess(plane_result("cruciform").case)
-    before = result.fields.at([[13, 6.5]]), result._final.solution.effective.copy()
+    before = result.fields.at([[13, 6.5]]), result.solution.stresses.effective.copy()
     for name in ("effective_stress_range", "displacement", "stress"):
         getattr(result.fields, name)[:] = 0
     assert result.fields.at([[13, 6.5]]) == before[0]
-    assert (result._final.solution.effective == before[1]).all()
+    assert (result.solution.stresses.effective == before[1]).all()
 
 
 def test_under_a_history_it_is_the_largest_range():

@@ -230,4 +230,6 @@ def test_a_hot_spots_class_is_that_of_the_place_with_the_most_damage(counts, row
     loading = loading_of(case)
     site = SimpleNamespace(case=case, assessed=SimpleNamespace(loading=loading))
     plates = [SimpleNamespace(thickness=10, curve=fat(each)) for each in (100, 90)]
-    assert _governing(site, plates, lambda ranges: abs(ranges @ loading.service.mixes)) == [row]
+    assert _governing(site, plates, lambda ranges: abs(ranges @ loading.service.combinations)) == [
+        row
+    ]

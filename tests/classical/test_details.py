@@ -3,14 +3,14 @@
 import pytest
 
 import gradsolve as gs
-from gradsolve.classical.details import normal_detail
+from gradsolve.assessment.nominal_stress import detail_of
 from tests.helpers import plane_case
 
 
 def toe_detail(kind, **keys):
     example = gs.Joint.types[kind].example
     case = gs.Case(joint={"type": kind} | example["joint"] | keys, load=example["load"])
-    return normal_detail(case, False, case.joint.thickness)
+    return detail_of(case, gs.NamedSite("toe", "toe", (0, 0), part="plate"))
 
 
 def nominal_rows(case, **parts):

@@ -21,7 +21,7 @@ from benchmarks.evidence.specimens import specimen
 from benchmarks.evidence.study import Study
 from benchmarks.evidence.survival import Sample, share_below
 from benchmarks.evidence.workbook import Entry, Points
-from gradsolve.assessment import tested
+from gradsolve.diagnostics import public_tests
 from gradsolve.fatigue.curve import STEEL_ROOTS
 from tests.helpers import ROOT, process
 
@@ -259,7 +259,7 @@ def test_the_published_tables_follow_the_labels():
 
 def test_the_product_quotes_the_published_page():
     text = " ".join((ROOT / "docs" / "evidence.md").read_text(encoding="utf-8").split())
-    shares = f"{tested.BUTTS_BELOW} % at butt welds and {tested.ROOTS_BELOW} % at roots"
+    shares = f"{public_tests.BUTTS_BELOW} % at butt welds and {public_tests.ROOTS_BELOW} % at roots"
     assert shares in text
     assert shares in " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     fitted = int(re.search(r"give a design strength of (\d+)", text)[1])

@@ -14,8 +14,8 @@ from scipy.optimize import brentq
 
 import gradsolve as gs
 from gradsolve.fatigue.curve import STEEL_BAND, STEEL_IN_SHEAR
-from gradsolve.fatigue.gough_pollard import Ellipse, Mode
-from gradsolve.fatigue.miner import Check
+from gradsolve.fatigue.gough_pollard import Ellipse
+from gradsolve.fatigue.miner import Resistance, Verification
 from gradsolve.fatigue.mixed_patterns import MixedPatterns
 from gradsolve.fatigue.patterns import Patterns
 from gradsolve.fatigue.service import ServiceLoad
@@ -28,7 +28,7 @@ PHASES = np.radians(np.arange(0, 360, 15))
 WANDERING = np.random.default_rng(3).normal(size=(3, 300)).cumsum(axis=1) * 8
 
 
-def mixed(joint=CRUCIFORM, parts=None, **load):
+def superposed(joint=CRUCIFORM, parts=None, **load):
     return gs.assess(joint, gs.Load(**load), analysis=MIXED, **parts or {})
 
 
@@ -52,7 +52,7 @@ def equivalent(cycles, slope, total, knee=0.0):
 
 @cache
 def both():
-    return mixed(membrane=80, shear=60, cycles=2e6)
+    return superposed(membrane=80, shear=60, cycles=2e6)
 
 
 def test_the_life_is_where_the_sum_reaches_one():
@@ -81,7 +81,7 @@ def test_the_result_says_that_the_shear_curve_is_derived(tmp_path):
 
 
 def test_the_shear_curve_is_a_table_of_the_case():
-    result = mixed(parts={"shear_curve": {"design_range": 200}}, shear=100)
+    result = superposed(parts={"shear_curve": {"design_range": 200}}, shear=100)
     assert result.life.design == pytest.approx(2e6 * (200 / 150.8) ** 5, rel=0.005)
     assert not result.gough_pollard.shear_curve_derived
     assert not any("derived" in note for note in result.notes)
@@ -89,7 +89,7 @@ def test_the_shear_curve_is_a_table_of_the_case():
     assert any("[shear_curve] is not used" in warning for warning in unused.warnings)
     knee = {"design_range": 200, "knee_cycles": 1e8, "slope_after_knee": 9}
     with pytest.raises(gs.InputError, match="a curve that has its own"):
-        mixed(parts={"shear_curve": knee, "design": gs.Design(knee="iiw")}, shear=100)
+        superposed(parts={"shear_curve": knee, "design": gs.Design(knee="iiw")}, shear=100)
 
 
 def test_the_site_is_that_of_the_shortest_life_and_not_of_the_highest_stress():
@@ -98,7 +98,7 @@ def test_the_site_is_that_of_the_shortest_life_and_not_of_the_highest_stress():
     rows = [{"load.membrane": x, "load.shear": x} for x in (5, 400)]
     low, high = gs.sweep(case, rows=rows, workers=1).rows
     for row, size in ((low, 5), (high, 400)):
-        sites = mixed(joint, membrane=size, shear=size).sites
+        sites = superposed(joint, membrane=size, shear=size).sites
         lives = [life_by_hand(x.effective_normal_range, x.effective_shear_range) for x in sites]
         assert lives == pytest.approx(sorted(lives), rel=1e-6)
         assert row["design_life"] == pytest.approx(lives[0], rel=1e-6)
@@ -160,7 +160,7 @@ def test_with_no_shear_both_criteria_agree(changes):
 def test_out_of_phase_steel_has_half_the_comparison_value(modulus, limit):
     history = {"membrane": 40 * np.sin(PHASES), "shear": 30 * np.cos(PHASES)}
     material = gs.Material(youngs_modulus=modulus)
-    result = mixed(parts={"material": material}, history=history, repeating=True)
+    result = superposed(parts={"material": material}, history=history, repeating=True)
     assert result.gough_pollard.comparison_value == limit
     life = life_by_hand(80 * NORMAL, 60 * SHEAR, limit)
     assert result.life.design == pytest.approx(life, rel=0.003)
@@ -174,7 +174,7 @@ def test_out_of_phase_never_lasts_longer(membrane, shear, lag):
         {"membrane": membrane / 2 * np.sin(PHASES), "shear": shear / 2 * np.roll(np.sin(PHASES), k)}
         for k in (0, lag)
     )
-    in_phase, lagging = (mixed(history=each, repeating=True).life.design for each in histories)
+    in_phase, lagging = (superposed(history=each, repeating=True).life.design for each in histories)
     assert lagging <= in_phase * (1 + 1e-9)
 
 
@@ -182,7 +182,7 @@ def test_out_of_phase_never_lasts_longer(membrane, shear, lag):
 def test_a_history_counts_by_its_equivalent_ranges(knee):
     history = {"membrane": WANDERING[0], "shear": WANDERING[2]}
     design = gs.Design(knee=knee, allowed_damage=0.5)
-    result = mixed(parts={"design": design}, history=history, passes=1000)
+    result = superposed(parts={"design": design}, history=history, passes=1000)
     normal, shear = (
         [(unit * size, count) for size, count in rainflow.count_cycles(history[name])]
         for name, unit in (("membrane", NORMAL), ("shear", SHEAR))
@@ -204,7 +204,7 @@ def test_a_history_counts_by_its_equivalent_ranges(knee):
 
 def test_the_blocks_of_a_spectrum_are_each_in_phase():
     blocks = [{"range": 90, "shear_range": 20, "cycles": 10}, {"shear_range": 80, "cycles": 90}]
-    result = mixed(spectrum=blocks)
+    result = superposed(spectrum=blocks)
     normal = equivalent([(90 * NORMAL, 10)], 3, 100)
     shear = equivalent([(20 * SHEAR, 10), (80 * SHEAR, 90)], 5, 100)
     assert result.life.design == pytest.approx(life_by_hand(normal, shear), rel=0.003)
@@ -214,7 +214,7 @@ def test_the_blocks_of_a_spectrum_are_each_in_phase():
 
 def test_factors_act_on_both_stresses_and_a_treatment_on_the_normal_one():
     design = gs.Design(load_factor=1.2, toe_treatment="grinding")
-    result = mixed(parts={"design": design}, membrane=80, shear=60)
+    result = superposed(parts={"design": design}, membrane=80, shear=60)
     life = life_by_hand(96 * NORMAL, 72 * SHEAR, strengths=(151 * 1.3, 140))
     assert result.life.design == pytest.approx(life, rel=0.003)
 
@@ -223,10 +223,12 @@ def test_factors_act_on_both_stresses_and_a_treatment_on_the_normal_one():
 def test_many_places_at_once_have_the_lives_of_each_by_itself(seed, knee, blocks):
     chance, design = np.random.default_rng(seed), gs.Design(knee=knee)
     service = ServiceLoad.of(0.5 ** np.arange(blocks)[None], 10 ** chance.uniform(0, 3, blocks))
-    checks = Check(STEEL_BAND, design, ()), Check(STEEL_IN_SHEAR, design, (), shear=True)
+    checks = Resistance(STEEL_BAND, design, ()), Resistance(STEEL_IN_SHEAR, design, (), shear=True)
     stresses = chance.uniform(60, 200, size=(2, 1, 6))
     ellipses = [
-        Ellipse(*(Mode(x, service.cycles(s)) for x, s in zip(checks, place, strict=True)), 1)
+        Ellipse(
+            *(Verification(x, service.cycles(s)) for x, s in zip(checks, place, strict=True)), 1
+        )
         for place in stresses.transpose(2, 0, 1)
     ]
     criterion = MixedPatterns(tuple(Patterns.of(service, x) for x in checks), 1)
@@ -275,7 +277,7 @@ def test_tests_in_shear_calibrate_the_shear_curve():
     assert (fit.table, fit.length) == ("shear_curve", 0.2)
     assert (fit.curve.median_range, fit.curve.slope) == pytest.approx((250, 6), rel=0.002)
     assert "[shear_curve]" in str(fit)
-    result = mixed(parts={"shear_curve": fit.curve}, shear=200)
+    result = superposed(parts={"shear_curve": fit.curve}, shear=200)
     assert result.life.median == pytest.approx(rows[2]["cycles"] * 2, rel=0.002)
     with pytest.raises(gs.InputError, match="each curve is fitted by itself"):
         gs.calibrate([row | {"load.membrane": 1} for row in rows])

@@ -5,12 +5,11 @@ import json
 import pytest
 
 import gradsolve as gs
-from gradsolve.assessment.cad_warnings import about_joints
 from gradsolve.geometry.coarse import coarse_mesh
 from gradsolve.geometry.model import build_model
 from tests import cad_models
 from tests.cad_models import faces_of, pulled, saved
-from tests.helpers import GEOMETRIES, STORED, fingerprint, peak
+from tests.helpers import GEOMETRIES, STORED, contact_warnings, fingerprint, peak
 
 NAMES = ("Base plate", "PL 1/2 'gusset'", "Weld left", "Weld right")
 JOINED = {(1, 2): "slit", (1, 3): "fused", (1, 4): "fused", (2, 3): "fused", (2, 4): "fused"}
@@ -61,7 +60,7 @@ def test_a_bead_that_is_drawn_deep_into_a_part_is_fused_to_it(tmp_path):
     file = saved(tmp_path / "a.step", cad_models.gusset, -1.0)
     found = faces_of(file, welds=[3, 4])
     assert states(found.assembly) == JOINED
-    assert not list(about_joints(pulled(file, 150, welds=[3, 4]), found.assembly))
+    assert not list(contact_warnings(pulled(file, 150, welds=[3, 4]), found.assembly))
 
 
 def test_a_bore_that_no_shift_can_fit_is_closed_too(tmp_path):
@@ -85,7 +84,7 @@ def test_without_welds_all_is_fused_and_the_result_warns(gussets):
 @pytest.mark.parametrize("keys", [{}, {"welds": [3, 4], "fit_tolerance": 0.01}])
 def test_a_gap_that_stays_open_is_named(gussets, keys):
     case = pulled(gussets[0.05], 150, **keys)
-    warnings = " ".join(map(str, about_joints(case, faces_of(gussets[0.05], **keys).assembly)))
+    warnings = " ".join(map(str, contact_warnings(case, faces_of(gussets[0.05], **keys).assembly)))
     assert warnings.count("a gap of 0.05 mm between") == 2
     assert ("Raise joint.fit_tolerance" in warnings) == bool(keys)
 

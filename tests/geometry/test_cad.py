@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import gradsolve as gs
-from gradsolve.geometry import mesher
+from gradsolve.geometry.meshing import mesher
 from tests import cad_models
 from tests.cad_models import written_to
 from tests.helpers import GEOMETRIES, GRADSOLVE, plane_case

@@ -4,18 +4,19 @@ import pytest
 
 import gradsolve as gs
 from benchmarks.validation.random_solids import random_solid
-from gradsolve.assessment.cad_warnings import about_joints
 from gradsolve.io.service import loading_of
 from gradsolve.method import mesh_joint
 from tests import cad_models
 from tests.cad_models import pulled, saved
-from tests.helpers import peak
+from tests.helpers import contact_warnings, peak
 
 
 def codes_of(case):
     """The warnings that are known before anything is solved."""
-    model = mesh_joint(loading_of(case))
-    return [each.code for each in (*model.account.warnings, *about_joints(case, model.assembly))]
+    model = mesh_joint(loading_of(case)).model
+    return [
+        each.code for each in (*model.account.warnings, *contact_warnings(case, model.assembly))
+    ]
 
 
 def bar(occ):

@@ -13,7 +13,7 @@ PULL = gs.Load(edges=[{"at": {"y": y}, "pressure": -100} for y in (0, 40)])
 
 
 def test_a_slit_is_open_and_its_tip_is_not():
-    stress = plane_result("unequal-plates-2")._final.solution.stress
+    stress = plane_result("unequal-plates-2").solution.stresses.stress
     x, y = stress.mesh.points.T
     assert (np.isclose(x, 7) & np.isclose(y, 7)).sum() == 1
     mouth = np.isclose(x, 7) & np.isclose(y, 0)
@@ -24,7 +24,7 @@ def test_a_slit_is_open_and_its_tip_is_not():
 def test_a_kinked_slit_from_an_edge_opens_all_along():
     joint = gs.Outline(points=SQUARE, slits={"points": [(0, 20), (8, 20), (12, 23)]})
     result = gs.assess(joint, PULL)
-    points = result._final.mesh.points
+    points = result.solution.mesh.points
     copies = [np.isclose(points, corner).all(axis=1).sum() for corner in joint.slits[0].points]
     assert copies == [2, 2, 1]
     assert result.peak.position == (12, 23)

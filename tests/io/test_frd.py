@@ -232,7 +232,7 @@ def test_a_beam_is_left_out_also_if_it_is_written_as_a_solid(tmp_path, output):
     beam += "*BEAM SECTION, ELSET=B, MATERIAL=STEEL, SECTION=RECT\n1, 1\n0, 0, 1"
     edit = attached(mesh[0], beam)
     result = assessed(solved(tmp_path, mesh, request=f"FILE, OUTPUT={output}", edit=edit))
-    assert result._final.mesh.points[:, 0].max() == mesh[0][:, 0].max()
+    assert result.solution.mesh.points[:, 0].max() == mesh[0][:, 0].max()
     assert any("beams of the model are left out: 1 in all" in each for each in result.warnings)
 
 

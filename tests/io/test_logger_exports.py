@@ -80,7 +80,7 @@ def loading(tmp_path, contents, **keys):
 
 
 def values(found):
-    return (found.service.mixes.T @ found.service.values)[0]
+    return (found.service.combinations.T @ found.service.values)[0]
 
 
 @pytest.mark.parametrize("column", ["SG1", 2])

@@ -240,7 +240,7 @@ def test_every_element_against_a_closed_form(kind, per_cell):
     assert peak(result) == pytest.approx(
         100 * (1 - 0.5 * np.tanh(1)), rel=0.02 if per_cell else 5e-4
     )
-    mesh = result._final.mesh
+    mesh = result.solution.mesh
     assert len(mesh.facets()[0]) == (4 * 6 if mesh.dimension == 2 else 12 * 6**2)
 
 
@@ -252,7 +252,7 @@ def test_mixed_elements_are_cut_to_fit_each_other():
     result = gs.assess(
         gs.FeResult(points=points, cells=cells, stress=100 * points[:, :1] * [1, 0, 0, 0, 0, 0])
     )
-    assert len(result._final.mesh.facets()[0]) == 12 * 4**2
+    assert len(result.solution.mesh.facets()[0]) == 12 * 4**2
     assert result.to_dict()["case"]["joint"]["points"] == "(arrays)"
 
 

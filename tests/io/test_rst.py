@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import gradsolve as gs
-from gradsolve.assessment.imported.inferred_law import InferredLaw
 from gradsolve.fem.stress import Elasticity
 from gradsolve.io.results.rst import is_garbage, read_rst
+from gradsolve.sources.imported.inferred_law import InferredLaw
 
 EXAMPLE = Path(importlib.util.find_spec("ansys.mapdl.reader").origin).parent / "examples/file.rst"
 

@@ -20,7 +20,9 @@ def case_of(folder, contents, **keys):
 
 def blocks(folder, contents, **keys):
     service = loading_of(case_of(folder, contents, **keys)).service
-    return sorted(zip((service.mixes.T @ service.values)[0].round(3), service.counts, strict=True))
+    return sorted(
+        zip((service.combinations.T @ service.values)[0].round(3), service.counts, strict=True)
+    )
 
 
 @pytest.mark.parametrize(
@@ -146,4 +148,4 @@ def test_no_column_is_dropped_without_a_word(tmp_path_factory, heading):
     except gs.InputError:
         return
     assert found.account.columns.ignored == (" ".join(heading.split()),)
-    assert np.allclose(found.service.mixes, 100)
+    assert np.allclose(found.service.combinations, 100)

@@ -20,7 +20,7 @@ def read(tmp_path, contents, name="h.csv", **keys):
         (tmp_path / name).write_bytes(data)
     key = "spectrum" if keys.pop("spectrum", False) else "history"
     service = loading_of(plane_case("tee-118-degrees", load={key: tmp_path / name, **keys})).service
-    return service.mixes.T @ service.values
+    return service.combinations.T @ service.values
 
 
 @pytest.mark.parametrize(

@@ -128,7 +128,7 @@ def test_all_pieces_are_joined(tmp_path, suffix):
     grids = [grid(points, cells[owners == k], at_nodes={"stress": stress}) for k in range(4)]
     result = assessed(in_pieces(tmp_path, grids, suffix))
     assert_right(result)
-    assert len(result._final.mesh.points) == len(points)
+    assert len(result.solution.mesh.points) == len(points)
     assert not result.warnings
 
 
@@ -153,7 +153,7 @@ def test_solid_pieces_with_ghost_cells(tmp_path, kind, marked):
 @pytest.mark.parametrize("seam", ["across", "along"])
 @pytest.mark.parametrize("field", ["stress", "displacement"])
 def test_a_slit_stays_open_between_pieces(tmp_path, seam, field):
-    own = plane_result("unequal-plates-2")._final.solution.stress
+    own = plane_result("unequal-plates-2").solution.stresses.stress
     points, cells = own.mesh.points, own.mesh.cells
     fields = {"stress": own.at_nodes()} | ({field: own.values} if field != "stress" else {})
     x, y = points[cells].mean(axis=1).T
@@ -161,7 +161,7 @@ def test_a_slit_stays_open_between_pieces(tmp_path, seam, field):
     grids = [grid(points, cells[rows], at_nodes=fields) for rows in (first, ~first)]
     result = assessed(in_pieces(tmp_path, grids))
     whole = assessed(written(tmp_path / "whole.vtu", grid(points, cells, at_nodes=fields)))
-    assert len(result._final.model.mesh.points) == len(points)
+    assert len(result.solution.model.mesh.points) == len(points)
     assert peak(result) == pytest.approx(peak(whole), rel=1e-4 if result.converged else 1e-6)
     doubt = any("taken as slits" in warning for warning in result.warnings)
     assert doubt == ((seam, field) == ("along", "stress"))

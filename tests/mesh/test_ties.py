@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gradsolve.assessment.imported.ties import Ties
 from gradsolve.fem.recovered_loads import vertex_volumes
 from gradsolve.mesh.simplices import Block, cut
 from gradsolve.mesh.surface import Surface
 from gradsolve.mesh.topology import bodies, with_boundary
+from gradsolve.sources.imported.ties import Ties
 from tests.io.samples import grid_of
 
 

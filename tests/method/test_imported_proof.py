@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import gradsolve as gs
-from gradsolve.assessment.imported import inferred_model
-from gradsolve.assessment.imported.proof import Structure
 from gradsolve.io.results.frd import read_frd
+from gradsolve.sources.imported import inferred_model
+from gradsolve.sources.imported.proof import Structure
 from tests import cad_models, calculix
 from tests.calculix import edited
 from tests.decks import CONNECTIONS, Deck

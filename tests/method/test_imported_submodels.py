@@ -8,8 +8,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import gradsolve as gs
-from gradsolve.assessment import convergence
 from gradsolve.io.results.frd import read_frd
+from gradsolve.refinement import constants
 from tests import cad_models, calculix
 from tests.helpers import peak, program
 
@@ -90,7 +90,7 @@ def test_a_coarse_solid_with_curved_faces(boss, command):
 
 
 def test_only_the_candidates_of_a_large_result_get_layers(boss, monkeypatch):
-    monkeypatch.setattr(convergence, "SMALL_SOLID", 0)
+    monkeypatch.setattr(constants, "SMALL_SOLID", 0)
     assert_converged(assessed(boss), 217.5, 0.01)
 
 

@@ -68,7 +68,7 @@ def test_an_outline_gives_what_the_built_in_joint_gives():
 def test_an_offset_acts_as_the_moment_that_it_makes():
     """Half the offset, times the force, is the moment in each plate."""
     joint = gs.Butt(thickness=12, cap_width=16, cap_height=2, offset=1.2)
-    fields = gs.assess(joint, PULL)._final
+    fields = gs.assess(joint, PULL).solution
     local, _ = fields.sample(np.array([[30, 0.6 - 6 + 1e-6], [-30, 6 - 0.6 - 1e-6]]))
     assert local == pytest.approx(100 * (1 + 3 * 1.2 / 12), rel=0.002)
 

@@ -64,7 +64,7 @@ def test_the_stress_is_proportional_to_the_load_and_blind_to_its_sign(joint, loa
 @settings(max_examples=10)
 @given(joints(), loads)
 def test_smoothing_keeps_the_integral(joint, load):
-    solution = gs.assess(joint, load)._final.solution
+    solution = gs.assess(joint, load).solution.stresses
     mesh, fine = solution.mesh, quadrature(2)
     volumes = np.array([np.linalg.det(mesh.jacobians(place)) for place in fine.places]).T
     smooth = (solution.signed[:, mesh.cells] @ fine.values.T * volumes * fine.weights).sum((1, 2))

@@ -12,11 +12,11 @@ from scipy.spatial.transform import Rotation
 
 import gradsolve as gs
 from benchmarks.validation.mode_three import notch_in_shear, plane_tube_wall, tube_in_torsion
-from gradsolve.assessment import estimate
 from gradsolve.fem.invariants import as_rows, tensors
 from gradsolve.fem.modes import shear_along, shear_size
 from gradsolve.io.service import loading_of
 from gradsolve.method import mesh_joint
+from gradsolve.refinement import constants
 from tests.cad_models import saved
 from tests.helpers import GEOMETRIES, fingerprint, peak, plane_case, plane_result, worst
 
@@ -122,7 +122,7 @@ def test_an_outline_takes_a_force_along_z():
 
 
 def test_the_submodels_of_a_large_plane_mesh_carry_the_shear(monkeypatch):
-    monkeypatch.setattr(estimate, "_LARGE_PLANE_MESH", 0)
+    monkeypatch.setattr(constants, "LARGE_PLANE_MESH", 0)
     points = [[0, 0], [400, 0], [400, 10], [0, 10]]
     joint = gs.Outline(points=points, slits=[{"points": [[200, 10], [200, 5]]}])
     load = gs.Load(edges=[{"at": {"x": 400}, "force_z": 300}])
@@ -218,7 +218,7 @@ def test_a_rounded_notch_has_a_direction_too(tmp_path):
     )
     turns = np.exp(1j * np.linspace(0, 6, 25))
     points = np.column_stack([10.5 * turns.real, 10.5 * turns.imag, np.full(25, 20.5)])
-    along = mesh_joint(loading_of(case)).directions.at(points[:, None])[:, 0]
+    along = mesh_joint(loading_of(case)).model.directions.at(points[:, None])[:, 0]
     assert np.abs(along[:, 1] * turns.real - along[:, 0] * turns.imag).min() > 0.97
 
 

@@ -130,6 +130,6 @@ def test_torsion_gives_the_nominal_shear_and_warns_of_mode_three():
         thickness=6, diameter=20, flange_thickness=8, flange_diameter=40, weld_leg=5
     )
     result = gs.assess(joint, gs.Load(torsion=100), analysis=gs.Analysis(tolerance=0.05))
-    local, _ = result._final.sample(np.array([[9 / math.sqrt(2), 9 / math.sqrt(2), 30]]))
+    local, _ = result.solution.sample(np.array([[9 / math.sqrt(2), 9 / math.sqrt(2), 30]]))
     assert local == pytest.approx(90, rel=0.04)  # the cells are large this far from the weld
     assert any("mode III" in warning for warning in result.warnings)

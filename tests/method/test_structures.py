@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gradsolve as gs
-from gradsolve.assessment import convergence
+from gradsolve.refinement import constants, meshes
 from tests import cad_models
 from tests.cad_models import written_to
 from tests.helpers import GEOMETRIES, peak
@@ -28,10 +28,10 @@ SIDES = [{"at": {"z": z}, "type": "symmetry"} for z in (0, DEPTH)]
 def first_level(request, monkeypatch):
     """Start a small model as a large one starts, and as one too large for any layers."""
     if request.param < 1:
-        monkeypatch.setattr(convergence, "SMALL_SOLID", 0)
+        monkeypatch.setattr(constants, "SMALL_SOLID", 0)
     if request.param < 0:
         verdicts = iter(["too large", None])
-        monkeypatch.setattr(convergence, "why_too_large", lambda *_: next(verdicts, None))
+        monkeypatch.setattr(meshes, "why_too_large", lambda *_: next(verdicts, None))
 
 
 @pytest.fixture(scope="module")
@@ -200,8 +200,8 @@ def test_the_beam_cracks_at_an_end_of_its_cover_plate(tmp_path):
     assert peak(result) == pytest.approx(306, rel=0.01)
     assert result.converged
     # The whole course of the weld stays known, with the submodels' values in their places.
-    final = result._final
-    points, values = final.along_line(final.peak_line, final.ranges.along_notches)
+    final = result.solution
+    points, values = final.along_line(final.lives.worst, final.level.ranges.along_notches)
     assert np.ptp(points, axis=0) == pytest.approx([614, 124, 0], abs=1e-6)
     assert values.max() == pytest.approx(peak(result), rel=0.01)
     sides = np.abs(points[:, 0] - 300) < 100

@@ -11,8 +11,8 @@ import numpy as np
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import InputError, MesherError
 from gradsolve.files import private_folder, read_text
-from gradsolve.geometry import msh_file
-from gradsolve.geometry.msh_file import Data, Elements
+from gradsolve.geometry.meshing import msh_file
+from gradsolve.geometry.meshing.msh_file import Data, Elements
 from gradsolve.geometry.session import apart, import_gmsh
 from gradsolve.io.results.contents import LARGEST_FILE, Contents, Field, Step
 from gradsolve.io.results.pieces import once

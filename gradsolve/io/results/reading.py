@@ -9,12 +9,10 @@ from importlib import import_module
 import numpy as np
 
 from gradsolve.arrays import Floats, Mask
-from gradsolve.assessment.imported.given import Imported
-from gradsolve.assessment.loading import Loading
 from gradsolve.case.case import DEFAULT_TOLERANCE, Case
+from gradsolve.effective.loading import Loading
 from gradsolve.errors import InputError, place
-from gradsolve.files import check_readable
-from gradsolve.io.case_file import about
+from gradsolve.files import about, check_readable
 from gradsolve.io.results import elements
 from gradsolve.io.results.contents import LARGEST_FILE, SINGLE_PRECISION, Contents
 from gradsolve.io.results.formats import KINDS_READ, READERS
@@ -26,6 +24,7 @@ from gradsolve.keys.rules import fold
 from gradsolve.mesh.box import Box
 from gradsolve.mesh.simplices import Block
 from gradsolve.messages import Message
+from gradsolve.sources.imported.user_result import Imported
 
 _UNSCALED = Message("mode-not-scaled", "The mode has no size yet. Give it one with joint.scale.")
 _STRESS_UNITS = {"pa": "Pa", "mpa": "MPa", "psi": "psi"}
@@ -39,7 +38,7 @@ def read_result(case: Case, joint: FeResult) -> tuple[Loading, Imported]:
     with about(joint.file or "the result"):
         contents = _contents(joint)
         joint, contents = _in_its_units(joint, contents)
-        source = _Source(case, joint, contents)
+        source = _Reading(case, joint, contents)
     if source.dimension == 3 and case.analysis.state == "plane_stress":
         case = replace(case, analysis=replace(case.analysis, state="plane_strain"))
         source.notes.append("analysis.state is ignored, since the result is of a solid.")
@@ -94,7 +93,9 @@ def _contents(joint: FeResult) -> Contents:
     return contents
 
 
-class _Source:
+class _Reading:
+    """The nodes, the elements and the steps of a result, checked and in mm."""
+
     def __init__(self, case: Case, joint: FeResult, contents: Contents) -> None:
         self.joint, self.contents = joint, contents
         points = contents.points * MILLIMETRES[joint.units]

@@ -13,8 +13,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from gradsolve.errors import InputError
-from gradsolve.files import read_bytes
-from gradsolve.io.case_file import about
+from gradsolve.files import about, read_bytes
 from gradsolve.io.results.contents import LARGEST_FILE, Contents, parsing
 from gradsolve.io.results.formats import pieces_of
 from gradsolve.io.results.grid import Grid

@@ -7,12 +7,13 @@ from itertools import pairwise
 from gradsolve.case.account import Account
 from gradsolve.case.edges import Edge, edges_of, fillet, groove, loop_of, point_of, turn
 from gradsolve.case.load import Load
-from gradsolve.case.shape import EndStress, NamedSite, RoundedToe, Section, WeldSection
+from gradsolve.case.shape import EndStress, Section, WeldSection
 from gradsolve.joints.fillet import SAME
 from gradsolve.joints.weld_shape import Kinked, UndercutToes
 from gradsolve.keys.rules import BadKeyError
+from gradsolve.welds.sites import NamedSite, RoundedToe
 
-_ON_PLATES = ("toe", "plate toe", "cross plate toe")  # the others are on attachments and covers
+_PLATES = ("", "plate", "cross plate")  # the other parts are attachments and covers
 _SHORTEST_ARC = 0.002  # mm: a shorter one stays a corner, which changes σ_eff by less than 10⁻⁵
 _LONGEST_ARC, _MOST_ARCS = 8.0, 5  # c; and to a toe. The mesher cuts each into eight
 _SAMPLES = 6  # of an arc, in a length c
@@ -65,12 +66,8 @@ def _is_weld_face(edge: Edge) -> bool:
     return bool(edge.sweep) or min(abs(chord.real), abs(chord.imag)) > SAME / 100
 
 
-def _family(toe: NamedSite) -> str:
-    return toe.name.partition(" +")[0].partition(" -")[0]
-
-
 def _is_on_plate(toe: NamedSite) -> bool:
-    return _family(toe) in _ON_PLATES
+    return toe.part in _PLATES
 
 
 def _corner(edges: list[Edge], toe: NamedSite) -> int:
@@ -147,6 +144,8 @@ def _shaped(
         toe.name,
         toe.kind,
         point_of(arc.at(0.5)),
+        part=toe.part,
+        side=toe.side,
         radius=radius,
         angle=math.degrees(abs(turn(face, plate))),
         undercut=depth,
@@ -169,4 +168,4 @@ def _about_radius(joint: UndercutToes, toe: NamedSite) -> str:
     radius = toe.radius if isinstance(toe, RoundedToe) else 0.0
     if _is_on_plate(toe) or radius == joint.toe_radius or joint.toe_radius < 0.01:
         return ""
-    return f"The {_family(toe)} has no room for joint.toe_radius, and has {radius:.2g} mm instead."
+    return f"The {toe.part} toe has no room for joint.toe_radius, and has {radius:.2g} mm instead."

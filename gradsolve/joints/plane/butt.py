@@ -1,16 +1,20 @@
 """A butt weld."""
 
 import math
+from typing import Any
 
+from gradsolve.case.fillets import PENETRATION
+from gradsolve.case.joint import Nominal
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Dimension, EndStress, Loop, Point, Section
-from gradsolve.case.welds import PENETRATION
 from gradsolve.joints.fillet import SAME, check_penetration, unfused
 from gradsolve.joints.plane.as_welded import as_welded
 from gradsolve.joints.plates import mirrored, run_on, site
 from gradsolve.joints.weld_shape import Kinked, UndercutToes
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LARGEST, LENGTH, BadKeyError, number, whole
+from gradsolve.welds.details import Detail, tabled
+from gradsolve.welds.sites import NamedSite
 
 
 class Butt(UndercutToes, Kinked):
@@ -24,7 +28,7 @@ class Butt(UndercutToes, Kinked):
     ('toe', 153)
     """
 
-    type = "butt"
+    type = _weld_type = "butt"
     example = {
         "joint": {"thickness": 12, "cap_width": 16, "cap_height": 2},
         "load": {"membrane": 100},
@@ -60,6 +64,28 @@ class Butt(UndercutToes, Kinked):
     def _half_sweep(self) -> float:
         return 2 * math.atan(2 * self.cap_height / math.hypot(self.cap_width, self.offset))
 
+    def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
+        t = self.thickness
+        left = t - self.sides * unfused(self.penetration, t / self.sides)
+        bending = site.side[1] * load.bending * (t / left) ** 2
+        return load.membrane * t / left + bending, load.shear * t / left
+
+    def _toe_detail(self, site: NamedSite) -> Detail:
+        cap = round(self.cap_height / self.cap_width, 9)
+        if self.sides == 1:
+            strength, name, row = 71, "from one side, inspected", 13
+        elif cap <= 0.1:
+            strength, name, row = 90, "inspected, with a cap of up to 10 % of its width", 5
+        elif cap <= 0.2:
+            strength, name, row = 80, "inspected, with a cap of up to 20 % of its width", 11
+        else:
+            strength, name, row = 63, "with a higher cap, taken as a rolled section's splice", 12
+        size = min(25 / self.thickness, 1) ** 0.2  # the table's own factor for thickness
+        return tabled(strength, f"a butt weld, {name}", f"8.3, detail {row}", None, size)
+
+    def _carries_load(self, on_edge: bool) -> bool:
+        return False
+
     def dimensions(self) -> list[Dimension]:
         face, toe, shift = self.thickness / 2, self.cap_width / 2, self.offset / 2
         return [
@@ -94,7 +120,7 @@ class Butt(UndercutToes, Kinked):
             if depth := unfused(self.penetration, t - abs(shift)):
                 slit = ((0, mouth), (0, mouth + depth))
             if depth or shift:
-                sites.append(site("", "root", (0, mouth + depth)))
+                sites.append(site("", "root", (0, mouth + depth), face=-1))
             sweeps += [0.0] * len(lower)
         ideal = Section(
             outline=Loop(tuple(upper + lower), tuple(sweeps)),

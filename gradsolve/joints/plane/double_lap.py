@@ -1,5 +1,8 @@
 """A splice with two cover plates."""
 
+from typing import Any
+
+from gradsolve.case.joint import Nominal
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Dimension, EndStress, Loop, Point, Section
 from gradsolve.joints.fillet import PlaneFilletWelded, unfused
@@ -7,6 +10,8 @@ from gradsolve.joints.plane.as_welded import as_welded
 from gradsolve.joints.plates import mirrored, polygon, run_on, site
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, length_or_zero
+from gradsolve.welds.details import Detail, by_length
+from gradsolve.welds.sites import NamedSite
 
 _QUADRANTS = ((1, 1), (-1, 1), (-1, -1), (1, -1))
 
@@ -35,6 +40,16 @@ class DoubleLap(PlaneFilletWelded):
 
     def _check(self) -> None:
         self._check_weld(self.overlap, self.cover_thickness, "cover_thickness")
+
+    def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
+        lever = self.thickness + self.cover_thickness
+        return self._in_two_welds(site, load, lever, self._throat_beside(self.overlap))
+
+    def _toe_detail(self, site: NamedSite) -> Detail:
+        length = self.overlap + 2 * self.weld_leg
+        return by_length(
+            "an overlapped plate", "8.5, detail 4", length, self._thickness_at(site) or 0
+        )
 
     def dimensions(self) -> list[Dimension]:
         face, gap = self.thickness / 2, self.gap / 2

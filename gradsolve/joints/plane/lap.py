@@ -1,5 +1,8 @@
 """A single lap joint."""
 
+from typing import Any
+
+from gradsolve.case.joint import Nominal
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Dimension, EndStress, Point, Section
 from gradsolve.joints.fillet import PlaneFilletWelded, unfused
@@ -7,6 +10,8 @@ from gradsolve.joints.plane.as_welded import as_welded
 from gradsolve.joints.plates import mirrored, polygon, run_on, site
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH
+from gradsolve.welds.details import Detail, bending_not_seen, tabled
+from gradsolve.welds.sites import NamedSite
 
 
 class Lap(PlaneFilletWelded):
@@ -21,6 +26,7 @@ class Lap(PlaneFilletWelded):
     """
 
     type = "lap"
+    _nominal_warning = bending_not_seen("a single lap")
     example = {"joint": {"thickness": 8, "overlap": 40, "weld_leg": 6}, "load": {"membrane": 30}}
 
     thickness: float = key(LENGTH, "the thickness of both plates, mm")
@@ -28,6 +34,12 @@ class Lap(PlaneFilletWelded):
 
     def _check(self) -> None:
         self._check_weld(self.overlap / 2, self.thickness, "the plate's thickness")
+
+    def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
+        return self._in_two_welds(site, load, self.overlap, self._throat_beside(self.overlap))
+
+    def _toe_detail(self, site: NamedSite) -> Detail:
+        return tabled(45, "a lap joint", "8.5, detail 5", self._nominal_warning)
 
     def dimensions(self) -> list[Dimension]:
         t, edge = self.thickness, self.overlap / 2
@@ -56,7 +68,7 @@ class Lap(PlaneFilletWelded):
             outline=outline,
             slits=(((-root, 0), (root, 0)),) if root else (),
             sites=tuple(
-                site(part, kind, (x * px, x * py + 0.0), x)
+                site(part, kind, (x * px, x * py + 0.0), x, face=x)
                 for part, kind, px, py in places
                 for x in (1, -1)
             ),

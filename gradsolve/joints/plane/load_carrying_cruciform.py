@@ -2,16 +2,24 @@
 
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Dimension, EndStress, Section
-from gradsolve.joints.fillet import PlaneFilletWelded
 from gradsolve.joints.plane.as_welded import as_welded
-from gradsolve.joints.plane.loaded_plate import LoadedPlate
+from gradsolve.joints.plane.loaded_plate import LoadCarrying, LoadedPlate
 from gradsolve.joints.plates import polygon, run_on
 from gradsolve.joints.weld_shape import Kinked
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LARGEST, LENGTH, number
+from gradsolve.messages import Message
+from gradsolve.welds.details import Detail
+from gradsolve.welds.sites import NamedSite
+
+_TOES_BELOW_CLASS = Message(
+    "toe-tests-below-class",
+    "In public tests, the toes of load-carrying fillet welds fell below their nominal FAT class "
+    "too often, so that life may be too long. Consider a lower compare.fat_class.",
+)
 
 
-class LoadCarryingCruciform(PlaneFilletWelded, Kinked):
+class LoadCarryingCruciform(LoadCarrying, Kinked):
     """Two loaded plates, welded to the faces of a continuous cross plate.
 
     Examples
@@ -46,6 +54,14 @@ class LoadCarryingCruciform(PlaneFilletWelded, Kinked):
     def _check(self) -> None:
         self._check_kink()
         self._check_weld(max(self.thickness, self.second_thickness or 0) / 2)
+
+    def _toe_detail(self, site: NamedSite) -> Detail:
+        warning = None if self.penetration == "full" else _TOES_BELOW_CLASS
+        return self._across(site, self.cross_thickness, warning)
+
+    def _thickness_at(self, site: NamedSite) -> float | None:
+        second = site.side[0] < 0 and site.part in ("", "plate")
+        return (second and self.plates.get("second_thickness")) or super()._thickness_at(site)
 
     def dimensions(self) -> list[Dimension]:
         side, shift = self.cross_thickness / 2, self.offset / 2

@@ -3,15 +3,16 @@
 from gradsolve.case.faces import Plane
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Dimension, EndStress, Section
-from gradsolve.joints.fillet import PlaneFilletWelded
 from gradsolve.joints.plane.as_welded import as_welded
-from gradsolve.joints.plane.loaded_plate import LoadedPlate
+from gradsolve.joints.plane.loaded_plate import LoadCarrying, LoadedPlate
 from gradsolve.joints.plates import polygon
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError
+from gradsolve.welds.details import Detail, bending_not_seen
+from gradsolve.welds.sites import NamedSite
 
 
-class LoadCarryingTee(PlaneFilletWelded):
+class LoadCarryingTee(LoadCarrying):
     """A loaded plate, welded to the middle of a simply supported cross plate.
 
     Examples
@@ -23,6 +24,7 @@ class LoadCarryingTee(PlaneFilletWelded):
     """
 
     type = "load_carrying_tee"
+    _nominal_warning = bending_not_seen()
     example = {
         "joint": {"thickness": 10, "cross_thickness": 20, "span": 100, "weld_leg": 8},
         "load": {"membrane": 30},
@@ -38,6 +40,9 @@ class LoadCarryingTee(PlaneFilletWelded):
         if self.span < shortest:
             problem = f"must be at least {shortest:.4g} mm, to keep the supports off the welds"
             raise BadKeyError(problem, "span")
+
+    def _toe_detail(self, site: NamedSite) -> Detail:
+        return self._across(site, self.cross_thickness, self._nominal_warning)
 
     def dimensions(self) -> list[Dimension]:
         side, face, half = self.cross_thickness / 2, self.thickness / 2, self.span / 2

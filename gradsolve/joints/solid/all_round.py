@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 from gradsolve.case.faces import Plane
+from gradsolve.case.joint import Nominal
 from gradsolve.case.load import Load
-from gradsolve.case.shape import Bar, EndStress, Foot, NamedSite, Point, Profile, RoundedToe
+from gradsolve.case.shape import Bar, EndStress, Foot, Point, Profile
 from gradsolve.joints.fillet import FilletWelded, unfused
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LARGEST, LENGTH, BadKeyError, number
+from gradsolve.welds.sites import NamedSite, RoundedToe
 
 # The least that a weld must stay clear of an edge, mm.
 CLEARANCE = 0.1
@@ -39,10 +42,12 @@ class WeldedAllRound(FilletWelded):
         super()._check_weld(deepest, room, name)
         self._check_toe_radius()
 
-    def _site(self, name: str, kind: str, point: Point) -> NamedSite:
-        if kind == "toe" and self._shaped_by:
-            return RoundedToe(name, kind, point, radius=self.toe_radius)
-        return NamedSite(name, kind, point)
+    def _site(self, part: str, point: Point, face: int = 1, suffix: str = "") -> NamedSite:
+        """Make the toe on a part, or the root if no part is named. `face` is the sign of z."""
+        name, kind = (f"{part} toe{suffix}", "toe") if part else (f"root{suffix}", "root")
+        if part and self._shaped_by:
+            return RoundedToe(name, kind, point, part=part, side=(0, face), radius=self.toe_radius)
+        return NamedSite(name, kind, point, part=part, side=(0, face))
 
     def _check_room(self, name: str, footprint: float, lost: float = 0.0) -> None:
         """Refuse a base whose dimension `name`, less `lost`, cannot take the welded footprint."""
@@ -52,6 +57,22 @@ class WeldedAllRound(FilletWelded):
         least = footprint + 2 * (self.weld_leg + arc + CLEARANCE) + lost
         if getattr(self, name) < least:
             raise BadKeyError(f"must be at least {least:g} mm, or the weld does not fit", name)
+
+
+class LoadedAttachment(WeldedAllRound):
+    """A solid joint that is loaded through its attachment, which stands along z."""
+
+    _welds_to_a_wall: ClassVar[int] = 1
+
+    def stress_at_toe(self, site: NamedSite, load: Load, points: Any) -> tuple[Any, float]:
+        """Give the stress of the attachment's own fibre, inside each point of a whole weld line."""
+        x, y = (points[:, :2] / abs(points[:, :2]).max(axis=0)).T
+        return load.membrane + load.in_plane_bending * x + load.bending * y, load.torsion
+
+    def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
+        normal, shear = LoadedAttachment.stress_at_toe(self, site, load, points)
+        ratio = self.thickness / self._throat_beside(self.thickness) / self._welds_to_a_wall
+        return ratio * normal, ratio * shear
 
 
 @dataclass(frozen=True)
@@ -93,16 +114,14 @@ class Attachment:
     def feet(self) -> tuple[Foot, ...]:
         return (Foot(self.level, self._root, self.bore),) if self._root else ()
 
-    def sites(self, base: str, attachment: str, side: str = "") -> tuple[NamedSite, ...]:
+    def sites(self, base: str, attachment: str, suffix: str = "") -> tuple[NamedSite, ...]:
         edge = self.profile.length / 2
-        places = [
-            (f"{base} toe", "toe", edge + self.weld.weld_leg, self.level),
-            (f"{attachment} toe", "toe", edge, self._weld_top),
-        ]
+        places = [(base, edge + self.weld.weld_leg, self.level), (attachment, edge, self._weld_top)]
         # A fully fused tube still has a sharp corner inside.
         if root := self._root or self.bore:
-            places.append(("root", "root", root.length / 2, self.level))
-        return tuple(self.weld._site(name + side, kind, (x, 0.0, z)) for name, kind, x, z in places)
+            places.append(("", root.length / 2, self.level))
+        face = 1 if self.height > 0 else -1
+        return tuple(self.weld._site(part, (x, 0.0, z), face, suffix) for part, x, z in places)
 
     def end_stress(self, load: Load) -> EndStress:
         """The nominal stresses on the free end. Each bending stress is at the outermost fibre."""

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from gradsolve.case.faces import Contact
+from gradsolve.case.fillets import AUTO, Fillet, beads
 from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
 from gradsolve.case.region import Region
 from gradsolve.case.shape import BREP_SUFFIXES, STEP_SUFFIXES, CadModel
-from gradsolve.case.welds import AUTO, Fillet, beads
 from gradsolve.keys.record import key, tables
 from gradsolve.keys.rules import BadKeyError, choice, number, path
 

@@ -4,12 +4,14 @@ from gradsolve.case.faces import Plane, Support
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Bar, Dimension, Profile, Solid
 from gradsolve.joints.plates import run_on
-from gradsolve.joints.solid.all_round import Attachment, WeldedAllRound, attachment_mirrors
+from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment, attachment_mirrors
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError
+from gradsolve.welds.details import bending_not_seen
+from gradsolve.welds.sites import NamedSite
 
 
-class HollowSectionTee(WeldedAllRound):
+class HollowSectionTee(LoadedAttachment):
     """A loaded rectangular hollow brace, welded to the flat of a chord with clamped ends.
 
     Examples
@@ -24,6 +26,7 @@ class HollowSectionTee(WeldedAllRound):
     """
 
     type = "hollow_section_tee"
+    _nominal_warning = bending_not_seen()
     loads = ("membrane", "bending", "in_plane_bending")
     example = {
         "joint": {
@@ -77,6 +80,9 @@ class HollowSectionTee(WeldedAllRound):
         self._check_weld(self.thickness)
         self._check_room("chord_width", self.width, lost=2 * self._chord.radius)
         self._check_room("chord_length", self.depth, lost=2 * self.chord_thickness)
+
+    def _toe_detail(self, site: NamedSite) -> str:
+        return "the code has no class for a tee of hollow sections, whose chord's wall bends"
 
     def dimensions(self) -> list[Dimension]:
         x, y, end = self.depth / 2, self.width / 2, self.chord_length / 2

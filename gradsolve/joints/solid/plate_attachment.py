@@ -4,12 +4,14 @@ from gradsolve.case.faces import Plane, Support
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Bar, Dimension, Profile, Solid
 from gradsolve.joints.plates import run_on
-from gradsolve.joints.solid.all_round import Attachment, WeldedAllRound, attachment_mirrors
+from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment, attachment_mirrors
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError
+from gradsolve.welds.details import Detail, bending_not_seen, by_length
+from gradsolve.welds.sites import NamedSite
 
 
-class PlateAttachment(WeldedAllRound):
+class PlateAttachment(LoadedAttachment):
     """A loaded plate with half-round edges, welded all round to a base with clamped ends.
 
     Examples
@@ -24,6 +26,7 @@ class PlateAttachment(WeldedAllRound):
     """
 
     type = "plate_attachment"
+    _nominal_warning, _welds_to_a_wall = bending_not_seen(), 2
     loads = ("membrane", "bending", "in_plane_bending")
     example = {
         "joint": {
@@ -49,6 +52,10 @@ class PlateAttachment(WeldedAllRound):
         self._check_weld(self.thickness / 2)
         self._check_room("base_length", self.width, lost=self.base_thickness)
         self._check_room("base_width", self.thickness)
+
+    def _toe_detail(self, site: NamedSite) -> Detail:
+        size = self.base_thickness + 2 * self.weld_leg, self._thickness_at(site) or 0
+        return by_length("a plate on a panel", "8.5, detail 2", *size, self._nominal_warning)
 
     def dimensions(self) -> list[Dimension]:
         x, y, back = self.width / 2, self.thickness / 2, -self.base_thickness

@@ -7,6 +7,8 @@ from gradsolve.joints.plates import run_on
 from gradsolve.joints.solid.all_round import CLEARANCE, Attachment, WeldedAllRound
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError, whole
+from gradsolve.welds.details import Detail, by_length, tabled
+from gradsolve.welds.sites import NamedSite
 
 
 class _Stiffener(WeldedAllRound):
@@ -112,6 +114,16 @@ class LongitudinalStiffener(_Stiffener):
             raise BadKeyError("must be at least attachment_thickness", "attachment_length")
         super()._check()
 
+    def _toe_detail(self, site: NamedSite) -> Detail | str:
+        if self.attachment_thickness >= self.attachment_height:
+            return "so flat an attachment is a cover plate"
+        length = self.attachment_length
+        strength = 80 if length <= 50 else 71 if length <= 80 else 63 if length <= 100 else 56
+        return tabled(strength, f"a longitudinal attachment of {length:g} mm", "8.4, detail 1")
+
+    def _carries_load(self, on_edge: bool) -> bool:
+        return on_edge and self.attachment_length >= 100
+
 
 class RoundStiffener(_Stiffener):
     """A plate with a round boss, welded all round.
@@ -146,3 +158,10 @@ class RoundStiffener(_Stiffener):
     def _footprint(self) -> Profile:
         diameter = self.attachment_diameter
         return Profile(diameter, diameter, diameter / 2)
+
+    def _toe_detail(self, site: NamedSite) -> Detail:
+        size = self.attachment_diameter + 2 * self.weld_leg, self._thickness_at(site) or 0
+        return by_length("a transverse attachment", "8.4, detail 6", *size)
+
+    def _carries_load(self, on_edge: bool) -> bool:
+        return False

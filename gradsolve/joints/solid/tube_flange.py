@@ -6,12 +6,14 @@ from gradsolve.case.faces import Plane, Support
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Bar, Dimension, Profile, Solid
 from gradsolve.joints.plates import run_on
-from gradsolve.joints.solid.all_round import Attachment, WeldedAllRound, attachment_mirrors
+from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment, attachment_mirrors
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError
+from gradsolve.welds.details import Detail, tabled
+from gradsolve.welds.sites import NamedSite
 
 
-class TubeFlange(WeldedAllRound):
+class TubeFlange(LoadedAttachment):
     """A loaded round tube, welded outside to a solid flange whose back is held.
 
     Examples
@@ -47,6 +49,9 @@ class TubeFlange(WeldedAllRound):
             raise BadKeyError("must be at least 2.2 walls, to leave a bore", "diameter")
         self._check_weld(self.thickness)
         self._check_room("flange_diameter", self.diameter)
+
+    def _toe_detail(self, site: NamedSite) -> Detail:
+        return tabled(40, "a tube on a flange", "8.5, detail 12")
 
     def dimensions(self) -> list[Dimension]:
         r, rim, back = self.diameter / 2, self.flange_diameter / 2, -self.flange_thickness

@@ -1,16 +1,19 @@
 """A T or Y joint of circular hollow sections."""
 
 import math
+from typing import Any
 
 from gradsolve.case.faces import Plane, Support
+from gradsolve.case.fillets import Fillet
+from gradsolve.case.joint import Nominal
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Dimension, FaceStress, Point, Tubes
-from gradsolve.case.welds import Fillet
 from gradsolve.joints.fillet import check_penetration, unfused
 from gradsolve.joints.plates import run_on
 from gradsolve.joints.solid.all_round import WeldedAllRound
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError, number
+from gradsolve.welds.sites import NamedSite
 
 _WIDEST_BRACE = 0.9  # of the chord's diameter: beyond it the saddle leaves no corner for a fillet
 _FREE_LENGTH = 3.0  # of the brace, in its diameters
@@ -86,6 +89,20 @@ class TubularJoint(WeldedAllRound):
         (cosine, _, sine), top = self._axes[0], self.chord_diameter / 2
         return (top * cosine + radius) / sine + rise * cosine, 0.0, top + rise * sine
 
+    def stress_at_toe(self, site: NamedSite, load: Load, points: Any) -> Nominal:
+        across, y = points @ self._axes[1], points[:, 1]
+        bent = load.in_plane_bending * across + load.bending * y
+        return load.membrane + bent / (across**2 + y**2) ** 0.5, 0.0
+
+    def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
+        return "this weld's throat changes round the brace"
+
+    def _toe_detail(self, site: NamedSite) -> str:
+        return "the code has no class for a tee of hollow sections, whose chord's wall bends"
+
+    def _tube_axis(self, site: NamedSite) -> Point:
+        return self._axes[0] if site.part == "brace" else (1.0, 0.0, 0.0)
+
     def dimensions(self) -> list[Dimension]:
         radius, chord, end = self.diameter / 2, self.chord_diameter / 2, self.chord_length / 2
         level, crown = chord + self.diameter, self._crown(radius)[0]
@@ -131,9 +148,9 @@ class TubularJoint(WeldedAllRound):
             weld=weld,
             brace_end=end,
             sites=(
-                self._site("chord toe", "toe", (crown[0] + self.weld_leg, *crown[1:])),
-                self._site("brace toe", "toe", self._crown(radius, self.weld_height)),
-                self._site("root", "root", self._crown(radius - self.thickness + left)),
+                self._site("chord", (crown[0] + self.weld_leg, *crown[1:])),
+                self._site("brace", self._crown(radius, self.weld_height)),
+                self._site("", self._crown(radius - self.thickness + left)),
             ),
             supports=tuple(Support(at=Plane(x=x * self.chord_length / 2)) for x in (1, -1)),
             mirrors=tuple(axis for axis in (0, 1) if not broken[axis]),

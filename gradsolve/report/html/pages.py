@@ -5,8 +5,8 @@ from typing import Any
 
 from gradsolve.assessment.findings import Findings
 from gradsolve.case.case import Case
+from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.geometry.faces import FaceList
-from gradsolve.geometry.parts import Assembly
 from gradsolve.io.toml import format_tables
 from gradsolve.keys.rules import as_text
 from gradsolve.report.html import views
@@ -116,7 +116,7 @@ def _top(summary: Summary) -> str:
 def _joint(case: Case, found: Findings | None = None) -> tuple[str, str]:
     drawing = joint_drawing(found.case if found else case)
     if drawing is None and found:
-        mesh, mirrors = found._final.mesh, found._final.model.symmetry_faces
+        mesh, mirrors = found.solution.mesh, found.solution.model.symmetry_faces
         spans = zip("xyz", mesh.points.min(axis=0), mesh.points.max(axis=0), strict=False)
         extent = ", ".join(
             f"{axis} from {round(low, 3) + 0:g} to {round(high, 3) + 0:g}"
@@ -134,7 +134,7 @@ def _parts(assembly: Assembly | None) -> tuple[str, str]:
 
 
 def _scripts(found: Findings) -> tuple[str, ...]:
-    return views.scripts() if found._final.mesh.dimension == 3 else ()
+    return views.scripts() if found.solution.mesh.dimension == 3 else ()
 
 
 def _effective_stress(found: Findings, summary: Summary) -> Iterator[tuple[str, str]]:
@@ -142,7 +142,7 @@ def _effective_stress(found: Findings, summary: Summary) -> Iterator[tuple[str, 
         "Effective stress",
         image(overview(found), "The effective stress, its peak and the S-N band"),
     )
-    if found._final.mesh.dimension == 3:
+    if found.solution.mesh.dimension == 3:
         yield "The solid, to turn and zoom", views.stress_view(found)
     yield "Sites", summary.table_html() + summary.notes_html()
     yield _parts(found.assembly)

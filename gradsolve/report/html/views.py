@@ -36,12 +36,12 @@ def scripts() -> tuple[str, str]:
 
 def stress_view(found: Findings) -> str:
     """The body coloured by its effective stress, with its sites marked and listed."""
-    points, facets, labels, source = boundary(found._final)
+    points, facets, labels, source = boundary(found.solution)
     data = {
-        "skin": _skin(points, facets, np.nan_to_num(found._final.solution.effective[source])),
+        "skin": _skin(points, facets, np.nan_to_num(found.solution.stresses.effective[source])),
         "edges": _edges(points, facets, labels),
         "eye": towards_eye(found, points).tolist(),
-        "scale": {"title": EFFECTIVE, "top": found._final.ranges.peak or 1},
+        "scale": {"title": EFFECTIVE, "top": found.solution.level.ranges.peak or 1},
         "sites": [site.position for site in found.sites],
     }
     buttons = (

@@ -1,20 +1,19 @@
 """Curves of one result: through the peak, and on the S-N band."""
 
-import math
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from gradsolve.assessment.findings import Findings
 from gradsolve.fatigue.curve import TESTED_CYCLES, Curve
+from gradsolve.fatigue.gough_pollard import Ellipse
 from gradsolve.report.plots.style import BLUE, EFFECTIVE, GREY, INK, RED
 from gradsolve.report.text.summary import cycles, in_cycles
 
 
 def through_peak(axes: Axes, found: Findings) -> None:
     """σ_eq beside σ_eff."""
-    distance, local, effective = found._final.through_peak(10 * found.case.material.length)
+    distance, local, effective = found.solution.through_peak(10 * found.case.material.length)
     axes.plot(distance, local, "--", color=GREY, label=r"Local, $\sigma_\mathrm{eq}$")
     axes.plot(
         distance, effective, color=BLUE, linewidth=2, label=r"Effective, $\sigma_\mathrm{eff}$"
@@ -59,12 +58,13 @@ def _span_for(life: float) -> tuple[bool, tuple[float, float]]:
 
 def on_both_curves(axes: Axes, found: Findings) -> None:
     """The normal and the shear range at the life, each under its own design curve."""
-    life, ellipse = found.life.design, found._ellipses[found._final.peak_line]
+    life, ellipse = found.life.design, found.solution.lives.at_peak.verification
+    assert isinstance(ellipse, Ellipse)
     shown, span = _span_for(life)
     lives, derived = np.geomspace(*span, 200), " (derived)" * (not found.case.shear_curve)
     modes = (ellipse.normal, "Normal", "", BLUE), (ellipse.shear, "Shear", derived, RED)
     for mode, name, note, colour in modes:
-        curve = mode.check.curve_for(mode.cycles)
+        curve = mode.resistance.curve_for(mode.cycles)
         strengths = [curve.design_range_at(each) for each in lives]
         axes.plot(lives, strengths, color=colour, label=f"{name}: design curve{note}")
         if shown and (ratio := mode.ratio()(ellipse.passes)) > 1e-2:
@@ -79,13 +79,12 @@ def on_both_curves(axes: Axes, found: Findings) -> None:
 
 def on_band(axes: Axes, found: Findings) -> None:
     """The result on its S-N curve."""
-    life, peak = found.life.design, found.peak.effective_stress_range
+    life, at_peak = found.life.design, found.solution.lives.at_peak.normal
     shown, span = _span_for(life)
-    curve = found.case.design.with_knee(found._check.curve, True)
+    curve = found.case.design.with_knee(at_peak.resistance.curve, True)
     band(axes, curve, span, derived=not found.case.curve)
-    peak *= math.prod(
-        each.on_stress for each in found.factors
-    ) / found.case.design.allowed_damage ** (1 / curve.slope)
+    peak = at_peak.cycles.largest * at_peak.resistance.on_stress
+    peak /= found.case.design.allowed_damage ** (1 / curve.slope)
     if shown:
         label = f"This joint{', factored' * bool(found.factors)}: {cycles(life)} cycles"
         axes.plot(life, peak, "o", color=RED, label=label)

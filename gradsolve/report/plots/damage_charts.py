@@ -16,37 +16,37 @@ def spectrum_on_curve(axes: Axes, found: Findings, shear: bool = False) -> None:
 
     Where the normal and the `shear` stress are judged apart, it draws one of them.
     """
-    cycles, check, title = found._cycles, found._check, "The spectrum at the peak"
-    passes = found._loading.required_passes(cycles)
-    if ellipse := found._ellipses.get(found._final.peak_line):
-        mode = ellipse.shear if shear else ellipse.normal
-        cycles, check, title = mode.cycles, mode.check, f"{'Shear' if shear else 'Normal'} spectrum"
-        passes = found._loading.required_passes(ellipse.cycles)
+    verification = found.solution.lives.at_peak.verification
+    cycles, resistance = verification.parts[shear].cycles, verification.parts[shear].resistance
+    passes = found.solution.source.loading.required_passes(verification.cycles)
+    apart = f"{'Shear' if shear else 'Normal'} spectrum"
     top = cycles.largest or 1.0
     counts, edges = np.histogram(
         cycles.ranges, np.geomspace(top / 100, top * (1 + 1e-9), _STEPS), weights=cycles.counts
     )
     reached = (passes or 1) * counts[::-1].cumsum()
     lives = np.geomspace(min(1e3, max(reached[0], 1e-3)), max(1e9, 3 * reached[-1]), 200)
-    curve = check.curve_for(cycles)
-    strengths = [curve.design_range_at(life) / check.on_stress for life in lives]
+    curve = resistance.curve_for(cycles)
+    strengths = [curve.design_range_at(life) / resistance.on_stress for life in lives]
     derived = " (derived)" * (shear and not found.case.shear_curve)
-    label = f"Design curve{derived}{', with its factors' * bool(check.factors)}"
+    label = f"Design curve{derived}{', with its factors' * bool(resistance.factors)}"
     axes.plot(lives, strengths, color=BLUE, label=label)
     if cycles.largest:
         label = f"Cycles in {'the required life' if passes else 'one pass'}"
         axes.step(np.append(lives[0], reached), edges[::-1], color=RED, where="post", label=label)
     log_axes(axes, EFFECTIVE)
     axes.set(
-        title=title,
+        title=apart if found.gough_pollard else "The spectrum at the peak",
         ylim=(min(top, strengths[-1]) / 3, 6 * max(top, curve.design_range)),
     )
     axes.legend(fontsize=8, loc="upper right", frameon=True, edgecolor="none")
 
 
 def damage_by_range(axes: Axes, found: Findings) -> None:
-    cycles, check = found._cycles, found._check
-    each = damage_of_each(cycles, check.curve_for(cycles), check.on_stress)
+    """Draw the share of the damage that each range does at the peak."""
+    at_peak = found.solution.lives.at_peak.normal
+    cycles, resistance = at_peak.cycles, at_peak.resistance
+    each = damage_of_each(cycles, resistance.curve_for(cycles), resistance.on_stress)
     shares, edges = np.histogram(cycles.ranges, _BARS, (0, cycles.largest or 1), weights=each)
     percent = 100 * shares / (shares.sum() or 1)
     axes.bar(edges[:-1], percent, np.diff(edges) * 0.9, align="edge", color=BLUE)

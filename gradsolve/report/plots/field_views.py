@@ -9,8 +9,8 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from gradsolve.arrays import Floats, Ints
-from gradsolve.assessment.final import FinalSolution
 from gradsolve.assessment.findings import Findings
+from gradsolve.assessment.solution import Solution
 from gradsolve.mesh.mirrors import unfold
 from gradsolve.report.plots.raster import QUARTERS, render
 from gradsolve.report.plots.style import COLOURS, INK, RED
@@ -22,16 +22,16 @@ _MOST_LABELS = 16
 
 def bands(found: Findings) -> BoundaryNorm:
     """The steps of the colour scale. The largest range need not be at the crack site."""
-    peak = found._final.ranges.peak
+    peak = found.solution.level.ranges.peak
     return BoundaryNorm(MaxNLocator(20).tick_values(0, peak or 1), 256, clip=True)
 
 
-def boundary(final: FinalSolution) -> tuple[Floats, Ints, Ints, Ints]:
+def boundary(solution: Solution) -> tuple[Floats, Ints, Ints, Ints]:
     """The free surface of the whole body, mirror images included.
 
     Returns its points, its facets, each facet's label, and the node that each point came from.
     """
-    mesh, model = final.mesh, final.model
+    mesh, model = solution.mesh, solution.model
     cell, side = mesh.facets()
     cut = np.isin(mesh.faces[cell, side], model.symmetry_faces if model.mirrors else [])
     facets = mesh.facet_nodes(cell[~cut], side[~cut])
@@ -43,9 +43,9 @@ def plane_field(
     axes: Axes, found: Findings, reach: float | None = None, window: Floats | None = None
 ) -> None:
     """The joint with its sites, all or between a `window`'s corners; or what is within `reach`."""
-    final, peak = found._final, np.array(found.peak.position)
-    mesh, norm = final.mesh, bands(found)
-    points, cells, source, _ = unfold(mesh.points, mesh.cells, mesh.element, final.model.mirrors)
+    solution, peak = found.solution, np.array(found.peak.position)
+    mesh, norm = solution.mesh, bands(found)
+    points, cells, source, _ = unfold(mesh.points, mesh.cells, mesh.element, solution.model.mirrors)
     low, high = points.min(axis=0), points.max(axis=0)
     if reach:
         low, high = peak - reach, peak + reach
@@ -58,7 +58,7 @@ def plane_field(
     if not reach:
         low, high = low - 0.02 * (high - low).max(), high + 0.02 * (high - low).max()
     seen = ((points[cells].max(axis=1) >= low) & (points[cells].min(axis=1) <= high)).all(axis=1)
-    values = np.clip(final.solution.effective[source], 0, norm.boundaries[-1])
+    values = np.clip(solution.stresses.effective[source], 0, norm.boundaries[-1])
     triangles = cells[seen][:, QUARTERS].reshape(-1, 3)
     filled = axes.tricontourf(
         Triangulation(points[:, 0], points[:, 1], triangles),
@@ -70,7 +70,7 @@ def plane_field(
     filled.set_edgecolor("face")
     filled.set_linewidth(0.2)
 
-    corners, edges, _, _ = boundary(final)
+    corners, edges, _, _ = boundary(solution)
     lines = corners[edges[:, [0, 2, 1]]]
     axes.add_collection(LineCollection(list(lines), colors="white", linewidths=1.6))
     axes.add_collection(LineCollection(list(lines), colors=INK, linewidths=0.5))
@@ -95,7 +95,7 @@ def plane_field(
 
 def towards_eye(found: Findings, points: Floats) -> Floats:
     """The direction from which the peak is best seen, on a solid with these points."""
-    at = found._final.frame(found._final.peak_line)
+    at = found.solution.frame(found.solution.lives.worst)
     outward = found.peak.position - (points.min(axis=0) + points.max(axis=0)) / 2
     leaning = np.array([1e-3, -1e-3, 1e-3]) - at.bisector * (found.peak.kind != "root")
     side = np.sign(leaning + 0.05 * outward / np.ptp(points, axis=0).max())
@@ -104,12 +104,14 @@ def towards_eye(found: Findings, points: Floats) -> Floats:
 
 def solid_field(axes: Axes, found: Findings) -> None:
     """A shaded view from the side of the peak."""
-    final, peak = found._final, np.array(found.peak.position)
-    points, facets, faces, source = boundary(final)
+    solution, peak = found.solution, np.array(found.peak.position)
+    points, facets, faces, source = boundary(solution)
     triangles = facets[:, QUARTERS].reshape(-1, 3)
     view = render(points, triangles, towards_eye(found, points), points)
 
-    values = (final.solution.effective[source][triangles[view.triangle]] * view.weights).sum(axis=2)
+    values = (solution.stresses.effective[source][triangles[view.triangle]] * view.weights).sum(
+        axis=2
+    )
     image = colormaps[COLOURS](bands(found)(values))
     image[..., :3] = 0.08 + 0.92 * image[..., :3] * (0.65 + 0.35 * view.light[..., None])
     image[view.triangle < 0] = 1

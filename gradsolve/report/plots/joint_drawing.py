@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from gradsolve.arrays import Floats
 from gradsolve.case.case import Case
 from gradsolve.case.shape import Bar, Dimension, Profile, Section, Solid, Tubes
-from gradsolve.geometry.drawing import draw
+from gradsolve.geometry.plane.drawing import draw
 from gradsolve.io.scans import with_scan_read
 from gradsolve.joints import LongitudinalStiffener, RoundStiffener, Scanned
 from gradsolve.report.plots.style import BLUE, GREY, INK, RED, STEEL, Picture, picture, plain

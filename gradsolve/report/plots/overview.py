@@ -21,7 +21,7 @@ def overview(found: Findings) -> Picture:
     Between them, a solid has the normal and the shear range along its weld lines.
     """
     peak, scanned = found.peak, isinstance(found.case.joint, Scanned)
-    welds = len(peak.position) == 3 and bool(found._final.model.notches)
+    welds = len(peak.position) == 3 and bool(found.solution.model.notches)
     heights = (1.7 if scanned else 1.3, *[0.75] * welds, 1)
     with picture(10.5, 7.8 + 2.5 * welds) as figure:
         rows = figure.add_gridspec(len(heights), height_ratios=heights)

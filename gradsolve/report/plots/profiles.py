@@ -34,7 +34,7 @@ def stress_along_profile(figure: SubFigure, found: Findings, title: str) -> None
     along.set(
         xlabel="x, mm",
         ylabel=r"$\sigma_\mathrm{eff}$, MPa",
-        ylim=(0, 1.3 * found._final.ranges.peak or 1),
+        ylim=(0, 1.3 * found.solution.level.ranges.peak or 1),
     )
     along.grid()
     along.legend(ncols=2, loc="upper center", fontsize=8)
@@ -51,10 +51,10 @@ def _window(found: Findings) -> Floats:
 
 def _on_face(found: Findings, face: int) -> tuple[Floats, Floats]:
     """x and σ_eff at the nodes of each edge of a face, with a NaN after each edge."""
-    mesh = found._final.mesh
+    mesh = found.solution.mesh
     nodes = mesh.facet_nodes(*mesh.facets((face,)))[:, [0, 2, 1]]
     x, values = (
         np.pad(each[nodes], ((0, 0), (0, 1)), constant_values=np.nan).ravel()
-        for each in (mesh.points[:, 0], found._final.solution.effective)
+        for each in (mesh.points[:, 0], found.solution.stresses.effective)
     )
     return x, values

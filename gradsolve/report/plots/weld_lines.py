@@ -14,9 +14,9 @@ _MOST_LINES = 8
 
 def along_welds(axes: Axes, found: Findings) -> None:
     """σ_eff along the worst lines."""
-    _draw(axes, found, found._final.ranges.along_notches)
+    _draw(axes, found, found.solution.level.ranges.along_notches)
     room = 1.1 + 0.07 * len(_worst_lines(found))  # for the legend
-    top = room * found._final.ranges.peak or 1
+    top = room * found.solution.level.ranges.peak or 1
     axes.set(title="Along the weld lines", ylabel=EFFECTIVE, ylim=(0, top))
     if axes.lines:
         axes.legend(fontsize=7.5, loc="upper center")
@@ -24,7 +24,7 @@ def along_welds(axes: Axes, found: Findings) -> None:
 
 def modes_along_welds(panels: Sequence[Axes], found: Findings) -> None:
     """The normal range and the shear range along the same lines, in the same colours."""
-    both = found._final.modes.along(_worst_lines(found))
+    both = found.solution.modes_along(_worst_lines(found))
     titles = "Normal part, along the same lines", "Shear part (mode III), along the same lines"
     for axes, values, title, name in zip(panels, both, titles, ("normal", "shear"), strict=True):
         _draw(axes, found, values)
@@ -33,17 +33,19 @@ def modes_along_welds(panels: Sequence[Axes], found: Findings) -> None:
 
 
 def _worst_lines(found: Findings) -> dict[int, str]:
-    final, names = found._final, dict[int, str]()
-    for notch in sorted(final.model.notches, key=lambda each: -final.maxima.value(each.line)):
+    solution, names = found.solution, dict[int, str]()
+    for notch in sorted(
+        solution.model.notches, key=lambda each: -solution.level.maxima.value(each.line)
+    ):
         names.setdefault(notch.line, notch.name)
     return dict(list(names.items())[:_MOST_LINES])
 
 
 def _draw(axes: Axes, found: Findings, at_nodes: Floats) -> None:
-    final = found._final
+    solution = found.solution
     for notch_line, name in _worst_lines(found).items():
-        points, values = final.along_line(notch_line, at_nodes)
-        if region := final.model.region:  # outside it nothing is assessed, so nothing is drawn
+        points, values = solution.along_line(notch_line, at_nodes)
+        if region := solution.model.region:  # outside it nothing is assessed, so nothing is drawn
             values = np.where(region.holds(points), values, np.nan)
         distance = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
         axes.plot(

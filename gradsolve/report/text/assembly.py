@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.geometry.faces import Face, FaceList
-from gradsolve.geometry.parts import Assembly
 from gradsolve.report.text.summary import Summary
 
 _HOW_TO_CHOOSE = "Choose a face by its number, its plane, or its point, as in near = [x, y, z]."

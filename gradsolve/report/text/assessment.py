@@ -1,9 +1,12 @@
 """The summary of an assessment: its verdict, then its sites."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from gradsolve.assessment.findings import Findings, Site
+from gradsolve.assessment.findings import Findings
 from gradsolve.errors import place
 from gradsolve.messages import messages_of
 from gradsolve.report.text.summary import (
@@ -16,6 +19,9 @@ from gradsolve.report.text.summary import (
     stress,
     verdict_text,
 )
+
+if TYPE_CHECKING:
+    from gradsolve.assessment.sites import Site
 
 
 def position(site: Site) -> str:
@@ -86,8 +92,9 @@ def _facts(found: Findings) -> Iterator[tuple[str, str]]:
         share = f"{100 * mixed.shear_share:.0f} % of it is shear, on {derived} curve"
         yield "Gough-Pollard sum", f"{mixed.comparison_value:g} at failure; {share}"
     if peak.element_size is not None:
-        verdict = ": TOO COARSE, so the life may be far too long" * found._too_coarse
-        verdict += " in your mesh, before refining" * (found.converged is not None)
+        verdict = "" if found.converged is None else " in your mesh, before refining"
+        if "mesh-too-coarse" in found.warning_codes:
+            verdict = ": TOO COARSE, so the life may be far too long"
         yield "Elements at the peak", f"{peak.element_size:.2g} mm{verdict}"
     if damage:
         yield "Equivalent range", f"{stress(damage.equivalent_range)} MPa"

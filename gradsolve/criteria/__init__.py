@@ -1,0 +1,1 @@
+"""The criteria that judge a site, one to a file. `criterion.py` has their interface."""

@@ -1,0 +1,111 @@
+"""The curve and the factors that each site is judged on.
+
+A treated toe has a higher curve than the band. A root has a lower one, if the case asks for it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gradsolve.case.case import Case
+from gradsolve.effective.loading import Loading
+from gradsolve.fatigue.curve import STEEL_ROOTS
+from gradsolve.fatigue.cycles import Cycles
+from gradsolve.fatigue.design import Factor
+from gradsolve.fatigue.miner import Resistance
+from gradsolve.fatigue.treatment import Treatment
+from gradsolve.geometry.model import Model
+
+_FAT_CYCLES, _LONGEST_LIFE = 2e6, 1e9
+
+
+def treatment_of(case: Case) -> Treatment | None:
+    design, material = case.design, case.material
+    if design.toe_treatment == "none":
+        return None
+    return Treatment(
+        design.toe_treatment,
+        material.metal,
+        material.yield_stress,
+        design.stress_ratio,
+        design.corrosive,
+    )
+
+
+def greatest_gains(case: Case, model: Model) -> dict[int, float]:
+    """Return the highest ratio of a site's strength to the band's, for sites on other curves."""
+    gains: dict[int, float] = {}
+    if case.design.root_curve != "band":
+        gains = dict.fromkeys(model.roots, STEEL_ROOTS.design_range / case.sn_curve.design_range)
+    if treatment := treatment_of(case):
+        flatter = max(1 / case.sn_curve.slope - 1 / treatment.slope, 0)
+        gain = treatment.full_factor * (_LONGEST_LIFE / _FAT_CYCLES) ** flatter
+        gains |= dict.fromkeys(model.toes, gain)
+    return gains
+
+
+def improved(
+    as_welded: Resistance, treatment: Treatment, factor: float, cycles: Cycles
+) -> Resistance:
+    """Return the resistance of a treated toe; or that as welded, if it lasts longer on that."""
+    curve = as_welded.curve
+    if treatment.slope > curve.slope:  # the curve turns about its point at 2·10⁶ cycles
+        shift = (curve.reference_cycles / _FAT_CYCLES) ** (1 / curve.slope - 1 / treatment.slope)
+        curve = replace(
+            curve,
+            slope=treatment.slope,
+            design_range=curve.design_range * shift,
+            median_range=curve.median_range and curve.median_range * shift,
+        )
+    # Peening has a rule of its own for the stress ratio.
+    kept = (x for x in as_welded.factors if not (treatment.peens and x.name == "stress_ratio"))
+    better = replace(
+        as_welded, curve=curve, factors=(*kept, Factor("toe_treatment", factor, "strength"))
+    )
+    return better if factor > 1 and better.damage(cycles) <= as_welded.damage(cycles) else as_welded
+
+
+@dataclass(frozen=True, eq=False)
+class SiteCurves:
+    """The curve and the factors of each site, by its notch line."""
+
+    by_site: dict[int, Resistance]
+    treated: frozenset[int] = frozenset()
+    fat_class: float | None = None  # of the joint as welded, at its worst toe, if that is known
+
+    @classmethod
+    def of(
+        cls, loading: Loading, model: Model, cycles: dict[int, Cycles], nominal: float | None
+    ) -> SiteCurves:
+        """Choose each site's curve. The `nominal` range, MPa, caps the gain of a treated toe."""
+        as_welded, treatment = loading.resistance, treatment_of(loading.case)
+        by_site, toes = dict.fromkeys(cycles, as_welded), model.toes
+        if loading.case.design.root_curve != "band":
+            by_site |= dict.fromkeys(model.roots, replace(as_welded, curve=STEEL_ROOTS))
+        if not (treatment and toes):
+            return cls(by_site)
+        highest = max(cycles[key].largest for key in toes)
+        strength = as_welded.curve.design_range_at(_FAT_CYCLES)
+        fat_class = strength * nominal / highest if nominal and highest else None
+        factor = treatment.factor(fat_class)
+        by_site |= {key: improved(as_welded, treatment, factor, cycles[key]) for key in toes}
+        return cls(by_site, toes, fat_class)
+
+    @property
+    def differ(self) -> bool:
+        """Whether a site that is not the highest may have the shortest life."""
+        return bool(self.treated) or len(set(self.by_site.values())) > 1
+
+
+def largest_nominal(loading: Loading, names: Sequence[str]) -> float | None:
+    """Return the largest range of the sum of these nominal stresses, MPa, if it is known."""
+    case, service = loading.case, loading.service
+    if not case.joint._takes_nominal_stress:
+        return None if case.load.varies else case.compare.nominal_range
+    weights = np.array([loading.nominal(name) for name in names])
+    if service.in_proportion:
+        return service.cycles(np.abs(weights).sum(axis=0)).largest
+    return float(np.abs(weights @ service.load_ranges.T).sum(axis=0).max())

@@ -1,0 +1,1 @@
+"""The checks of a finished solution, which give its warnings and notes."""

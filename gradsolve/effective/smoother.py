@@ -1,0 +1,140 @@
+"""The elastic and the effective stress on one mesh, for any range of the load."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from gradsolve.arrays import Floats
+from gradsolve.case.case import Case
+from gradsolve.fem.invariants import Equivalent
+from gradsolve.fem.modes import ModeSplit, shear_size
+from gradsolve.fem.solvers import Solver
+from gradsolve.fem.stress import Elasticity, Stress, superposed
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.weld_directions import WeldDirections
+from gradsolve.parallel.threads import in_turns
+
+_RANGES_AT_ONCE = 8  # more would only take memory
+
+
+@dataclass(frozen=True, eq=False)
+class Stresses:
+    """The elastic stress range and the effective stress range, MPa."""
+
+    stress: Stress  # of the load range that is largest at the crack site
+    signed: Floats  # (ranges · signs, nodes): σ_eff for each sign of a range that gives its own
+    channels: tuple[Stress, ...] = ()  # for a unit of each channel of the load
+
+    @classmethod
+    def of(cls, channels: Sequence[Stress], load_ranges: Floats, signed: Floats) -> Stresses:
+        """From σ_eff under the load's largest ranges, (load ranges · signs, nodes)."""
+        worst = load_ranges[signed.reshape(len(load_ranges), -1).max(axis=1).argmax()]
+        return cls(superposed(channels, worst), signed, tuple(channels))
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.stress.mesh
+
+    @property
+    def is_plane(self) -> bool:
+        """Whether it is on a plane mesh, and no channel has shear along the weld."""
+        return all(each.is_plane for each in self.channels)
+
+    @property
+    def effective(self) -> Floats:
+        """σ_eff at the nodes. A range has no sign, so it is the larger of the two."""
+        return np.asarray(self.signed.max(axis=0))
+
+    def scaled(self, factor: float) -> Stresses:
+        stress, *channels = (superposed([each], [factor]) for each in (self.stress, *self.channels))
+        return Stresses(stress, factor * self.signed, tuple(channels))
+
+
+def elasticity_of(case: Case) -> Elasticity:
+    material = case.material
+    plane_stress = case.analysis.state == "plane_stress"
+    return Elasticity(material.youngs_modulus, material.poisson_ratio, plane_stress)
+
+
+class Smoother:
+    """Solves the second problem, for σ_eff, under any load range (channels,)."""
+
+    def __init__(
+        self,
+        solve: Callable[[Floats], Floats],
+        source: Callable[[Stress, Equivalent], Floats],
+        local: Equivalent,
+        channels: Sequence[Stress],
+    ) -> None:
+        self._solve, self._source = solve, source
+        self._local, self._channels, self.mesh = local, tuple(channels), channels[0].mesh
+        self._known: list[tuple[Floats, Floats]] = []  # load ranges, each with its σ_eff
+        self._modes: list[Smoother] = []
+
+    @classmethod
+    def of(
+        cls, solver: Solver, length: float, local: Equivalent, channels: Sequence[Stress]
+    ) -> Smoother:
+        """Factorise the matrix for the length c, mm. `local` gives σ_eq."""
+        return cls(solver.smoothing(length), solver.assembler.source, local, channels)
+
+    def of_channels(self, channels: Sequence[Stress]) -> Smoother:
+        """Return the smoother of other stresses on the same mesh, which shares the factor."""
+        return Smoother(self._solve, self._source, self._local, channels)
+
+    def modes(self, directions: WeldDirections) -> list[Smoother]:
+        """The smoothers of the stress less its shear along the weld, and of that shear's size."""
+        split, whole = ModeSplit(directions), self._source
+
+        def source(shear: bool, stress: Stress, local: Equivalent) -> Floats:
+            return whole(split.part(stress, shear), local)
+
+        self._modes = self._modes or [
+            Smoother(self._solve, partial(source, shear), local, self._channels)
+            for shear, local in ((False, self._local), (True, shear_size))
+        ]
+        return self._modes
+
+    def signed(self, load_range: Floats) -> Floats:
+        """σ_eff under a load range, (signs, nodes): a row for each sign, or one if they agree."""
+        return next(self.each_signed([load_range]))
+
+    def each_signed(self, load_ranges: Sequence[Floats]) -> Iterator[Floats]:
+        """Yield the same for each load range. Several are solved at once, which is quicker."""
+
+        def source(load_range: Floats) -> Floats:
+            return self._source(superposed(self._channels, load_range), self._local)
+
+        for first in range(0, len(load_ranges), _RANGES_AT_ONCE):
+            jobs = [partial(source, each) for each in load_ranges[first : first + _RANGES_AT_ONCE]]
+            sources = np.array(in_turns(jobs))
+            yield from self._solve(np.concatenate(sources)).reshape(sources.shape)
+
+    def stresses(self, load_ranges: Floats) -> Stresses:
+        """Solve for the load's largest ranges, (load ranges, channels)."""
+        signed = np.array(list(self.each_signed(list(load_ranges))))
+        self._known = list(zip(load_ranges, signed, strict=True))
+        return Stresses.of(self._channels, load_ranges, signed.reshape(-1, signed.shape[2]))
+
+    def envelopes(self, load_ranges: Sequence[Floats]) -> Floats:
+        """σ_eff under each load range, at the larger of its two signs, (load ranges, nodes).
+
+        A multiple of a range that the last call solved is scaled, and not solved again.
+        """
+        fields, new = np.empty((len(load_ranges), len(self.mesh.points))), []
+        for row, load_range in enumerate(load_ranges):
+            for other, signed in self._known:
+                multiple = load_range @ other / (other @ other or 1)
+                if np.abs(load_range - multiple * other).max() <= 1e-9 * np.abs(load_range).max():
+                    fields[row] = abs(multiple) * signed.max(axis=0)
+                    break
+            else:
+                new.append(row)
+        for row, signed in zip(new, self.each_signed([load_ranges[k] for k in new]), strict=True):
+            fields[row] = signed.max(axis=0)
+        self._known = list(zip(load_ranges, fields[:, None], strict=True))
+        return fields

@@ -1,0 +1,1 @@
+"""Reading, joining and welding solids with OpenCASCADE."""

@@ -1,0 +1,69 @@
+"""Tell which bodies of a model are weld beads, by their shape, their contacts and their names."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from gradsolve.geometry.cad.opencascade import OpenCascade
+from gradsolve.geometry.cad.parts import Part, listed
+from gradsolve.geometry.cad.solids import Solids
+from gradsolve.keys.rules import BadKeyError
+
+_WELD_WORD = re.compile(
+    r"(?<![a-z])(weld(s|ing|bead)?|beads?|fillets?|soudures?|cordons?|saldatur[ae]|soldaduras?)"
+    r"(?![a-z])|n[aä]ht|lasnaad",
+    re.IGNORECASE,
+)
+_TOE = math.cos(math.radians(80))  # a bead's free face leaves its contact at a sharper angle
+# Those in brackets are of a fillet with equal legs. t is twice the volume over the area.
+_LEAST_CONTACT = 0.35  # of the area (0.59)
+_WIDEST = 25  # the area per length of toe, over t (5.8)
+_THICKEST = 8  # the cross-section, over t² (5.8)
+
+
+class UndecidedError(BadKeyError):
+    """The beads cannot be told from the other parts."""
+
+
+def find_beads(cad: OpenCascade, solids: Solids, parts: Sequence[Part]) -> list[int]:
+    """The numbers of the beads. A body that could be either a bead or a part is an error.
+
+    A bead is a slender wedge that lies against two other bodies with much of its surface.
+    """
+    sides, beads, doubtful = solids.sides(cad), [], []
+    for part in parts if len(parts) > 1 else ():
+        faces = {f: s for f, s in sides.items() if sum(part.number in each for each in s) == 1}
+        areas = {face: cad.size(2, face) for face in faces}
+        inner = {face for face in faces if len(faces[face]) == 2}
+        volumes = solids.volumes(part.number)
+        others = {body for face in inner for side in faces[face] for body in side} - {part.number}
+        area, volume = sum(areas.values()), sum(cad.size(3, tag) for tag in volumes)
+        thickness = 2 * volume / area
+        curves = {curve for face in faces for curve in cad.below(2, face)}
+        toes = sum(cad.size(1, x) for x in curves if _is_toe(cad, x, set(faces), inner))
+        longest = max(cad.size(1, curve) for curve in curves)
+
+        wedge = area < _WIDEST * thickness * toes
+        slender = wedge or volume < _THICKEST * thickness**2 * longest
+        held = len(others) > 1 and sum(areas[face] for face in inner) > _LEAST_CONTACT * area
+        named = bool(_WELD_WORD.search(part.name))
+        if (held and wedge) or (named and slender and len(others) > 1):
+            beads.append(part.number)
+        elif wedge or (slender and (held or named)) or (named and held):
+            doubtful.append(part)
+    if doubtful:
+        sure = f"These are beads: {listed(parts[k - 1] for k in beads)}. " if beads else ""
+        raise UndecidedError(
+            f'is "auto", which cannot tell whether these are beads: {listed(doubtful)}. {sure}'
+            "Which bodies are the welds? List them, as in welds = "
+            f"{sorted(beads + [part.number for part in doubtful])}"
+        )
+    return beads
+
+
+def _is_toe(cad: OpenCascade, curve: int, own: set[int], inner: set[int]) -> bool:
+    """Whether a free face and a contact of a body, whose faces are `own`, meet in a sharp edge."""
+    faces = [face for face in cad.above(1, curve) if face in own]
+    if len(faces) != 2 or len(inner.intersection(faces)) != 1:
+        return False
+    return bool(cad.from_middle(faces[0], curve) @ cad.from_middle(faces[1], curve) > _TOE)

@@ -1,0 +1,1 @@
+"""Filling solids with tetrahedra, in a process of its own."""

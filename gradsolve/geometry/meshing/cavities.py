@@ -1,0 +1,63 @@
+"""Fill closed surfaces of triangles with tetrahedra, and keep every triangle."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints
+from gradsolve.errors import MesherError
+from gradsolve.geometry.meshing.mesher import LONGEST_MESHING
+from gradsolve.geometry.session import apart, new_model
+
+_TRIANGLE, _TETRAHEDRON = 2, 4  # gmsh's types
+_DELAUNAY, _HXT = 1, 10  # gmsh's algorithms
+
+
+def filled(skins: Sequence[tuple[Floats, Ints]]) -> list[tuple[Floats, Ints]]:
+    """Return the points and the tetrahedra inside each skin. Its own points come first."""
+    with apart(LONGEST_MESHING, _fill_all, skins) as wait:
+        return wait()
+
+
+def _fill_all(skins: Sequence[tuple[Floats, Ints]]) -> list[tuple[Floats, Ints]]:
+    return [_fill_pieces(*skin) for skin in skins]
+
+
+def _fill_pieces(points: Floats, triangles: Ints) -> tuple[Floats, Ints]:
+    """Fill each connected piece of a skin by itself, with a second algorithm if the first fails."""
+    from gradsolve.mesh.topology import components
+
+    pieces = components(len(points), triangles[:, :2].ravel(), triangles[:, 1:].ravel())
+    cells = []
+    for piece in np.unique(pieces[triangles]):
+        own = triangles[pieces[triangles[:, 0]] == piece]
+        try:
+            points, inside = _fill(points, own, _DELAUNAY)
+        except MesherError:
+            points, inside = _fill(points, own, _HXT)
+        cells.append(inside)
+    return points, np.concatenate(cells)
+
+
+def _fill(points: Floats, triangles: Ints, algorithm: int) -> tuple[Floats, Ints]:
+    from gradsolve.mesh.topology import equal_rows
+
+    used = np.unique(triangles)
+    with new_model() as gmsh:
+        gmsh.option.setNumber("Mesh.Algorithm3D", algorithm)
+        gmsh.option.setNumber("Mesh.Renumber", 0)
+        mesh, skin = gmsh.model.mesh, gmsh.model.addDiscreteEntity(2)
+        mesh.addNodes(2, skin, used + 1, points[used].ravel())
+        mesh.addElementsByType(skin, _TRIANGLE, [], triangles.ravel() + 1)
+        gmsh.model.geo.addVolume([gmsh.model.geo.addSurfaceLoop([skin])])
+        gmsh.model.geo.synchronize()
+        mesh.generate(3)
+        tags, coordinates, _ = mesh.getNodes()
+        cells = mesh.getElementsByType(_TETRAHEDRON)[1].reshape(-1, 4).astype(int)
+    new, numbers = tags > used[-1] + 1, np.arange(int(tags.max()) + 1) - 1
+    numbers[tags[new]] = len(points) + np.arange(new.sum())
+    cells = numbers[cells]
+    facets = cells[:, [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]]].reshape(-1, 3)
+    if 2 * len(equal_rows(np.vstack([facets, triangles]))[0]) != len(facets) + len(triangles):
+        raise MesherError("it changed the surface")
+    return np.vstack([points, coordinates.reshape(-1, 3)[new]]), cells

@@ -1,0 +1,85 @@
+"""The coarse mesh of a solid body."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gradsolve.arrays import Ints
+from gradsolve.case.shape import CadModel, Shape
+from gradsolve.errors import InputError, place
+from gradsolve.geometry.cad.parts import Touch, listed, pairs_across, pairs_overlapping
+from gradsolve.geometry.meshed import Meshed
+from gradsolve.geometry.meshing.tetrahedra import Tetrahedra
+from gradsolve.geometry.selection import choose
+from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.surface import Surface
+from gradsolve.mesh.topology import label_facets, open_slits, parts
+from gradsolve.welds.notches import SQUARE
+
+
+def _fused_mesh(raw: Tetrahedra) -> Mesh:
+    """The mesh with its slits still shut. Each edge of the CAD model is marked as a notch line."""
+    notch_lines = np.full(len(raw.points), NONE)
+    notch_lines[raw.edge_nodes], notch_lines[raw.square_nodes] = 0, SQUARE
+    faces = label_facets(raw.cells, raw.facets, raw.labels)
+    return Mesh.from_cells(raw.points, raw.cells, faces, notch_lines)
+
+
+def mesh_solid(shape: Shape, raw: Tetrahedra) -> Meshed:
+    """The mesher's mesh of a shape, with its slits open."""
+    shut, slits = with_slits_shut(shape, raw)
+    if shut.assembly:
+        _refuse_loose(shut, raw.bodies, parts(shut.mesh, slits))
+    mesh = open_slits(shut.mesh, slits)
+    # A seam inside the material, where fused solids meet, is no notch.
+    mesh = replace(mesh, notch_lines=np.where(mesh.nodes_on(), mesh.notch_lines, NONE))
+    return replace(shut, mesh=mesh)
+
+
+def with_slits_shut(shape: Shape, raw: Tetrahedra) -> tuple[Meshed, tuple[int, ...]]:
+    """The mesher's mesh with its inner faces labelled too, and the labels of the slits."""
+    mesh, slits = _fused_mesh(raw), raw.slits
+    if not (isinstance(shape, CadModel) and raw.assembly):
+        return Meshed(mesh), slits
+    inner = replace(mesh, faces=np.where(np.isin(mesh.faces, [*raw.contacts]), mesh.faces, NONE))
+    for number, contact in enumerate(shape.unfused, start=1):
+        with under(f"joint.unfused[{number}]"):
+            if not raw.contacts:
+                raise BadKeyError("matches nothing: no two bodies of the model touch")
+            if not contact.bodies:  # the mesher has found the others
+                slits += choose(Meshed(inner, raw.assembly), contact, "contact")
+    areas: dict[tuple[tuple[int, int], str], float] = {}
+    for label, sides in raw.contacts.items():
+        for pair in pairs_across(*sides) | pairs_overlapping(*sides):
+            key = pair, "slit" if label in slits else "fused"
+            areas[key] = areas.get(key, 0.0) + Surface.of(mesh, (label,)).area / 2
+    contacts = tuple(Touch(*key, round(areas[key], 3)) for key in sorted(areas))
+    assembly = replace(raw.assembly, contacts=contacts)
+    return Meshed(mesh, assembly, raw.owners, raw.notes, raw.omissions), slits
+
+
+def _refuse_loose(meshed: Meshed, bodies: Ints, part: Ints) -> None:
+    if not (part.any() and (assembly := meshed.assembly)):
+        return
+    mesh = meshed.mesh
+    centres = mesh.points[mesh.cell_vertices].mean(axis=1)
+    volumes = np.linalg.det(mesh.jacobians(np.full(4, 0.25)))
+    loose = part != np.bincount(part, volumes).argmax()
+    named = [
+        f"body {assembly.parts[body - 1]} around "
+        + place(np.average(centres[own], 0, volumes[own]).round(1))
+        for body in np.unique(bodies[loose])
+        if (own := loose & (bodies == body)).any()
+    ]
+    gaps = [
+        f"{gap.width:.2g} mm between {assembly.pair(gap.bodies)}"
+        for gap in assembly.gaps
+        if gap.width > 0 and not gap.closed
+    ]
+    cure = "With joint.welds or joint.fillets, gaps up to joint.fit_tolerance are closed."
+    raise InputError(
+        f"the model has loose parts: {listed(named, '; ')}. No fused face joins them to the rest. "
+        + f"These gaps are open: {listed(gaps)}. {cure} " * bool(gaps)
+        + "Close the gap, add the weld, or delete them"
+    )

@@ -1,0 +1,1 @@
+"""Drawing, checking and meshing plane sections."""

@@ -1,0 +1,1 @@
+"""Where to refine the mesh, how to solve it in submodels, and what error is left."""

@@ -1,0 +1,88 @@
+"""Every constant that steers the refinement or enters the error estimate, with its unit.
+
+docs/method.md says how they are used. They are empirical, and no proof of a bound. Each was fitted
+to finer solutions of one of these sets. `make validate` tries them on cases from none of the sets.
+
+plane
+    The built-in plane joints.
+solids
+    The built-in solids, and the structures of `benchmarks/structure_models.py`.
+corners
+    `geometries/examples/post.toml`, a lug, and the validation's random solids with the seeds 0 to
+    99 and 1000 to 1100.
+decks
+    The CalculiX decks of `tests/decks.py` with seeds under 3000.
+"""
+
+import math
+from typing import NamedTuple
+
+
+class Rate(NamedTuple):
+    """How the error at a site follows from the change between two meshes. All are ratios."""
+
+    share: float  # of that change
+    floor: float  # the least error at level 1, since two meshes can agree by chance
+    decay: float  # the factor on that floor for each further level
+
+
+# The error of the mesh at a site. A solid has a rate for level 1, for level 2, and from level 3.
+PLANE_TIP = Rate(1 / 3, 5e-4, 1 / 8)  # fitted to plane, whose error falls tenfold with each level
+PLANE_SURFACE = Rate(1.0, 6e-3, 1 / 5)  # fitted to plane
+SOLID = Rate(1.0, 0.04, 1.0), Rate(0.5, 0.014, 1 / 2), Rate(1.0, 0.014, 1 / 2)  # fitted to solids
+# Where a weld line turns, forks or ends, the error falls more slowly. Fitted to corners.
+CORNER = Rate(1.0, 0.04, 1.0), Rate(0.5, 0.0129, 0.62), Rate(1.0, 0.0129, 0.62)
+# Where a root ends on a free face, the value wanders by 2 % up to level 3. Fitted to corners.
+ROOT_END = Rate(1.0, 0.04, 1.0), Rate(1.0, 0.033, 0.62), Rate(1.0, 0.033, 0.62)
+CORNER_REACH = 5.0  # c: a maximum this near a corner is at it. Fitted to corners
+FOREIGN_CELLS = 1.35  # a factor on the floor, in cells of another program. Fitted to decks
+POLLUTION = 0.05  # of the peak: the error of a low site that is not refined. Fitted to solids
+
+# The error from the coarser mesh round a site. The next three are factors from a cell's error in
+# energy to the site's relative error. All are fitted to solids, but the last to corners.
+ROUGH_NOTCH_CELL = 6.0  # at a notch line, below level 1
+NOTCH_CELL = 1.0  # at a notch line, from level 1
+PLAIN_CELL = 1.3  # away from the notch lines
+DECAY_LENGTH = 8.0  # thicknesses, over which a cell's weight falls by the factor e
+FARTHEST_CELL = 4.0  # decay lengths: a cell beyond that does not count
+LEFT_BY_REFINING = 0.3  # the share of a cell's error that is left once it is refined
+SURROUNDINGS_AT_CORNER = 5.0  # a factor on this whole error
+
+# The error from the cut of a submodel.
+ERROR_PER_JUMP = 1.5  # a factor on the relative change of stress at the cut. Fitted to solids
+MARGIN = 2.0  # thicknesses, of a submodel round the changed cells. Fitted to solids
+LEAST_MARGIN = 10  # c: the second solve decays as exp(−x/c), so does not feel a cut this far off
+GROWTH = 4.0  # a factor on the margin, while the cut causes too much error. Chosen for speed
+
+# The upper bound of a stretch. These are shares by which σ_eff may still rise, for level 0, 1, 2
+# and from 3. All are fitted to solids.
+RISE_ALONG_LINE, RISE_AT_CORNER = (0.2, 0.08, 0.01, 0.004), (1.0, 0.2, 0.08, 0.03)
+RISE_ON_SURFACE = 0.14
+# With no layers, σ_eff is low by about (1 + h / kc)^(1 − λ), for elements of the size h.
+RESOLVED = {1: 1.5, 2: 8.0}  # k, a ratio, by the elements' order
+SCATTER, SCATTER_AT_CORNER = 1.4, 2.2  # factors on that shortfall
+# Williams' 1 − λ, by the angle that the material fills, radians. These are exact, and not fitted.
+ANGLES, SINGULARITY = [*map(math.radians, (180, 200, 225, 270, 360))], [0, 0.19, 0.33, 0.46, 0.5]
+
+# The shares of the allowed error that are left to the mesh at the site, to the mesh round it and to
+# the cut. Their squares add up to 1, but at a corner the first two add plainly. None is fitted.
+SHARES, SHARES_AT_CORNER, SHARE_OF_CUT = (0.701, 0.64), (0.5, 0.45), 0.31
+
+# Which sites must converge. These are choices, and not fitted.
+OTHER_SITES = 0.01  # the relative error allowed at a lower site, unless the peak's is looser
+MINOR_SITE = 0.2  # of the peak: the error of a site below this is set against half the peak
+NEAR_ROOT = 0.03  # of its value: a root this near to governing on the lower curve is taken to
+MOST_MESHES = 30
+
+# The cost of a mesh. These are measured on solids, and change the time but not the accuracy.
+LARGE_PLANE_MESH = 100_000  # unknowns: from this on, a plane mesh is refined in submodels
+SMALL_SOLID = 350_000  # unknowns: up to this, a solid starts at level 1 and all its sites converge
+NEARLY_WHOLE = 0.8  # of the cells: a submodel that has more becomes the whole body
+UNKNOWNS_PER_EDGE = 1800  # that the layers of level 1 add to each edge of a notch line
+COST_PER_LEVEL = 3.0  # a factor on those unknowns, for each further level
+COST_OFF_LINES = 0.05  # the share of those unknowns for a vertex of a smooth surface
+COST_OF_NOTCH_CELL = 10  # of refining a cell at a notch line, over that of refining another
+BATCH = 0.3  # of analysis.max_unknowns, for the layers that one refinement adds
+RESTLESS = 4.0  # allowed errors: a corner that changes by more is refined before its surroundings
+WIDE_ARC = 2.5  # c: a toe's arc that reaches further from its line gets layers of its own
+ROUND_REGION = 2.0  # thicknesses, by which the layered part of a mesh exceeds the user's region

@@ -1,0 +1,127 @@
+"""Choose the first mesh, and where to refine each mesh next."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gradsolve.arrays import Mask
+from gradsolve.case.case import Case
+from gradsolve.effective.regions import SURFACE, is_smooth
+from gradsolve.errors import InputError
+from gradsolve.geometry.model import Model
+from gradsolve.mesh.grading import UNGRADED, Grading
+from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.refinement import constants as fitted
+from gradsolve.refinement.level import Level
+from gradsolve.refinement.limits import why_too_large
+from gradsolve.refinement.problem import Problem
+from gradsolve.refinement.ranking import Ranking
+from gradsolve.refinement.settling import unsettled
+
+
+def graded(problem: Problem, level: int) -> Grading:
+    """The model's mesh, with one level in all the cells in and round its region."""
+    model, length = problem.model, problem.case.material.length
+    levels = np.where(_near_region(model), level, UNGRADED)
+    start = Grading.start(model.mesh, length, model.symmetry_faces, levels, model.thickness)
+    return replace(start, arcs=tuple(model.arcs.values()))
+
+
+def first_mesh(problem: Problem) -> tuple[Grading, Mesh]:
+    """The mesh of the whole body's one solve: with as many layers as are cheap, or with none."""
+    for level in range(int(_is_small_solid(problem.model)), UNGRADED - 1, -1):
+        mesh = (grading := graded(problem, level)).mesh()
+        if not (reason := why_too_large(mesh.unknowns, problem.case.analysis.max_unknowns)):
+            return grading, mesh
+        if problem.is_refined_whole:  # no later mesh would be smaller
+            break
+    raise InputError(reason)
+
+
+def finer(level: Level) -> Grading:
+    """The next mesh: finer wherever a maximum may be, and where its surroundings are too stiff."""
+    grading, found, model, case = (
+        level.grading,
+        level.maxima,
+        level.problem.model,
+        level.problem.case,
+    )
+    assert grading
+    if grading.level == UNGRADED and _is_small_solid(model) and model.notches:
+        return graded(level.problem, 1)
+    ranking, levels = Ranking.of(level), grading.vertex_levels
+    surface = ranking.on_surface(found.peak)
+    if level.problem.is_refined_whole:
+        return grading.refined(surface | True, surface & (levels > UNGRADED))
+
+    hot, aims = surface & (levels < 2), {}
+    skinned = surface.copy()
+    for key, ceiling in unsettled(level).items():
+        maximum, error, vertices = found.by_site[key], level.errors[key], ranking.vertices(key)
+        allowed = max(ceiling / maximum.value - 1, case.tolerance)
+        at_maximum = grading.level_at(maximum.position, key)
+        to_refinement, to_surroundings = (
+            fitted.SHARES_AT_CORNER if error.at_corner else fitted.SHARES
+        )
+        deeper = error.at_maximum > allowed and error.refinement > to_refinement * allowed
+        least = min(ceiling * (1 - case.tolerance / 2), ranking.bounds[vertices].max(initial=0))
+        if not deeper:  # only its rivals or its surroundings are left
+            vertices = vertices[levels[vertices] < at_maximum]
+        elif key == SURFACE:
+            hot |= surface
+        elif is_smooth(key) or _is_wide_arc(model, key, case):
+            skinned[vertices] = True
+        hot[vertices] |= ranking.bounds[vertices] >= least
+        if deeper and not is_smooth(key):  # the maximum may lie beside a vertex of a lower bound
+            gaps = np.linalg.norm(grading.core.points[vertices] - maximum.position, axis=1)
+            hot[vertices[gaps.argmin()]] = True
+        # The surroundings of a corner are dear, so they wait until the corner has nearly settled.
+        if not (
+            error.at_corner and error.measured and error.refinement > fitted.RESTLESS * allowed
+        ):
+            aims[key] = at_maximum + deeper, to_surroundings * allowed
+
+    hot = _affordable(hot, ranking, case) if model.mesh.dimension == 3 else hot
+    stiff, surface = np.zeros(len(grading.levels), dtype=bool), skinned & hot
+    for key in aims.keys() & level.surroundings.keys():
+        beside, cells = level.surroundings[key].worst(*aims[key], hot)
+        hot, stiff = hot | beside, stiff | cells
+    return grading.refined(hot, surface, stiff)
+
+
+def _is_wide_arc(model: Model, key: int, case: Case) -> bool:
+    """Whether a toe's arc reaches so far from its line that the layers there are thicker than c."""
+    return key in model.arcs and bool(
+        model.arcs[key].reaches.max() > fitted.WIDE_ARC * case.material.length
+    )
+
+
+def _affordable(hot: Mask, ranking: Ranking, case: Case) -> Mask:
+    """The highest of the `hot` vertices that one submodel could hold. The rest wait their turn."""
+    vertices = np.flatnonzero(hot)
+    vertices = vertices[np.argsort(-ranking.bounds[vertices], kind="stable")]
+    costs = (
+        fitted.UNKNOWNS_PER_EDGE * fitted.COST_PER_LEVEL ** ranking.grading.vertex_levels[vertices]
+    )
+    costs *= np.where(ranking.grading.core.notch_lines[vertices] == NONE, fitted.COST_OFF_LINES, 1)
+    kept = np.zeros_like(hot)
+    kept[vertices[costs.cumsum() - costs < fitted.BATCH * case.analysis.max_unknowns]] = True
+    return kept
+
+
+def _near_region(model: Model) -> Mask:
+    """Mark the cells that lie in the region, or near enough to stiffen it."""
+    mesh = model.mesh
+    if not model.region:
+        return np.ones(len(mesh.cells), dtype=bool)
+    return model.region.grown(fitted.ROUND_REGION * model.thickness).meets(mesh.points[mesh.cells])
+
+
+def _is_small_solid(model: Model) -> bool:
+    """Return whether a solid is small even with the layers of level 1, so that it starts there."""
+    mesh = model.mesh
+    if mesh.dimension == 2:
+        return False
+    middles = mesh.vertex_count + np.unique(mesh.cell_edges[_near_region(model)])
+    edges = np.count_nonzero(mesh.notch_lines[middles] != NONE)
+    return bool(mesh.unknowns + fitted.UNKNOWNS_PER_EDGE * edges < fitted.SMALL_SOLID)

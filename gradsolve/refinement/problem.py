@@ -1,0 +1,39 @@
+"""What the refinement must know of the problem that it converges."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from gradsolve.case.case import Case
+from gradsolve.effective.loading import Loading
+from gradsolve.geometry.model import Model
+from gradsolve.refinement import constants as fitted
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A model under its load. Each source of stress is one."""
+
+    loading: Loading
+    model: Model
+    self_contained: ClassVar[bool] = True  # whether a new mesh can be solved without the one before
+    floor_factor: ClassVar[float] = 1.0  # on the least error that a solid's site can have
+
+    @property
+    def case(self) -> Case:
+        """The case whose joint this is."""
+        return self.loading.case
+
+    @property
+    def order(self) -> int:
+        """The order of the elements that the first stress is from."""
+        return 2
+
+    @property
+    def is_structure(self) -> bool:
+        """Whether a solid may have so many sites that only the worst one is converged."""
+        return True
+
+    @property
+    def is_refined_whole(self) -> bool:
+        """Whether all cells are refined alike. A plane mesh is, unless it is very large."""
+        return self.model.mesh.dimension == 2 and self.model.mesh.unknowns < fitted.LARGE_PLANE_MESH

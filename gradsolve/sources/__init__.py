@@ -1,0 +1,1 @@
+"""Where the elastic stress comes from. `source.py` has the interface."""

@@ -1,0 +1,73 @@
+"""A joint that gradsolve has meshed itself, from a built-in shape or from the user's own."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Mask
+from gradsolve.criteria.largest_range import LargestRange
+from gradsolve.effective.loading import Loading
+from gradsolve.fem.antiplane import forces_along_z
+from gradsolve.fem.solvers import Solver
+from gradsolve.fem.stress import Stress
+from gradsolve.joints.solid.cad import Cad
+from gradsolve.mesh.grading import Grading
+from gradsolve.mesh.mesh import Mesh
+from gradsolve.refinement.level import Step
+from gradsolve.refinement.meshes import first_mesh
+from gradsolve.sources.source import Solved, Source
+
+
+class DrawnJoint(Source):
+    """A model whose loads and supports are known, so that any mesh of it can be solved."""
+
+    @property
+    def is_structure(self) -> bool:
+        return self.case.joint.type == Cad.type
+
+    def first_mesh(self) -> tuple[Grading, Mesh]:
+        return first_mesh(self)
+
+    def stress(self, solver: Solver) -> Sequence[Stress]:
+        return solver.elastic(self.elasticity, self.model.restraints, self.forces(solver))
+
+    def submodel_stress(
+        self, solver: Solver, grading: Grading, cut: Mask, moved: Floats
+    ) -> Sequence[Stress]:
+        return solver.driven(
+            self.elasticity, self.model.restraints, self.forces(solver), cut, moved
+        )
+
+    def forces(self, solver: Solver) -> Floats:
+        """Return the nodal forces of a unit of each channel, (channels, nodes, dimension).
+
+        Shear along the weld gives a plane joint a third column, along z.
+        """
+        load_cases = self.model.tractions
+        forces = np.array([solver.assembler.forces(load_case) for load_case in load_cases])
+        if any(each.along_z for load_case in load_cases for each in load_case):
+            forces = np.dstack([forces, [forces_along_z(solver.mesh, x) for x in load_cases]])
+        return np.tensordot(self.loading.service.combinations, forces, axes=1)
+
+
+def rescaled(solved: Solved, loading: Loading, factor: float) -> Solved:
+    """Reuse a drawn joint's solution of the largest range for `factor` times its load.
+
+    The new `loading` may have other curves and factors too.
+    """
+    level, model = solved.level, solved.source.model
+    tractions = tuple(tuple(each.scaled(factor) for each in on) for on in model.tractions)
+    source = DrawnJoint(loading, replace(model, tractions=tractions))
+    level = replace(
+        level,
+        problem=source,
+        criterion=LargestRange(loading),
+        stresses=level.stresses.scaled(factor),
+        ranges=level.ranges.scaled(factor),
+        maxima=level.maxima.scaled(factor),
+    )
+    steps = (
+        Step(x.unknowns, factor * x.effective_stress_range, x.error_estimate) for x in solved.steps
+    )
+    return Solved(source, level, tuple(steps))

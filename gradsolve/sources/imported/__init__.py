@@ -1,0 +1,1 @@
+"""Another program's result as a source: rebuilt and refined, or taken as it is."""
