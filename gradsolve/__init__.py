@@ -15,26 +15,8 @@ from gradsolve.errors import ComputationError, InputError
 from gradsolve.fatigue.curve import Curve
 from gradsolve.fatigue.design import Design
 from gradsolve.io.case_file import read_case
-from gradsolve.joints import (
-    Butt,
-    Cad,
-    Cruciform,
-    DoubleLap,
-    FeResult,
-    HollowSectionTee,
-    Lap,
-    LoadCarryingCruciform,
-    LoadCarryingTee,
-    LongitudinalStiffener,
-    Outline,
-    PlateAttachment,
-    RoundStiffener,
-    Scanned,
-    Tee,
-    TubeFlange,
-    TubularJoint,
-    VNotch,
-)
+from gradsolve.joints import *  # noqa: F403
+from gradsolve.joints import __all__ as _joint_types
 from gradsolve.version import __version__ as __version__
 from gradsolve.welds.details import Detail
 from gradsolve.welds.sites import NamedSite
@@ -54,42 +36,24 @@ if TYPE_CHECKING:
 __all__ = [
     "Analysis",
     "Bar",
-    "Butt",
-    "Cad",
     "Case",
     "ComputationError",
-    "Cruciform",
     "Curve",
     "Design",
     "Detail",
-    "DoubleLap",
     "EndStress",
-    "FeResult",
     "Fields",
     "Foot",
-    "HollowSectionTee",
     "InputError",
     "Joint",
-    "Lap",
     "Load",
-    "LoadCarryingCruciform",
-    "LoadCarryingTee",
-    "LongitudinalStiffener",
     "Loop",
     "Material",
     "NamedSite",
-    "Outline",
-    "PlateAttachment",
     "Profile",
     "Result",
-    "RoundStiffener",
-    "Scanned",
     "Section",
     "Solid",
-    "Tee",
-    "TubeFlange",
-    "TubularJoint",
-    "VNotch",
     "assess",
     "calibrate",
     "compare",
@@ -100,6 +64,7 @@ __all__ = [
     "size_welds",
     "sweep",
 ]
+__all__ += _joint_types
 
 # These are imported when they are first used, so that a command starts without the solver.
 _ON_DEMAND = {

@@ -5,9 +5,31 @@ docs/messages.md says what each code means. A code that has been released is nev
 
 from collections.abc import Iterable
 from itertools import zip_longest
-from typing import Literal, NamedTuple, Protocol, TypedDict
+from typing import Literal, NamedTuple, Protocol, TypedDict, get_args
 
-Code = Literal[
+# A result with one of these warnings can fail, but never pass.
+_Voiding = Literal[
+    "not-converged",
+    "weld-peak-left-out",
+    "surfaces-dropped",
+    "no-weld-found",
+    "mesh-too-coarse",
+    "other-notches-coarse",
+    "shell-model",
+    "not-linear-elastic",
+    "parts-not-joined",
+    "displacements-not-reproduced",
+    "peak-below-file",
+    "forces-spoilt",
+    "displacement-units",
+    "results-incomplete",
+    "beams-left-out",
+    "pieces-joined",
+    "pieces-split",
+    "mode-not-scaled",
+    "profiles-failed",
+]
+_Caution = Literal[
     # The S-N curve and the load
     "life-below-band",
     "life-above-band",
@@ -28,16 +50,12 @@ Code = Literal[
     "own-stress-not-symmetric",
     "own-stress-not-proportional",
     # The mesh and the supports
-    "not-converged",
     "lower-sites-not-converged",
     "support-peak-left-out",
-    "weld-peak-left-out",
     "peak-near-support",
     "peak-on-edge",
     # CAD models and pins
     "contacts-fused",
-    "surfaces-dropped",
-    "no-weld-found",
     "flush-edges-unwelded",
     "gaps-open",
     "gap-restores-throat",
@@ -65,37 +83,22 @@ Code = Literal[
     "range-assumed",
     "cycles-cumulative",
     # The mesh of an imported result
-    "mesh-too-coarse",
-    "other-notches-coarse",
     "linear-elements",
     "not-refined",
     "forces-in-submodel",
     "peak-at-facets",
     "peak-at-no-notch",
-    # The model that is rebuilt from an imported result
-    "shell-model",
-    "not-linear-elastic",
-    "parts-not-joined",
-    "displacements-not-reproduced",
-    "peak-below-file",
-    "forces-spoilt",
     # The file of an imported result
     "length-units",
     "stress-units",
-    "displacement-units",
     "coordinates-rounded",
     "stress-from-displacements",
     "stress-at-corners-only",
     "stress-averaged",
-    "results-incomplete",
-    "beams-left-out",
     "nodes-reordered",
-    "pieces-joined",
-    "pieces-split",
     "last-increment-only",
     "harmonic-result",
     "modal-result",
-    "mode-not-scaled",
     # Scans
     "scan-spikes",
     "scan-gap",
@@ -105,7 +108,6 @@ Code = Literal[
     "scan-plate-angle",
     "scan-tilted",
     "scan-turned-over",
-    "profiles-failed",
     # The classical methods
     "fat-class-missing",
     "toe-tests-below-class",
@@ -123,41 +125,18 @@ Code = Literal[
     "weld-too-short",
     "weld-too-thin",
 ]
+Code = Literal[_Voiding, _Caution]
 Severity = Literal["caution", "inconclusive"]
-# A result with one of these warnings can fail, but never pass. All other warnings are cautions.
-_VOIDING: frozenset[Code] = frozenset(
-    (
-        "not-converged",
-        "weld-peak-left-out",
-        "surfaces-dropped",
-        "no-weld-found",
-        "mesh-too-coarse",
-        "other-notches-coarse",
-        "shell-model",
-        "not-linear-elastic",
-        "parts-not-joined",
-        "displacements-not-reproduced",
-        "peak-below-file",
-        "forces-spoilt",
-        "displacement-units",
-        "results-incomplete",
-        "beams-left-out",
-        "pieces-joined",
-        "pieces-split",
-        "mode-not-scaled",
-        "profiles-failed",
-    )
-)
 
 
 def severity(code: str) -> Severity:
     """Return whether a warning of this code is a caution, or makes its result inconclusive."""
-    return "inconclusive" if code in _VOIDING else "caution"
+    return "inconclusive" if code in get_args(_Voiding) else "caution"
 
 
 def is_conclusive(codes: Iterable[str]) -> bool:
     """Return whether a result with warnings of these codes can be relied on."""
-    return _VOIDING.isdisjoint(codes)
+    return set(codes).isdisjoint(get_args(_Voiding))
 
 
 def withheld(passed: bool | None, conclusive: bool | None) -> bool | None:

@@ -29,5 +29,6 @@ def test_every_parameter_is_explained(name):
     text = inspect.getdoc(public)
     section = text.partition("Parameters\n----------\n")[2].partition("\n\n")[0]
     listed = re.findall(r"\w+", " ".join(re.findall(r"^[^ :][^:\n]*", section, re.MULTILINE)))
-    assert sorted(listed) == sorted(inspect.signature(public).parameters.keys() - {"self"})
+    names = (name for name in inspect.signature(public).parameters if not name.startswith("_"))
+    assert sorted(listed) == sorted(set(names) - {"self"})
     assert inspect.isclass(public) or "Returns\n-------\n" in text

@@ -74,7 +74,7 @@ def solid_notch_stress(case):
 
 def solid_energy_margin(result):
     """How much the load may grow, by the strain energy at the worst point of a solid's toe."""
-    assessed = Assessed(result)
+    assessed = Assessed(result.solution)
     name = next(site.name for site in result.sites if site.kind == "toe")
     measure = sed(
         _CrossSection(assessed, next(x for x in assessed.model.notches if x.name == name))

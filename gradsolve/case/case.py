@@ -152,11 +152,6 @@ class Case(Record):
         """The curve that the effective shear stress enters, by Gough and Pollard's criterion."""
         return self.shear_curve or STEEL_IN_SHEAR
 
-    @property
-    def _mixed_mode(self) -> bool:
-        """Whether the normal and the shear stress are judged apart."""
-        return self.analysis.criterion == "gough_pollard"
-
     def shape(self, load: Load | None = None) -> Shape:
         """The body, under its own load or another."""
         draw = (

@@ -61,6 +61,7 @@ class Joint(Record):
     example: ClassVar[dict[str, Any]]  # the tables that `gradsolve new` prints
     types: ClassVar[dict[str, builtins.type["Joint"]]] = {}
     _weld_type: ClassVar[str | None] = None
+    _load_carrying: ClassVar[bool] = True  # whether a fillet of it may carry the load
     _nominal_warning: ClassVar[Message | None] = None  # for each life from its nominal stress
 
     def __init_subclass__(cls) -> None:
@@ -179,7 +180,8 @@ class Joint(Record):
 
     def _carries_load(self, on_edge: bool) -> bool:
         """Return whether a hot spot, on an edge or a face, has a load-carrying weld's class."""
-        return getattr(self, "penetration", 0) != "full" or hasattr(self, "overlap")
+        fused = getattr(self, "penetration", 0) == "full" and not hasattr(self, "overlap")
+        return self._load_carrying and not fused
 
     def _tube_axis(self, site: NamedSite) -> Point | None:
         """Return the direction of the round tube that a toe lies on, if it lies on one."""

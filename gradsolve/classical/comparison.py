@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from gradsolve.case.case import Case, Parts
@@ -52,18 +52,20 @@ class Comparison(Presented):
     def _notes(self) -> tuple[str, ...]:
         joint = self.result.case.joint
         sharp = "The classical methods take the toes as sharp, as their curves do."
-        return (*self.result.notes, *[sharp] * (joint._with_sharp_toes() != joint))
+        return (
+            self.result.notes if joint._with_sharp_toes() == joint else (*self.result.notes, sharp)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `gradsolve compare --json` prints."""
         return document(
-            rows=[asdict(row) for row in self.rows],
-            not_applicable=[asdict(each) for each in self.not_applicable],
+            rows=self.rows,
+            not_applicable=self.not_applicable,
             conclusive=self.conclusive,
             **warning_keys(self._messages),
             notes=self._notes,
             columns=self.result.columns,
-            case=self.result.case.to_table(),
+            case=self.result.case,
         )
 
     def _summary(self) -> Summary:
@@ -77,10 +79,10 @@ class Comparison(Presented):
         return comparison_chart(self.rows)
 
     def _page(self) -> str:
-        from gradsolve.report.html.pages import comparison_page
+        from gradsolve.report.html.pages import result_page
 
         methods = summarise_rows(self.rows, self.not_applicable, self._messages)
-        return comparison_page(self.result, methods, self._picture())
+        return result_page(self.result, (methods, self._picture()))
 
 
 def compare(

@@ -25,7 +25,6 @@ from gradsolve.welds.notches import Notch
 Value = TypeVar("Value")
 
 _MOST_STATIONS = 48
-_SHARP = math.radians(60)  # a notch of the user's that opens less is taken as a root
 
 
 class Assessed:
@@ -122,10 +121,9 @@ class NotchSite:
         return math.atan2(across, along)
 
     def needs_toe(self) -> None:
-        own_geometry = self.notch.kind == "notch" and not self.case.joint.plates
-        if not (
-            self.notch.kind == "toe" or (own_geometry and 2 * (math.pi - self.half_angle) > _SHARP)
-        ):
+        """Refuse a site that is no toe. In the user's own geometry, any notch but a root may be."""
+        own = self.notch.kind == "notch" and not self.case.joint.plates
+        if self.notch.line in self.assessed.model.roots or not (own or self.notch.kind == "toe"):
             raise NotApplicableError("it is for weld toes")
 
     def needs_plane(self) -> None:

@@ -1,7 +1,6 @@
 """List the parts, the contacts and the faces of a CAD model, and show how to choose each face."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from gradsolve.case.load import Load
@@ -37,8 +36,7 @@ def execute(options: Namespace) -> Outcome:
         with replacing(options.report) as draft:
             draft.write_text(page, encoding="utf-8", errors="replace")
     if options.json:
-        faces, assembly = [asdict(face) for face in found.faces], asdict(found.assembly)
-        return dumps(document(faces=faces, assembly=assembly, notes=found.notes)), 0
+        return dumps(document(faces=found.faces, assembly=found.assembly, notes=found.notes)), 0
     tables = [table.text() for table in (*assembly_tables(found.assembly), face_table(found))]
     hint = "Add --report faces.html to turn the model and point at them, or --plot faces.png."
     return "\n\n".join(tables + [hint] * (not (options.plot or options.report))), 0

@@ -16,7 +16,7 @@ class LargestRange(Criterion):
 
     def fields(self, smoother: Smoother, model: Model) -> Floats:
         """Smooth nothing more, since every mesh has σ_eff already."""
-        return np.empty((0, len(smoother.mesh.points)))
+        return np.empty((0, len(smoother.channels[0].mesh.points)))
 
     def maxima(
         self, ranges: SiteMaxima, stresses: Stresses, fields: Floats, before: SiteMaxima | None

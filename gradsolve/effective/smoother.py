@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -60,42 +60,35 @@ def elasticity_of(case: Case) -> Elasticity:
     return Elasticity(material.youngs_modulus, material.poisson_ratio, plane_stress)
 
 
+@dataclass(eq=False)
 class Smoother:
     """Solves the second problem, for σ_eff, under any load range (channels,)."""
 
-    def __init__(
-        self,
-        solve: Callable[[Floats], Floats],
-        source: Callable[[Stress, Equivalent], Floats],
-        local: Equivalent,
-        channels: Sequence[Stress],
-    ) -> None:
-        self._solve, self._source = solve, source
-        self._local, self._channels, self.mesh = local, tuple(channels), channels[0].mesh
-        self._known: list[tuple[Floats, Floats]] = []  # load ranges, each with its σ_eff
-        self._modes: list[Smoother] = []
+    solve: Callable[[Floats], Floats]  # with the factorised matrix
+    source: Callable[[Stress, Equivalent], Floats]  # assembles a right-hand side
+    local: Equivalent  # gives σ_eq
+    channels: Sequence[Stress]
+    # The load ranges that were solved last, each with its σ_eff.
+    _known: list[tuple[Floats, Floats]] = field(default_factory=list, init=False)
+    _modes: list[Smoother] = field(default_factory=list, init=False)
 
     @classmethod
     def of(
         cls, solver: Solver, length: float, local: Equivalent, channels: Sequence[Stress]
     ) -> Smoother:
-        """Factorise the matrix for the length c, mm. `local` gives σ_eq."""
+        """Factorise the matrix for the length c, mm."""
         return cls(solver.smoothing(length), solver.assembler.source, local, channels)
-
-    def of_channels(self, channels: Sequence[Stress]) -> Smoother:
-        """Return the smoother of other stresses on the same mesh, which shares the factor."""
-        return Smoother(self._solve, self._source, self._local, channels)
 
     def modes(self, directions: WeldDirections) -> list[Smoother]:
         """The smoothers of the stress less its shear along the weld, and of that shear's size."""
-        split, whole = ModeSplit(directions), self._source
+        split, whole = ModeSplit(directions), self.source
 
         def source(shear: bool, stress: Stress, local: Equivalent) -> Floats:
             return whole(split.part(stress, shear), local)
 
         self._modes = self._modes or [
-            Smoother(self._solve, partial(source, shear), local, self._channels)
-            for shear, local in ((False, self._local), (True, shear_size))
+            replace(self, source=partial(source, shear), local=local)
+            for shear, local in ((False, self.local), (True, shear_size))
         ]
         return self._modes
 
@@ -107,25 +100,25 @@ class Smoother:
         """Yield the same for each load range. Several are solved at once, which is quicker."""
 
         def source(load_range: Floats) -> Floats:
-            return self._source(superposed(self._channels, load_range), self._local)
+            return self.source(superposed(self.channels, load_range), self.local)
 
         for first in range(0, len(load_ranges), _RANGES_AT_ONCE):
             jobs = [partial(source, each) for each in load_ranges[first : first + _RANGES_AT_ONCE]]
             sources = np.array(in_turns(jobs))
-            yield from self._solve(np.concatenate(sources)).reshape(sources.shape)
+            yield from self.solve(np.concatenate(sources)).reshape(sources.shape)
 
     def stresses(self, load_ranges: Floats) -> Stresses:
         """Solve for the load's largest ranges, (load ranges, channels)."""
         signed = np.array(list(self.each_signed(list(load_ranges))))
         self._known = list(zip(load_ranges, signed, strict=True))
-        return Stresses.of(self._channels, load_ranges, signed.reshape(-1, signed.shape[2]))
+        return Stresses.of(self.channels, load_ranges, signed.reshape(-1, signed.shape[2]))
 
     def envelopes(self, load_ranges: Sequence[Floats]) -> Floats:
         """σ_eff under each load range, at the larger of its two signs, (load ranges, nodes).
 
         A multiple of a range that the last call solved is scaled, and not solved again.
         """
-        fields, new = np.empty((len(load_ranges), len(self.mesh.points))), []
+        fields, new = np.empty((len(load_ranges), len(self.channels[0].mesh.points))), []
         for row, load_range in enumerate(load_ranges):
             for other, signed in self._known:
                 multiple = load_range @ other / (other @ other or 1)

@@ -1,6 +1,7 @@
 """What the fillet-welded joints share."""
 
 import math
+from typing import ClassVar
 
 from gradsolve.case.fillets import PENETRATION
 from gradsolve.case.joint import Nominal
@@ -8,17 +9,28 @@ from gradsolve.case.load import Load
 from gradsolve.joints.weld_shape import RoundedToes, UndercutToes
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LARGEST, LENGTH, SMALLEST, BadKeyError, number
+from gradsolve.messages import Message
+from gradsolve.welds.details import Detail, tabled
 from gradsolve.welds.sites import NamedSite
 
 # Features closer than this are one: a leg that equals a thickness must not leave a sliver.
 SAME = SMALLEST / 10
 _LEAST_TOE, _MOST_BULGE = 1.0, 45.0  # degrees: what a hollow face leaves a toe; a full one adds
+# EN 1993-1-9, table 8.5, detail 1: each class, with its longest attachment and thickest plate.
+_BY_SIZE = (
+    *((80, 50, math.inf), (71, 80, math.inf), (63, 100, math.inf), (56, 120, math.inf)),
+    *((56, math.inf, 20), (50, 200, math.inf), (50, math.inf, 30)),
+    *((45, 300, math.inf), (45, math.inf, 50), (40, math.inf, math.inf)),
+)
+_LONGEST_TRANSVERSE = 80  # mm: where table 8.4 ends
 
 
 class FilletWelded(RoundedToes):
     """A joint with fillet welds."""
 
     _weld_type = "fillet"
+    # If its class falls with its length: the detail's name and table, and the key of that length.
+    _row: ClassVar[tuple[str, str, str]]
 
     thickness: float = key(LENGTH, "the thickness of the main plate, mm")
     weld_leg: float = key(LENGTH, "the weld's leg on the main plate, mm")
@@ -33,6 +45,18 @@ class FilletWelded(RoundedToes):
     def weld_height(self) -> float:
         """The weld's other leg, mm."""
         return self.weld_leg * math.tan(math.radians(self.flank_angle))
+
+    def _toe_detail(self, site: NamedSite) -> Detail | str:
+        return self._by_length(site, self._nominal_warning)
+
+    def _by_length(self, site: NamedSite, warning: Message | None) -> Detail:
+        """Return a detail whose class falls with the length over its welds, along the stress."""
+        (name, table, across), plate = self._row, self._thickness_at(site) or 0
+        length = round(getattr(self, across) + 2 * self.weld_leg, 9)
+        if table.startswith("8.4") and length > _LONGEST_TRANSVERSE:
+            table = "8.5, detail 1, since table 8.4 ends at 80 mm"
+        strength = next(x for x, longest, most in _BY_SIZE if length <= longest and plate <= most)
+        return tabled(strength, f"{name}, {length:.4g} mm over its welds", table, warning)
 
     def _throat_beside(self, deepest: float) -> float:
         """Return the throat, mm, of a weld whose leg continues a face of the depth `deepest`."""

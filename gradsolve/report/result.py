@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from gradsolve.assessment.findings import Findings
 from gradsolve.files import PathLike, check_writable
-from gradsolve.io.json import findings_document
+from gradsolve.io.json import document
 from gradsolve.report.presented import Presented
 from gradsolve.report.text.assessment import summarise
 from gradsolve.report.text.summary import Summary
@@ -16,6 +16,12 @@ from gradsolve.report.text.summary import Summary
 if TYPE_CHECKING:
     from gradsolve.assessment.fields import Fields
     from gradsolve.report.plots.style import Picture
+
+_JSON_KEYS = (  # docs/results.md explains them
+    *("peak", "sites", "life", "safety_factor", "utilisation", "passed", "conclusive", "damage"),
+    *("factors", "gough_pollard", "throat_check", "converged", "unknowns", "convergence"),
+    *("warnings", "warning_codes", "warning_severities", "notes", "columns", "assembly", "case"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +84,7 @@ class Result(Findings, Presented):
 
     def to_dict(self) -> dict[str, Any]:
         """What `gradsolve run --json` prints."""
-        return findings_document(self)
+        return document(**{key: getattr(self, key) for key in _JSON_KEYS})
 
     def write_vtu(self, path: PathLike) -> None:
         """Save the fields on the whole body, for ParaView.

@@ -24,6 +24,8 @@ from gradsolve.refinement.problem import Problem
 class Source(Problem, ABC):
     """Where the elastic stress of a model comes from. `method.converge` calls it in this order."""
 
+    obstacle = ""  # why a site has not converged, unless that is a limit of size
+
     @property
     def elasticity(self) -> Elasticity:
         """Hooke's law, as the stresses follow it."""
@@ -58,11 +60,6 @@ class Source(Problem, ABC):
     def fallback(self, error: ComputationError) -> Source:
         """Return the source to use in place of this one, which has failed; or raise the error."""
         raise error
-
-    @property
-    def obstacle(self) -> str:
-        """Why a site has not converged, unless that is a limit of size."""
-        return ""
 
     def added_error(self, key: int) -> float:
         """Return the relative error that a site has from the source, beside that from its mesh."""

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from gradsolve.case.case import Case
 from gradsolve.errors import ComputationError
 from gradsolve.io.json import strict
 from gradsolve.messages import Message, messages_of, severity, warning_keys, withheld
@@ -67,7 +66,8 @@ class AlongWeld(Sweep):
     def worst(self) -> Result:
         from gradsolve.method import assess
 
-        return assess(self._case_of(self._worst_row))
+        joint = replace(self.case.joint, **{"profile": self._worst_row[PROFILE]})
+        return assess(replace(self.case, joint=joint))
 
     def to_dict(self) -> dict[str, Any]:
         """The sweep's keys, those of its worst profile's result, and the distribution."""
@@ -101,10 +101,7 @@ class AlongWeld(Sweep):
             "profiles-failed",
             f"{failed} of {len(self.rows)} profiles have no result, and may be worse than all.",
         )
-        return [said] * bool(failed)
-
-    def _case_of(self, row: Mapping[str, Any]) -> Case:
-        return replace(self.case, joint=replace(self.case.joint, profile=row[PROFILE]))  # type: ignore[call-arg]
+        return [said] if failed else []
 
     def _summary(self, most: int = 12) -> Summary:
         """The worst profile's verdict, the distribution, and a table of the worst profiles."""

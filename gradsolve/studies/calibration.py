@@ -5,27 +5,21 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from gradsolve.case.account import Columns
 from gradsolve.case.case import Case
 from gradsolve.case.load import column_list
 from gradsolve.case.settings import Analysis
 from gradsolve.errors import InputError
 from gradsolve.fatigue.curve import Curve
 from gradsolve.files import PathLike
-from gradsolve.io.json import document
 from gradsolve.keys.rules import number, under
 from gradsolve.messages import Message, messages_of, warning_keys
-from gradsolve.report.presented import Presented
-from gradsolve.report.text.summary import Summary, input_notes
-from gradsolve.studies.calibration_summary import FittedTest, summarise_fit
+from gradsolve.studies.calibration_result import Calibration, FittedTest
 
 if TYPE_CHECKING:
     from gradsolve.arrays import Floats
-    from gradsolve.io.fatigue_tests import FatigueTest
-    from gradsolve.report.plots.style import Picture
 
 SEARCHED = (0.02, 2.0)  # mm
 _SOLVED, _INTERPOLATED = 9, 201  # values of c
@@ -33,58 +27,6 @@ _WITHIN_95_PERCENT = 3.841 / 2  # of the log-likelihood
 _WIDEST = 10  # an interval whose ends differ by more says nothing of c
 _FEW_FAILURES = 10
 _PURE = 0.1  # a test has only one of the normal and the shear stress if the other is less
-
-
-@dataclass(frozen=True, kw_only=True)
-class Calibration(Presented):
-    """A fitted c and S-N curve. Use them as `material=Material(length=length), curve=curve`.
-
-    If `table` is "shear_curve", the curve is for shear: use it as `shear_curve=curve`.
-    """
-
-    length: float  # c, mm
-    length_interval: tuple[float, float] | None  # at 95 % confidence, if c was fitted
-    identified: bool  # whether c comes from the tests
-    curve: Curve
-    scatter_index: float  # the strength at 2.3 % survival, over that at 97.7 %
-    tests: tuple[FittedTest, ...]
-    profile: tuple[
-        tuple[float, float], ...
-    ]  # c, and how much less likely it is: −2 ln of the ratio
-    warnings: tuple[str, ...]
-    warning_codes: tuple[str, ...] = ()  # of each warning
-    notes: tuple[str, ...] = ()  # on how the table was read
-    columns: Columns | None = None  # of the table
-    table: str = "curve"  # of a case, that the curve is meant for
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `gradsolve calibrate --json` prints."""
-        tests = [asdict(test) for test in self.tests]
-        return document(**vars(self) | {"curve": self.curve.to_table(), "tests": tests})
-
-    def _summary(self) -> Summary:
-        summary = summarise_fit(
-            self.length,
-            self.length_interval,
-            self.curve,
-            self.scatter_index,
-            self.tests,
-            messages_of(self),
-            self.table,
-        )
-        return replace(summary, notes=input_notes(self.columns, self.notes))
-
-    def _picture(self) -> Picture:
-        from gradsolve.studies.calibration_chart import calibration_chart
-
-        return calibration_chart(self.length, self.curve, self.tests, self.profile)
-
-    def _page(self) -> str:
-        from gradsolve.report.html.pages import plain_page
-
-        return plain_page(
-            "Calibration", self._summary(), self._picture(), {self.table: self.curve.to_table()}
-        )
 
 
 def calibrate(
@@ -227,8 +169,8 @@ def calibrate(
         curve=Curve(design_range=median / 100**deviation, median_range=median, slope=line.slope),
         scatter_index=10 ** (4 * deviation),
         tests=tuple(
-            _fitted(row, float(stress), results[k].peak.kind)
-            for row, stress, k in zip(rows, stresses, which, strict=True)
+            FittedTest(x.name, x.load_range, x.cycles, x.run_out, stress, results[k].peak.kind)
+            for x, stress, k in zip(rows, stresses.tolist(), which, strict=True)
         ),
         profile=tuple((c, deviance) for c, deviance in profile.tolist()),
         **warning_keys(warnings),
@@ -248,7 +190,7 @@ def _is_for_shear(cases: Sequence[Case]) -> bool:
     """Whether the tests give the shear curve. Refuse those that would give both curves at once."""
     from gradsolve.method import assess
 
-    if not any(case._mixed_mode for case in cases):
+    if not any(case.analysis.criterion == "gough_pollard" for case in cases):
         return False
     ratios = [assess(_on_one_curve(case)).peak.shear_ratio for case in cases]
     if max(ratios) > _PURE and min(ratios) < 1 / _PURE:
@@ -275,7 +217,3 @@ def _log_sites(case: Case, lengths: Sequence[float] | Floats) -> list[list[float
             [math.log10(max(worst.get(kind, peak), 1e-9 * peak)) for kind in ("toe", "root")]
         )
     return table
-
-
-def _fitted(test: FatigueTest, stress: float, kind: str) -> FittedTest:
-    return FittedTest(test.name, test.load_range, test.cycles, test.run_out, stress, kind)

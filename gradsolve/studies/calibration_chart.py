@@ -1,17 +1,17 @@
 """The picture of a calibration."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from gradsolve.fatigue.curve import Curve
 from gradsolve.report.plots.charts import band, log_axes
 from gradsolve.report.plots.style import BLUE, EFFECTIVE, GREY, INK, RED, Picture, picture
-from gradsolve.studies.calibration_summary import FittedTest
 
 
 def calibration_chart(
-    length: float, curve: Curve, tests: Sequence[FittedTest], profile: Sequence[tuple[float, float]]
+    length: float, curve: Curve, tests: Sequence[Any], profile: Sequence[tuple[float, float]]
 ) -> Picture:
     """The tests on their band, and how well each c fits them."""
     with picture(10.5 if profile else 6.5, 4.3) as figure:

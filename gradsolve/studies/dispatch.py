@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -50,25 +50,10 @@ def completed(
         if study.heavy_data:
             adopt(beside, study.light_fingerprint, fingerprint, study.heavy_data)
         journal = stack.enter_context(closing(Journal(path, fingerprint, study.points.count)))
-        if executor:
-            _solve(
-                study,
-                journal,
-                lambda batch: executor.submit(solve_batch, batch),
-                _IN_FLIGHT,
-                timeout,
-                True,
-            )
-        else:
-            with ThreadPoolExecutor(workers) as threads, closing(WorkerPool()) as pool:
-                _solve(
-                    study,
-                    journal,
-                    lambda batch: threads.submit(pool.solve, batch),
-                    2 * workers,
-                    timeout,
-                    False,
-                )
+        with ThreadPoolExecutor(workers) as threads, closing(WorkerPool()) as pool:
+            job, most = (solve_batch, _IN_FLIGHT) if executor else (pool.solve, 2 * workers)
+            submit: Any = (executor or threads).submit
+            _solve(study, journal, partial(submit, job), most, timeout, send_files=bool(executor))
 
         def rows() -> Iterator[Row]:
             blank = dict.fromkeys(study.columns)

@@ -35,7 +35,7 @@ class Sweep(Presented):
         """What `gradsolve sweep --json` prints."""
         read = vars(self._account) | warning_keys(self._account.warnings)
         read["conclusive"] = self.conclusive
-        return document(keys=self.keys, rows=self.rows, **read, case=self.case.to_table())
+        return document(keys=self.keys, rows=self.rows, **read, case=self.case)
 
     def _summary(self) -> Summary:
         return self._table(50)

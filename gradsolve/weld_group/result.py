@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,7 +26,7 @@ class WeldSizes(Sizes, Presented):
 
     def to_dict(self) -> dict[str, Any]:
         """What `gradsolve weld-group --json` prints."""
-        return document(**asdict(replace(self, group=self.group.to_table())))  # type: ignore[arg-type]
+        return document(**vars(self))
 
     def _summary(self) -> Summary:
         return summarise_sizes(self)

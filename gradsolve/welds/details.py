@@ -3,7 +3,6 @@
 The built-in classes are the detail categories of EN 1993-1-9:2005, tables 8.1 to 8.5, for steel.
 """
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,13 +11,6 @@ from gradsolve.messages import Message
 
 EUROCODE = "EN 1993-1-9:2005"
 SHEAR_SLOPE = 5.0  # of its curves for shear
-# Table 8.5, detail 1: each class, with the longest attachment and the thickest plate that have it.
-_BY_SIZE = (
-    *((80, 50, math.inf), (71, 80, math.inf), (63, 100, math.inf), (56, 120, math.inf)),
-    *((56, math.inf, 20), (50, 200, math.inf), (50, math.inf, 30)),
-    *((45, 300, math.inf), (45, math.inf, 50), (40, math.inf, math.inf)),
-)
-_LONGEST_TRANSVERSE = 80  # mm: where table 8.4 ends
 
 
 @dataclass(frozen=True)
@@ -59,17 +51,7 @@ def tabled(fat_class: float, name: str, table: str, *more: Any) -> Detail:
 THROAT = tabled(36.0, "the throat of a weld", "8.5, detail 3")
 THROAT_IN_SHEAR = tabled(80.0, "shear in the throat", "8.5, detail 8")
 PLATE_IN_SHEAR = tabled(100, "shear in the plate", "8.1, detail 6")
-
-
-def by_length(
-    name: str, table: str, length: float, thickness: float, warning: Message | None = None
-) -> Detail:
-    """Return a detail whose class falls with the `length` over its welds, along the stress."""
-    length = round(length, 9)
-    if table.startswith("8.4") and length > _LONGEST_TRANSVERSE:
-        table = "8.5, detail 1, since table 8.4 ends at 80 mm"
-    strength = next(x for x, longest, most in _BY_SIZE if length <= longest and thickness <= most)
-    return tabled(strength, f"{name}, {length:.4g} mm over its welds", table, warning)
+NO_HOLLOW_TEE = "the code has no class for a tee of hollow sections, whose chord's wall bends"
 
 
 def bending_not_seen(part: str = "the wall that the weld stands on") -> Message:

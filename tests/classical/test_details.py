@@ -45,7 +45,7 @@ def test_each_joints_class(kind, keys, fat_class, table):
     detail = toe_detail(kind, **keys)
     assert detail.fat_class == fat_class
     assert detail.source.startswith(f"EN 1993-1-9:2005, table {table}")
-    assert bool(detail.warning) == (kind in ("lap", "load_carrying_tee", "plate_attachment"))
+    assert bool(detail._warning) == (kind in ("lap", "load_carrying_tee", "plate_attachment"))
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def mesh_solid(shape: Shape, raw: Tetrahedra) -> Meshed:
 def with_slits_shut(shape: Shape, raw: Tetrahedra) -> tuple[Meshed, tuple[int, ...]]:
     """The mesher's mesh with its inner faces labelled too, and the labels of the slits."""
     mesh, slits = _fused_mesh(raw), raw.slits
-    if not (isinstance(shape, CadModel) and raw.assembly):
+    if not (isinstance(shape, CadModel) and raw.joined.assembly):
         return Meshed(mesh), slits
     inner = replace(mesh, faces=np.where(np.isin(mesh.faces, [*raw.contacts]), mesh.faces, NONE))
     for number, contact in enumerate(shape.unfused, start=1):
@@ -48,15 +48,15 @@ def with_slits_shut(shape: Shape, raw: Tetrahedra) -> tuple[Meshed, tuple[int, .
             if not raw.contacts:
                 raise BadKeyError("matches nothing: no two bodies of the model touch")
             if not contact.bodies:  # the mesher has found the others
-                slits += choose(Meshed(inner, raw.assembly), contact, "contact")
+                slits += choose(Meshed(inner, raw.joined.assembly), contact, "contact")
     areas: dict[tuple[tuple[int, int], str], float] = {}
     for label, sides in raw.contacts.items():
         for pair in pairs_across(*sides) | pairs_overlapping(*sides):
             key = pair, "slit" if label in slits else "fused"
             areas[key] = areas.get(key, 0.0) + Surface.of(mesh, (label,)).area / 2
     contacts = tuple(Touch(*key, round(areas[key], 3)) for key in sorted(areas))
-    assembly = replace(raw.assembly, contacts=contacts)
-    return Meshed(mesh, assembly, raw.owners, raw.notes, raw.omissions), slits
+    assembly = replace(raw.joined.assembly, contacts=contacts)
+    return Meshed(mesh, assembly, raw.owners, raw.joined.notes, raw.joined.omissions), slits
 
 
 def _refuse_loose(meshed: Meshed, bodies: Ints, part: Ints) -> None:

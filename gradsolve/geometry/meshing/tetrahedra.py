@@ -10,8 +10,7 @@ from gradsolve.arrays import Floats, Ints
 from gradsolve.case.shape import CadModel, Shape, Solid
 from gradsolve.errors import InputError, MesherError
 from gradsolve.geometry.cad.assembling import Joined
-from gradsolve.geometry.cad.omissions import Omissions
-from gradsolve.geometry.cad.parts import Assembly
+from gradsolve.geometry.cad.opencascade import OpenCascade
 from gradsolve.geometry.meshing.gmsh_arrays import (
     LINE,
     TETRAHEDRON,
@@ -27,6 +26,8 @@ from gradsolve.geometry.meshing.sizes import (
     spare_apexes,
 )
 from gradsolve.geometry.session import errors_logged, is_gmsh_error
+
+_Sides = dict[int, list[set[int]]]  # the bodies on each side of each face, by its tag
 
 # Elements round a full circle. A user's model may have its peak on a curved face.
 _PER_TURN = {"built in": 7, "user's": 12}
@@ -53,15 +54,12 @@ class Tetrahedra:
     contacts: dict[int, tuple[set[int], set[int]]]  # the bodies on both sides of each inner face
     owners: dict[int, set[int]]  # the bodies of each other face
     slits: tuple[int, ...]
-    assembly: Assembly | None  # of a user's model, without its contacts
-    notes: tuple[str, ...]
-    omissions: Omissions
+    joined: Joined
 
 
 def fill(gmsh: Any, joined: Joined, shape: Shape, max_unknowns: int) -> Tetrahedra:
     """Mesh the model. A first, rough mesh shows which edges are concave."""
-    model = gmsh.model
-    sides = {tag: model.getAdjacencies(2, tag)[0] for _, tag in model.getEntities(2)}
+    model, sides = gmsh.model, joined.solids.sides(OpenCascade(gmsh))
     free = [tag for tag in sides if len(sides[tag]) == 1]
     free = [
         t for t in free if all(abs(model.getBoundingBox(2, t)[k + 3]) > 1e-4 for k in shape.mirrors)
@@ -102,9 +100,7 @@ def fill(gmsh: Any, joined: Joined, shape: Shape, max_unknowns: int) -> Tetrahed
     raise MesherError(failure)
 
 
-def _curves(
-    model: Any, joined: Joined, shape: Shape, sides: dict[int, Ints]
-) -> tuple[set[int], set[int]]:
+def _curves(model: Any, joined: Joined, shape: Shape, sides: _Sides) -> tuple[set[int], set[int]]:
     """The curves round the faces that may be slits, and those that only fused faces meet at."""
 
     def round_faces(faces: Iterable[int]) -> set[int]:
@@ -162,7 +158,7 @@ def _square_nodes(gmsh: Any) -> Iterator[Ints]:
                 yield nodes[:, 2]
 
 
-def _collect(gmsh: Any, joined: Joined, sides: dict[int, Ints]) -> Tetrahedra:
+def _collect(gmsh: Any, joined: Joined, sides: _Sides) -> Tetrahedra:
     label, solids = joined.labels, joined.solids
     facets = [elements_of(gmsh, TRIANGLE[1], 6, tag)[:, :3] for tag in label]
     cells = [elements_of(gmsh, TETRAHEDRON[1], 10, tag) for tag in solids.bodies]
@@ -174,14 +170,8 @@ def _collect(gmsh: Any, joined: Joined, sides: dict[int, Ints]) -> Tetrahedra:
         labels=np.repeat(list(label.values()), [len(each) for each in facets]),
         edge_nodes=elements_of(gmsh, LINE[1], 3)[:, 2],
         square_nodes=np.concatenate([np.empty(0, int), *_square_nodes(gmsh)]),
-        contacts={
-            label[tag]: (set(solids.bodies[volumes[0]]), set(solids.bodies[volumes[1]]))
-            for tag, volumes in sides.items()
-            if len(volumes) > 1
-        },
-        owners={label[x]: set(solids.bodies[sides[x][0]]) for x in sides if len(sides[x]) == 1},
+        contacts={label[tag]: (x[0], x[1]) for tag, x in sides.items() if len(x) > 1},
+        owners={label[tag]: x[0] for tag, x in sides.items() if len(x) == 1},
         slits=tuple(sorted({label[tag] for tag in solids.slits})),
-        assembly=joined.assembly,
-        notes=joined.notes,
-        omissions=joined.omissions,
+        joined=joined,
     )

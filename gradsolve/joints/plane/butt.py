@@ -29,6 +29,7 @@ class Butt(UndercutToes, Kinked):
     """
 
     type = _weld_type = "butt"
+    _load_carrying = False
     example = {
         "joint": {"thickness": 12, "cap_width": 16, "cap_height": 2},
         "load": {"membrane": 100},
@@ -82,9 +83,6 @@ class Butt(UndercutToes, Kinked):
             strength, name, row = 63, "with a higher cap, taken as a rolled section's splice", 12
         size = min(25 / self.thickness, 1) ** 0.2  # the table's own factor for thickness
         return tabled(strength, f"a butt weld, {name}", f"8.3, detail {row}", None, size)
-
-    def _carries_load(self, on_edge: bool) -> bool:
-        return False
 
     def dimensions(self) -> list[Dimension]:
         face, toe, shift = self.thickness / 2, self.cap_width / 2, self.offset / 2

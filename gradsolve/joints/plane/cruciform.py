@@ -10,27 +10,18 @@ from gradsolve.joints.plates import mirrored, polygon, run_on, site
 from gradsolve.joints.weld_shape import Kinked
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH
-from gradsolve.welds.details import Detail, by_length
-from gradsolve.welds.sites import NamedSite
 
 
 class _TransverseAttachment(PlaneFilletWelded, Kinked):
     _faces: ClassVar[tuple[int, ...]]
+    _row = "a transverse attachment", "8.4, detail 6", "attachment_thickness"
+    _load_carrying = False
 
     attachment_thickness: float = key(LENGTH, "the thickness of the attachment, mm")
 
     def _check(self) -> None:
         self._check_kink()
         self._check_weld(self.attachment_thickness / 2)
-
-    def _toe_detail(self, site: NamedSite) -> Detail:
-        length = self.attachment_thickness + 2 * self.weld_leg
-        return by_length(
-            "a transverse attachment", "8.4, detail 6", length, self._thickness_at(site) or 0
-        )
-
-    def _carries_load(self, on_edge: bool) -> bool:
-        return False
 
     def dimensions(self) -> list[Dimension]:
         face, side = self.thickness / 2, self.attachment_thickness / 2

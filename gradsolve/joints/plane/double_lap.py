@@ -10,7 +10,6 @@ from gradsolve.joints.plane.as_welded import as_welded
 from gradsolve.joints.plates import mirrored, polygon, run_on, site
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, length_or_zero
-from gradsolve.welds.details import Detail, by_length
 from gradsolve.welds.sites import NamedSite
 
 _QUADRANTS = ((1, 1), (-1, 1), (-1, -1), (1, -1))
@@ -28,6 +27,7 @@ class DoubleLap(PlaneFilletWelded):
     """
 
     type = "double_lap"
+    _row = "an overlapped plate", "8.5, detail 4", "overlap"
     example = {
         "joint": {"thickness": 16, "cover_thickness": 10, "overlap": 60, "gap": 2, "weld_leg": 8},
         "load": {"membrane": 40},
@@ -44,12 +44,6 @@ class DoubleLap(PlaneFilletWelded):
     def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
         lever = self.thickness + self.cover_thickness
         return self._in_two_welds(site, load, lever, self._throat_beside(self.overlap))
-
-    def _toe_detail(self, site: NamedSite) -> Detail:
-        length = self.overlap + 2 * self.weld_leg
-        return by_length(
-            "an overlapped plate", "8.5, detail 4", length, self._thickness_at(site) or 0
-        )
 
     def dimensions(self) -> list[Dimension]:
         face, gap = self.thickness / 2, self.gap / 2

@@ -56,8 +56,7 @@ class LoadCarryingCruciform(LoadCarrying, Kinked):
         self._check_weld(max(self.thickness, self.second_thickness or 0) / 2)
 
     def _toe_detail(self, site: NamedSite) -> Detail:
-        warning = None if self.penetration == "full" else _TOES_BELOW_CLASS
-        return self._across(site, self.cross_thickness, warning)
+        return self._by_length(site, None if self.penetration == "full" else _TOES_BELOW_CLASS)
 
     def _thickness_at(self, site: NamedSite) -> float | None:
         second = site.side[0] < 0 and site.part in ("", "plate")

@@ -8,8 +8,7 @@ from gradsolve.joints.plane.loaded_plate import LoadCarrying, LoadedPlate
 from gradsolve.joints.plates import polygon
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError
-from gradsolve.welds.details import Detail, bending_not_seen
-from gradsolve.welds.sites import NamedSite
+from gradsolve.welds.details import bending_not_seen
 
 
 class LoadCarryingTee(LoadCarrying):
@@ -40,9 +39,6 @@ class LoadCarryingTee(LoadCarrying):
         if self.span < shortest:
             problem = f"must be at least {shortest:.4g} mm, to keep the supports off the welds"
             raise BadKeyError(problem, "span")
-
-    def _toe_detail(self, site: NamedSite) -> Detail:
-        return self._across(site, self.cross_thickness, self._nominal_warning)
 
     def dimensions(self) -> list[Dimension]:
         side, face, half = self.cross_thickness / 2, self.thickness / 2, self.span / 2

@@ -8,21 +8,16 @@ from gradsolve.case.load import Load
 from gradsolve.case.shape import Point
 from gradsolve.joints.fillet import FilletWelded, PlaneFilletWelded, unfused
 from gradsolve.joints.plates import run_on, site
-from gradsolve.messages import Message
-from gradsolve.welds.details import Detail, by_length
 from gradsolve.welds.sites import NamedSite
 
 
 class LoadCarrying(PlaneFilletWelded):
     """A plane joint whose main plate passes its load to a cross plate, through two fillets."""
 
+    _row = "a load-carrying weld", "8.5, detail 1", "cross_thickness"
+
     def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
         return self._in_two_welds(site, load, self._thickness_at(site) or 0, self._throat_at_end)
-
-    def _across(self, site: NamedSite, cross_thickness: float, warning: Message | None) -> Detail:
-        """Return the detail at a toe, by the length over the cross plate and its welds."""
-        length, thickness = cross_thickness + 2 * self.weld_leg, self._thickness_at(site) or 0
-        return by_length("a load-carrying weld", "8.5, detail 1", length, thickness, warning)
 
 
 @dataclass(frozen=True)

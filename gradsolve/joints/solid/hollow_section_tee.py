@@ -7,7 +7,7 @@ from gradsolve.joints.plates import run_on
 from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment, attachment_mirrors
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError
-from gradsolve.welds.details import bending_not_seen
+from gradsolve.welds.details import NO_HOLLOW_TEE, bending_not_seen
 from gradsolve.welds.sites import NamedSite
 
 
@@ -82,7 +82,7 @@ class HollowSectionTee(LoadedAttachment):
         self._check_room("chord_length", self.depth, lost=2 * self.chord_thickness)
 
     def _toe_detail(self, site: NamedSite) -> str:
-        return "the code has no class for a tee of hollow sections, whose chord's wall bends"
+        return NO_HOLLOW_TEE
 
     def dimensions(self) -> list[Dimension]:
         x, y, end = self.depth / 2, self.width / 2, self.chord_length / 2

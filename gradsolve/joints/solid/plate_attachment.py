@@ -7,8 +7,7 @@ from gradsolve.joints.plates import run_on
 from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment, attachment_mirrors
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError
-from gradsolve.welds.details import Detail, bending_not_seen, by_length
-from gradsolve.welds.sites import NamedSite
+from gradsolve.welds.details import bending_not_seen
 
 
 class PlateAttachment(LoadedAttachment):
@@ -26,6 +25,7 @@ class PlateAttachment(LoadedAttachment):
     """
 
     type = "plate_attachment"
+    _row = "a plate on a panel", "8.5, detail 2", "base_thickness"
     _nominal_warning, _welds_to_a_wall = bending_not_seen(), 2
     loads = ("membrane", "bending", "in_plane_bending")
     example = {
@@ -52,10 +52,6 @@ class PlateAttachment(LoadedAttachment):
         self._check_weld(self.thickness / 2)
         self._check_room("base_length", self.width, lost=self.base_thickness)
         self._check_room("base_width", self.thickness)
-
-    def _toe_detail(self, site: NamedSite) -> Detail:
-        size = self.base_thickness + 2 * self.weld_leg, self._thickness_at(site) or 0
-        return by_length("a plate on a panel", "8.5, detail 2", *size, self._nominal_warning)
 
     def dimensions(self) -> list[Dimension]:
         x, y, back = self.width / 2, self.thickness / 2, -self.base_thickness

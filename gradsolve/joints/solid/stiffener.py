@@ -7,7 +7,7 @@ from gradsolve.joints.plates import run_on
 from gradsolve.joints.solid.all_round import CLEARANCE, Attachment, WeldedAllRound
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError, whole
-from gradsolve.welds.details import Detail, by_length, tabled
+from gradsolve.welds.details import Detail, tabled
 from gradsolve.welds.sites import NamedSite
 
 
@@ -140,6 +140,8 @@ class RoundStiffener(_Stiffener):
     """
 
     type = "round_stiffener"
+    _row = "a transverse attachment", "8.4, detail 6", "attachment_diameter"
+    _load_carrying = False
     example = {
         "joint": {
             "thickness": 8,
@@ -158,10 +160,3 @@ class RoundStiffener(_Stiffener):
     def _footprint(self) -> Profile:
         diameter = self.attachment_diameter
         return Profile(diameter, diameter, diameter / 2)
-
-    def _toe_detail(self, site: NamedSite) -> Detail:
-        size = self.attachment_diameter + 2 * self.weld_leg, self._thickness_at(site) or 0
-        return by_length("a transverse attachment", "8.4, detail 6", *size)
-
-    def _carries_load(self, on_edge: bool) -> bool:
-        return False

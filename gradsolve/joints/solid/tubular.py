@@ -13,6 +13,7 @@ from gradsolve.joints.plates import run_on
 from gradsolve.joints.solid.all_round import WeldedAllRound
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError, number
+from gradsolve.welds.details import NO_HOLLOW_TEE
 from gradsolve.welds.sites import NamedSite
 
 _WIDEST_BRACE = 0.9  # of the chord's diameter: beyond it the saddle leaves no corner for a fillet
@@ -98,7 +99,7 @@ class TubularJoint(WeldedAllRound):
         return "this weld's throat changes round the brace"
 
     def _toe_detail(self, site: NamedSite) -> str:
-        return "the code has no class for a tee of hollow sections, whose chord's wall bends"
+        return NO_HOLLOW_TEE
 
     def _tube_axis(self, site: NamedSite) -> Point:
         return self._axes[0] if site.part == "brace" else (1.0, 0.0, 0.0)

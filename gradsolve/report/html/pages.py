@@ -19,42 +19,31 @@ from gradsolve.report.text.assessment import summarise
 from gradsolve.report.text.summary import Summary, percent, stress
 
 
-def result_page(found: Findings) -> str:
-    summary = summarise(found, most=1000)
+def result_page(found: Findings, methods: tuple[Summary, Picture] | None = None) -> str:
+    """Return the report of a result, with the table and the chart of any other `methods`."""
+    summary, title = summarise(found, most=1000), "Fatigue assessment"
     sections = [
         _joint(found.case, found),
         *_effective_stress(found, summary),
         *_closing(found.case),
     ]
-    return page(_title("Fatigue assessment", found.case), _top(summary), sections, _scripts(found))
-
-
-def comparison_page(found: Findings, methods: Summary, chart: Picture) -> str:
-    summary = summarise(found, most=1000)
-    sections = [
-        _joint(found.case, found),
-        (
-            "The methods",
-            image(chart, "Life by each method") + methods.table_html() + methods.notes_html(),
-        ),
-        *_effective_stress(found, summary),
-        *_closing(found.case),
-    ]
-    top = methods.doubts_html() + summary.facts_html() + methods.warnings_html()
-    return page(_title("Methods compared", found.case), top, sections, _scripts(found))
+    warned = methods[0] if methods else summary
+    if methods:
+        title, chart = "Methods compared", image(methods[1], "Life by each method")
+        sections.insert(1, ("The methods", chart + warned.table_html() + warned.notes_html()))
+    top = warned.doubts_html() + summary.facts_html() + warned.warnings_html()
+    scripts = views.scripts() if found.solution.mesh.dimension == 3 else ()
+    return page(_title(title, found.case), top, sections, scripts)
 
 
 def sweep_page(case: Case, summary: Summary, chart: Picture) -> str:
+    limit = percent(case.tolerance)
     sections = [
         ("The joint, before its keys are varied", _joint(case)[1]),
         ("The sweep", image(chart, "Stress and life over the sweep")),
         ("The points", summary.table_html() + summary.notes_html()),
         *_closing(
-            case,
-            (
-                "Each point is refined until its peak's estimated error is under "
-                f"{percent(case.tolerance)}."
-            ),
+            case, f"Each point is refined until its peak's estimated error is under {limit}."
         ),
     ]
     return page(_title("Sweep", case), _top(summary), sections)
@@ -122,19 +111,14 @@ def _joint(case: Case, found: Findings | None = None) -> tuple[str, str]:
             f"{axis} from {round(low, 3) + 0:g} to {round(high, 3) + 0:g}"
             for axis, low, high in spans
         )
-        return "The joint", bullets(
-            [f"The model spans {extent} mm.", *["It has planes of symmetry."] * bool(mirrors)]
-        )
+        symmetric = ["It has planes of symmetry."] if mirrors else []
+        return "The joint", bullets([f"The model spans {extent} mm.", *symmetric])
     return "The joint", image(drawing, "The joint, with its dimensions")
 
 
 def _parts(assembly: Assembly | None) -> tuple[str, str]:
     tables = assembly_tables(assembly) if assembly else []
     return "Parts and contacts", "".join(table.table_html() for table in tables)
-
-
-def _scripts(found: Findings) -> tuple[str, ...]:
-    return views.scripts() if found.solution.mesh.dimension == 3 else ()
 
 
 def _effective_stress(found: Findings, summary: Summary) -> Iterator[tuple[str, str]]:
@@ -179,16 +163,17 @@ def _closing(case: Case, *more: str) -> Iterator[tuple[str, str]]:
             "The S-N band is for arc-welded steel as welded, mainly in mode I: 151 MPa at 2·10⁶ "
             "cycles for 97.7 % survival, with the slope 3. Its median is derived."
         ),
-        *["Roots are on a lower curve, which is fitted to public tests."]
-        * (case.design.root_curve != "band"),
-        *[
+    ]
+    if case.design.root_curve != "band":
+        assumptions.append("Roots are on a lower curve, which is fitted to public tests.")
+    if analysis.criterion == "gough_pollard":
+        assumptions.append(
             "The shear along the weld is smoothed apart from the rest, and enters a curve of its "
             "own. The life is where Gough and Pollard's sum reaches its comparison value."
-        ]
-        * case._mixed_mode,
-        *["Cycles are counted by rainflow or given as blocks, and summed by Miner's rule."]
-        * case.load.varies,
-        *more,
-    ]
-    yield "Assumptions", bullets(assumptions)
+        )
+    if case.load.varies:
+        assumptions.append(
+            "Cycles are counted by rainflow or given as blocks, and summed by Miner's rule."
+        )
+    yield "Assumptions", bullets([*assumptions, *more])
     yield "Input", code(format_tables(case.to_table()))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from gradsolve.assessment.findings import Findings
@@ -30,47 +30,35 @@ def position(site: Site) -> str:
 
 def summarise(found: Findings, most: int = 24) -> Summary:
     """The verdict, and a table of up to `most` sites."""
-    heads = ["Site", "Kind", "Position, mm", "Range, MPa"]
-    heads += ["Damage per pass"] * bool(found.damage)
-    rows = [
-        (
-            site.name,
-            site.feature or site.kind,
-            position(site),
-            stress(site.effective_stress_range),
-            f"{site.damage_per_pass or 0:.3g}",
-        )[: len(heads)]
-        for site in found.sites[:most]
-    ]
-    numeric = [3, 4][: 1 + bool(found.damage)]
-    if found.gough_pollard or any(site.shear_ratio for site in found.sites):
-        numeric += range(len(heads), len(heads) + 3)
-        heads += ["Normal", "Shear", "Ratio"]
-        rows = [(*row, *_modes(site)) for row, site in zip(rows, found.sites, strict=False)]
-    if any(site.toe_angle is not None for site in found.sites):
-        numeric += range(len(heads), len(heads) + 3)
-        heads += ["Radius, mm", "Angle", "Undercut, mm"]
-        rows = [(*row, *_toe(site)) for row, site in zip(rows, found.sites, strict=False)]
-    if found.conclusive and any(site.converged is False for site in found.sites):
-        heads.append("Error")
-        rows = [(*row, _error(site)) for row, site in zip(rows, found.sites, strict=False)]
+    sites = found.sites
+    columns: dict[str, Callable[[Site], str]] = {
+        "Site": lambda site: site.name,
+        "Kind": lambda site: site.feature or site.kind,
+        "Position, mm": position,
+        "Range, MPa": lambda site: stress(site.effective_stress_range),
+    }
+    if found.damage:
+        columns["Damage per pass"] = lambda site: f"{site.damage_per_pass or 0:.3g}"
+    if found.gough_pollard or any(site.shear_ratio for site in sites):
+        columns["Normal"] = lambda site: f"{site.effective_normal_range:.1f}"
+        columns["Shear"] = lambda site: f"{site.effective_shear_range:.1f}"
+        columns["Ratio"] = lambda x: f"{x.shear_ratio:.2f}" if x.shear_ratio < 100 else "> 100"
+    if any(site.toe_angle is not None for site in sites):
+        columns["Radius, mm"] = lambda x: "-" if x.toe_angle is None else f"{x.toe_radius:.2f}"
+        columns["Angle"] = lambda x: "-" if x.toe_angle is None else f"{x.toe_angle:.0f}°"
+        columns["Undercut, mm"] = lambda x: (
+            "-" if x.toe_angle is None else f"{x.undercut_depth:.2f}"
+        )
+    numeric = range(3, len(columns))
+    if found.conclusive and any(site.converged is False for site in sites):
+        columns["Error"] = _error
+    rows = [[cell(site) for cell in columns.values()] for site in sites[:most]]
     more = len(found.sites) - len(rows)
     notes = [f"{more} lower sites are listed in the JSON."] if more else []
     if found.conclusive and found.converged and not all(site.converged for site in found.sites):
         notes.append("An estimated site cannot govern. To converge the worst N, give --sites N.")
     notes += input_notes(found.columns, found.notes)
-    return Summary(list(_facts(found)), heads, rows, numeric, messages_of(found), notes)
-
-
-def _modes(site: Site) -> tuple[str, str, str]:
-    ratio = f"{site.shear_ratio:.2f}" if site.shear_ratio < 100 else "> 100"
-    return f"{site.effective_normal_range:.1f}", f"{site.effective_shear_range:.1f}", ratio
-
-
-def _toe(site: Site) -> tuple[str, str, str]:
-    if site.toe_angle is None:
-        return "-", "-", "-"
-    return f"{site.toe_radius:.2f}", f"{site.toe_angle:.0f}°", f"{site.undercut_depth:.2f}"
+    return Summary(list(_facts(found)), list(columns), rows, numeric, messages_of(found), notes)
 
 
 def _error(site: Site) -> str:

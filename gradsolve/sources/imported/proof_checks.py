@@ -94,7 +94,7 @@ def load_shifts(inferred: InferredModel, level: Level) -> dict[int, float]:
         after.append(replace(stress, values=values))
     smoother = Smoother.of(solver, loading.case.material.length, largest_principal_stresses, before)
     ranges = loading.service.load_ranges
-    old, new = (x.stresses(ranges).effective for x in (smoother, smoother.of_channels(after)))
+    old, new = (x.stresses(ranges).effective for x in (smoother, replace(smoother, channels=after)))
     nodes = {k: np.linalg.norm(mesh.points - x.position, axis=1).argmin() for k, x in sites.items()}
     return {key: float(new[x] / old[x] - 1) if old[x] > 0 else 0.0 for key, x in nodes.items()}
 

@@ -54,7 +54,7 @@ class RebuiltResult(ImportedResult):
 
     inferred: InferredModel
     load_errors: dict[int, float] = field(default_factory=dict)  # at each site, once reviewed
-    fixed_forces: str = ""  # says where forces keep a site from converging, once reviewed
+    obstacle: str = ""  # says where forces keep a site from converging, once reviewed
     floor_factor = fitted.FOREIGN_CELLS
 
     @property
@@ -64,10 +64,6 @@ class RebuiltResult(ImportedResult):
     @property
     def elasticity(self) -> Elasticity:
         return self.inferred.structure.law
-
-    @property
-    def obstacle(self) -> str:
-        return self.fixed_forces
 
     def first_mesh(self) -> tuple[Grading, Mesh]:
         return graded(self, UNGRADED), self.model.mesh
@@ -85,7 +81,7 @@ class RebuiltResult(ImportedResult):
         if len(solved.steps) == 1:
             raise NotRefinedError("its submodels would be too large. Raise analysis.max_unknowns")
         level, given, inferred = solved.level, self.given, self.inferred
-        errors, acted_on, fixed_forces = self._forces_at_sites(level)
+        errors, acted_on, obstacle = self._forces_at_sites(level)
         shifts, ranked = proof_checks.load_shifts(inferred, level), level.maxima.worst_first
         warnings = (
             *mesh_checks.about_units(self.model, given.points, self.channels[0]),
@@ -103,7 +99,7 @@ class RebuiltResult(ImportedResult):
             k: proof_checks.load_error(errors[k].total, x, inferred.proof)
             for k, x in shifts.items()
         }
-        source = replace(self, load_errors=added, fixed_forces=fixed_forces)
+        source = replace(self, load_errors=added, obstacle=obstacle)
         source = source._with_notches([key for key in ranked if key != SURFACE])
         source = source._saying(warnings, notes_on(given, inferred))
         return Solved(source, replace(level, errors=errors), solved.steps)
