@@ -7,6 +7,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 # glibc would return each solve's memory to the system, and fault it in again for the next.
 KEEP_MEMORY := MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=1000000000
+PYTEST := $(KEEP_MEMORY) $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 .PHONY: demo test lint docs tutorials bench validate evidence pictures
 
@@ -14,11 +15,11 @@ demo: $(VENV)/.installed
 	$(BIN)/gradsolve run geometries/load_carrying_cruciform.toml --plot demo.png
 	@echo "\nThe picture is in demo.png"
 
-test: $(VENV)/.installed-test
+test: $(VENV)/.installed-tools
 	@sh scripts/system-packages.sh tests
-	$(KEEP_MEMORY) $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
 
-lint: $(VENV)/.installed-test $(VENV)/.installed-lint
+lint: $(VENV)/.installed-tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
@@ -35,8 +36,9 @@ tutorials: $(VENV)/.installed-docs
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks $(PARTS)
 
-validate: $(VENV)/.installed
+validate: $(VENV)/.installed-tools
 	@sh scripts/system-packages.sh tests
+	$(PYTEST) -m validation
 	$(BIN)/python -m benchmarks.validation
 
 # The shell reads the path from its environment, so that no character of it is special.
@@ -50,6 +52,13 @@ $(VENV)/.installed: pyproject.toml
 	@PYTHON=$(PYTHON) sh scripts/system-packages.sh product
 	$(PYTHON) -m venv $(VENV)
 	$(PIP) --editable .
+	@touch $@
+
+# Meanwhile the system's packages arrive and the kernels compile. A test would show a failure of either.
+$(VENV)/.installed-tools: $(VENV)/.installed
+	sh scripts/system-packages.sh tests & \
+	GRADSOLVE_THREADS=1 $(BIN)/python -m scripts.compile_kernels & \
+	$(PIP) --editable ".[test,lint]"; status=$$?; wait; exit $$status
 	@touch $@
 
 $(VENV)/.installed-%: $(VENV)/.installed

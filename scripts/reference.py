@@ -15,9 +15,9 @@ from unittest.mock import patch
 
 import gradsolve as gs
 from gradsolve.case.faces import Contact, FaceLoad, Support
+from gradsolve.case.fillets import Fillet
 from gradsolve.case.joint import is_ours
 from gradsolve.case.settings import Compare
-from gradsolve.case.fillets import Fillet
 from gradsolve.cli.main import parser
 from gradsolve.io.template import key_order
 from gradsolve.io.toml import format_value

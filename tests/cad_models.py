@@ -11,7 +11,7 @@ from gradsolve.geometry.faces import describe_faces
 
 @contextmanager
 def written_to(path):
-    """gmsh's CAD kernel. What is built in the block is saved as STEP or BREP."""
+    """gmsh's OpenCASCADE. What is built in the block is saved as STEP or BREP."""
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     try:
         gmsh.option.setNumber("General.Terminal", 0)
@@ -107,6 +107,22 @@ def post(occ):
     """The model of geometries/examples/post.step: a flat bar on a base, with no weld."""
     occ.addBox(-45, -30, -15, 90, 60, 15)
     occ.addBox(-20, -5, 0, 40, 10, 50)
+
+
+def quarter_of_post(folder, analysis=None):
+    """A quarter of geometries/examples/post.toml, as a case."""
+
+    def quarter(occ):
+        return occ.addBox(0, 0, -15, 45, 30, 15), occ.addBox(0, 0, 0, 20, 5, 50)
+
+    return gs.Case(
+        joint=gs.Cad(
+            file=saved(folder / "a.step", quarter), fillets=[{"bodies": [1, 2], "leg": 5}]
+        ),
+        load=gs.Load(faces={"at": {"z": 50}, "force": [0, 0, 4000]}),
+        supports=[{"at": {"z": -15}}, *({"at": {axis: 0}, "type": "symmetry"} for axis in "xy")],
+        analysis=analysis or gs.Analysis(),
+    )
 
 
 def tube(occ, radius, wall, *axis):

@@ -1,6 +1,10 @@
+import gc
+import hashlib
 import os
+import pickle
 import shutil
 import signal
+from dataclasses import replace
 
 # Each of pytest's workers has a core, so threads would only get in each other's way.
 if "PYTEST_XDIST_WORKER" in os.environ:
@@ -10,7 +14,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import HealthCheck, settings
 
+import gradsolve as gs
+from gradsolve import method
 from gradsolve.cli.main import main
+from gradsolve.files import replacing
 from tests.helpers import GEOMETRIES, program
 
 settings.register_profile(
@@ -27,6 +34,30 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """The manual's examples take longest. At the end, they would leave the other workers idle."""
     items.sort(key=lambda item: item.path.name not in ("test_docs.py", "test_tutorials.py"))
+    gc.freeze()  # the imports have made many objects and no garbage
+    gc.set_threshold(50_000)
+
+
+@pytest.fixture
+def shared_solids(tmp_path_factory, monkeypatch):
+    """Solve each solid once, for all tests that ask for this and in all of pytest's workers."""
+    assess, folder = method.assess, tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+
+    def once(joint, load=None, **parts):
+        case = gs.Case.of(joint, load, parts)
+        if case.joint.dimension == 2 or case.joint._has_own_shape() or case.load.varies:
+            return assess(case)
+        tables = case.to_table()
+        if "file" in tables["joint"]:
+            tables["joint"]["file"] = case.joint.file.read_bytes()
+        path = folder / f"{hashlib.sha256(repr(tables).encode()).hexdigest()}.solved"
+        if not path.exists():
+            with replacing(path) as draft:
+                draft.write_bytes(pickle.dumps(assess(case)))
+        return replace(pickle.loads(path.read_bytes()), case=case)
+
+    monkeypatch.setattr(method, "assess", once)
 
 
 @pytest.fixture(autouse=True)

@@ -52,6 +52,7 @@ def process(*words, **options):
     return subprocess.run(words, capture_output=True, text=True, timeout=500, **options)
 
 
+@cache
 def program(*names):
     """The path of a program that `make test` installs. Only CI cannot do without it."""
     for found in filter(None, map(shutil.which, names)):
@@ -63,3 +64,8 @@ def program(*names):
 def contact_warnings(case, assembly):
     """The warnings on how a CAD model's parts are joined, which need no solve."""
     return list(about_joints(SimpleNamespace(case=case, model=SimpleNamespace(assembly=assembly))))
+
+
+def in_validation(*values):
+    """Parameters of a test that only `make validate` runs, since it repeats them at length."""
+    return [pytest.param(value, marks=pytest.mark.validation) for value in values]

@@ -1,5 +1,6 @@
 """Small meshes of the unit square and cube, and a solve on them."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -37,6 +38,21 @@ def box(dimension, divisions, curved=False):
         bump = np.prod(np.sin(np.pi * points), axis=1, keepdims=True)
         points = points + 0.06 * bump * np.sin(3 * points[:, ::-1] + 1)
     return replace(mesh, points=points, faces=faces)
+
+
+def assert_fills_the_box(mesh):
+    """The cells are right way out, have a volume of 1, and meet facet to facet inside."""
+    d = mesh.dimension
+    corners = mesh.points[mesh.cell_vertices]
+    volumes = np.linalg.det(corners[:, 1:] - corners[:, :1]) / math.factorial(d)
+    assert volumes.min() > 0
+    assert abs(volumes.sum() - 1) < 1e-9
+    facets = np.sort(mesh.cells[:, mesh.element.facet_nodes[:, :d]], axis=2).reshape(-1, d)
+    _, which, counts = np.unique(facets, axis=0, return_inverse=True, return_counts=True)
+    labels = mesh.faces.ravel()
+    assert (counts[which] == np.where(labels == NONE, 2, 1)).all()
+    for label in range(2 * d):
+        assert np.allclose(mesh.points[facets[labels == label]][..., label // 2], label % 2)
 
 
 def whole(matrix):

@@ -35,6 +35,7 @@ def having(language):
 
 
 @having("console")
+@pytest.mark.usefixtures("shared_solids")
 def test_commands_print_what_is_shown(page, in_clone, command):
     for name, block in named_cases(page).items():
         (in_clone / name).write_text(block, encoding="utf-8")
@@ -53,6 +54,7 @@ def test_commands_print_what_is_shown(page, in_clone, command):
 
 
 @having("python")
+@pytest.mark.usefixtures("shared_solids")
 def test_python_examples_run(page, in_clone):
     for block in blocks(page, "python"):
         names = {}

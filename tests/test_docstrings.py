@@ -16,6 +16,7 @@ MADE_BY_GRADSOLVE = ("Fields", "Result", "InputError", "ComputationError")
 
 
 @pytest.mark.parametrize("name", PUBLIC)
+@pytest.mark.usefixtures("shared_solids")
 def test_the_example_prints_what_it_shows(name, in_clone):
     text = inspect.getdoc(PUBLIC[name])
     example = doctest.DocTestParser().get_doctest(text, {"gs": gs}, name, None, 0)

@@ -23,6 +23,13 @@ def test_a_wheel_built_from_a_git_url_runs_the_main_job(tmp_path):
     process(*pip, *wheel, cwd=tmp_path, check=True)
     process(*pip, "install", "--no-deps", "--target", target, *tmp_path.glob("*.whl"), check=True)
 
+    for path in (ROOT / "gradsolve").rglob("*.nb?"):  # the compiled kernels, to save their time
+        relative = path.relative_to(ROOT)
+        (target / relative).parent.mkdir(exist_ok=True)
+        shutil.copy(path, target / relative)
+    for path in (target / "gradsolve").rglob("*.py"):  # numba knows their sources by their dates
+        shutil.copystat(ROOT / path.relative_to(target), path)
+
     apart = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(target)}, "check": True}
     where = process(sys.executable, "-c", "import gradsolve; print(gradsolve.__file__)", **apart)
     assert where.stdout.startswith(str(target))

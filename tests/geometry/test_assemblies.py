@@ -9,7 +9,7 @@ from gradsolve.geometry.coarse import coarse_mesh
 from gradsolve.geometry.model import build_model
 from tests import cad_models
 from tests.cad_models import faces_of, pulled, saved
-from tests.helpers import GEOMETRIES, STORED, contact_warnings, fingerprint, peak
+from tests.helpers import GEOMETRIES, STORED, contact_warnings, fingerprint, in_validation, peak
 
 NAMES = ("Base plate", "PL 1/2 'gusset'", "Weld left", "Weld right")
 JOINED = {(1, 2): "slit", (1, 3): "fused", (1, 4): "fused", (2, 3): "fused", (2, 4): "fused"}
@@ -33,8 +33,9 @@ def model_of(case):
     return build_model(case, case.shape(), coarse_mesh(case.shape(), 2_000_000), [case.load])
 
 
-def test_a_gusset_that_is_drawn_with_a_gap_cracks_at_its_root(gussets):
-    result = gs.assess(pulled(gussets[0.05], 150, welds="auto"))
+@pytest.mark.parametrize("tolerance", [0.05, *in_validation(0.01)])
+def test_a_gusset_that_is_drawn_with_a_gap_cracks_at_its_root(gussets, tolerance):
+    result = gs.assess(pulled(gussets[0.05], 150, gs.Analysis(tolerance=tolerance), welds="auto"))
     assert peak(result) == pytest.approx(274.7, rel=0.02)  # its foot unfused, in the first release
     assert (result.peak.kind, result.peak.feature) == ("notch", "root")
     assert len({site.position for site in result.sites}) == len(result.sites)

@@ -146,7 +146,7 @@ def test_a_weld_that_cannot_be_made_is_refused(keys, words):
         welded(POST, **keys)
 
 
-def test_a_sweep_varies_the_leg():
-    case = gs.read_case(GEOMETRIES / "examples" / "post.toml", {"analysis.tolerance": 0.05})
+def test_a_sweep_varies_the_leg(tmp_path):
+    case = cad_models.quarter_of_post(tmp_path, gs.Analysis(tolerance=0.05))
     small, large = gs.sweep(case, {"joint.fillets[1].leg": [3, 9]}, workers=1).rows
     assert small["worst_root"] > 1.5 * large["worst_root"] > 0

@@ -23,18 +23,22 @@ def bar(occ):
     return occ.addBox(-30, -10, -8, 60, 20, 8)
 
 
+def small_bar(occ):
+    return occ.addBox(-6, -2, -2, 12, 4, 4)
+
+
 def test_faces_that_belong_to_no_solid_void_the_result(tmp_path):
     def with_a_sheet(occ):
-        bar(occ)
-        occ.remove([(3, occ.addBox(-4, -5, 0, 8, 10, 12))])
+        small_bar(occ)
+        occ.remove([(3, occ.addBox(-1, -1, 2, 2, 2, 3))])
 
-    result = gs.assess(pulled(saved(tmp_path / "a.step", with_a_sheet), 30))
+    result = gs.assess(pulled(saved(tmp_path / "a.step", with_a_sheet), 6))
     assert (result.conclusive, result.warning_codes[0]) == (False, "surfaces-dropped")
     assert "6 faces" in result.warnings[0]
 
 
 def test_a_model_with_no_weld_cannot_pass_on_the_band_for_welds(tmp_path):
-    case = pulled(saved(tmp_path / "a.step", bar), 30)
+    case = pulled(saved(tmp_path / "a.step", small_bar), 6)
     result = gs.assess(case)
     assert (result.conclusive, result.warning_codes[0]) == (False, "no-weld-found")
     assert gs.assess(case, curve=gs.Curve(design_range=160)).conclusive
@@ -72,19 +76,12 @@ def test_a_root_below_the_toe_is_warned_of_if_it_would_govern_on_its_curve(tmp_p
 
 def test_the_peak_at_a_beads_corner_is_within_its_estimate(tmp_path):
     """A quarter of `post.toml`. Its value is the limit of ever finer solutions."""
-
-    def quarter(occ):
-        return occ.addBox(0, 0, -15, 45, 30, 15), occ.addBox(0, 0, 0, 20, 5, 50)
-
-    result = gs.assess(
-        gs.Cad(file=saved(tmp_path / "a.step", quarter), fillets=[{"bodies": [1, 2], "leg": 5}]),
-        gs.Load(faces={"at": {"z": 50}, "force": [0, 0, 4000]}),
-        supports=[{"at": {"z": -15}}, *({"at": {axis: 0}, "type": "symmetry"} for axis in "xy")],
-    )
+    result = gs.assess(cad_models.quarter_of_post(tmp_path))
     assert peak(result) == pytest.approx(165.85, rel=result.peak.error_estimate)
     assert (result.conclusive, result.warning_codes) == (True, ("root-tests-below-band",))
 
 
+@pytest.mark.validation
 def test_the_peak_where_a_root_ends_is_within_its_estimate(tmp_path):
     """It is 226.4 MPa at level 2, and then stays within 0.2 % of this value up to level 6."""
     result = gs.assess(random_solid(63, tmp_path)[1])

@@ -10,7 +10,7 @@ import pytest
 import gradsolve as gs
 from gradsolve.fem.invariants import tensors
 from gradsolve.mesh.simplices import KINDS
-from tests.helpers import GEOMETRIES, REFERENCE, peak, plane_result
+from tests.helpers import GEOMETRIES, REFERENCE, in_validation, peak, plane_result
 from tests.io.samples import (
     TURN,
     assert_right,
@@ -44,10 +44,14 @@ def test_our_own_vtu_with_its_slits(tmp_path, name, field):
     assert not any("COARSE" in warning for warning in result.warnings)
 
 
-def test_our_own_solid_vtu(tmp_path):
+@pytest.mark.usefixtures("shared_solids")
+@pytest.mark.parametrize("refine", [False, *in_validation(True)])
+def test_our_own_solid_vtu(tmp_path, refine):
     own = gs.assess(gs.read_case(REFERENCE / "solid" / "longitudinal-stiffener.toml"))
     own.write_vtu(tmp_path / "a.vtu")
-    result = assessed(tmp_path / "a.vtu", region={"x": (0, 70), "z": (0, 10)})
+    result = assessed(
+        tmp_path / "a.vtu", region={"x": (0, 70), "y": (0, 30), "z": (0, 10)}, refine=refine
+    )
     assert peak(result) == pytest.approx(peak(own), rel=0.015)
     assert not any("COARSE" in warning for warning in result.warnings)
     assert result.plot().axes
@@ -271,8 +275,10 @@ def test_what_is_refused(tmp_path, refused):
     assert "holds no node" in refused("run", GEOMETRIES / "cruciform.frd", "--region", "x=900:999")
     assert "no known format" in refused("run", (tmp_path / "a.vtu").rename(tmp_path / "a.odb"))
     for name in ("a.vtu", "a.vtk", "a.xdmf"):
-        path = plane_file(tmp_path / name, stress=stress)
-        assert "is an input too" in refused("run", path, "--vtu", path) or name != "a.vtu"
+        contents = (path := plane_file(tmp_path / name, stress=stress)).read_bytes()
+        why = "is an input too" if name == "a.vtu" else "must end in .vtu"
+        assert why in refused("run", path, "--vtu", path)
+        assert path.read_bytes() == contents
         path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
         assert "damaged or cut short" in refused("run", path)
     with pytest.raises(gs.InputError, match="a row for each node, or for each cell"):

@@ -88,21 +88,23 @@ def test_bad_pins(tmp_path, load, words):
 
 
 def drilled_with_a_boss(occ):
-    """A strip with a hole, and a boss whose weld has a toe radius of 2 mm."""
+    """Half of a strip with a hole, and a boss whose weld has a toe radius of 2 mm."""
     (body,) = cad_models.bosses(occ, [(-40, 10, 6)], 90, 30)
     toe = occ.getEntitiesInBoundingBox(-56.1, -16.1, 3.9, -23.9, 16.1, 4.1, 1)
     body = occ.fillet([body[1]], [tag for _, tag in toe], [2])
     occ.cut(body, [(3, occ.addCylinder(40, 0, -4, 0, 0, 8, 6))])
+    occ.intersect(occ.getEntities(3), [(3, occ.addBox(-100, 0, -10, 200, 50, 60))])
 
 
 def test_a_rounded_toe_is_a_site_although_a_hole_governs(tmp_path):
     file = saved(tmp_path / "a.step", drilled_with_a_boss)
-    result = gs.assess(pulled(file, 90, gs.Analysis(sites=2)))
+    mirror = [{"at": {"y": 0}, "type": "symmetry"}]
+    result = gs.assess(pulled(file, 90, gs.Analysis(sites=2)), supports=mirror)
     hole, toe = result.sites[:2]
     assert [(x.feature, x.converged) for x in (hole, toe)] == [("hole", True), ("toe", True)]
     # Howland's factor for d/W = 0.2 is 3.14. A thick plate adds a little, and c takes a little off.
     assert hole.effective_stress_range == pytest.approx(314, rel=0.06)
 
-    alone = gs.assess(pulled(file, 90, region={"x": [-70, -10]}))
+    alone = gs.assess(pulled(file, 90, region={"x": [-70, -10]}), supports=mirror)
     assert alone.peak.name == toe.name == "rounded toe 1"
     assert toe.effective_stress_range == pytest.approx(peak(alone), rel=0.02)

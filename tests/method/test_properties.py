@@ -11,7 +11,7 @@ import gradsolve as gs
 from gradsolve.fem.assembly import Assembler
 from gradsolve.mesh.elements import quadrature
 from gradsolve.method import equivalent_stress
-from tests.helpers import peak
+from tests.helpers import in_validation, peak
 
 
 def ratio(low, high):
@@ -44,13 +44,17 @@ def joints(draw):
 loads = st.builds(gs.Load, membrane=ratio(5, 200), bending=st.just(0) | ratio(-200, 200))
 
 
-@settings(max_examples=40)
-@given(joints(), loads, ratio(0.05, 1))
-def test_any_valid_joint_converges_with_an_honest_estimate(joint, load, length):
-    result = gs.assess(joint, load, material=gs.Material(length=length))
-    finer = gs.assess(result.case, analysis=gs.Analysis(tolerance=2e-4))
-    assert result.converged
-    assert abs(peak(result) / peak(finer) - 1) <= max(2 * result.peak.error_estimate, 0.001)
+@pytest.mark.parametrize("count", [10, *in_validation(100)])
+def test_any_valid_joint_converges_with_an_honest_estimate(count):
+    @settings(max_examples=count)
+    @given(joints(), loads, ratio(0.05, 1))
+    def holds(joint, load, length):
+        result = gs.assess(joint, load, material=gs.Material(length=length))
+        finer = gs.assess(result.case, analysis=gs.Analysis(tolerance=2e-4))
+        assert result.converged
+        assert abs(peak(result) / peak(finer) - 1) <= max(2 * result.peak.error_estimate, 0.001)
+
+    holds()
 
 
 @settings(max_examples=12)

@@ -60,6 +60,7 @@ def test_a_sharp_notch_has_its_closed_form(angle):
     assert found == pytest.approx(exact, rel=0.002)
 
 
+@pytest.mark.validation
 def test_a_tube_in_torsion_approaches_the_plane_value():
     wall = plane_tube_wall()["tube toe"]
     thick, thinner = (tube_in_torsion(diameter)["tube toe"] for diameter in (20, 40))

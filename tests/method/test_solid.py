@@ -21,6 +21,7 @@ def pulled_apart(half_length, force):
     ("name", "value", "place"),
     [("longitudinal-stiffener", 248.8, (55, 0, 3)), ("round-stiffener", 217.5, (21, 0, 4))],
 )
+@pytest.mark.usefixtures("shared_solids")
 def test_reference(name, value, place):
     result = gs.assess(gs.read_case(REFERENCE / "solid" / f"{name}.toml"))
     assert result.converged
@@ -108,16 +109,29 @@ def test_a_clamped_end_is_flagged_and_does_not_hide_the_weld(tmp_path):
     assert peak(result) == pytest.approx(bending * (1 - 0.2 / 4), rel=0.06)
 
 
-@pytest.mark.parametrize("name", ["plate_attachment", "hollow_section_tee", "tube_flange", "cad"])
-def test_the_examples_converge(name):
-    loads = {"tube_flange": {"membrane": 20, "bending": 60}, "hollow_section_tee": {"membrane": 9}}
-    changes = {"load": loads[name]} if name in loads else {}
+@pytest.mark.parametrize(
+    ("name", "changes", "site", "value", "place"),
+    [
+        ("plate_attachment", {}, "plate toe", 220.2, (30, 8)),
+        ("hollow_section_tee", {}, "brace toe", 190.4, (37.3, 67)),
+        ("tube_flange", {"load": {"membrane": 100}}, "tube toe", 423.5, (30, 8)),
+        ("cad", {}, "notch", 100.7, (12, 5)),
+    ],
+)
+@pytest.mark.usefixtures("shared_solids")
+def test_the_examples_converge(name, changes, site, value, place):
+    """The values are of solutions with a tolerance of 0.4 %. A place is a distance and a z."""
     result = gs.assess(gs.read_case(GEOMETRIES / f"{name}.toml", changes))
+    x, y, z = result.peak.position
     assert result.converged
-    assert result.peak.kind in ("toe", "root", "notch")
+    assert (result.peak.name.rstrip(" 0123456789"), result.peak.feature) == (site, "toe")
+    assert peak(result) == pytest.approx(value, rel=result.peak.error_estimate)
+    assert (abs(x) if name == "cad" else math.hypot(x, y), z) == pytest.approx(place, abs=0.2)
+    assert sorted({each.feature for each in result.sites}) == ["root", "toe"]
     assert len(result.sites) >= 3
 
 
+@pytest.mark.usefixtures("shared_solids")
 def test_halving_the_tolerance_moves_the_peak_by_less_than_its_estimate():
     first = gs.assess(gs.read_case(GEOMETRIES / "round_stiffener.toml"))
     second = gs.assess(first.case, analysis=gs.Analysis(tolerance=0.005))

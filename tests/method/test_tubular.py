@@ -13,6 +13,7 @@ from gradsolve.mesh.surface import Surface
 from tests.helpers import peak
 
 
+@pytest.mark.validation
 def test_a_tee_agrees_with_another_solver():
     """The reference `tubular-tee` has these legs at its saddle."""
     joint = replace(TEE, weld_leg=8.6, flank_angle=math.degrees(math.atan(8 / 8.6)))
@@ -22,6 +23,7 @@ def test_a_tee_agrees_with_another_solver():
     assert result.peak.position == pytest.approx((0, 64.3, 88.7), abs=5)
 
 
+@pytest.mark.validation
 def test_the_hot_spots_of_a_small_weld_are_near_efthymious():
     joint = replace(TEE, weld_leg=3)
     methods = ["hot_spot_linear", "hot_spot_quadratic"]

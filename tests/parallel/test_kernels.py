@@ -1,5 +1,6 @@
 """Cached kernels load whatever has become of the insides of numba that speed their loading."""
 
+import shutil
 import sys
 
 import pytest
@@ -26,12 +27,21 @@ Cache.load_overload = lambda self, *given: given[1].refresh() or loader(self, *g
 }
 
 
+CALL = "\nfrom own import total; print(total(101), len(total.stats.cache_hits))"
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    """A folder with a kernel that one process has compiled."""
+    folder = tmp_path_factory.mktemp("kernel")
+    (folder / "own.py").write_text(KERNEL)
+    assert process(sys.executable, "-c", CALL, cwd=folder).stdout == "5050 0\n"
+    return folder
+
+
 @pytest.mark.parametrize("change", CHANGES)
-def test_a_cached_kernel_is_loaded_and_not_compiled_again(tmp_path, change):
-    (tmp_path / "own.py").write_text(KERNEL)
-    call = "\nfrom own import total; print(total(101), len(total.stats.cache_hits))"
-    assert process(sys.executable, "-c", call, cwd=tmp_path).stdout == "5050 0\n"
-    again = process(sys.executable, "-c", CHANGES[change] + call, cwd=tmp_path)
+def test_a_cached_kernel_is_loaded_and_not_compiled_again(compiled, change):
+    again = process(sys.executable, "-c", CHANGES[change] + CALL, cwd=compiled)
     assert (again.stdout, again.stderr) == ("5050 1\n", "")
 
 
@@ -70,9 +80,8 @@ def test_a_second_process_compiles_what_is_needed_later(tmp_path):
     assert (done.stdout, done.stderr) == ("5050 1\n", "")
 
 
-def test_a_kernel_of_another_release_is_compiled_again(tmp_path):
-    (tmp_path / "own.py").write_text(KERNEL)
-    call = "from own import total; print(total(101), len(total.stats.cache_hits))"
-    process(sys.executable, "-c", call, cwd=tmp_path)
-    later = "import gradsolve.version as version; version.__version__ += '.1'; "
-    assert process(sys.executable, "-c", later + call, cwd=tmp_path).stdout == "5050 0\n"
+def test_a_kernel_of_another_release_is_compiled_again(tmp_path, compiled):
+    shutil.copytree(compiled, tmp_path, dirs_exist_ok=True)
+    assert process(sys.executable, "-c", CALL, cwd=tmp_path).stdout == "5050 1\n"
+    later = "import gradsolve.version as version; version.__version__ += '.1'"
+    assert process(sys.executable, "-c", later + CALL, cwd=tmp_path).stdout == "5050 0\n"

@@ -60,7 +60,7 @@ class LoadCarryingCruciform(LoadCarrying, Kinked):
 
     def _thickness_at(self, site: NamedSite) -> float | None:
         second = site.side[0] < 0 and site.part in ("", "plate")
-        return (second and self.plates.get("second_thickness")) or super()._thickness_at(site)
+        return (second and self.second_thickness) or super()._thickness_at(site)
 
     def dimensions(self) -> list[Dimension]:
         side, shift = self.cross_thickness / 2, self.offset / 2

@@ -17,7 +17,9 @@ class LoadCarrying(PlaneFilletWelded):
     _row = "a load-carrying weld", "8.5, detail 1", "cross_thickness"
 
     def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
-        return self._in_two_welds(site, load, self._thickness_at(site) or 0, self._throat_at_end)
+        return self._in_two_welds(
+            site, load, self._thickness_at(site) or self.thickness, self._throat_at_end
+        )
 
 
 @dataclass(frozen=True)

@@ -135,8 +135,17 @@ def ribs_case(folder, ribs):
     return folder / "ribs.toml"
 
 
-def test_more_sites_converge_on_request(command):
-    case = GEOMETRIES / "cad.toml"
+def test_more_sites_converge_on_request(tmp_path, command):
+    """A slice of the gallery's bracket, whose welds are alike all along."""
+
+    def sliced(occ):
+        cad_models.bracket(occ)
+        occ.intersect(occ.getEntities(3), [(3, occ.addBox(-60, 0, -5, 120, 4, 40))])
+
+    case = tmp_path / "cad.toml"
+    cad_models.saved(tmp_path / "bracket.step", sliced)
+    sides = "".join(f'[[supports]]\nat = {{ y = {y} }}\ntype = "symmetry"\n' for y in (0, 4))
+    case.write_text((GEOMETRIES / "cad.toml").read_text(encoding="utf-8") + sides, encoding="utf-8")
     usual, more = (
         json.loads(command("run", case, "--json", *words)[1]) for words in ([], ["--sites", "3"])
     )
@@ -193,21 +202,23 @@ def test_loads_out_of_balance_are_refused_before_any_solve(ribs, caplog):
     assert not any("solving" in message for message in caplog.messages)
 
 
-def test_the_beam_cracks_at_an_end_of_its_cover_plate(tmp_path):
+@pytest.mark.usefixtures("shared_solids")
+def test_the_beam_cracks_at_an_end_of_its_cover_plate():
     result = gs.assess(gs.read_case(BEAM))
     x, y, z = result.peak.position
     assert (x in (-7, 607), abs(y) < 20, z) == (True, True, -150)
     assert peak(result) == pytest.approx(306, rel=0.01)
     assert result.converged
     # The whole course of the weld stays known, with the submodels' values in their places.
-    final = result.solution
-    points, values = final.along_line(final.lives.worst, final.level.ranges.along_notches)
+    solution = result.solution
+    points, values = solution.along_line(solution.lives.worst, solution.level.ranges.along_notches)
     assert np.ptp(points, axis=0) == pytest.approx([614, 124, 0], abs=1e-6)
     assert values.max() == pytest.approx(peak(result), rel=0.01)
     sides = np.abs(points[:, 0] - 300) < 100
     assert values[sides] == pytest.approx(np.full(sides.sum(), 70), rel=0.1)
 
 
+@pytest.mark.usefixtures("shared_solids")
 def test_a_seam_on_a_rounded_edge_is_no_notch():
-    case = gs.read_case(GEOMETRIES / "plate_attachment.toml", {"analysis.tolerance": 0.1})
+    case = gs.read_case(GEOMETRIES / "plate_attachment.toml")
     assert sorted(site.kind for site in gs.assess(case).sites) == ["root", "toe", "toe"]
