@@ -7,7 +7,8 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 # glibc would return each solve's memory to the system, and fault it in again for the next.
 KEEP_MEMORY := MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=1000000000
-PYTEST := $(KEEP_MEMORY) $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+# Three workers keep two cores busy while one waits for a process or a browser.
+PYTEST := $(KEEP_MEMORY) $(BIN)/pytest --numprocesses 3 --dist worksteal
 
 .PHONY: demo test lint docs tutorials bench validate evidence pictures
 

@@ -55,5 +55,5 @@ class InvertedError(ComputationError):
 
 
 def place(point: Iterable[float]) -> str:
-    """A position, as a message gives it."""
+    """Return a position, as a message gives it."""
     return "(" + ", ".join(f"{round(float(x), 9) + 0.0:.6g}" for x in point) + ")"

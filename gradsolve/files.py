@@ -39,7 +39,7 @@ def check_readable(path: Path, limit: int) -> None:
 
 
 def tables_in(folder: Path) -> list[Path]:
-    """The files of a folder that may be tables, going by their names."""
+    """Return the files of a folder that may be tables, going by their names."""
     try:
         files = sorted(file for file in folder.iterdir() if file.suffix.lower() in _TABLES)
     except OSError as error:
@@ -48,7 +48,7 @@ def tables_in(folder: Path) -> list[Path]:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """The contents of a file of at most `limit` bytes."""
+    """Return the contents of a file of at most `limit` bytes."""
     check_readable(path, limit)
     with path.open("rb") as file:
         data = file.read(path.stat().st_size or limit + 1)  # a pipe has no size
@@ -58,7 +58,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def encoding_of(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32 if the start of a file can be that, or else Windows-1252."""
+    """Return UTF-8, UTF-16 or UTF-32 if the start of a file can be that, or else Windows-1252."""
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
@@ -73,7 +73,7 @@ def encoding_of(data: bytes) -> str:
 
 
 def read_text(path: Path, limit: int) -> str:
-    """The text of a file, with its line ends made plain."""
+    """Return the text of a file, with its line ends made plain."""
     data = read_bytes(path, limit)
     text = data.decode(encoding_of(data), errors="replace")
     if "\0" in text:
@@ -96,7 +96,7 @@ def check_writable(path: PathLike, suffixes: tuple[str, ...]) -> Path:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """A temporary name to write to. It takes the place of `path` once the block has ended well."""
+    """Give a temporary name to write to, which replaces `path` once the block has ended well."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".gradsolve-{os.urandom(4).hex()}{target.suffix.lower()}")
     try:
@@ -110,7 +110,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 @contextmanager
 def private_folder() -> Iterator[Path]:
-    """A temporary folder, in which no other user can write."""
+    """Give a temporary folder, in which no other user can write."""
     with tempfile.TemporaryDirectory(prefix="gradsolve-", ignore_cleanup_errors=True) as name:
         yield Path(name)
 

@@ -165,7 +165,7 @@ class WarningKeys(TypedDict):
 
 
 class Warned(Protocol):
-    """A result that has those two keys as attributes."""
+    """A result that has `warnings` and `warning_codes` as attributes."""
 
     @property
     def warnings(self) -> tuple[str, ...]: ...
@@ -175,7 +175,7 @@ class Warned(Protocol):
 
 
 def warning_keys(messages: Iterable[Message]) -> WarningKeys:
-    """The texts and the codes of some messages, as keywords for a result."""
+    """Return the texts and the codes of some messages, as keywords for a result."""
     every = tuple(messages)
     return {
         "warnings": tuple(each.text for each in every),
@@ -184,6 +184,6 @@ def warning_keys(messages: Iterable[Message]) -> WarningKeys:
 
 
 def messages_of(*results: Warned) -> list[Message]:
-    """The warnings of some results, with their codes. One that a user has added has none."""
+    """Return the warnings of some results, with their codes. One that a user has added has none."""
     pairs = (zip_longest(each.warning_codes, each.warnings, fillvalue="") for each in results)
     return [Message._make(pair) for each in pairs for pair in each if pair[1]]

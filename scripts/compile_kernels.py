@@ -5,4 +5,5 @@ from gradsolve.fem.warm_up import load_solvers, load_the_rest
 
 load_solvers()
 load_the_rest()
-gs.assess(gs.read_case("geometries/examples/service.toml"))
+for name in ("examples/service", "round_stiffener"):
+    gs.assess(gs.read_case(f"geometries/{name}.toml"))

@@ -18,7 +18,11 @@ import gradsolve as gs
 from gradsolve import method
 from gradsolve.cli.main import main
 from gradsolve.files import replacing
+from gradsolve.geometry import session
+from gradsolve.io.results import rst
+from gradsolve.studies import pool
 from tests.helpers import GEOMETRIES, program
+from tests.shared_worker import SharedWorker
 
 settings.register_profile(
     "seeded",
@@ -36,6 +40,17 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.name not in ("test_docs.py", "test_tutorials.py"))
     gc.freeze()  # the imports have made many objects and no garbage
     gc.set_threshold(50_000)
+
+
+@pytest.fixture(autouse=True)
+def _shared_workers(request, monkeypatch):
+    """Save the start of a process for each mesh, sweep and Ansys file.
+
+    The manual's examples, and the tests of files that may upset gmsh, start theirs as users do.
+    """
+    if request.path.name not in ("test_docs.py", "test_tutorials.py", "test_cad.py"):
+        for module in (session, pool, rst):
+            monkeypatch.setattr(module, "Worker", SharedWorker)
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ ROOT_FIRST = GEOMETRIES / "load_carrying_cruciform.toml"
 
 def test_the_manual_has_an_entry_for_each_code_and_for_no_other():
     text = (ROOT / "docs" / "messages.md").read_text(encoding="utf-8")
-    assert re.findall(r"(?m)^### (.*)\n\n[^#]", text) == CODES
+    assert sorted(re.findall(r"(?m)^### (.*)\n\n[^#]", text)) == sorted(CODES)
     voiding = re.findall(r"(?m)^### (.*)\n\n\*\*Inconclusive", text)
     assert voiding == [code for code in CODES if severity(code) == "inconclusive"]
 

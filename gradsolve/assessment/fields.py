@@ -78,7 +78,7 @@ class Fields:
         return self._solution.stresses.effective
 
     def at(self, points: Any) -> Floats:
-        """The effective stress range at any points of the whole body, mirror images included.
+        """Return the effective stress range at any points of the body, mirror images included.
 
         Parameters
         ----------

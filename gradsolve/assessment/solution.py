@@ -104,7 +104,7 @@ class Solution:
         return modes.along(notch_lines)
 
     def frame(self, notch_line: int) -> Frame:
-        """The local directions at the maximum of the site on that notch line."""
+        """Return the local directions at the maximum of the site on that notch line."""
         tip = self.level.maxima.by_site[notch_line].position
         if self.mesh.dimension == 2 and any(
             x.toe for x in self.model.notches if x.line == notch_line
@@ -118,7 +118,7 @@ class Solution:
         return Probes.at(self.mesh, np.where(mirrored, np.abs(points), points))
 
     def sample(self, points: Floats) -> tuple[Floats, Floats]:
-        """The ranges σ_eq and σ_eff at some points, NaN outside the whole body."""
+        """Return the ranges σ_eq and σ_eff at some points, NaN outside the whole body."""
         probes, local = self.probes(points), np.full(len(points), np.nan)
         if probes.inside.any():
             stress = self.stresses.stress.at_probes(probes)[probes.inside]
@@ -126,7 +126,7 @@ class Solution:
         return local, probes.values(self.stresses.signed.T).max(axis=1)
 
     def through_peak(self, reach: float) -> tuple[Floats, Floats, Floats]:
-        """Distances, σ_eq and σ_eff on a path through the peak, `reach` mm to each side.
+        """Return distances, σ_eq and σ_eff on a path through the peak, `reach` mm to each side.
 
         The path comes along the more stressed flank, and goes on into the material.
         """
@@ -147,7 +147,7 @@ class Solution:
         )
 
     def along_line(self, notch_line: int, values: Floats) -> tuple[Floats, Floats]:
-        """The points of a weld line of the whole body, in order, and the nodes' `values` there."""
+        """Return the points of a whole weld line in order, and the nodes' `values` there."""
         nodes = line_nodes(self.mesh, notch_line)
         points, source = unfold_path(self.mesh.points[nodes], self.model.mirrors)
         return points, values[nodes[source]]

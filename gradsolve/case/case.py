@@ -31,7 +31,7 @@ class Parts(TypedDict, total=False):
 
 
 def _shear_curve(given: Any) -> Curve:
-    """A curve whose table may leave out the slope, which is then that of the default curve."""
+    """Make a curve for shear from its table. A missing slope is that of the default curve."""
     if isinstance(given, Curve):
         return given
     return Curve.from_table({"slope": STEEL_IN_SHEAR.slope} | folded(given))
@@ -153,7 +153,7 @@ class Case(Record):
         return self.shear_curve or STEEL_IN_SHEAR
 
     def shape(self, load: Load | None = None) -> Shape:
-        """The body, under its own load or another."""
+        """Return the body, under its own load or another."""
         draw = (
             partial(checked_shape, self.joint) if self.joint._has_own_shape() else self.joint.shape
         )

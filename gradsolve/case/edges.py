@@ -29,7 +29,7 @@ class Edge:
         return abs(self.stop - self.start) * (half / math.sin(half) if half else 1)
 
     def at(self, share: float) -> complex:
-        """The point that lies that share of its length from its start."""
+        """Return the point that lies that share of its length from its start."""
         if share in (0, 1):  # exactly, since the next edge has that point too
             return self.stop if share else self.start
         half = self.sweep / 2
@@ -37,18 +37,18 @@ class Edge:
         return self.start + (self.stop - self.start) * cmath.rect(part, (share - 1) * half)
 
     def direction(self, share: float) -> complex:
-        """Its unit tangent there."""
+        """Return the edge's unit tangent at a share of its length."""
         return cmath.rect(1, cmath.phase(self.stop - self.start) + (share - 0.5) * self.sweep)
 
     def share(self, point: complex) -> float:
-        """Where a point's foot lies: from 0 to 1 on the edge, and beyond on its continuation."""
+        """Project a point on the edge. The answer is from 0 to 1 between the edge's ends."""
         local = (point - self.at(0.5)) / self.direction(0.5) / self.length
         if not self.sweep:
             return 0.5 + local.real
         return 0.5 + cmath.phase(1 + 1j * self.sweep * local) / self.sweep
 
     def part(self, first: float, last: float) -> Edge:
-        """The stretch between two shares of its length. From 1 to 0, it is the edge reversed."""
+        """Return the stretch between two shares of the length. From 1 to 0 reverses the edge."""
         return Edge(self.at(first), self.at(last), self.sweep * (last - first))
 
     def divided(self, count: int) -> list[Edge]:
@@ -71,7 +71,7 @@ def point_of(number: complex) -> Point:
 
 
 def turn(one: Edge, other: Edge) -> float:
-    """The angle, radians, through which a path turns left from one edge into the next."""
+    """Return the angle, radians, through which a path turns left from one edge into the next."""
     return cmath.phase(other.direction(0) / one.direction(1))
 
 
@@ -109,7 +109,7 @@ def groove(
     if face.share(centre) > 1:
         onward = Edge(face.stop, face.stop + face.direction(1))
         centre = _beside(onward, plate, *offsets) or centre
-        before += [onward.part(0, onward.share(centre))] * (onward.share(centre) > SHORTEST)
+        before += [onward.part(0, onward.share(centre))] if onward.share(centre) > SHORTEST else []
     elif face.share(centre) * face.length > SHORTEST:
         before = [face.part(0, face.share(centre))]
     else:
@@ -137,7 +137,7 @@ def _is_left_over(edge: Edge, share: float) -> bool:
 
 
 def _beside(one: Edge, other: Edge, first: float, second: float) -> complex | None:
-    """The point that lies at these distances to the left of two edges, by Newton's method."""
+    """Find the point at these distances to the left of two edges, by Newton's method."""
     point = one.stop
     for _ in range(30):
         misses, normals = [], []

@@ -60,14 +60,14 @@ def _one_or_several(item: Rule) -> Rule:
 
 
 def _points(value: Any) -> Any:
-    """The rule for a point, or for a list of points."""
+    """Return the rule for a point, or for a list of points."""
     value = list(value) if _is_list(value) else value
     nested = isinstance(value, list) and any(map(_is_list, value))
     return (several(_POINT, 1) if nested else _POINT)(value)
 
 
 def as_tuple(value: Any) -> tuple[Any, ...]:
-    """The entries of a key that holds a list, one value, or none."""
+    """Return the entries of a key that holds a list, one value, or none."""
     return value if isinstance(value, tuple) else () if value is None else (value,)
 
 
@@ -151,7 +151,7 @@ class FaceLoad(Faces):
 
 
 def share_of(value: float, size: float) -> float:
-    """value / size, rounded so that loads in proportion give equal shares."""
+    """Return value / size, rounded so that loads in proportion give equal shares."""
     return float(f"{value / size:.12g}")
 
 

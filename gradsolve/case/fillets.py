@@ -22,7 +22,7 @@ PENETRATION = word_or(choice("full"), length_or_zero)
 
 
 def beads(value: Any) -> str | tuple[str | int, ...]:
-    """The rule for "auto", or for a list of bodies. A single one may stand alone."""
+    """Return the rule for "auto", or for a list of bodies. A single one may stand alone."""
     if isinstance(value, str) and fold(value) == AUTO:
         return AUTO
     bodies: tuple[str | int, ...] = several(BODY, 0, 10_000)(

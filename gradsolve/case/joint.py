@@ -132,7 +132,7 @@ class Joint(Record):
         return (self.plates and self._toe_detail(site)) or "its detail is not known"
 
     def dimensions(self) -> list[Dimension]:
-        """The arrows that show its keys in the report's drawing. There are none by default."""
+        """Return the arrows that show the joint's keys in a drawing. The default has none."""
         return []
 
     @property
@@ -147,7 +147,7 @@ class Joint(Record):
 
     @property
     def _takes_nominal_stress(self) -> bool:
-        """Whether its load is given in MPa, and not as forces."""
+        """Whether the joint's load is given in MPa, and not as forces."""
         return bool(set(self.loads) & set(NOMINAL_STRESSES))
 
     @property
@@ -166,7 +166,7 @@ class Joint(Record):
         return ()
 
     def _holds(self, rule: Callable[..., Any]) -> bool:
-        """Return whether one of its methods applies. A built-in one needs the built-in shape."""
+        """Return whether a method of the joint applies. A built-in one needs the built-in shape."""
         return bool(self.plates) or not is_ours(rule)
 
     def _toe_detail(self, site: NamedSite) -> Detail | str | None:
@@ -188,12 +188,12 @@ class Joint(Record):
         return None
 
     def _with_sharp_toes(self) -> Self:
-        """The joint as the codes' methods idealise it."""
+        """Return the joint as the codes' methods idealise it."""
         return self
 
     @classmethod
     def _has_own_shape(cls) -> bool:
-        """Whether the user has written its `shape`."""
+        """Return whether the user has written its `shape`."""
         return not is_ours(cls.shape)
 
     def to_table(self) -> dict[str, Any]:
@@ -214,5 +214,5 @@ def any_joint(given: Any) -> Joint:
 
 
 def is_ours(definition: Any) -> bool:
-    """Whether a class or a function is gradsolve's, and not the user's."""
+    """Return whether a class or a function is gradsolve's, and not the user's."""
     return str(definition.__module__).startswith("gradsolve.")

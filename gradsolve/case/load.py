@@ -28,7 +28,7 @@ _COLUMN = word_or(text, whole(1, 100_000))
 
 
 def column_list(value: Any) -> tuple[str | int, ...]:
-    """Some columns of a table, by heading or by number. A single one may stand alone."""
+    """Return some columns of a table, by heading or by number. A single one may stand alone."""
     columns: tuple[str | int, ...] = several(_COLUMN)(
         [value] if isinstance(value, str | int) else value
     )
@@ -100,7 +100,7 @@ class Load(Record):
 
     @property
     def varies(self) -> bool:
-        """Whether it is a history or a spectrum."""
+        """Whether the load is a history or a spectrum."""
         return self.history is not None or self.spectrum is not None
 
     def _check(self) -> None:

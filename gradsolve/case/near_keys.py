@@ -11,7 +11,7 @@ _LABELS = {"case", "name", "id", "no", "number", "x", "y", "z", "in", "of", "aft
 
 
 def nearest_key(heading: str, cases: Iterable[Case], numeric: bool) -> str | None:
-    """The key of these cases that a heading may mean, such as joint.weld_leg for "Weld leg".
+    """Return the key of these cases that a heading may mean, such as joint.weld_leg for "Weld leg".
 
     Over a column of numbers, it is enough that one has all the words of the other.
     """

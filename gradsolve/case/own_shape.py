@@ -66,7 +66,7 @@ def checked_shape(joint: Joint, load: Load, length: float) -> Shape:
 
 
 def _of(kind: Any, /, **rules: Rule) -> Rule:
-    """The rule for an instance of a dataclass, whose attributes follow these rules."""
+    """Return the rule for an instance of a dataclass, whose attributes follow these rules."""
 
     def rule(value: Any) -> Any:
         if not isinstance(value, kind):
@@ -87,7 +87,7 @@ def _loop(value: Any) -> Any:
 
 
 def _is_one_sided(shape: Shape, axis: int) -> bool:
-    """Whether a shape lies wholly on the positive side of an axis. A bar is centred on its own."""
+    """Return whether a shape lies wholly on the positive side of an axis."""
     if isinstance(shape, Solid):
         return all(bar.axis == axis and min(bar.start, bar.stop) > -_NEAR for bar in shape.bars)
     return isinstance(shape, Section) and all(p[axis] > -_NEAR for p in shape.outline.points)

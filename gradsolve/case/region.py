@@ -19,6 +19,6 @@ class Region(Record):
     z: tuple[float, ...] | None = key(_span, "from and to, mm", default=None)
 
     def corners(self, dimension: int) -> tuple[tuple[float, ...], ...]:
-        """Its lowest and its highest corner, mm."""
+        """Return the region's lowest and highest corner, mm."""
         spans = (span or (-math.inf, math.inf) for span in (self.x, self.y, self.z)[:dimension])
         return tuple(zip(*spans, strict=True))

@@ -59,7 +59,7 @@ class EndStress:
         centre: float = 0.0,
         nominal: float | None = None,
     ) -> "EndStress":
-        """The nominal stresses on the end of a plate that runs along x in a section.
+        """Return the nominal stresses on the end of a plate that runs along x in a section.
 
         Parameters
         ----------
@@ -89,7 +89,7 @@ class EndStress:
         slope = (moment - force * centre) * 12 / thickness**3
         outward = 1 if x > 0 else -1
         at_axis = force / thickness - slope * centre
-        along_z = [outward * load.shear * nominal / thickness] * bool(load.shear)
+        along_z = [outward * load.shear * nominal / thickness] if load.shear else []
         gradient = ((0.0, outward * slope), (0.0, 0.0))
         return cls(Plane(x=x), (outward * at_axis, 0.0, *along_z), gradient)
 
@@ -202,7 +202,7 @@ class Profile:
     radius: float = 0.0
 
     def offset(self, distance: float) -> "Profile":
-        """The profile that lies `distance` mm further out, as the toe of a weld round it does."""
+        """Return the profile that lies `distance` mm further out, as a weld's toe does."""
         radius = max(self.radius + distance, 0.0)
         return Profile(self.length + 2 * distance, self.width + 2 * distance, radius)
 
@@ -305,7 +305,7 @@ class Solid(Shape):
 
 @dataclass(frozen=True)
 class FaceStress:
-    """As `EndStress`, on the face nearest to a point. That face may be inclined."""
+    """A traction like an `EndStress`, on the face nearest to a point. The face may be inclined."""
 
     near: Point
     constant: Point

@@ -25,20 +25,20 @@ class Body:
         self._planes = [(each.points[0, 0], each.normals[0, 0]) for each in surfaces]
 
     def stress(self, points: Floats) -> Floats:
-        """The stress tensor at some points, MPa, (channels, points, 3, 3)."""
+        """Return the stress tensor at some points, MPa, (channels, points, 3, 3)."""
         probes, turns = self._folded(points)
         stress = np.array([tensors(each.at_probes(probes)) for each in self.channels])
         return np.asarray(turns @ stress @ turns.swapaxes(1, 2))
 
     def displacement(self, points: Floats) -> Floats:
-        """The displacement at some points, mm, (channels, points, 2 or 3)."""
+        """Return the displacement at some points, mm, (channels, points, 2 or 3)."""
         probes, turns = self._folded(points)
         moved = np.array([probes.values(each.values) for each in self.channels])
         d = moved.shape[2]
         return np.asarray(np.einsum("pij,cpj->cpi", turns[:, :d, :d], moved))
 
     def reach(self, origin: Floats, direction: Floats) -> float:
-        """How far a ray from inside goes before it meets a free face. NaN if it meets none."""
+        """Return how far a ray from inside goes to a free face, or NaN if it meets none."""
         (origin,), (turn,) = self._mirrored(origin[None])
         direction, travelled = direction @ turn[: len(origin), : len(origin)], 0.0
         pieces, normals, duals, mirror = self._facets
@@ -62,7 +62,7 @@ class Body:
         return float("nan")
 
     def _near_line(self, origin: Floats, direction: Floats) -> Ints:
-        """The flat pieces whose enclosing spheres a line passes through."""
+        """Return the flat pieces whose enclosing spheres a line passes through."""
         centres, outside = self._spheres
         unit = direction / np.linalg.norm(direction)
         foot = origin - (origin @ unit) * unit
@@ -115,6 +115,6 @@ class Body:
 
 
 def component(stress: Floats, one: Floats, other: Floats) -> Floats:
-    """The component one·σ·other of stresses (..., 3, 3), for unit vectors in 2D or 3D."""
+    """Return the component one·σ·other of stresses (..., 3, 3), for unit vectors in 2D or 3D."""
     part = stress[..., : one.shape[-1], : other.shape[-1]]
     return np.asarray(np.einsum("...i,...ij,...j->...", one, part, other))

@@ -16,7 +16,7 @@ _MOST_LINES = 8
 
 
 def comparison_chart(rows: Sequence[Row]) -> Picture:
-    """Each method's life at each kind of site; for a solid, also the stresses along its welds."""
+    """Draw each method's life at each kind of site, and a solid's stresses along its welds."""
     lines = [row for row in distinct(rows) if "along_line" in row.details]
     with picture(11 if lines else 8, 4.6) as figure:
         panels = figure.subplots(1, 2 if lines else 1, squeeze=False)[0]

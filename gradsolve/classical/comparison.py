@@ -36,7 +36,7 @@ class Comparison(Presented):
 
     @property
     def warning_codes(self) -> tuple[str, ...]:
-        """The code of each of those."""
+        """The code of each warning."""
         return tuple(each.code for each in self._messages)
 
     @property
@@ -57,7 +57,7 @@ class Comparison(Presented):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """What `gradsolve compare --json` prints."""
+        """Return what `gradsolve compare --json` prints."""
         return document(
             rows=self.rows,
             not_applicable=self.not_applicable,

@@ -51,7 +51,7 @@ def sector_stress(
     material: Material = _STEEL,
     analysis: Analysis = _USUAL,
 ) -> float:
-    """The peak σ_eff at a sharp notch, from its notch stress intensity factors alone.
+    """Return the peak σ_eff at a sharp notch, from its notch stress intensity factors alone.
 
     It is the result of Tovo and Livieri, section 3.1, for a notch that is deep beside c.
 
@@ -118,7 +118,7 @@ def notch_exponent(opening_angle: float) -> float:
 
 
 def length_ratio(*, material: Material = _STEEL, analysis: Analysis = _USUAL) -> float:
-    """The ratio of c to El Haddad's length a₀.
+    """Return the ratio of c to El Haddad's length a₀.
 
     With it, a long crack at its threshold has an effective stress equal to the fatigue limit.
 
@@ -154,7 +154,7 @@ def material_length(
     material: Material = _STEEL,
     analysis: Analysis = _USUAL,
 ) -> float:
-    """The material length c = z·a₀, where a₀ = (ΔK_th/Δσ₀)²/π and z is `length_ratio`.
+    """Return the material length c = z·a₀, where a₀ = (ΔK_th/Δσ₀)²/π and z is `length_ratio`.
 
     Parameters
     ----------

@@ -23,7 +23,7 @@ _TYPE_B_THICKNESS = 10.0  # mm: a type a hot spot on such a plate has the points
 
 
 def hot_spot(site: NotchSite, order: str) -> StressMeasure:
-    """The hot-spot stress, extrapolated in "linear" or "quadratic" `order`, where it is highest.
+    """Return the highest hot-spot stress at a toe, in "linear" or "quadratic" `order`.
 
     It is of type a on a plate's face, and of type b on its edge. Every point of the toe counts that
     has room for the points of extrapolation.
@@ -58,7 +58,7 @@ def hot_spot(site: NotchSite, order: str) -> StressMeasure:
     )
 
     def everywhere(load_range: Floats) -> Floats:
-        """The principal stress if within 60° of the weld's normal, or else that across it."""
+        """Return the principal stress if within 60° of the weld's normal, or else σ across it."""
         across, parallel, shear = load_range @ parts
         centre, radius = (across + parallel) / 2, np.hypot((across - parallel) / 2, shear)
         within = [
@@ -120,7 +120,7 @@ def _governing(
 
 
 def _resolved(assessed: Assessed) -> Body:
-    """The solution on a mesh that is fine ahead of the toes, as that of a solid's peak is not."""
+    """Solve a solid again, on a mesh that is fine where the hot-spot stress is read."""
     model, zones = assessed.model, []
     if model.mesh.dimension == 2 or not assessed.grading:
         return assessed.body

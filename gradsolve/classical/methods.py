@@ -132,7 +132,7 @@ def _row(method: str, site: NotchSite, measure: StressMeasure) -> Row:
 
 
 def _gain(method: str, treatment: Treatment, resistance: Resistance, curves: SiteCurves) -> float:
-    """A treatment's factor. A local stress has no cap of its own, and takes the joint's."""
+    """Return a treatment's factor. A local stress has no cap of its own, and takes the joint's."""
     if method == "nominal":
         return treatment.factor(resistance.curve.design_range)
     if method in ("notch_stress", "nsif", "sed", "plastic_radius"):
@@ -141,7 +141,7 @@ def _gain(method: str, treatment: Treatment, resistance: Resistance, curves: Sit
 
 
 def _about_undercut(row: Row, site: Site) -> Row:
-    """The row, with a warning if its site has an undercut, which its method does not see."""
+    """Return the row, with a warning if its site has an undercut, which its method does not see."""
     if (site.undercut_depth or 0) < _UNDERCUT:
         return row
     text = "The classical methods do not see an undercut, so their lives may be too long."
@@ -149,7 +149,7 @@ def _about_undercut(row: Row, site: Site) -> Row:
 
 
 def _about_thickness(case: Case, measure: StressMeasure) -> Message | None:
-    """A warning if a method without a size effect lacks the factor that a thick plate needs."""
+    """Return a warning if a method with no size effect lacks a thick plate's factor."""
     reference = reference_thickness(case.material.metal == "aluminium")
     if not measure.plate or measure.plate <= reference + 1e-9 or case.design.thickness_exponent:
         return None

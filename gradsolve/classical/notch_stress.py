@@ -40,7 +40,7 @@ def notch_stress(site: NotchSite) -> StressMeasure:
     nu = case.material.poisson_ratio * (case.analysis.state == "plane_strain")
 
     def largest(load_range: Floats) -> float:
-        """The von Mises or the principal stress on the free surface."""
+        """Return the von Mises or the principal stress on the free surface."""
         round_it, shear = np.abs(stresses @ load_range)
         if mises:
             return float(np.hypot(math.sqrt(1 - nu + nu**2) * round_it, math.sqrt(3) * shear).max())
@@ -52,7 +52,7 @@ def notch_stress(site: NotchSite) -> StressMeasure:
 
 
 def _radius(assessed: Assessed, kind: str) -> float:
-    """The reference radius, mm: 1 in thick plates and 0.05 in thin ones.
+    """Return the reference radius, mm: 1 in thick plates and 0.05 in thin ones.
 
     At exactly 5 mm, a toe takes the large radius and a root the small one.
     """

@@ -20,7 +20,7 @@ USUAL_TOE = math.radians(112.5)  # the half angle of the material where a toe op
 
 
 def nsif(site: NotchSite) -> StressMeasure:
-    """K₁ = √(2π)·lim r^(1−λ₁)·σ_θθ on the bisector, and likewise K₂ with σ_rθ, K₃ with τ_θz."""
+    """Return the notch stress intensity factor K₁ = √(2π)·lim r^(1−λ₁)·σ_θθ, with K₂ and K₃."""
     first, second, third = intensities(site)
     exponent, loading = Mode.first(site.half_angle).exponent, site.assessed.loading
     thickness = site.thickness if site.notch.part in ("", "plate") else None
@@ -56,12 +56,12 @@ def nsif(site: NotchSite) -> StressMeasure:
 
 @cache
 def design_intensity() -> float:
-    """The ΔK₁ at a toe of 135° that gives the steel band's design stress."""
+    """Return the ΔK₁ at a toe of 135° that gives the steel band's design stress."""
     return STEEL_BAND.design_range / sector_peak(135, 1, 0, STEEL_LENGTH, "principal", 0)
 
 
 def intensities(site: NotchSite) -> tuple[Floats, Floats | None, Floats]:
-    """K₁, K₂ and K₃ for a unit of each channel. K₂ is None where its field is a rigid turn."""
+    """Return K₁, K₂ and K₃ for a unit of each channel. K₂ is None if its field is a rigid turn."""
     site.needs_plane()
     return site.assessed.once(("intensities", site.notch.line), lambda: _integrate(site))
 
@@ -104,7 +104,7 @@ def _integrate(site: NotchSite) -> tuple[Floats, Floats | None, Floats]:
 def _third_intensity(
     along_z: Floats, radii: Floats, angles: Floats, weights: Floats, half: float, shear: float
 ) -> Floats:
-    """K₃ of each channel, from its displacement along z on some arcs, (channels, radii · angles).
+    """Return K₃ of each channel, from w along z on some arcs, (channels, radii · angles).
 
     The singular field is w = K₃ r^λ sin λθ / (√(2π) μ λ) with λ = π/2γ, and is orthogonal to all
     others on every arc. γ is `half` the angle of the material, and μ the `shear` modulus.
@@ -116,7 +116,7 @@ def _third_intensity(
 
 
 def _clear_radius(site: NotchSite) -> float:
-    """The radius round a tip, mm, that holds no other face or notch and has straight flanks."""
+    """Return the radius round a tip, mm, within which there are only straight flanks."""
     mesh, tip = site.body.mesh, site.at_peak.tip
     cell, side = mesh.facets()
     facets, faces = mesh.facet_nodes(cell, side), mesh.faces[cell, side]

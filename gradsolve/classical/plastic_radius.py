@@ -35,7 +35,7 @@ def plastic_radius(site: NotchSite) -> StressMeasure:
 
 
 def cyclic_radius(k1: float, half_angle: float, yield_stress: float, poisson_ratio: float) -> float:
-    """R = (β ΔK₁ / 2σ_y)^(1/(1−λ₁)) / λ₁, with β the von Mises stress of the unit field at 1 mm."""
+    """Return R = (β ΔK₁ / 2σ_y)^(1/(1−λ₁)) / λ₁. β is the unit field's von Mises stress at 1 mm."""
     mode, theta = Mode.first(half_angle), np.array([half_angle - math.pi / 2])
     stress = cartesian(mode.stress(np.ones(1), theta), theta, poisson_ratio)
     ratio = min(von_mises_stress(stress)[0] * abs(k1) / (2 * yield_stress), 1e3)

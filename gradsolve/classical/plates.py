@@ -29,7 +29,7 @@ class Plate:
     on_edge: bool  # the toe is on its edge, not on its face: a hot spot of type b
 
     def surface(self, distance: float) -> Floats:
-        """The point of its surface that far ahead of the toe."""
+        """Return the point of the plate's surface at a distance ahead of the toe."""
         depth = 0.2 * self.thickness
         below = self.at.tip + distance * self.away - depth * self.normal
         body = self.site.body
@@ -40,7 +40,7 @@ class Plate:
         return np.asarray(below + (rise - _NUDGE) * self.normal)
 
     def section(self, distance: float, depths: Floats) -> Floats:
-        """Points on the line through it, that far ahead of the toe."""
+        """Return points on the line through the plate, at a distance ahead of the toe."""
         for ahead in np.unique(np.linspace(0, distance, 9)):  # another weld would bring in a load
             start = self.at.tip + max(ahead, 1e-9) * self.away
             through = self.site.body.reach(start + _NUDGE * (self.away - self.normal), -self.normal)
@@ -69,7 +69,7 @@ class Plate:
 
 
 def plates_at(site: NotchSite, at: Frame) -> list[Plate]:
-    """The plates that the flanks of a toe belong to, at one point of it.
+    """Return the plates that the flanks of a toe belong to, at one point of it.
 
     A built-in joint's plates lie along the axes, or are its tubes' walls. In other geometry, the
     longer flank is the plate.
@@ -99,7 +99,7 @@ def plates_at(site: NotchSite, at: Frame) -> list[Plate]:
 
 
 def _flat_run(plate: Plate, unit: float) -> int:
-    """A score from 0 to 5 for how far a plate's surface goes on, in lengths of `unit` mm."""
+    """Return a score from 0 to 5 for how far a plate's surface goes on, in lengths of `unit` mm."""
     for count, share in enumerate((0.4, 0.8, 1.4, 2.2, 3.5)):
         try:
             replace(plate, thickness=unit).surface(share * unit)
@@ -109,7 +109,7 @@ def _flat_run(plate: Plate, unit: float) -> int:
 
 
 def plate_at(site: NotchSite) -> Plate:
-    """The thinnest plate at a toe of a plane joint."""
+    """Return the thinnest plate at a toe of a plane joint."""
     site.needs_plane()
     if not (found := plates_at(site, site.at_peak)):
         raise NotApplicableError("no plate was found at this toe")

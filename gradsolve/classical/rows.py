@@ -47,7 +47,7 @@ class Row:
 
 
 def with_warnings(row: Row, *more: Message | None) -> Row:
-    """The row, with these warnings after its own."""
+    """Return the row, with these warnings after its own."""
     keys = warning_keys([*messages_of(row), *filter(None, more)])
     return replace(row, warning=" ".join(keys["warnings"]) or None, **keys)
 
@@ -62,7 +62,7 @@ class Omission:
 
 
 def known_methods(names: Iterable[str]) -> tuple[str, ...]:
-    """The methods with these names, in their usual order. "all" is all."""
+    """Return the methods with these names, in their usual order. "all" is all."""
     names = [names] if isinstance(names, str) else list(names)
     with under("a method"):
         chosen = set(map(choice("all", *METHODS), names))

@@ -25,7 +25,7 @@ def sector_peak(
     kind: str | Function,
     out_of_plane: float,
 ) -> float:
-    """The largest σ_eff within 2c of the tip of a sector that Williams' two fields load."""
+    """Return the largest σ_eff within 2c of the tip of a sector that Williams' two fields load."""
     half = math.pi - math.radians(opening_angle) / 2
     mesh, fine = _sector(half), quadrature(2)
     x, y = (fine.values @ mesh.points[mesh.cells]).transpose(2, 0, 1)

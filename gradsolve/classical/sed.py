@@ -18,7 +18,7 @@ _ALONG_WELD = np.array([[0, 0, 1], [0, 0, 1], [1, 1, 0]])  # marks τ_xz and τ_
 
 
 def sed(site: NotchSite) -> StressMeasure:
-    """The mean strain energy density round a tip.
+    """Return the mean strain energy density round a tip.
 
     Its square root is read, to scale with the load.
     """
@@ -47,14 +47,14 @@ def sed(site: NotchSite) -> StressMeasure:
 
 
 def _sector(half_angle: float) -> tuple[Floats, Floats, Floats]:
-    """Radii, angles, and the share of the area of each pair."""
+    """Return the radii and angles of a sector's points, and each point's share of the area."""
     radii, widths = gauss(np.append(0, RADIUS * 0.5 ** np.arange(7, -1, -1)), 2)
     angles, turns = gauss(np.linspace(-half_angle, half_angle, 9), 3)
     return radii, angles, np.outer(radii * widths, turns).ravel() / (half_angle * RADIUS**2)
 
 
 def _energy(stress: Floats, shares: Floats, material: Material) -> Floats:
-    """The mean of ((1 + ν) σ:σ − ν (tr σ)²) / 2E, as a quadratic form of the channels."""
+    """Return the mean of ((1 + ν) σ:σ − ν (tr σ)²) / 2E, as a quadratic form of the channels."""
     nu = material.poisson_ratio
     products = np.einsum("apij,bpij,p->ab", stress, stress, shares)
     traces = np.einsum("apii,bpjj,p->ab", stress, stress, shares)
@@ -62,7 +62,7 @@ def _energy(stress: Floats, shares: Floats, material: Material) -> Floats:
 
 
 def _design_energy(material: Material, plane_strain: bool) -> float:
-    """The mean energy density, N·mm/mm³, at a toe of 135° under the design ΔK₁."""
+    """Return the mean energy density, N·mm/mm³, at a toe of 135° under the design ΔK₁."""
     radii, angles, shares = _sector(USUAL_TOE)
     r, theta = radii.repeat(len(angles)), np.tile(angles, len(radii))
     polar = design_intensity() * Mode.first(USUAL_TOE).stress(r, theta)

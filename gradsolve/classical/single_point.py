@@ -10,7 +10,7 @@ _DEPTH, _DISTANCE = 1.0, 2.0  # mm
 
 
 def one_millimetre(site: NotchSite) -> StressMeasure:
-    """Xiao and Yamada's stress, 1 mm under the toe."""
+    """Return Xiao and Yamada's stress, 1 mm under the toe."""
     plate = plate_at(site)
     if plate.thickness <= 2 * _DEPTH:
         raise NotApplicableError("1 mm is half the plate or more")
@@ -18,7 +18,7 @@ def one_millimetre(site: NotchSite) -> StressMeasure:
 
 
 def haibach(site: NotchSite) -> StressMeasure:
-    """Haibach's stress, on the surface 2 mm ahead of the toe."""
+    """Return Haibach's stress, on the surface 2 mm ahead of the toe."""
     plate = plate_at(site)
     return _at(plate, plate.surface(_DISTANCE))
 

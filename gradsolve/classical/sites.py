@@ -52,7 +52,7 @@ class Assessed:
 
     @property
     def has_shear(self) -> bool:
-        """Whether it is a plane joint under shear along its weld."""
+        """Whether the joint is plane, and under shear along its weld."""
         return self.solution.mesh.dimension == 2 and not self.solution.stresses.is_plane
 
     @cached_property
@@ -131,7 +131,7 @@ class NotchSite:
             raise NotApplicableError("it is computed for plane joints only, on gradsolve's mesh")
 
     def round_tip(self, radii: Floats, angles: Floats) -> tuple[Floats, Floats, Floats]:
-        """Points round a plane tip, with their radial and circumferential directions."""
+        """Return points round a plane tip, with their radial and circumferential directions."""
         at = self.at_peak
         radial = np.outer(np.cos(angles), at.bisector) + np.outer(
             np.sin(angles), at.bisector[::-1] * [-1, 1]
@@ -142,7 +142,7 @@ class NotchSite:
 
 
 def gauss(edges: Floats, count: int) -> tuple[Floats, Floats]:
-    """Points and weights for the intervals between some edges."""
+    """Return Gauss points and weights for the intervals between some edges."""
     points, weights = np.polynomial.legendre.leggauss(count)
     halves = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + halves * (1 + points)).ravel(), (halves * weights).ravel()

@@ -29,7 +29,7 @@ class StressMeasure:
 
 
 def linear(weights: Floats) -> Callable[[Floats], float]:
-    """A function from a load range to the largest of some stresses that are linear in it.
+    """Return a function from a load range to the largest of some stresses that are linear in it.
 
     `weights` are those stresses under a unit of each channel, (..., channels).
     """
@@ -37,12 +37,12 @@ def linear(weights: Floats) -> Callable[[Floats], float]:
 
 
 def fat(strength: float | None) -> tuple[str, Curve] | None:
-    """A FAT class: its strength at 2·10⁶ cycles, with the slope 3."""
+    """Return a FAT class: its strength at 2·10⁶ cycles, with the slope 3."""
     return (f"FAT {strength:g}", Curve(design_range=strength)) if strength else None
 
 
 def along_line(points: Floats, values: Floats) -> dict[str, Any]:
-    """Details of a method that is read at many points of a weld line."""
+    """Return the details of a method that is read at many points of a weld line."""
     if len(points) == 1:
         return {}
     profile = {"positions": points.round(6).tolist(), "values": values.tolist()}

@@ -25,11 +25,11 @@ def _details(row: Row) -> str:
     hidden = () if in_shear else ("k3", "lambda3", "mode3_share")
     known = (key for key in _DETAILS if row.details.get(key) is not None and key not in hidden)
     parts = [f"{_DETAILS[key]} = {row.details[key]:.4g}" for key in known]
-    return ", ".join(parts + ["type b"] * (row.details.get("type") == "b"))
+    return ", ".join([*parts, "type b"] if row.details.get("type") == "b" else parts)
 
 
 def _chosen_classes(rows: Sequence[Row]) -> list[str]:
-    """A note for each FAT class that the user did not give."""
+    """Return a note for each FAT class that the user did not give."""
     notes = [
         f"FAT {each['fat_class']:g} is for {each['detail']}: {each['source']}."
         for row in rows
@@ -39,12 +39,12 @@ def _chosen_classes(rows: Sequence[Row]) -> list[str]:
 
 
 def family(site: str) -> str:
-    """A site's name without its sides."""
+    """Return a site's name without its sides."""
     return " ".join(word for word in site.split() if word[0] not in "+-")
 
 
 def distinct(rows: Sequence[Row]) -> list[Row]:
-    """The rows, less those that repeat the value of a site with the same name on another side."""
+    """Drop the rows that repeat the value of a site with the same name on another side."""
     kept: list[Row] = []
     for row in rows:
         kind = row.method, family(row.site)

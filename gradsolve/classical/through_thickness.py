@@ -11,7 +11,10 @@ _DONG_DISTANCE = 0.4  # plate thicknesses
 
 
 def linearised(site: NotchSite, distance: float = 0.0) -> StressMeasure:
-    """σ_m + σ_b at the toe. From a section further on, the shear force carries the moment back."""
+    """Return σ_m + σ_b at the toe.
+
+    From a section further on, the shear force carries the moment back.
+    """
     plate = plate_at(site)
     t = plate.thickness
     half = np.append(0, t / 2 * 0.6 ** np.arange(24, -1, -1))  # both faces may have a toe
@@ -33,5 +36,5 @@ def linearised(site: NotchSite, distance: float = 0.0) -> StressMeasure:
 
 
 def dong(site: NotchSite) -> StressMeasure:
-    """Dong's structural stress: `linearised`, from a section that is clear of the notch."""
+    """Return Dong's structural stress: `linearised`, from a section that is clear of the notch."""
     return linearised(site, _DONG_DISTANCE)

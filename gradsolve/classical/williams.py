@@ -20,13 +20,13 @@ class Mode:
 
     @classmethod
     def first(cls, half_angle: float) -> "Mode":
-        """Mode I: sin 2λγ + λ sin 2γ = 0."""
+        """Find the exponent of mode I, from sin 2λγ + λ sin 2γ = 0."""
         whole = 2 * half_angle
         return cls(half_angle, _root(lambda x: np.sin(x * whole) + x * math.sin(whole)), True)
 
     @classmethod
     def second(cls, half_angle: float) -> "Mode":
-        """Mode II: sin 2λγ − λ sin 2γ = 0, less the rigid turn λ = 1."""
+        """Find the exponent of mode II, from sin 2λγ − λ sin 2γ = 0, less the rigid turn λ = 1."""
         whole = 2 * half_angle
         return cls(
             half_angle, _root(lambda x: (np.sin(x * whole) - x * math.sin(whole)) / (x - 1)), False
@@ -38,14 +38,17 @@ class Mode:
         return Mode(self.half_angle, -self.exponent, self.symmetric)
 
     def stress(self, r: Floats, theta: Floats) -> Floats:
-        """σ_rr, σ_θθ and σ_rθ. On the bisector, the one that is not zero is r^(λ−1)/√(2π)."""
+        """Return σ_rr, σ_θθ and σ_rθ.
+
+        On the bisector, the one that is not zero is r^(λ−1)/√(2π).
+        """
         lam = self.exponent
         value, slope, bend = (self._terms(theta, order) @ self._amplitudes for order in range(3))
         parts = [bend + (lam + 1) * value, lam * (lam + 1) * value, -lam * slope]
         return np.asarray(r ** (lam - 1) * np.array(parts))
 
     def displacement(self, r: Floats, theta: Floats, shear: float, kolosov: float) -> Floats:
-        """u_r and u_θ, for the shear modulus μ and κ = (λ + 3μ)/(λ + μ) of Lamé's constants."""
+        """Return u_r and u_θ, for the shear modulus μ and Kolosov's κ = (λ + 3μ)/(λ + μ)."""
         lam, phase = self.exponent, (self.exponent - 1) * theta - self._phase
         value, slope = (self._terms(theta, order) @ self._amplitudes for order in range(2))
         dilating = (kolosov + 1) * self._amplitudes[1]
@@ -57,7 +60,7 @@ class Mode:
         return 0.0 if self.symmetric else math.pi / 2
 
     def _terms(self, theta: Floats, order: int) -> Floats:
-        """The derivative of that `order`, by θ, of each of the two terms of F, (..., 2)."""
+        """Return the derivative of that `order`, by θ, of each of the two terms of F, (..., 2)."""
         waves = self.exponent + np.array([1, -1])
         return np.asarray(
             waves**order * np.cos(theta[..., None] * waves - self._phase + order * math.pi / 2)
@@ -86,7 +89,7 @@ def cartesian(polar: Floats, theta: Floats, out_of_plane: float) -> Floats:
 
 
 def _root(function: Callable[[Floats], Floats]) -> float:
-    """The first root of a function from 0.5 on."""
+    """Return the first root of a function from 0.5 on."""
     low, high = 0.4999, 2.0123
     for _ in range(5):
         tried = np.linspace(low, high, 400)

@@ -39,7 +39,7 @@ def execute(options: Namespace) -> Outcome:
         return dumps(document(faces=found.faces, assembly=found.assembly, notes=found.notes)), 0
     tables = [table.text() for table in (*assembly_tables(found.assembly), face_table(found))]
     hint = "Add --report faces.html to turn the model and point at them, or --plot faces.png."
-    return "\n\n".join(tables + [hint] * (not (options.plot or options.report))), 0
+    return "\n\n".join(tables if options.plot or options.report else [*tables, hint]), 0
 
 
 def _of_file(options: Namespace) -> "FaceList":

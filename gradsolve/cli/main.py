@@ -26,7 +26,7 @@ _NO_MEMORY = (
 
 
 def parser(first_word: str = "") -> argparse.ArgumentParser:
-    """If the first word names a command, no other is imported."""
+    """Build the parser. If the first word names a command, no other command is imported."""
     top = argparse.ArgumentParser(
         prog="gradsolve",
         description="Find where a welded joint will crack, and how long it will last.",
@@ -97,7 +97,7 @@ def _terminate(number: int, _: object) -> NoReturn:
 
 
 def start() -> NoReturn:
-    """The entry point of the process."""
+    """Return the entry point of the process."""
     # Importing numba makes many objects and no garbage, so collecting often only wastes time.
     gc.set_threshold(200_000, 2, 2)
     # The solver has its own threads. Those of BLAS would spin beside them.

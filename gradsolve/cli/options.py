@@ -126,7 +126,7 @@ def changes(options: Namespace) -> dict[str, Any]:
 
 
 def case_of(options: Namespace) -> Case:
-    """The case that the command line names: a case file, or another program's result."""
+    """Return the case that the command line names: a case file, or another program's result."""
     check_outputs(options)
     path = options.case
     if path.suffix.lower() in STEP_SUFFIXES + BREP_SUFFIXES:

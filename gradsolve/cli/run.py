@@ -42,7 +42,7 @@ def execute(options: Namespace) -> shared.Outcome:
 
 
 def _along_weld(case: Case) -> Any:
-    """The sweep over the profiles of a scan, if it has many."""
+    """Return the sweep over the profiles of a scan, if it has many."""
     if not isinstance(case.joint, Scanned):
         return None
     from gradsolve.studies.sweep import profiles_of, sweep

@@ -77,7 +77,7 @@ class CriticalPlane(Criterion):
 def fitted_patterns(
     regions: SearchRegions, stresses: Stresses, smoother: Smoother, patterns: Patterns
 ) -> Patterns:
-    """The patterns that all meshes use, from the first mesh.
+    """Return the patterns that all meshes use, from the first mesh.
 
     A history gets one more pattern for each site that could govern: its cycles as counted on that
     site's critical plane.
@@ -117,12 +117,12 @@ def site_cycles(
 
 
 def pattern_stresses(smoother: Smoother, patterns: Patterns) -> Floats:
-    """σ_eff of each pattern's load range, (patterns, nodes)."""
+    """Return σ_eff under each pattern's load range, (patterns, nodes)."""
     return smoother.envelopes([each.load_range for each in patterns.each])
 
 
 def _worst(regions: SearchRegions, patterns: Patterns, fields: Floats) -> float:
-    """The largest damage at the nodes that count."""
+    """Return the largest damage at the nodes that count."""
     everywhere = (
         fields[:, regions.clear],
         *(tip.along(fields)[1] for tip in regions.tips.values()),
@@ -173,7 +173,7 @@ def _measure(
 def _critical_planes(
     patterns: Patterns, readings: dict[int, Reading], smoother: Smoother
 ) -> dict[int, tuple[Floats, Pattern]]:
-    """For each site, the weights of the channels in the stress that damages it most, and that view.
+    """Find each site's plane of most damage: the channels' weights on it, and its pattern.
 
     The search starts from the planes of the site's worst patterns. It then counts the cycles on the
     best plane and takes the plane of their equivalent load range, by turns, while that gains.

@@ -100,7 +100,7 @@ def about_left_out(solution: Solution) -> Iterator[Message]:
 
 
 def _is_on_an_edge(solution: Solution, tip: Floats) -> bool:
-    """Whether free faces that meet at an angle lie within 2c of the peak."""
+    """Return whether free faces that meet at an angle lie within 2c of the peak."""
     mesh, length = solution.mesh, solution.case.material.length
     surface, faces = Surface.of(mesh), mesh.faces[mesh.labelled_facets]
     gaps = np.linalg.norm(mesh.points[surface.nodes] - tip, axis=2).min(axis=1)

@@ -21,9 +21,8 @@ def about_treated_toes(solution: Solution) -> Iterator[str]:
     if not (treatment := treatment_of(case)) or treatment.why_no_gain or not curves.treated:
         return
     names = [notch.name for notch in model.notches if notch.line in curves.treated]
-    which = (
-        "all toes" if case.joint.plates else ", ".join(names[:12]) + " and more" * (len(names) > 12)
-    )
+    some = ", ".join(names) if len(names) <= 12 else f"{', '.join(names[:12])} and more"
+    which = "all toes" if case.joint.plates else some
     yield f"The factor for {treatment.name} is taken at {which}, and at no other site."
     if solution.lives.interaction:
         yield "The shear stress along the weld gains nothing from it."

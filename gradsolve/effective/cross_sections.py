@@ -20,7 +20,7 @@ class CrossSection:
 
     @classmethod
     def at(cls, regions: SearchRegions, key: int, position: Floats) -> CrossSection:
-        """The section of a site through a point. In a solid it lies between those of two nodes."""
+        """Make a site's section through a point. In a solid it lies between those of two nodes."""
         points = regions.mesh.points
         if is_smooth(key):
             nodes = regions.rounded.get(key, np.flatnonzero(regions.clear))
@@ -36,12 +36,12 @@ class CrossSection:
         return cls(tuple(tip.nodes[tip.anchors == x] for x in ends), np.array([1 - share, share]))
 
     def matching(self, field: Floats, value: float) -> CrossSection:
-        """This section, scaled to read that `value` of a field, whose maximum is between nodes."""
+        """Scale the section so that it reads `value` of a field whose maximum is between nodes."""
         at_nodes = 0.0 if self.tip else self.read(field[None])
         return replace(self, weights=self.weights * value / at_nodes) if at_nodes > 0 else self
 
     def read(self, fields: Floats) -> float:
-        """The largest value of any of the fields, (fields, nodes)."""
+        """Return the largest value of any of the fields, (fields, nodes)."""
         if self.tip:
             return self.tip.largest(fields)
         return float(self.weights @ [fields[:, nodes].max() for nodes in self.groups])

@@ -20,7 +20,7 @@ class Frame:
 
 
 def frame(mesh: Mesh, notch_line: int, tip: Floats, symmetry_faces: tuple[int, ...]) -> Frame:
-    """The local directions at a point of a notch line, or of the surface for a negative label."""
+    """Return the directions at a point of a notch line; or of the surface, for a label below 0."""
     cell, side = mesh.facets()
     facets, mirror = mesh.facet_nodes(cell, side), np.isin(mesh.faces[cell, side], symmetry_faces)
     pieces = (

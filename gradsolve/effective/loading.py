@@ -43,13 +43,13 @@ class Loading:
 
     @classmethod
     def harmonic(cls, case: Case) -> Loading:
-        """One cycle of a real and an imaginary part, whose sum has a phase at each point."""
+        """Return one cycle of a real and an imaginary part, whose sum has a phase at each point."""
         phases = np.radians(np.arange(0, 360, 0.25))
         service = ServiceLoad.of(np.array([np.cos(phases), np.sin(phases)]), repeating=True)
         return cls(case, dict.fromkeys(("real", "imaginary"), case.load), service)
 
     def shape(self) -> Shape:
-        """The body, with the mirror planes that the load cases in use leave."""
+        """Return the body, with the mirror planes that the load cases in use leave."""
         used = np.asarray(self.service.combinations.any(axis=0))
         loads = list(compress(self.loads.values(), used if used.any() else ~used))
         first, *others = map(self.case.shape, loads)
@@ -58,13 +58,13 @@ class Loading:
         return replace(first, mirrors=tuple(k for k in kept if is_symmetric(kind, np.eye(3)[k])))
 
     def nominal(self, name: str) -> np.ndarray:
-        """The nominal stress of that name under a unit of each channel, MPa, (channels,)."""
+        """Return the nominal stress of that name under a unit of each channel, MPa, (channels,)."""
         return np.asarray(
             self.service.combinations @ [getattr(each, name) for each in self.loads.values()]
         )
 
     def factors(self, offset_modelled: bool = True) -> tuple[Factor, ...]:
-        """The design factors, except that for thickness.
+        """Return the design factors, except that for thickness.
 
         `offset_modelled` is False for a method that does not see a misalignment in the drawn shape,
         as the nominal stress does not.

@@ -30,7 +30,7 @@ class Modes:
     local: Equivalent = largest_principal_stresses  # of the stress less its shear along the weld
 
     def at_sites(self, maxima: SiteMaxima) -> dict[int, Floats]:
-        """The largest normal and shear range at each site, MPa."""
+        """Return the largest normal and shear range at each site, MPa."""
         principal = self.loading.case.analysis.equivalent_stress == "principal"
         if principal and self.stresses.is_plane:
             return {key: np.array([site.largest, 0]) for key, site in maxima.by_site.items()}
@@ -48,7 +48,7 @@ class Modes:
         }
 
     def along(self, notch_lines: Iterable[int]) -> Floats:
-        """At each node of these lines, both ranges in its cross-section, MPa, (2, nodes)."""
+        """Return the normal and the shear range in the section at each node of the lines, MPa."""
         tips = [self.regions.tips[line] for line in notch_lines]
         values = np.zeros((2, len(self.regions.mesh.points)))
         fields = self._round(np.concatenate([tip.nodes for tip in tips])) if tips else values
@@ -57,7 +57,7 @@ class Modes:
         return values
 
     def _round(self, nodes: Ints) -> Floats:
-        """Both ranges, (2, nodes of the mesh). They are right at and near the given nodes only."""
+        """Smooth the normal and the shear range, (2, nodes). They hold only near these `nodes`."""
         case, mesh, length = self.loading.case, self.regions.mesh, self.regions.length
         wanted = np.zeros(len(mesh.points), dtype=bool)
         wanted[nodes] = True

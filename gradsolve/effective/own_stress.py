@@ -17,7 +17,7 @@ _NAME = "analysis.equivalent_stress"
 
 
 def evaluate(function: Function, stress: Floats) -> Floats:
-    """The function's value for each of the stresses (n, 6), checked."""
+    """Return the function's value for each of the stresses (n, 6), checked."""
     try:
         returned = function(stress.copy())
     except Exception as error:
@@ -29,14 +29,14 @@ def evaluate(function: Function, stress: Floats) -> Floats:
 
 
 def is_symmetric(kind: str | Function, normal: Floats) -> bool:
-    """Whether an equivalent stress is the same for a stress and its mirror image in a plane."""
+    """Return whether an equivalent stress is the same for a stress and its mirror image."""
     normal = np.pad(normal, (0, 3 - len(normal)))
     mirror = np.eye(3) - 2 * np.outer(normal, normal)
     return isinstance(kind, str) or _agree(kind, as_rows(mirror @ tensors(TRIALS) @ mirror), 1)
 
 
 def is_proportional(kind: str | Function) -> bool:
-    """Whether an equivalent stress doubles when the stress does."""
+    """Return whether an equivalent stress doubles when the stress does."""
     return isinstance(kind, str) or _agree(kind, 2 * TRIALS, 2)
 
 

@@ -20,7 +20,7 @@ INSIDE = "a force inside the body"  # the name of the zone round such forces, wh
 
 
 def is_smooth(key: int) -> bool:
-    """Whether a site has no notch line: it is the SURFACE, or one of the model's roundings."""
+    """Return whether a site has no notch line, as the SURFACE and the roundings have none."""
     return key <= SURFACE
 
 
@@ -36,19 +36,19 @@ class Tip:
     only: int | None = None  # the anchor, if it is one cross-section
 
     def section(self, anchor: int) -> Tip:
-        """The cross-section at one node of the notch: all that is nearer to it than to another."""
+        """Return the cross-section at one node of the notch: the nodes that are nearest to it."""
         own = self.anchors == anchor
         return replace(self, nodes=self.nodes[own], anchors=self.anchors[own], only=anchor)
 
     def maximum(self, fields: Floats) -> Maximum:
-        """The largest value of any of the fields, (fields, nodes), and where it lies."""
+        """Return the largest value of any of the fields, (fields, nodes), and where it lies."""
         return maximum(self.mesh, fields, self.nodes, lambda at: self.reach.holds(at, self.only))
 
     def largest(self, fields: Floats) -> float:
         return self.maximum(fields).value
 
     def along(self, fields: Floats) -> tuple[Ints, Floats]:
-        """The notch's nodes, and each field's largest value in their sections, (fields, nodes)."""
+        """Return the notch's nodes, and each field's largest value in their cross-sections."""
         order = self.anchors.argsort(kind="stable")
         anchors, firsts = np.unique(self.anchors[order], return_index=True)
         return anchors, np.maximum.reduceat(fields[:, self.nodes[order]], firsts, axis=1)
@@ -85,7 +85,7 @@ class SearchRegions:
         return replace(places, zones={})  # the body is so short that it is disturbed all over
 
     def counts(self, points: Floats) -> Mask:
-        """Which points lie in the region that is assessed, and are not disturbed."""
+        """Return which points lie in the region that is assessed, and are not disturbed."""
         outside = ~np.any([zone.holds(points) for zone in self.zones.values()], axis=0)
         return np.asarray(
             outside & self.model.region.holds(points) if self.model.region else outside
@@ -106,7 +106,7 @@ class SearchRegions:
         return {key: nodes for key, nodes in found.items() if len(nodes)}
 
     def smooth_maxima(self, fields: Floats, least: float) -> dict[int, Maximum]:
-        """The maximum of the fields, (fields, nodes), on each rounding.
+        """Return the maximum of the fields, (fields, nodes), on each rounding.
 
         That of the SURFACE is added if it is higher than these, and than `least`.
         """
@@ -125,7 +125,7 @@ class SearchRegions:
 
 
 def _reach(model: Model, mesh: Mesh, notch: Notch, radius: float) -> Neighbourhood:
-    """All that lies within a radius of a notch's tip, or of its arc."""
+    """Return all that lies within a radius of a notch's tip, or of its arc."""
     if notch.toe and notch.toe.arc:
         arc = np.array(notch.toe.arc) * notch.signs
         return Neighbourhood(arc, np.full(len(arc), mesh.line_pieces(notch.line)[0, 0]), radius)

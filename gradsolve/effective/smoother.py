@@ -31,7 +31,7 @@ class Stresses:
 
     @classmethod
     def of(cls, channels: Sequence[Stress], load_ranges: Floats, signed: Floats) -> Stresses:
-        """From σ_eff under the load's largest ranges, (load ranges · signs, nodes)."""
+        """Gather the stresses. `signed` is σ_eff under the `load_ranges`, a row for each sign."""
         worst = load_ranges[signed.reshape(len(load_ranges), -1).max(axis=1).argmax()]
         return cls(superposed(channels, worst), signed, tuple(channels))
 
@@ -41,7 +41,7 @@ class Stresses:
 
     @property
     def is_plane(self) -> bool:
-        """Whether it is on a plane mesh, and no channel has shear along the weld."""
+        """Whether the mesh is plane, and no channel has shear along the weld."""
         return all(each.is_plane for each in self.channels)
 
     @property
@@ -80,7 +80,7 @@ class Smoother:
         return cls(solver.smoothing(length), solver.assembler.source, local, channels)
 
     def modes(self, directions: WeldDirections) -> list[Smoother]:
-        """The smoothers of the stress less its shear along the weld, and of that shear's size."""
+        """Return the smoothers of the normal stress and of the shear along the weld."""
         split, whole = ModeSplit(directions), self.source
 
         def source(shear: bool, stress: Stress, local: Equivalent) -> Floats:
@@ -93,11 +93,11 @@ class Smoother:
         return self._modes
 
     def signed(self, load_range: Floats) -> Floats:
-        """σ_eff under a load range, (signs, nodes): a row for each sign, or one if they agree."""
+        """Return σ_eff under a load range, (signs, nodes). Signs that agree share one row."""
         return next(self.each_signed([load_range]))
 
     def each_signed(self, load_ranges: Sequence[Floats]) -> Iterator[Floats]:
-        """Yield the same for each load range. Several are solved at once, which is quicker."""
+        """Yield `signed` for each load range. Several are solved at once, which is quicker."""
 
         def source(load_range: Floats) -> Floats:
             return self.source(superposed(self.channels, load_range), self.local)
@@ -114,7 +114,7 @@ class Smoother:
         return Stresses.of(self.channels, load_ranges, signed.reshape(-1, signed.shape[2]))
 
     def envelopes(self, load_ranges: Sequence[Floats]) -> Floats:
-        """σ_eff under each load range, at the larger of its two signs, (load ranges, nodes).
+        """Return σ_eff under each load range, at its larger sign, (load ranges, nodes).
 
         A multiple of a range that the last call solved is scaled, and not solved again.
         """

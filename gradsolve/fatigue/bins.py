@@ -16,7 +16,7 @@ _AT_ONCE = 250_000  # cycles on one thread
 
 
 def binned(cycles: Cycles, values: Floats, one: Ints, other: Ints, signal: Floats) -> Floats:
-    """The count, the mean range and the mean load range in each bin, (2 + channels, filled bins).
+    """Return the count, mean range and mean load range of each bin, (2 + channels, filled bins).
 
     A cycle joins `one` sample to an `other`. Its load range is the step in `values`, (channels,
     samples), from the one where the `signal` is lower.

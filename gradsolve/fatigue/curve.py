@@ -56,11 +56,11 @@ class Curve(Record):
 
     @property
     def has_one_slope(self) -> bool:
-        """Whether it has neither a knee nor a cut-off."""
+        """Whether the curve has neither a knee nor a cut-off."""
         return not (self.knee_cycles or self.cut_off_cycles)
 
     def design_range_at(self, cycles: float) -> float:
-        """The stress range, MPa, whose design life is that number of `cycles`."""
+        """Return the stress range, MPa, whose design life is that number of `cycles`."""
         cycles = min(cycles, self.cut_off_cycles or math.inf)
         knee = min(cycles, self.knee_cycles or math.inf)
         at_knee = self.design_range * (self.reference_cycles / knee) ** (1 / self.slope)

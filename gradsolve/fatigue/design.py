@@ -115,7 +115,7 @@ class Design(Record):
             raise BadKeyError("is missing: the residual stress counts through it", "stress_ratio")
 
     def with_knee(self, curve: Curve, constant: bool, shear: bool = False) -> Curve:
-        """The curve, continued as `knee` says for a constant or a variable amplitude."""
+        """Return the curve, continued as `knee` says for a constant or a variable amplitude."""
         if self.knee == "none":
             return curve
         knee, slope, cut_off = 1e8 if shear else 1e7, 22 if constant else 2 * curve.slope - 1, None
@@ -127,7 +127,7 @@ class Design(Record):
         )
 
     def factors(self) -> list[Factor]:
-        """The factors that apply to every method and site."""
+        """Return the factors that apply to every method and site."""
         gamma = self.resistance_factor
         bonus = _STRESS_RATIO_BONUS[self.residual_stress] - 0.4 * max(self.stress_ratio or 0, -1)
         corrosion = _MARINE if isinstance(self.corrosion, str) else self.corrosion
@@ -175,7 +175,7 @@ class Design(Record):
 
 
 def reference_thickness(aluminium: bool) -> float:
-    """The thickest plate, mm, for which the codes' FAT classes hold without a reduction."""
+    """Return the thickest plate, mm, for which the codes' FAT classes hold without a reduction."""
     return 10 if aluminium else 25
 
 

@@ -34,7 +34,7 @@ class Ellipse:
         return self.normal, self.shear
 
     def terms(self, passes: float) -> tuple[float, float]:
-        """(Δσ / Δσ_R)² and (Δτ / Δτ_R)², for a life of that many passes."""
+        """Return (Δσ / Δσ_R)² and (Δτ / Δτ_R)², for a life of that many passes."""
         return self.normal.ratio()(passes) ** 2, self.shear.ratio()(passes) ** 2
 
     @cached_property
@@ -60,7 +60,7 @@ class Ellipse:
         return self.normal.resistance.design.allowed_damage / self.passes
 
     def utilisation(self, passes: float) -> float:
-        """The ratio of all ranges to those that would just last for that many passes."""
+        """Return the ratio of all ranges to those that would just last for that many passes."""
 
         def size(scale: float) -> float:
             return math.hypot(*(mode.ratio(scale)(passes) for mode in self.parts)) / self._radius

@@ -17,7 +17,7 @@ _AT_ONCE = 1 << 15  # cycles, which stay in the processor's cache
 
 
 def damage_of_each(cycles: Cycles, curve: Curve, factor: float = 1.0) -> np.ndarray:
-    """n/N of each range, once multiplied by the factor."""
+    """Return the damage n/N of each range, once that is multiplied by the factor."""
     ratios = np.minimum(cycles.ranges * (factor / curve.design_range), _largest_ratio(curve.slope))
     shares = ratios * ratios * ratios if curve.slope == 3 else ratios**curve.slope  # ** is slow
     shares /= curve.reference_cycles
@@ -31,7 +31,10 @@ def damage_of_each(cycles: Cycles, curve: Curve, factor: float = 1.0) -> np.ndar
 
 
 def scaled_damage(cycles: Cycles, curve: Curve) -> Callable[[np.ndarray], np.ndarray]:
-    """Miner's sum as a function of many factors on the ranges, which must be in rising order."""
+    """Return Miner's sum as a function of factors on the ranges.
+
+    The ranges must be in rising order.
+    """
     top = cycles.largest
     shares = cycles.ranges / (top or 1)
     cut_off = curve.design_range_at(curve.cut_off_cycles) if curve.cut_off_cycles else 0.0
@@ -87,7 +90,7 @@ class Resistance:
         return replace(self, curve=curve, design=replace(self.design, knee="none"))
 
     def in_shear(self, curve: Curve) -> "Resistance":
-        """The same rules, on a curve for shear. Misalignment and a toe's treatment do not count."""
+        """Return the resistance on a curve for shear, less misalignment and toe treatment."""
         factors = (x for x in self.factors if x.name not in ("misalignment", "toe_treatment"))
         return Resistance(curve, self.design, tuple(factors), shear=True)
 
@@ -95,14 +98,14 @@ class Resistance:
         return self.design.with_knee(self.curve, cycles.constant, self.shear)
 
     def damage(self, cycles: Cycles, scale: float = 1.0) -> float:
-        """Miner's sum for one pass, with all factors, and with the ranges times `scale`."""
+        """Return Miner's sum for one pass, with all factors, and the ranges times `scale`."""
         curve, factor = self.curve_for(cycles), scale * self.on_stress
         runs = (slice(k, k + _AT_ONCE) for k in range(0, len(cycles.ranges), _AT_ONCE))
         parts = (Cycles(cycles.ranges[run], cycles.counts[run]) for run in runs)
         return float(sum(damage_of_each(part, curve, factor).sum() for part in parts))
 
     def utilisation(self, cycles: Cycles, passes: float) -> float:
-        """The ratio of the ranges to those that would just last for that many passes."""
+        """Return the ratio of the ranges to those that would just last for that many passes."""
         if not cycles.largest:
             return 0.0
         allowed, curve = self.design.allowed_damage / passes, self.curve_for(cycles)
@@ -183,7 +186,7 @@ class Verification:
 
 
 def largest_for(holds: Callable[[float], bool]) -> float:
-    """The largest x > 0 for which `holds(x)`, given that it then holds for all smaller x."""
+    """Return the largest x > 0 for which `holds(x)`, given that it then holds for all smaller x."""
     low, high = -60.0, 60.0
     for _ in range(38):
         middle = (low + high) / 2

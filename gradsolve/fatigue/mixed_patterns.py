@@ -28,7 +28,7 @@ class MixedPatterns:
     comparison_value: float
 
     def shortest_life(self, stresses: Sequence[Floats]) -> tuple[float, int]:
-        """The shortest life, in passes, and the place that has it."""
+        """Return the shortest life, in passes, and the place that has it."""
         sizes = self._sizes(stresses)
         passes = _LONGEST_LIFE / (self.modes[0].each[0].cycles.counts.sum() or 1)
         place, tried = int(self._with_no_knee._sizes(stresses)(passes).argmax()), set()
@@ -40,7 +40,7 @@ class MixedPatterns:
         return passes, place
 
     def utilisations(self, stresses: Sequence[Floats], passes: float) -> Floats:
-        """The ratio of each place's stresses to those that would just last for so many passes."""
+        """Return each place's stresses over those that would just last for so many passes."""
         if all(_is_constant(x) or x.resistance.variable_curve.has_one_slope for x in self.modes):
             return self._sizes(stresses)(passes)
         rough = self._with_no_knee._sizes(stresses)(passes)
@@ -61,7 +61,7 @@ class MixedPatterns:
         return largest_for(lambda passes: size(passes).max() <= 1)
 
     def _sizes(self, stresses: Sequence[Floats]) -> Callable[[float], Floats]:
-        """A function from a life in passes to the root of the sum over the comparison value."""
+        """Return a function from a life in passes to √(sum / comparison value) at each place."""
         normal, shear = map(_ratios, self.modes, stresses)
         return lambda passes: np.hypot(normal(passes), shear(passes)) / self.comparison_value**0.5
 

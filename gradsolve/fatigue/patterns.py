@@ -53,7 +53,7 @@ class Pattern:
     def of_history(
         cls, service: ServiceLoad, direction: Floats, slope: float
     ) -> tuple[Pattern, Cycles]:
-        """The view of a history from one direction, and its cycles without bins."""
+        """Return the view of a history from one direction, and its cycles without bins."""
         from gradsolve.fatigue.rainflow import count_with_ends
 
         cycles, *ends = count_with_ends(signal := direction @ service.values, service.repeating)
@@ -68,20 +68,20 @@ class Pattern:
         return pattern.weighted(counts * (ranges / (cycles.largest or 1)) ** slope)
 
     def weighted(self, damages: Floats) -> Pattern:
-        """This pattern, with its load range averaged over the bins by these damages."""
+        """Return this pattern, with its load range averaged over the bins by these damages."""
         if not damages.any():
             return self
         per_range = damages / np.maximum(self.cycles.ranges, 1e-300)
         return replace(self, load_range=self.means @ per_range / damages.sum())
 
     def stress_for(self, curve: Curve, damage: float) -> float:
-        """The stress under its load range, MPa, at which it just does that much damage."""
+        """Return the stress under the pattern's load range, MPa, that does so much damage."""
         unit = curve.design_range / (self.cycles.largest or 1)
         scale = largest_for(lambda x: damage_of_each(self.cycles, curve, x * unit).sum() <= damage)
         return min(scale, 1e9) * unit
 
     def aimed(self, curve: Curve, damage: float) -> Pattern:
-        """This pattern, with its load range fitted to a curve that has a knee.
+        """Return this pattern, with its load range fitted to a curve that has a knee.
 
         Which cycles count then depends on the stress, so it is taken at which they do that
         `damage`.
@@ -127,14 +127,14 @@ class Patterns:
             yield damage(self.resistance.on_stress * row)
 
     def damage(self, stresses: Floats) -> Floats:
-        """The damage of one pass, (places,): the sum of a spectrum's, or a history's worst."""
+        """Return each place's damage in a pass: the sum for a spectrum, the worst for a history."""
         total = np.zeros(stresses.shape[1])
         for part in self.damages(stresses):
             total = total + part if self.adds_up else np.maximum(total, part)
         return total
 
     def severity(self, worst: float, least: float = 1e-6) -> Callable[[Floats], Floats]:
-        """A measure that grows in proportion to the stress, and is highest where the damage is.
+        """Return a measure that grows as the stress does, and is highest where the damage is.
 
         On one slope m it is the m-th root of the damage. With a knee it is that root of the
         `worst` damage, over the factor by which a place's stresses must grow to do as much. So a
@@ -155,13 +155,13 @@ class Patterns:
         return lambda stresses: reduce(np.maximum, map(np.multiply, weights, stresses))
 
     def worst_first(self, stresses: Floats) -> list[int]:
-        """The patterns by their damage at one place, or else by their largest range there."""
+        """Sort the patterns by their damage at one place, or else by their largest range there."""
         damages = np.concatenate(list(self.damages(stresses[:, None])))
         largest = stresses * [each.cycles.largest for each in self.each]
         return list(map(int, np.lexsort((-largest, -damages))))
 
     def view(self, direction: Floats) -> tuple[tuple[float, float], Pattern]:
-        """For a stress that weights the channels by `direction`: its harm, and its pattern.
+        """Return the harm and the pattern of a stress that weights the channels by `direction`.
 
         The harm is the damage of one pass, then the largest range.
         """
@@ -169,17 +169,17 @@ class Patterns:
         return (self.resistance.damage(cycles), cycles.largest), pattern
 
     def fitted(self, pattern: Pattern, damage: float) -> Pattern:
-        """A view that does roughly that `damage`, which matters on a curve with a knee."""
+        """Return a view that does roughly that `damage`, which matters on a curve with a knee."""
         curve = self.resistance.variable_curve
         return pattern if curve.has_one_slope else pattern.aimed(curve, damage)
 
     def aimed(self, damage: float) -> Patterns:
-        """These patterns, each fitted to a curve with a knee by `Pattern.aimed`."""
+        """Return these patterns, each fitted to a curve with a knee by `Pattern.aimed`."""
         curve = self.resistance.variable_curve
         return replace(self, each=tuple(each.aimed(curve, damage) for each in self.each))
 
     def __getstate__(self) -> dict[str, object]:
-        """A result holds its patterns, and must pass between processes. Closures cannot."""
+        """Leave out the cached closures, so that a result can pass between processes."""
         return {name: value for name, value in vars(self).items() if name != "_damages"}
 
     @cached_property
@@ -187,7 +187,7 @@ class Patterns:
         return [scaled_damage(each.cycles, self.resistance.variable_curve) for each in self.each]
 
     def _shares(self, stresses: Floats, damage: float, least: float) -> Floats:
-        """The ratio of each place's stresses to those that would do that damage, by bisection."""
+        """Return each place's stresses over those that would do that damage, by bisection."""
         shares = least * (self.damage(stresses / least) / damage) ** (
             1 / self.resistance.curve.slope
         )
@@ -220,7 +220,7 @@ def _views(service: ServiceLoad, slope: float) -> list[Pattern]:
 
 
 def _size(cycles: Cycles, slope: float) -> float:
-    """The one range that does as much damage as all the cycles."""
+    """Return the one range that does as much damage as all the cycles."""
     shares = cycles.ranges / (cycles.largest or 1)
     return float(cycles.largest * (cycles.counts @ shares**slope) ** (1 / slope))
 
@@ -228,7 +228,7 @@ def _size(cycles: Cycles, slope: float) -> float:
 def _groups(
     values: Floats, counts: Floats, slope: float
 ) -> tuple[tuple[Pattern, ...], tuple[Ints, Floats] | None]:
-    """The blocks of a spectrum by their direction. If there are too many, the nearest serves."""
+    """Group the blocks of a spectrum by direction. If there are too many, the nearest serves."""
     sizes = np.linalg.norm(values, axis=0)
     units = values / np.maximum(sizes, 1e-300)
     # By turns, the block that is worst served for its damage, and for its size.

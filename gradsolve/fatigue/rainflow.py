@@ -10,7 +10,10 @@ from gradsolve.parallel.kernels import kernel
 
 
 def count(history: ArrayLike, repeating: bool = False) -> Cycles:
-    """The cycles of one pass. Its residue is half cycles, unless the history is `repeating`."""
+    """Count the cycles of one pass.
+
+    The residue is half cycles, unless the history is `repeating`.
+    """
     return _counted(history, repeating, with_ends=False)[0]
 
 

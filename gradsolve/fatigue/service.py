@@ -75,13 +75,16 @@ class ServiceLoad:
         return np.unique(load_ranges * np.sign(largest), axis=0)
 
     def cycles(self, weights: Floats) -> Cycles:
-        """The cycles of a stress that is this weighted sum of the channels."""
+        """Return the cycles of a stress that is this weighted sum of the channels."""
         if self.in_proportion:
             return Cycles(abs(weights[0]) * self._unit_cycles.ranges, self._unit_cycles.counts)
         return self._counted(weights @ self.values)
 
     def worst_cycles(self, weights: Floats, damage: Callable[[Cycles], float]) -> Cycles:
-        """The most damaging cycles at a site. Each row of `weights` is its stress on one plane."""
+        """Return the most damaging cycles at a site.
+
+        Each row of `weights` is one plane's stress.
+        """
         if self.counts is not None and not self.in_proportion:
             return Cycles(np.abs(weights @ self.values).max(axis=0), self.counts)
         if len(weights) == 1:
@@ -91,7 +94,7 @@ class ServiceLoad:
     def stresses(
         self, measure: Callable[[Floats], Mapping[Key, float]], load_ranges: Sequence[Floats] = ()
     ) -> dict[Key, Floats]:
-        """For each site, the weights of the channels on each of its critical planes.
+        """Return, for each site, the weights of the channels on each of its critical planes.
 
         `measure` gives the sites' stress ranges under a load range. A largest principal or von
         Mises stress is convex in the load, so it is the envelope of its tangent planes. Those at
@@ -117,7 +120,7 @@ class ServiceLoad:
         return count(signal, self.repeating)
 
     def _frequent(self) -> Floats:
-        """The directions of ranges that may be small, and yet do the damage."""
+        """Return the directions of ranges that may be small, and yet do the damage."""
         if self.in_proportion:
             return np.empty((0, 1))
         if self.counts is None:
@@ -143,7 +146,7 @@ class ServiceLoad:
         return self.values[:, np.abs(signal).argmax()]
 
     def _directions(self) -> Floats:
-        """Unit load ranges: the channels, then others evenly spread for the load's extent."""
+        """Return unit load ranges: the channels, then others spread evenly over the load."""
         channels = len(self.values)
         some = self.values[:, :: 1 + self.values.shape[1] // _SAMPLES_AT_ONCE]
         variances, axes = np.linalg.eigh(np.cov(some) if self.counts is None else some @ some.T)
@@ -155,12 +158,12 @@ class ServiceLoad:
 
 
 def direction_count(channels: int) -> int:
-    """The number of directions in which a load with that many channels is examined."""
+    """Return the number of directions in which a load with that many channels is examined."""
     return 4 + _DIRECTIONS_PER_CHANNEL * (channels - 1)
 
 
 def offered_directions(channels: int) -> Floats:
-    """Many unit vectors to choose from, the same in every run."""
+    """Return many unit vectors to choose from, the same in every run."""
     offered = np.random.default_rng(0).normal(size=(4000, channels))
     return np.asarray(offered / np.linalg.norm(offered, axis=1, keepdims=True))
 
@@ -168,7 +171,7 @@ def offered_directions(channels: int) -> Floats:
 def tangents(
     measure: Callable[[Floats], Mapping[Key, float]], load_range: Floats
 ) -> dict[Key, Floats]:
-    """For each site, the gradient of its stress range by the load range, (channels,)."""
+    """Return, for each site, the gradient of its stress range by the load range, (channels,)."""
     length, centre = np.linalg.norm(load_range), measure(load_range)
     if not length:
         return dict.fromkeys(centre, load_range)
@@ -182,6 +185,6 @@ def tangents(
 
 
 def alike(one: Floats, other: Floats) -> bool:
-    """Whether two sets of weights are nearly the same, but for their sign."""
+    """Return whether two sets of weights are nearly the same, but for their sign."""
     gap = min(np.abs(one - other).max(), np.abs(one + other).max())
     return bool(gap <= 2e-4 * np.abs(other).max())

@@ -43,7 +43,7 @@ class Treatment:
 
     @property
     def peens(self) -> bool:
-        """Whether it works by leaving the toe in compression."""
+        """Whether the treatment works by leaving the toe in compression."""
         return self.key in PEENING
 
     @property
@@ -63,7 +63,7 @@ class Treatment:
 
     @property
     def full_factor(self) -> float:
-        """On the strength of a toe that is not capped."""
+        """The factor on the strength of a toe whose gain is not capped."""
         return 1.0 if self.why_no_gain else self._at_low_ratio[0] / self._loss
 
     @property
@@ -72,12 +72,12 @@ class Treatment:
         return self._at_low_ratio[1] / self._loss
 
     def factor(self, fat_class: float | None) -> float:
-        """On the strength of a toe that has this FAT class as welded, if that is known."""
+        """Return the factor on the strength of a toe with this FAT class as welded, if known."""
         return max(min(self.full_factor, self.cap / (fat_class or 1e-9)), 1.0)
 
     @property
     def structural_factor(self) -> float:
-        """On a curve for structural stress, which rises as that of the best detail does."""
+        """The factor on a curve for structural stress, which is that of the best detail."""
         return self.factor(_BEST_DETAIL.get(self.metal))
 
     def outside_limits(self, thicknesses: dict[str, float]) -> Iterator[str]:

@@ -33,7 +33,7 @@ class Verdict:
 def verdict_of(
     life: Life, damage: Damage | None, factors: tuple[Factor, ...], utilisation: float | None
 ) -> Verdict:
-    """The verdict for a utilisation, which is None if no life is required."""
+    """Return the verdict for a utilisation, which is None if no life is required."""
     safety_factor, passed = None, None
     if utilisation is not None:
         safety_factor, passed = 1 / utilisation if utilisation else math.inf, utilisation <= 1

@@ -18,7 +18,7 @@ from gradsolve.mesh.surface import Surface
 
 
 def forces_along_z(mesh: Mesh, tractions: Iterable[Traction]) -> Floats:
-    """The force along z on each node of a plane mesh, (nodes, 1)."""
+    """Return the force along z on each node of a plane mesh, (nodes, 1)."""
     forces = np.zeros((len(mesh.points), 1))
     for load in (load for load in tractions if load.along_z):
         edges = Surface.of(mesh, load.faces)

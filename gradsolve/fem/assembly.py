@@ -34,15 +34,15 @@ class Assembler:
         self.pattern, self.entries = connect(mesh.cells, len(mesh.points))
 
     def stiffness(self, law: Elasticity) -> BlockMatrix:
-        """The matrix of `forms.stiffness`."""
+        """Return the matrix of `forms.stiffness`."""
         return self._assemble(self.mesh.dimension, law.lame, law.shear)
 
     def antiplane_stiffness(self, law: Elasticity) -> BlockMatrix:
-        """The matrix of `forms.antiplane_stiffness`."""
+        """Return the matrix of `forms.antiplane_stiffness`."""
         return self._assemble(1, 0.0, law.shear)
 
     def forces(self, tractions: Iterable[Traction]) -> Floats:
-        """The vector of `forms.surface_load`: the force on each node, (nodes, dimension)."""
+        """Return the vector of `forms.surface_load`: the force on each node, (nodes, dimension)."""
         forces, shapes = np.zeros_like(self.mesh.points), quadrature(self.mesh.dimension - 1).values
         for load in tractions:
             faces = Surface.of(self.mesh, load.faces)
@@ -50,11 +50,11 @@ class Assembler:
         return forces
 
     def smoothing(self, length: float) -> BlockMatrix:
-        """The matrix of `forms.smoothing`, with c as `length`."""
+        """Return the matrix of `forms.smoothing`, with c as `length`."""
         return self._assemble(1, 1.0, length**2)
 
     def source(self, stress: Stress, equivalent: Equivalent) -> Floats:
-        """The vector of `forms.source` for each sign of the load, (signs, nodes)."""
+        """Assemble `forms.source` for each sign of the load, (signs, nodes)."""
         mesh, fine = self.mesh, quadrature(self.mesh.dimension)
 
         def integrate(start: int, stop: int) -> Iterator[Floats]:
@@ -69,7 +69,10 @@ class Assembler:
         return np.array([np.bincount(mesh.cells.ravel(), share.ravel()) for share in shares])
 
     def _assemble(self, width: int, first: float, second: float) -> BlockMatrix:
-        """Each thread owns some rows, so the sums do not depend on how many threads there are."""
+        """Assemble a matrix.
+
+        Each thread owns some rows, so their number does not change the sums.
+        """
         mesh, (turns, order) = self.mesh, self._turns
         blocks = np.zeros((len(self.pattern.columns), width, width))
         points = np.ascontiguousarray(mesh.points, float)

@@ -11,7 +11,7 @@ from gradsolve.mesh.mesh import Mesh
 
 
 def at_nodes(shape: Element) -> Floats:
-    """The value of each function of the basis at each node of an element, (nodes, functions)."""
+    """Return each function of the basis at each node of an element, (nodes, functions)."""
     values = np.eye(len(shape.nodes))
     values[:, : shape.dimension + 1] = shape.nodes
     return values

@@ -14,7 +14,7 @@ from gradsolve.parallel.lanes import LANES, Pointer, in_lanes, pointers
 
 @cache
 def tabulated_rule(dimension: int, curved: bool) -> tuple[Floats, ...]:
-    """A rule's weights, and at its points: ∂N/∂ξ of the nodes and of the basis, and N_a N_b.
+    """Return a rule's weights, and at its points: ∂N/∂ξ of the nodes and of the basis, and N_a N_b.
 
     The short rule is exact for the gradients in a straight cell. N_a N_b is then its own mean.
     """
@@ -105,7 +105,7 @@ def _stiffness(
     shear: float,
     block: Pointer,
 ) -> None:
-    """The 3 × 3 block of two functions, from the integrals of ∂N_a/∂x_i ∂N_b/∂x_j."""
+    """Form the 3 × 3 block of two functions, from the integrals of ∂N_a/∂x_i ∂N_b/∂x_j."""
     xx = xy = xz = yx = yy = yz = zx = zy = zz = 0.0
     for point in range(places):
         i, j, volume = 3 * (a * places + point), 3 * (b * places + point), volumes[point]

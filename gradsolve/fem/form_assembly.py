@@ -52,7 +52,7 @@ class FormAssembler(Assembler):
         return self._matrix(forms.antiplane_stiffness, 1, degrees, shear=law.shear)
 
     def forces(self, tractions: Iterable[Traction]) -> Floats:
-        """scikit-fem's FacetBasis fails on small, curved cells, so a cell's own basis serves."""
+        """Integrate tractions in the cells' own basis: a FacetBasis fails on small, curved ones."""
         mesh, forces = self.mesh, np.zeros_like(self.mesh.points)
         rule = quadrature(mesh.dimension - 1)
         for load in tractions:
@@ -81,7 +81,7 @@ class FormAssembler(Assembler):
         )
 
     def _matrix(self, form: Any, width: int, degrees: Ints, **constants: float) -> BlockMatrix:
-        """A bilinear form with `width` unknowns to a node, integrated to a degree in each cell."""
+        """Assemble a bilinear form with `width` unknowns to a node, to a degree in each cell."""
         mesh, change = self.mesh, at_nodes(self.mesh.element)
         blocks = np.zeros((len(self.pattern.columns), width, width))
         for degree in np.unique(degrees):

@@ -35,7 +35,7 @@ class Formulation:
 
     @cached_property
     def rule(self) -> tuple[Floats, Floats]:
-        """The places of its quadrature points, (points, dimension), and their weights."""
+        """Return the places of the quadrature points, (points, dimension), and their weights."""
         line, along = np.polynomial.legendre.leggauss(self.gauss_points)
         rules = []
         for d in KINDS[self.kind].groups:
@@ -50,14 +50,17 @@ class Formulation:
         return np.array([np.hstack(x) for x, _ in points]), np.prod([w for _, w in points], axis=1)
 
     def gradients(self, places: Floats) -> Floats:
-        """∂N/∂ξ, (places, nodes, dimension). A central difference is exact for a quadratic."""
+        """Return ∂N/∂ξ, (places, nodes, dimension).
+
+        A central difference is exact for a quadratic.
+        """
         shapes = KINDS[self.kind].shape_functions
         steps = np.eye(places.shape[1]) / 2
         return np.dstack([shapes(places + step) - shapes(places - step) for step in steps])
 
 
 def formulations(kind: str) -> list[Formulation]:
-    """The usual ways to integrate that kind of element, the plainest first."""
+    """Return the usual ways to integrate that kind of element, the plainest first."""
     groups, quadratic = KINDS[kind].groups, bool(KINDS[kind].extra)
     if quadratic:
         return [Formulation(kind, count, False) for count in (3, 2)[: 1 + (len(groups) > 1)]]
@@ -84,7 +87,7 @@ class GivenElements:
     formulation: Formulation
 
     def forces(self, displacement: Floats, law: Elasticity, heat: Floats | None = None) -> Floats:
-        """The forces that hold the elements so, gathered at their corners, (nodes, dimension).
+        """Return the forces that hold the moved elements, at their corners, (nodes, dimension).
 
         `heat` is the thermal pressure at the nodes. A linear element takes its mean.
         """
@@ -104,7 +107,7 @@ class GivenElements:
         return forces
 
     def strains(self, displacement: Floats, law: Elasticity, direct: bool) -> Floats:
-        """The strain at each element's corners, (elements, corners, d, d).
+        """Return the strain at each element's corners, (elements, corners, d, d).
 
         It is extrapolated from the quadrature points. In a quadratic element it may be `direct`.
         """
@@ -146,7 +149,7 @@ class GivenElements:
 
 
 def _incompatible(modes: Floats, volumes: Floats, strain: Floats, law: Elasticity) -> Floats:
-    """The strain of the modes that least energy gives, from their gradients (e, q, mode, d)."""
+    """Return the strain of the incompatible modes of least energy, from their gradients."""
     d = modes.shape[-1]
     unit = _symmetric(np.einsum("eqkj,ai->eqkaij", modes, np.eye(d)))
     unit = unit.reshape(*volumes.shape, d * d, d, d)

@@ -14,31 +14,31 @@ Equivalent = Callable[[Floats], Floats]
 
 
 def tensors(stress: Floats) -> Floats:
-    """Stresses (..., 6) as matrices (..., 3, 3)."""
+    """Turn stresses (..., 6) into matrices (..., 3, 3)."""
     return stress[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
 
 
 def as_rows(tensor: Floats) -> Floats:
-    """Symmetric matrices (..., 3, 3) as stresses (..., 6)."""
+    """Turn symmetric matrices (..., 3, 3) into stresses (..., 6)."""
     return tensor[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
 
 
 def von_mises_stress(stress: Floats) -> Floats:
-    """√(3 J₂) of stresses (n, 6), as (n,)."""
+    """Return √(3 J₂) of stresses (n, 6), as (n,)."""
     xx, yy, zz, xy, yz, xz = stress.T
     normal = ((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2
     return np.asarray(np.sqrt(normal + 3 * (xy**2 + yz**2 + xz**2)))
 
 
 def principal_stresses(stress: Floats) -> Floats:
-    """The largest and the smallest principal stress of stresses (n, 6), as (2, n)."""
+    """Return the largest and the smallest principal stress of stresses (n, 6), as (2, n)."""
     extremes = largest_principal_stresses(stress)
     extremes[1] *= -1
     return extremes
 
 
 def largest_principal_stresses(stress: Floats) -> Floats:
-    """The largest principal stress of stresses (n, 6), and that of their negatives, as (2, n)."""
+    """Return the largest principal stress of stresses (n, 6) and of their negatives, (2, n)."""
     extremes = np.empty((2, len(stress)))
     _principal(np.ascontiguousarray(stress.T, float), extremes)
     return extremes
@@ -46,7 +46,7 @@ def largest_principal_stresses(stress: Floats) -> Floats:
 
 @kernel
 def _principal(stress: Floats, extremes: Floats) -> None:
-    """The loop calls nothing and has no branch, so it is compiled for several stresses at once."""
+    """Find principal stresses. The loop has no call or branch, so it does several at once."""
     n = stress.shape[1]
     stress, extremes = pointers(stress, extremes)
     for k in range(n):
@@ -68,7 +68,7 @@ def _principal(stress: Floats, extremes: Floats) -> None:
 
 @helper
 def _cosine_of_a_third(cosine: float) -> float:
-    """cos θ from cos 3θ. With s² = 1 + cos θ, 2s³ − 3s = √(1 + cos 3θ) has a simple root."""
+    """Return cos θ from cos 3θ. With s² = 1 + cos θ, 2s³ − 3s = √(1 + cos 3θ) has a simple root."""
     root = math.sqrt(1 + max(-1.0, min(1.0, cosine)))
     s = 1.227 + 0.134 * root
     for _ in range(3):  # Newton's method, from within 0.5 %

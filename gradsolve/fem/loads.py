@@ -33,7 +33,7 @@ class Traction:
         return cls(faces, *_spread(Surface.of(mesh, faces), force, moment), pressure)
 
     def on(self, surface: Surface) -> Floats:
-        """Its value at the quadrature points of its faces, (facets, points, dimension)."""
+        """Return the traction at a surface's quadrature points, (facets, points, dimension)."""
         linear = self.constant + surface.points @ self.gradient.T
         return np.asarray(linear - self.pressure * surface.normals)
 
@@ -57,7 +57,7 @@ class Bearing(Traction):
 
     @classmethod
     def on_holes(cls, mesh: Mesh, holes: Sequence[Hole], force: Floats) -> list["Bearing"]:
-        """One pin in some holes, with the same pressure in each."""
+        """Return one pin in some holes, with the same pressure in each."""
         size = float(np.linalg.norm(force))
         way, pins, shares = force / (size or 1), [], []
         for hole in holes:
@@ -87,7 +87,7 @@ class Bearing(Traction):
 
 
 def _spread(surface: Surface, force: Floats, moment: Floats) -> tuple[Floats, Floats]:
-    """The constant and the gradient of the linear traction that has these resultants."""
+    """Return the constant and the gradient of the linear traction that has these resultants."""
     centroid = surface.centroid
     turns = rotations(surface.points - centroid)
     inertia = surface.integrate(np.einsum("rfqi,sfqi->fqrs", turns, turns))
@@ -97,7 +97,7 @@ def _spread(surface: Surface, force: Floats, moment: Floats) -> tuple[Floats, Fl
 
 
 def rotations(arms: Floats) -> Floats:
-    """The motion of points (..., dimension) under a unit turn about each axis, (axes, ...)."""
+    """Return the motion of points (..., dimension) in a unit turn about each axis, (axes, ...)."""
     if arms.shape[-1] == 2:
         return np.asarray(arms[None, ..., ::-1] * [-1, 1])
     return np.array([np.cross(axis, arms) for axis in np.eye(3)])

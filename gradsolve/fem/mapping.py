@@ -17,7 +17,7 @@ Matrix = tuple[Row, Row, Row]
 
 
 def in_space(gradients: Floats) -> Floats:
-    """Gradients (points, nodes, dimension) as the kernels take them, with three components."""
+    """Pad gradients, (points, nodes, dimension), to the three components that the kernels take."""
     padded = np.zeros((*gradients.shape[:2], 3))
     padded[..., : gradients.shape[2]] = gradients
     return padded
@@ -41,7 +41,7 @@ def gather(
 
 @helper
 def gradient(gathered: Pointer, gradients: Pointer, point: int, n: int) -> Matrix:
-    """∂x/∂ξ of a gathered field at one tabulated point."""
+    """Return ∂x/∂ξ of a gathered field at one tabulated point."""
     x = in_lanes(gathered, CELLS)
     xx = xy = xz = yx = yy = yz = zx = zy = zz = x[0]  # which is zero
     for a in range(1, n):
@@ -56,7 +56,7 @@ def gradient(gathered: Pointer, gradients: Pointer, point: int, n: int) -> Matri
 
 @helper
 def inverted(jacobian: Matrix, plane: bool) -> tuple[Matrix, Lanes]:
-    """∂ξ/∂x and det ∂x/∂ξ."""
+    """Return ∂ξ/∂x and det ∂x/∂ξ."""
     (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = jacobian
     zz += 1.0 if plane else 0.0
     p, q, r = yy * zz - yz * zy, yz * zx - yx * zz, yx * zy - yy * zx
@@ -71,6 +71,6 @@ def inverted(jacobian: Matrix, plane: bool) -> tuple[Matrix, Lanes]:
 
 @helper
 def times(row: Row, matrix: Matrix) -> Row:
-    """The product of a row and a matrix."""
+    """Return the product of a row and a matrix."""
     (p, q, r), ((xx, xy, xz), (yx, yy, yz), (zx, zy, zz)) = row, matrix
     return p * xx + q * yx + r * zx, p * xy + q * yy + r * zy, p * xz + q * yz + r * zz

@@ -20,11 +20,11 @@ class ModeSplit:
         self._directions, self._known = directions, dict[tuple[bytes, ...], Floats]()
 
     def part(self, stress: Stress, shear: bool) -> Stress:
-        """The `shear` along the weld, or else the rest."""
+        """Return the `shear` along the weld, or else the rest."""
         return _Part(stress.mesh, stress.values, stress, self, shear)
 
     def along(self, mesh: Mesh, shapes: Floats, cells: Ints | slice) -> Floats:
-        """The weld's direction where the shape functions have these values, (cells, places, 3)."""
+        """Return the weld's direction where the shape functions have these values, in each cell."""
         nodes = mesh.cells[cells]
         if (key := (shapes.tobytes(), nodes.tobytes())) not in self._known:
             self._known[key] = self._directions.at(shapes @ mesh.points[nodes])
@@ -48,7 +48,7 @@ class _Part(Stress):
 
 
 def shear_along(stress: Floats, along: Floats) -> Floats:
-    """The stress e τᵀ + τ eᵀ, (..., 6), of stresses (..., 6) and unit vectors e, (..., 3)."""
+    """Return the part e τᵀ + τ eᵀ of stresses (..., 6), for unit vectors e, (..., 3)."""
     (xx, yy, zz, xy, yz, xz), (x, y, z) = (
         np.ascontiguousarray(np.moveaxis(each, -1, 0)) for each in (stress, along)
     )
@@ -60,5 +60,5 @@ def shear_along(stress: Floats, along: Floats) -> Floats:
 
 
 def shear_size(stress: Floats) -> Floats:
-    """|τ| of the stresses (n, 6) that `shear_along` gives, as (1, n): it has no sign."""
+    """Return |τ| of the stresses (n, 6) that `shear_along` gives, as (1, n): it has no sign."""
     return np.asarray(np.sqrt(stress**2 @ [0.5, 0.5, 0.5, 1, 1, 1]))[None]

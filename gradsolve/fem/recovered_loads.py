@@ -38,7 +38,7 @@ class RecoveredLoads:
 
     @classmethod
     def of(cls, mesh: Mesh, forces: Floats, faces: tuple[int, ...], spread: Any) -> RecoveredLoads:
-        """From the `forces` on the vertices, (vertices, channels, dimension).
+        """Recover the loads from the `forces` on the vertices, (vertices, channels, dimension).
 
         `spread` is a sparse matrix, (nodes, vertices): the linear shape functions of the elements
         that the forces are from. Those of a quadrilateral are not those of its two triangles.
@@ -59,7 +59,7 @@ class RecoveredLoads:
         return cls(mesh, faces, tractions, forces - (mass @ found).reshape(forces.shape))
 
     def forces(self, fine: Mesh, origins: Ints) -> Floats:
-        """The nodal forces, (channels, nodes, dimension), on a mesh cut from these cells.
+        """Return the nodal forces, (channels, nodes, dimension), on a mesh cut from these cells.
 
         Those of the `heat` are not among them.
         """
@@ -104,14 +104,14 @@ class RecoveredLoads:
         return stresses_of(mesh, [each.values for each in moved], law, self.heat)
 
     def _places(self, corners: Ints, points: Floats) -> Floats:
-        """The barycentric coordinates of points, (cells, points, dimension), in straight cells."""
+        """Return the barycentric coordinates of points, (cells, points, d), in straight cells."""
         first, others = self.mesh.points[corners[:, :1]], self.mesh.points[corners[:, 1:]]
         places = (points - first) @ np.linalg.inv(others - first)
         return np.concatenate([1 - places.sum(axis=2, keepdims=True), places], axis=2)
 
 
 def vertex_volumes(mesh: Mesh) -> Floats:
-    """Each vertex's share of the volume of its cells, mm³; in a plane mesh, mm²."""
+    """Return each vertex's share of the volume of its cells, mm³; in a plane mesh, mm²."""
     corners = mesh.dimension + 1
     volumes = np.linalg.det(mesh.jacobians(np.full(corners, 1 / corners)))
     volumes *= quadrature(mesh.dimension).weights.sum() / corners

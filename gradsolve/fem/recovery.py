@@ -10,7 +10,7 @@ _POISSON_RATIO = 0.3  # an estimate needs no other
 
 
 def energy_errors(stress: Stress, cells: Ints) -> tuple[Floats, Floats]:
-    """For each of the cells, the strain energy of its error and of its stress, in one unit.
+    """Return, for each of the cells, the strain energy of its error and of its stress, in one unit.
 
     The error is the difference from the stress that is averaged at the nodes of those cells.
     """
@@ -26,7 +26,7 @@ def energy_errors(stress: Stress, cells: Ints) -> tuple[Floats, Floats]:
 
 
 def _energy(stress: Floats) -> Floats:
-    """σ:ε times E, summed over the points of each cell, from (cells, points, 6)."""
+    """Return σ:ε times E, summed over the points of each cell, from (cells, points, 6)."""
     squares = np.einsum("cpk,cpk,k->c", stress, stress, [1.0, 1, 1, 2, 2, 2])
     traces = (stress[..., :3].sum(axis=2) ** 2).sum(axis=1)
     return np.asarray((1 + _POISSON_RATIO) * squares - _POISSON_RATIO * traces)

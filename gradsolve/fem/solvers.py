@@ -56,7 +56,7 @@ class Solver:
         cut: Mask | None,
         given: Floats,
     ) -> list[ElasticStress]:
-        """The same for a submodel, whose `cut` has the `given` displacements under each load."""
+        """Solve a submodel, whose `cut` has the `given` displacements under each load."""
         mesh, d, held = self.mesh, self.mesh.dimension, hold(self.mesh, restraints, cut)
         own = [balanced(mesh, held, each[:, :d], checked=cut is not None) for each in forces]
         moved = self._moved(self.assembler.stiffness(elasticity), held, own, cut, given[..., :d])
@@ -68,7 +68,7 @@ class Solver:
         return [self.assembler.stress(mesh, each, elasticity) for each in moved]
 
     def smoothing(self, length: float) -> Callable[[Floats], Floats]:
-        """A function that solves u − c²∇²u = f with zero normal gradient, for rows of ∫ f v."""
+        """Return a solver of u − c²∇²u = f with zero normal gradient, for rows of ∫ f v."""
         mesh, inverse = self.mesh, self._inverse(self.assembler.smoothing(length))
 
         def solve(sources: Floats) -> Floats:
@@ -85,7 +85,7 @@ class Solver:
         cut: Mask | None,
         given: Floats,
     ) -> Floats:
-        """The displacements under each set of balanced forces, with those `given` at the `cut`."""
+        """Solve for the displacements under each set of forces, with those `given` at the `cut`."""
         mesh, lifted = self.mesh, np.zeros(given.shape)
         loads = np.array([loads_on_basis(mesh, each) for each in forces])
         if cut is not None and cut.any():
@@ -98,7 +98,7 @@ class Solver:
         return np.array([nodal_values(mesh, each) for each in lifted])
 
     def _inverse(self, matrix: BlockMatrix) -> Callable[[Floats], Floats]:
-        """A function that solves the matrix's equations, for a load (unknowns, lanes)."""
+        """Return a function that solves the matrix's equations, for a load (unknowns, lanes)."""
         if self.mesh.dimension == 3:
             return self._levels.inverse(matrix)
         if self.mesh.unknowns <= _LARGE:

@@ -42,12 +42,12 @@ class Stress:
     values: Floats
 
     def at(self, places: Floats, cells: Ints | slice = slice(None)) -> Floats:
-        """σ at the same places in each of the cells, (cells, places, 6)."""
+        """Return σ at the same places in each of the cells, (cells, places, 6)."""
         shape = self.mesh.element
         return self.evaluate(shape.values(places), shape.gradients(places), cells)[0]
 
     def at_probes(self, probes: Probes) -> Floats:
-        """σ at some points, (points, 6). It is NaN outside the mesh."""
+        """Return σ at some points, (points, 6). It is NaN outside the mesh."""
         shape, stress = self.mesh.element, np.full((len(probes.cells), 6), np.nan)
         values, gradients = shape.values(probes.places), shape.gradients(probes.places)
         for k in (slice(k, k + 1) for k in np.flatnonzero(probes.inside)):
@@ -55,24 +55,24 @@ class Stress:
         return stress
 
     def at_nodes(self) -> Floats:
-        """σ averaged at the nodes, (nodes, 6). It is for display: averaging blunts a notch."""
+        """Return σ averaged at the nodes, (nodes, 6), for display only: that blunts a notch."""
         nodes, stress = self.mesh.cells.ravel(), self.at(self.mesh.element.nodes).reshape(-1, 6)
         sums = np.column_stack([np.bincount(nodes, component) for component in stress.T])
         return np.asarray(sums / np.bincount(nodes)[:, None])
 
     @property
     def is_plane(self) -> bool:
-        """Whether it is on a plane mesh, and has no shear along z."""
+        """Whether the mesh is plane, and the stress has no shear along z."""
         return self.mesh.dimension == 2 and self.values.shape[1] == 2
 
     def on(self, part: Submodel) -> "Stress":
-        """The same stress, on a part of its mesh."""
+        """Return the same stress, on a part of its mesh."""
         return replace(self, mesh=part.mesh, values=self.values[part.nodes])
 
     def evaluate(
         self, shapes: Floats, gradients: Floats, cells: Ints | slice
     ) -> tuple[Floats, Floats]:
-        """σ and det ∂x/∂ξ, where the shape functions have these values and gradients."""
+        """Return σ and det ∂x/∂ξ, where the shape functions have these values and gradients."""
         raise NotImplementedError
 
 
@@ -129,7 +129,7 @@ class GivenStress(Stress):
 
 
 def superposed(stresses: Sequence[Stress], weights: Iterable[float]) -> Stress:
-    """A weighted sum of stresses of one kind."""
+    """Return a weighted sum of stresses of one kind."""
     total = np.zeros(stresses[0].values.shape)
     for each, weight in zip(stresses, weights, strict=True):
         if weight:

@@ -32,7 +32,7 @@ class Constraints:
 
     nodes: Ints
     projectors: Floats  # (nodes, dimension, dimension)
-    free_motions: Floats  # the mixes of rigid motions that no support resists
+    free_motions: Floats  # the blends of rigid motions that no support resists
     supported: bool
 
     def project(self, vectors: Floats) -> Floats:
@@ -84,7 +84,7 @@ def _project(
 
 
 def hold(mesh: Mesh, restraints: Iterable[Restraint], cut: Mask | None = None) -> Constraints:
-    """The constraints that make the problem solvable. The nodes of a submodel's `cut` are held too.
+    """Return the constraints that make the problem solvable. A submodel's `cut` is held too.
 
     `cut` marks nodes, or with the shape (nodes, dimension) the axes along which each is held.
     Each rigid motion that the supports leave free is stopped at one vertex. The loads must do no
@@ -104,8 +104,8 @@ def hold(mesh: Mesh, restraints: Iterable[Restraint], cut: Mask | None = None) -
     supported = np.flatnonzero(np.einsum("nii->n", held))
     moved = rigid_motions(mesh, supported).transpose(1, 2, 0)
     resisted = held[supported] @ moved
-    resistance, mixes = np.linalg.eigh(np.einsum("nir,nis->rs", moved, resisted))
-    free = mixes[:, resistance <= 1e-7 * resistance.max()].T
+    resistance, blends = np.linalg.eigh(np.einsum("nir,nis->rs", moved, resisted))
+    free = blends[:, resistance <= 1e-7 * resistance.max()].T
 
     # Stop each free motion where it is largest, then go on with those that leave that point still.
     vertices = np.arange(mesh.vertex_count)
@@ -149,7 +149,7 @@ def balanced(mesh: Mesh, constraints: Constraints, forces: Floats, checked: bool
 
 
 def rigid_motions(mesh: Mesh, nodes: Ints) -> Floats:
-    """The unit shifts, then the turns that move the furthest point as much, at some nodes."""
+    """Return unit shifts at some nodes, then the turns that move the furthest node as much."""
     centre, radius = mesh.bounding_ball
     shifts = np.repeat(np.eye(mesh.dimension)[:, None], len(nodes), axis=1)
     return np.concatenate([shifts, rotations((mesh.points[nodes] - centre) / radius)])

@@ -15,14 +15,14 @@ from gradsolve.mesh.mesh import Mesh
 
 @cache
 def load_solvers() -> None:
-    """The kernels of both solves of a solid."""
+    """Load the kernels of both solves of a solid."""
     solver = Solver(mesh := _tetrahedron())
     (stress,) = solver.elastic(Elasticity(1, 0), (), np.zeros_like(mesh.points)[None])
     solver.smoothing(1)(solver.assembler.source(stress, principal_stresses))
 
 
 def load_the_rest() -> None:
-    """The kernels that a run needs after its first solve: for the stress, and for its maxima."""
+    """Load the kernels that a run needs after its first solve: for the stress and its maxima."""
     mesh = _tetrahedron()
     principal_stresses(ElasticStress(mesh, mesh.points, Elasticity(1, 0)).at_nodes())
     near = Neighbourhood(mesh.points[:2], np.arange(2), 1.0)

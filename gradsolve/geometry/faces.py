@@ -44,7 +44,7 @@ class FaceList:
 
 
 def describe_file(model: CadModel, max_unknowns: int) -> FaceList:
-    """The faces of a model that has no case yet: with its beads found, or else as it is drawn."""
+    """List the faces of a model that has no case yet: with its beads found, or else as drawn."""
     try:
         found = describe_faces(replace(model, welds=AUTO), max_unknowns)
         note = 'The parts are joined as welds = "auto" joins them.'
@@ -53,11 +53,11 @@ def describe_file(model: CadModel, max_unknowns: int) -> FaceList:
         note = (
             f'The parts are as drawn, and all that touch are fused. With welds = "auto": {error}.'
         )
-    return replace(found, notes=(note,) * (len(found.assembly.parts) > 1) + found.notes)
+    return replace(found, notes=(note, *found.notes)) if len(found.assembly.parts) > 1 else found
 
 
 def describe_faces(model: CadModel, max_unknowns: int) -> FaceList:
-    """The faces of a model, joined as its case says."""
+    """Return the faces of a model, joined as its case says."""
     with meshing(model, max_unknowns) as wait:
         raw = wait()
     meshed, slits = with_slits_shut(model, raw)
@@ -85,7 +85,7 @@ def describe_faces(model: CadModel, max_unknowns: int) -> FaceList:
 
 
 def _point_on(mesh: Mesh, surface: Surface) -> tuple[float, ...]:
-    """A point well inside a face, with few digits: its centroid, if that will do."""
+    """Return a point well inside a face, with few digits: its centroid, if that will do."""
     # A contact has each of its facets twice.
     nodes = surface.nodes[np.unique(np.sort(surface.nodes), axis=0, return_index=True)[1]]
     middles, counts = np.unique(nodes[:, 3:], return_counts=True)
@@ -119,7 +119,7 @@ def _point_on(mesh: Mesh, surface: Surface) -> tuple[float, ...]:
 
 
 def _distances(points: Floats, segments: Floats) -> Floats:
-    """From each point to the nearest of some segments, (segments, 2, 3). Infinite if none."""
+    """Return each point's distance from the nearest of some segments, (segments, 2, 3), or inf."""
     arms, along = points[:, None] - segments[:, 0], segments[:, 1] - segments[:, 0]
     shares = ((arms * along).sum(axis=2) / (along**2).sum(axis=1)).clip(0, 1)
     gaps = np.linalg.norm(arms - shares[..., None] * along, axis=2)
@@ -127,7 +127,7 @@ def _distances(points: Floats, segments: Floats) -> Floats:
 
 
 def _holds(triangles: Floats, point: Floats) -> bool:
-    """Whether any triangle, (triangles, 3, 3), holds a point of its plane."""
+    """Return whether any triangle, (triangles, 3, 3), holds a point of its plane."""
     arms = triangles - point
     turns = np.cross(arms, np.roll(arms, 1, axis=1))
     return bool((np.einsum("tki,ti->tk", turns, turns.sum(axis=1)) >= -1e-9).all(axis=1).any())

@@ -158,7 +158,7 @@ def _account(meshed: Meshed, symmetry: tuple[int, ...]) -> Account:
 def _supports(
     case: Case, shape: Shape, meshed: Meshed
 ) -> tuple[tuple[Restraint, ...], tuple[int, ...], dict[str, tuple[int, ...]]]:
-    """All restraints; the faces in planes of symmetry; and those of each other support."""
+    """Return all restraints; the faces in planes of symmetry; and those of each other support."""
     planes = [Faces(at=Plane(**{"xyz"[axis]: 0})) for axis in shape.mirrors]
     symmetry = [face for plane in planes for face in choose(meshed, plane)]
     restraints = [Restraint((face,), sliding=True) for face in symmetry]
@@ -201,7 +201,7 @@ def _check_flat(mesh: Mesh, name: str, faces: tuple[int, ...]) -> None:
 
 
 def plate_thickness(mesh: Mesh, symmetry: list[int]) -> float:
-    """The thickness, mm, of a plate with the body's ratio of volume to free surface."""
+    """Return the thickness, mm, of a plate with the body's ratio of volume to free surface."""
     surface = Surface.of(mesh)
     heights = ((surface.points - surface.centroid) * surface.normals).sum(axis=2)
     free = surface.area - (Surface.of(mesh, tuple(symmetry)).area if symmetry else 0.0)

@@ -51,7 +51,7 @@ def roundings(
 
 
 def _width(mesh: Mesh, faces: tuple[int, ...]) -> float:
-    """The width, mm, of the rectangle with the area and the rim of some faces, if it is a strip.
+    """Return the width, mm, of a strip with the area and the rim of some faces.
 
     Otherwise it is infinite.
     """
@@ -61,5 +61,5 @@ def _width(mesh: Mesh, faces: tuple[int, ...]) -> float:
 
 
 def _concavity(surface: Surface) -> float:
-    """The sharpest concave curvature of a typical facet, 1/mm."""
+    """Return the sharpest concave curvature of a typical facet, 1/mm."""
     return float(np.median(-np.linalg.eigvalsh(surface.curvatures)[:, 0]))

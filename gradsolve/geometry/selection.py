@@ -19,7 +19,7 @@ _IN_PLANE = 9e-4  # mm
 
 
 def choose(meshed: Meshed, faces: Faces, word: str = "") -> tuple[int, ...]:
-    """The labels of the chosen faces. If there are none, the error lists the nearest."""
+    """Return the labels of the chosen faces. If there are none, the error lists the nearest."""
     mesh = meshed.mesh
     word = word or ("edge" if mesh.dimension == 2 else "face")
     if faces.part:
@@ -40,7 +40,7 @@ def choose(meshed: Meshed, faces: Faces, word: str = "") -> tuple[int, ...]:
 
 
 def _of_parts(meshed: Meshed, wanted: tuple[str | int, ...]) -> Mesh:
-    """The mesh, with labels only on the free faces of some parts."""
+    """Return the mesh, with labels only on the free faces of some parts."""
     if not meshed.assembly:
         raise BadKeyError("applies to a CAD model only")
     bodies, mesh = matching(meshed.assembly.parts, wanted), meshed.mesh
@@ -93,7 +93,7 @@ def _nearest(mesh: Mesh, labels: Ints, gaps: Floats) -> str:
 
 
 def _gaps_to_plane(mesh: Mesh, plane: Plane) -> tuple[Ints, Floats]:
-    """Each label, and how far the furthest node of that face lies from the plane."""
+    """Return each label, and how far the furthest node of that face lies from the plane."""
     facets = mesh.facets()
     labels, face = np.unique(mesh.faces[facets], return_inverse=True)
     heights = np.abs(mesh.points[mesh.facet_nodes(*facets), plane.axis] - plane.level)
@@ -103,7 +103,7 @@ def _gaps_to_plane(mesh: Mesh, plane: Plane) -> tuple[Ints, Floats]:
 
 
 def _gaps_to_point(mesh: Mesh, point: Floats) -> tuple[Ints, Floats]:
-    """Each label, and the distance from that face to the point."""
+    """Return each label, and the distance from that face to the point."""
     facets, corners = mesh.facets(), mesh.dimension
     labels, face = np.unique(mesh.faces[facets], return_inverse=True)
     nodes = mesh.points[mesh.facet_nodes(*facets)] - point

@@ -39,7 +39,7 @@ _OPTIONS = {
 
 
 def is_gmsh_error(error: Exception) -> bool:
-    """Whether gmsh has raised it. It raises nothing more specific than Exception."""
+    """Return whether gmsh has raised it. It raises nothing more specific than Exception."""
     return type(error) is Exception
 
 
@@ -57,7 +57,7 @@ def errors_logged(gmsh: Any) -> Iterator[None]:
 
 
 def import_gmsh() -> Any:
-    """The gmsh module, or an error that names what it lacks."""
+    """Return the gmsh module, or an error that names what it lacks."""
     try:
         import gmsh
     except OSError as error:
@@ -82,7 +82,7 @@ def keep_open() -> None:
 
 
 def is_kept_open() -> bool:
-    """Whether this process is ours alone. Its parent then ends it if gmsh hangs."""
+    """Return whether this process is ours alone. Its parent then ends it if gmsh hangs."""
     return _KEPT_OPEN.is_set()
 
 
@@ -96,7 +96,7 @@ def here(job: Callable[..., Answer], *arguments: Any) -> Answer:
 
 
 def is_taken() -> bool:
-    """Whether the user's program has gmsh open. Any of its hundreds of options may be set then."""
+    """Return whether the user's program has gmsh open, and so may have set any of its options."""
     with _LOCK:
         gmsh = sys.modules.get("gmsh")
         return bool(gmsh and not _KEPT_OPEN.is_set() and gmsh.isInitialized())
@@ -104,7 +104,7 @@ def is_taken() -> bool:
 
 @contextmanager
 def new_model() -> Iterator[Any]:
-    """gmsh, with an empty model and our options. Use another process if gmsh `is_taken`."""
+    """Open gmsh with an empty model and our options. Use another process if gmsh `is_taken`."""
     gmsh = import_gmsh()
     with _LOCK:
         if not _KEPT_OPEN.is_set():

@@ -37,7 +37,7 @@ def tractions(meshed: Meshed, case: Case, shape: Shape, acting: Load) -> Iterato
 
 
 def mirrored_away(plane: Plane, shape: Shape) -> bool:
-    """Whether a plane lies outside the part of the body that is solved."""
+    """Return whether a plane lies outside the part of the body that is solved."""
     return plane.axis in shape.mirrors and plane.level < 0
 
 

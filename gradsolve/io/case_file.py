@@ -69,14 +69,14 @@ def tables_of(case: Case) -> dict[str, Any]:
 
 
 def changed(tables: Mapping[str, Any], changes: Mapping[str, Any], folder: Path) -> Case:
-    """The case of some tables with some keys set. Its paths are relative to the folder."""
+    """Return the case of some tables with some keys set. Its paths are relative to the folder."""
     for name, value in changes.items():
         tables = with_key(tables, name, value)
     return with_paths(Case.from_table(tables), folder.joinpath)
 
 
 def with_paths(case: Case, change: Callable[[Path], Path]) -> Case:
-    """The case, with each of its paths changed."""
+    """Return the case, with each of its paths changed."""
     parts: dict[str, Any] = {
         name: replace(table, **{key: change(value) for key, value in paths.items()})
         for name, table in vars(case).items()
@@ -86,7 +86,7 @@ def with_paths(case: Case, change: Callable[[Path], Path]) -> Case:
 
 
 def files_of(case: Case) -> list[Path]:
-    """The files that a case names, and those that they name in turn."""
+    """Return the files that a case names, and those that they name in turn."""
     return [each for path in path_keys(case).values() for each in _with_its_files(path)]
 
 
@@ -95,7 +95,7 @@ def _with_its_files(path: Path) -> list[Path]:
 
 
 def path_keys(case: Case) -> dict[tuple[str, str], Path]:
-    """Each path of a case, by the names of its table and its key."""
+    """Return each path of a case, by the names of its table and its key."""
     tables = vars(case).items()
     return {(name, key): path for name, table in tables for key, path in _paths(table).items()}
 

@@ -22,7 +22,7 @@ _OUR_UNITS = re.compile(r"|mm|N([ ·*./]?mm)?|°C?|deg(rees?)?|cycles|passes", r
 
 
 def is_key(name: str) -> bool:
-    """Whether a heading is a key of a case, such as joint.weld_leg."""
+    """Return whether a heading is a key of a case, such as joint.weld_leg."""
     table, *rest = re.split(r"[.\[]", name, maxsplit=1)
     return bool(rest) and table in (field.name for field in Case.fields())
 

@@ -21,7 +21,7 @@ from gradsolve.keys.rules import Named, show
 def read_history(
     load: Load, cases: list[str], nominal: Collection[str]
 ) -> tuple[Source, dict[str, int], Floats]:
-    """The table, the column of each load case that it has, and their scaled values.
+    """Return the table, the column of each load case that it has, and their scaled values.
 
     `nominal` are the names that stand for a stress in MPa.
     """

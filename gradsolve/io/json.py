@@ -28,7 +28,7 @@ def strict(value: Any) -> Any:
 
 
 def document(**contents: Any) -> dict[str, Any]:
-    """A JSON object of these contents, with the format and the release."""
+    """Return a JSON object of these contents, with the format and the release."""
     return dict(strict({"format": FORMAT, **contents, "version": __version__}))
 
 

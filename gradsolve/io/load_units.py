@@ -13,7 +13,7 @@ MARKS = {"point": ".", "comma": ",", None: None}
 def factor_of(
     table: Source, column: int, load_case: str, scale: float | None, nominal: bool
 ) -> float:
-    """The factor from a column's numbers to the load case. A `scale` overrides its heading.
+    """Return the factor from a column's numbers to the load case. A `scale` overrides its heading.
 
     A `nominal` load case is a stress in MPa. Any other is a multiple of the user's loads.
     """

@@ -94,7 +94,7 @@ def _scan(table: Source, usual_unit: str) -> ScanTable:
 
 
 def _changes(values: Floats) -> int:
-    """How often a column changes from one row to the next."""
+    """Return how often a column changes from one row to the next."""
     return int(np.count_nonzero(np.diff(values[np.isfinite(values)])))
 
 
@@ -126,7 +126,7 @@ def _columns(table: Source) -> list[int]:
 
 
 def _factor(table: Source, column: int, usual_unit: str) -> float:
-    """The number of mm in a column's unit."""
+    """Return the number of mm in a column's unit."""
     heading = table.headings[column]
     if _role(heading) == "along":
         return 1.0

@@ -68,7 +68,7 @@ def with_scan_read(case: Case) -> Case:
 
 
 def account_of_scan(case: Case, other: Account) -> Account:
-    """What reading a case's scan has to say, after what its `other` input has."""
+    """Return what reading a case's scan has to say, after what its `other` input has."""
     accounts = [
         other,
         *(x.account for x in vars(case.joint).values() if isinstance(x, ReadProfile)),
@@ -86,7 +86,7 @@ def account_of_scan(case: Case, other: Account) -> Account:
 
 
 def _faces(joint: Scanned) -> list[_Face]:
-    """The faces that have not been read for this profile yet. They must go together."""
+    """Return the faces that have not been read for this profile yet. They must go together."""
     given = {name: getattr(joint, name) for name in SIDES}
     for name, read in given.items():
         if isinstance(read, ReadProfile) and read.profile != joint.profile:
@@ -121,7 +121,7 @@ def _table(key: str, given: Path | Arrays, stamp: object) -> ScanTable:
 
 
 def _stamp(given: Path | Arrays) -> object:
-    """What changes when a file does."""
+    """Return what changes when a file does."""
     try:
         found = given.stat() if isinstance(given, Path) else None
     except OSError:
@@ -130,5 +130,5 @@ def _stamp(given: Path | Arrays) -> object:
 
 
 def _as_people_sort(name: str) -> list[str | int]:
-    """A key by which "scan 2" comes before "scan 10"."""
+    """Return a key by which "scan 2" comes before "scan 10"."""
     return [int(x) if k % 2 else x for k, x in enumerate(re.split(r"([0-9]+)", name.lower()))]

@@ -135,7 +135,7 @@ def _counts(heading: Heading) -> bool:
 
 
 def _role(heading: Heading, cases: Sequence[str]) -> tuple[str, str] | None:
-    """The load case that a heading names, and whether it is a range or an amplitude."""
+    """Return the load case that a heading names, and whether it is a range or an amplitude."""
     if not (role := keys_of(cases).get(heading.name)):
         words = set(heading.words) | {heading.meaning().kind} - {""}
         kinds = [kind for kind in _TO_RANGE if {kind, f"{kind}s"} & words]

@@ -26,7 +26,7 @@ _HINTS = (
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """The tables of a file, less its optional `format`."""
+    """Return the tables of a file, less its optional `format`."""
     text = read_text(path, LARGEST_FILE).replace("\N{NO-BREAK SPACE}", " ")
     try:
         tables = tomllib.loads(text)
@@ -82,7 +82,7 @@ def with_key(tables: Any, name: str, value: Any) -> Any:
 
 
 def format_value(value: Any) -> str:
-    """A value as TOML, on one line."""
+    """Return a value as TOML, on one line."""
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{k} = {format_value(v)}" for k, v in value.items()) + " }"
     if isinstance(value, list | tuple):
@@ -93,7 +93,7 @@ def format_value(value: Any) -> str:
 
 
 def format_tables(tables: dict[str, Any]) -> str:
-    """A whole file."""
+    """Return a whole file."""
     blocks = []
     for name, value in tables.items():
         for table in value if isinstance(value, list) else [value]:

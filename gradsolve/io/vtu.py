@@ -12,7 +12,7 @@ from gradsolve.mesh.mirrors import unfold
 
 
 def write_vtu(solution: Solution, path: Path) -> None:
-    """Stress components are in VTK's order: xx, yy, zz, xy, yz, xz."""
+    """Write the fields of a solution. The stress is in VTK's order: xx, yy, zz, xy, yz, xz."""
     mesh, fields = solution.mesh, Fields(solution)
     points, cells, source, signs = unfold(
         mesh.points, mesh.cells, mesh.element, solution.model.mirrors

@@ -122,6 +122,6 @@ def check_penetration(penetration: float | str, deepest: float) -> None:
 
 
 def unfused(penetration: float | str, depth: float) -> float:
-    """The part of `depth` that the penetration leaves unfused, mm."""
+    """Return the part of `depth` that the penetration leaves unfused, mm."""
     left = 0.0 if isinstance(penetration, str) else depth - penetration
     return left if left > SAME else 0.0

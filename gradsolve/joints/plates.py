@@ -8,7 +8,7 @@ from gradsolve.welds.sites import NamedSite
 
 
 def run_on(thickness: float, length: float) -> float:
-    """How far a plate goes on past a weld, so that its end changes σ_eff by less than 10⁻⁵.
+    """Return how far a plate goes on past a weld, so that its end changes σ_eff by less than 10⁻⁵.
 
     An end's disturbance of the stress decays as exp(−4.2 x/t), and of the smoothing as exp(−x/c).
     """
@@ -27,13 +27,13 @@ def site(part: str, kind: str, point: Point, x: int = 0, y: int = 0, face: int =
 
 
 def mirrored(points: Iterable[Point], x: int = 1, y: int = 1) -> list[Point]:
-    """A path with its signs changed, and reversed if need be to keep the material on its left."""
+    """Mirror a path, and reverse it if that keeps the material on its left."""
     path: list[Point] = [(x * px, y * py) for px, py in points]
     return path[:: x * y]
 
 
 def polygon(points: list[Point]) -> Loop:
-    """The loop through the points, less those that repeat the one before."""
+    """Return the loop through the points, less those that repeat the one before."""
     before = points[-1:] + points[:-1]
     pairs = zip(points, before, strict=True)
     return Loop(tuple(p for p, q in pairs if max(abs(p[0] - q[0]), abs(p[1] - q[1])) > SAME))

@@ -24,7 +24,7 @@ class _Shaped(Joint):
         return not any(name in SHAPE_KEYS for kind in own for name in get_annotations(kind))
 
     def to_table(self) -> dict[str, Any]:
-        """An ideal weld's table has none of these keys."""
+        """Return the keys, less those of a weld's shape that are not in use."""
         unused = SHAPE_KEYS * self._draws_shape_keys
         return {key: x for key, x in super().to_table().items() if key not in unused or x}
 
@@ -91,7 +91,7 @@ class Kinked(_Shaped):
 
     @property
     def _slope(self) -> float:
-        """That of each plate, away from the weld."""
+        """The slope at which each plate rises away from the weld."""
         return math.tan(math.radians(self.angular_misalignment) / 2)
 
     @property

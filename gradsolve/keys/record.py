@@ -41,14 +41,14 @@ def key(
 
 
 def _plain_key(field: dataclasses.Field[Any]) -> Mapping[str, Any]:
-    """The rule and meaning of a key that is only annotated, as in a joint of the user's own."""
+    """Make the rule and the meaning of a key that is only annotated, as in a user's joint."""
     kind = getattr(field.type, "__name__", str(field.type))
     rules = {"float": number(-1e15, 1e15), "int": whole(-(10**9), 10**9), "bool": flag, "str": text}
     return {"rule": rules.get(kind, frozen), "meaning": f"a value of the type {kind}"}
 
 
 def _with_parameters(docstring: str, fields: Iterable[dataclasses.Field[Any]]) -> str:
-    """A record's docstring, with a section on its keys before any examples."""
+    """Return a record's docstring, with a section on its keys before any examples."""
     lines = ["Parameters", "----------"]
     for field in fields:
         given = field.default is not dataclasses.MISSING
@@ -139,7 +139,7 @@ class Record:
         return cls(**{spelt.get(name, name): value for name, value in folded(given).items()})
 
     def to_table(self) -> dict[str, Any]:
-        """The keys that have a value, as a case file would hold them."""
+        """Return the keys that have a value, as a case file would hold them."""
         values = {field.name: getattr(self, field.name) for field in self.fields()}
         return {name: _plain(value) for name, value in values.items() if value not in (None, ())}
 
@@ -157,7 +157,7 @@ class Arrays:
         return value if isinstance(value, Arrays) else cls(value)
 
     def by_name(self) -> dict[str, Any]:
-        """The columns of a dictionary or a data frame. A lone array has the name ""."""
+        """Return the columns of a dictionary or a data frame. A lone array has the name ""."""
         if hasattr(self.data, "keys") and getattr(self.data, "ndim", 2) > 1:
             return {str(name): self.data[name] for name in self.data}
         return {"": self.data}
@@ -177,6 +177,6 @@ def _plain(value: Any) -> Any:
 
 
 def tables(kind: type[Record], fewest: int = 0, most: int = 1000) -> Rule:
-    """A list of tables, of which a single one may stand alone."""
+    """Return a list of tables, of which a single one may stand alone."""
     rule = several(kind.from_table, fewest, most)
     return lambda value: rule([value] if isinstance(value, Mapping | Record) else value)

@@ -51,12 +51,12 @@ class Named(dict[str, Any]):
 
 
 def fold(word: str) -> str:
-    """A key or a choice in plain form, so that letter case, spaces and hyphens do not matter."""
+    """Return a key or a choice in plain form, so that case, spaces and hyphens do not matter."""
     return word.strip().lower().replace("-", "_").replace(" ", "_")
 
 
 def folded(given: Any) -> dict[str, Any]:
-    """A table with its keys folded."""
+    """Return a table with its keys folded."""
     if not isinstance(given, Mapping):
         raise BadKeyError(f"must be a table of keys, not {show(given)}")
     values: dict[str, Any] = {}
@@ -68,27 +68,27 @@ def folded(given: Any) -> dict[str, Any]:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The nearest known word, or all of them."""
+    """Return the nearest known word, or all of them."""
     known = list(known)
     nearest = difflib.get_close_matches(word, known, n=1) or [k for k in known if k in word]
     return f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from: {', '.join(known)}."
 
 
 def show(value: Any) -> str:
-    """A user's value, short enough for a message."""
+    """Return a user's value, short enough for a message."""
     text = f"{value:g}" if isinstance(value, float) else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
 
 def quoted(value: Any) -> str:
-    """The end of a message about a number, a flag or a list that was given as text."""
+    """Return the end of a message about a number, a flag or a list that was given as text."""
     bare = r"\s*([-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?|true|false|\[.*\])\s*"
     in_quotes = isinstance(value, str) and re.fullmatch(bare, value)
     return ". Quotes make it text: write it without them" if in_quotes else ""
 
 
 def allowed(rule: Rule) -> str:
-    """The values that a rule lets through, in words; or nothing, if it has not said."""
+    """Return the values that a rule lets through, in words; or nothing, if it has not said."""
     return str(getattr(rule, "allowed", ""))
 
 
@@ -98,7 +98,7 @@ def _allowing(rule: Rule, values: str) -> Rule:
 
 
 def number(low: float, high: float, unit: str = "") -> Rule:
-    """The rule for a real number from `low` to `high`."""
+    """Return the rule for a real number from `low` to `high`."""
     limits = f"{low:g} to {high:g} {unit}".strip()
 
     def rule(value: Any) -> float:
@@ -111,7 +111,7 @@ def number(low: float, high: float, unit: str = "") -> Rule:
 
 
 def whole(low: int, high: int) -> Rule:
-    """The rule for a whole number from `low` to `high`."""
+    """Return the rule for a whole number from `low` to `high`."""
 
     def rule(value: Any) -> int:
         if not math.isclose(number(low, high)(value) % 1, 0):
@@ -122,7 +122,10 @@ def whole(low: int, high: int) -> Rule:
 
 
 def choice(*words: str) -> Rule:
-    """The rule for one of these words, in any letter case. It returns the word as spelt here."""
+    """Make the rule for one of these words, in any letter case.
+
+    It returns the word as spelt here.
+    """
     spelt = {fold(word): word for word in words}
 
     def rule(value: Any) -> str:
@@ -134,7 +137,7 @@ def choice(*words: str) -> Rule:
 
 
 def word_or(words: Rule, other: Rule) -> Rule:
-    """A rule that checks text by the rule `words`, and any other value by `other`."""
+    """Return a rule that checks text by the rule `words`, and any other value by `other`."""
 
     def rule(value: Any) -> Any:
         try:
@@ -149,21 +152,21 @@ def word_or(words: Rule, other: Rule) -> Rule:
 
 
 def flag(value: Any) -> bool:
-    """The rule for true or false."""
+    """Return the rule for true or false."""
     if not isinstance(value, bool):
         raise BadKeyError(f"must be true or false, not {show(value)}{quoted(value)}")
     return value
 
 
 def text(value: Any) -> str:
-    """The rule for any text."""
+    """Return the rule for any text."""
     if not isinstance(value, str) or not value.strip():
         raise BadKeyError(f"must be text in quotes, not {show(value)}")
     return value
 
 
 def path(value: Any) -> Path:
-    """The rule for the name of a file."""
+    """Return the rule for the name of a file."""
     name = os.fspath(value) if isinstance(value, os.PathLike) else text(value)
     if "\0" in name:
         raise BadKeyError(f"must be the name of a file, not {show(value)}")
@@ -171,7 +174,7 @@ def path(value: Any) -> Path:
 
 
 def several(item: Rule, fewest: int = 0, most: int = 1000) -> Rule:
-    """The rule for a list whose items follow the rule `item`. Messages count them from 1."""
+    """Return the rule for a list whose items follow the rule `item`. Messages count them from 1."""
 
     def rule(value: Any) -> tuple[Any, ...]:
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
@@ -190,7 +193,7 @@ def several(item: Rule, fewest: int = 0, most: int = 1000) -> Rule:
 
 
 def named(item: Rule) -> Rule:
-    """The rule for a table with any keys, whose values follow the rule `item`."""
+    """Return the rule for a table with any keys, whose values follow the rule `item`."""
 
     def rule(value: Any) -> Named:
         checked = Named()
@@ -210,7 +213,7 @@ STRESS = number(-1e6, 1e6, "MPa")
 
 
 def length_or_zero(value: Any) -> float:
-    """The rule for a length, or for 0 where there is none."""
+    """Return the rule for a length, or for 0 where there is none."""
     length: float = number(0, LARGEST, "mm")(value)
     if 0 < length < SMALLEST:
         raise BadKeyError(f"must be 0, or at least {SMALLEST:g} mm, not {show(value)}")
@@ -218,12 +221,12 @@ def length_or_zero(value: Any) -> float:
 
 
 def as_text(value: Any) -> str:
-    """A value as a file or a message holds it. A function from Python is known by its name."""
+    """Return a value as a file or a message holds it. A function is known by its name."""
     name = getattr(value, "__name__", type(value).__name__)
     return f"(function {name})" if callable(value) else str(value)
 
 
 def frozen(value: Any) -> Any:
-    """Any value, with its lists and arrays as tuples, so that it can be compared and hashed."""
+    """Return a value with its lists and arrays as tuples, so that it can be compared and hashed."""
     value = value.tolist() if hasattr(value, "tolist") else value
     return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value

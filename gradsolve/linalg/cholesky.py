@@ -42,7 +42,7 @@ class Cholesky:
             raise ComputationError("the matrix is singular: a part of the body is free to move")
 
     def solve(self, load: Floats) -> Floats:
-        """The solution for a load (unknowns, lanes)."""
+        """Return the solution for a load (unknowns, lanes)."""
         return self.solve_in_place(np.array(load, float, order="C"))
 
     def solve_in_place(self, values: Floats) -> Floats:

@@ -56,7 +56,7 @@ def conjugate_gradients(
 
 # numpy would hand these to BLAS, whose threads then spin and starve ours.
 def dot(one: Floats, other: Floats) -> Floats:
-    """The scalar product of two vectors in each lane."""
+    """Return the scalar product of two vectors in each lane."""
     totals = np.empty(one.shape[1])
     _dot(one, other, totals, size(len(totals)))
     return totals

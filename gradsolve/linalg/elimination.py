@@ -79,7 +79,7 @@ def _inverse(order: Ints) -> Ints:
 
 
 def _share_out(parents: Ints, entries: Ints) -> Ints:
-    """The thread of each front, or -1 for the trunk. A thread takes whole subtrees."""
+    """Return the thread of each front, or -1 for the trunk. A thread takes whole subtrees."""
     threads = thread_count() if entries.sum() > _SMALLEST_SHARED else 1
     owner = np.zeros(len(parents) + 1, int)
     if threads == 1:

@@ -15,7 +15,7 @@ _MANY_NODES = 12_000  # nested dissection pays from here on
 
 
 def minimum_degree(graph: Graph) -> Ints:
-    """An order that is quick to find."""
+    """Return an order that is quick to find."""
     try:
         return _by_amd(graph)
     except ImportError:

@@ -59,7 +59,7 @@ def grouped(keys: Ints, count: int) -> tuple[Ints, Ints]:
 
 
 def connect(cells: Ints, node_count: int) -> tuple[Pattern, Ints]:
-    """The mesh's pattern, and the entry of each pair of each cell's nodes, (cells, n, n).
+    """Return the mesh's pattern, and the entry of each pair of each cell's nodes, (cells, n, n).
 
     That is -1 for a pair below the diagonal.
     """

@@ -39,7 +39,7 @@ class BlockMatrix:
         return np.asarray(total)
 
     def first_rows_times(self, count: int, vector: Floats) -> Floats:
-        """The product of the first nodes' rows with a vector that is zero at those nodes."""
+        """Return the product of the first nodes' rows with a vector that is zero at those nodes."""
         product, end = np.zeros((count * self.width, vector.shape[1])), self.pattern.starts[count]
         in_shares(self._multiply, int(end), vector, product, False, smallest=self._least_share)
         return product
@@ -138,7 +138,7 @@ def _multiply_by_rows(
 
 @helper
 def _times(blocks: Pointer, at: int, step: int, values: tuple[Lanes, ...], width: Size) -> Lanes:
-    """The product of a block's row or column with a node's values."""
+    """Return the product of a block's row or column with a node's values."""
     total = blocks[at] * values[0]
     if len(width) > 1:
         total += blocks[at + step] * values[1]

@@ -35,7 +35,7 @@ class TwoLevel:
         self._plans = together([partial(planned, *part) for part in parts])
 
     def inverse(self, matrix: BlockMatrix) -> Callable[[Floats], Floats]:
-        """A function that solves the matrix's equations, for a load (unknowns, lanes)."""
+        """Return a function that solves the matrix's equations, for a load (unknowns, lanes)."""
         on_vertices, on_edges = (Cholesky(matrix, each, single=True) for each in self._plans)
         split = self._vertices * matrix.width
 

@@ -14,7 +14,7 @@ _ROUNDING = 1e-9  # mm
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """Its lowest and its highest corner, (2, dimension), which may be infinite."""
+    """A box, by its lowest and its highest corner, (2, dimension), which may be infinite."""
 
     corners: Floats
 
@@ -22,11 +22,11 @@ class Box:
         return Box(self.corners + np.array([[-margin], [margin]]))
 
     def holds(self, points: Floats) -> Mask:
-        """Which points, (..., dimension), lie in it or on its faces."""
+        """Return which points, (..., dimension), lie in it or on its faces."""
         return self.meets(points[..., None, :])
 
     def meets(self, groups: Floats) -> Mask:
-        """Which groups of points, (..., points, dimension), have a box round them that meets it."""
+        """Mark the groups of points, (..., points, dimension), whose bounds meet this box."""
         low, high = self.grown(_ROUNDING).corners
         return np.asarray(((groups.max(axis=-2) >= low) & (groups.min(axis=-2) <= high)).all(-1))
 

@@ -32,7 +32,7 @@ class Neighbourhood:
 
     @classmethod
     def of_lines(cls, mesh: Mesh, pieces: Ints, radius: float) -> Neighbourhood:
-        """Each row of `pieces` is a corner's node, or an edge's nodes from end to end."""
+        """Surround some `pieces`. Each is a corner's node, or an edge's nodes from end to end."""
         points = mesh.points[pieces]
         if pieces.shape[1] == 1:
             return cls(points[:, 0], pieces[:, 0], radius)
@@ -46,28 +46,28 @@ class Neighbourhood:
         return cls(samples, pieces[piece, np.rint(2 * along).astype(int)], radius)
 
     def within(self, box: Box) -> Neighbourhood:
-        """The part round those samples that lie in a box."""
+        """Return the part round those samples that lie in a box."""
         inside = box.holds(self.samples)
         return Neighbourhood(self.samples[inside], self.anchors[inside], self.radius)
 
     def holds(self, points: Floats, anchor: int | None = None) -> Mask:
-        """Which of the points, (..., dimension), lie in it; or in its part round one anchor."""
+        """Mark the points, (..., dimension), in the neighbourhood, or in one anchor's part."""
         found = self._find(points.reshape(-1, points.shape[-1])).reshape(points.shape[:-1])
         inside = found < len(self.samples)
         return inside if anchor is None else inside & (self.anchors[found * inside] == anchor)
 
     def nodes(self, mesh: Mesh) -> tuple[Ints, Ints]:
-        """The nodes in it, and the anchor of each."""
+        """Return the nodes in it, and the anchor of each."""
         found = self._find(mesh.points)
         nodes = np.flatnonzero(found < len(self.samples))
         return nodes, self.anchors[found[nodes]]
 
     def nearest(self, point: Floats) -> Floats:
-        """The sample nearest to a point."""
+        """Return the sample nearest to a point."""
         return np.asarray(self.samples[lengths(self.samples - point).argmin()])
 
     def _find(self, points: Floats) -> Ints:
-        """The nearest sample to each point, or the number of samples if none is in reach."""
+        """Return the nearest sample to each point, or the number of samples if none is in reach."""
         if len(self.samples) == 1:
             arms = [points[:, k] - x for k, x in enumerate(self.samples[0].tolist())]
             return np.asarray(1 - (sum(arm * arm for arm in arms) <= self.radius**2))

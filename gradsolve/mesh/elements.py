@@ -75,25 +75,25 @@ class Element:
         return np.asarray((np.array(places)[:, :, None] == self.nodes).all(axis=3).argmax(axis=2))
 
     def values(self, places: Floats) -> Floats:
-        """The shape functions at some places, (places, nodes)."""
+        """Return the shape functions at some places, (places, nodes)."""
         products = (places[:, :, None] * places[:, None]).reshape(-1, (self.dimension + 1) ** 2)
         return np.asarray(products @ self.coefficients.reshape(len(self.nodes), -1).T)
 
     def gradients(self, places: Floats) -> Floats:
-        """The gradients ∂N/∂ξ of the shape functions at some places, (places, nodes, dimension)."""
+        """Return ∂N/∂ξ of the shape functions at some places, (places, nodes, dimension)."""
         slopes = 2 * (places @ self.coefficients).swapaxes(0, 1)
         return np.ascontiguousarray(slopes[..., 1:] - slopes[..., :1])
 
 
 @cache
 def element(dimension: int) -> Element:
-    """The quadratic line, triangle or tetrahedron."""
+    """Return the quadratic line, triangle or tetrahedron."""
     return Element(dimension)
 
 
 @cache
 def quadrature(dimension: int, degree: int = 4) -> Quadrature:
-    """scikit-fem's smallest rule that is exact to that degree and has no negative weight."""
+    """Return scikit-fem's smallest rule that is exact to a degree and has no negative weight."""
     rules = (get_quadrature(QUADRATIC[dimension], order) for order in count(degree))
     points, weights = next(rule for rule in rules if rule[1].min() > 0)
     places, shape = _barycentric(points.T), element(dimension)

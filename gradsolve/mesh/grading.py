@@ -63,7 +63,7 @@ class Grading:
         levels: Ints | int = 0,
         thickness: float = np.inf,
     ) -> Grading:
-        """The first mesh, with these levels in the coarse mesh's cells.
+        """Return the first mesh, with these levels in the coarse mesh's cells.
 
         `length` is c, and `mirrors` are the faces of symmetry. Cells that are larger than the
         body's `thickness` are refined as if they were not.
@@ -80,7 +80,7 @@ class Grading:
         return int(self.levels.max())
 
     def refined(self, hot: Mask, hot_surface: Mask, stiff: Mask | None = None) -> Grading:
-        """One level finer round the `hot` vertices of the core.
+        """Return one level finer round the `hot` vertices of the core.
 
         Round those of them that are on the `hot_surface`, free faces get layers. The core's cells
         that are too `stiff` are halved, at whatever level they are.
@@ -100,14 +100,17 @@ class Grading:
         return (finer._split(marked) if marked.any() else finer)._bisected()
 
     def halved(self, too_long: Callable[[Mesh], Mask]) -> Grading:
-        """The same level, with the core's edges halved until none of them is `too_long`."""
+        """Return the same level, with the core's edges halved until none of them is `too_long`."""
         finer = self
         while (marked := too_long(finer.core)).any():
             finer = finer._split(with_longest_edges(finer.core, marked, marked | True))
         return finer
 
     def mesh(self) -> Mesh:
-        """The mesh to solve on. Its first vertices are the core's, and so are its `origins`."""
+        """Make the mesh to solve on.
+
+        Its first vertices are the core's, and so are its `origins`.
+        """
         fan = replace(self, core=replace(self.core, origins=np.arange(len(self.core.cells))))
         while (marked := fan._too_wide()).any():
             fan = fan._split(marked)
@@ -127,7 +130,7 @@ class Grading:
         return with_arcs(mesh, self.arcs, self.mirrors)
 
     def coarse_cells(self, part: Mesh) -> Ints:
-        """For each cell of its mesh, or of a part of that, the coarse cell that it was cut from."""
+        """Return the coarse cell that each cell of the mesh, or of a part of it, was cut from."""
         assert self.core.origins is not None
         return np.asarray(self.core.origins[part.origins])
 
@@ -141,7 +144,7 @@ class Grading:
         return levels
 
     def level_at(self, point: Floats, notch_line: int) -> int:
-        """The level of the nearest vertex on a notch line, or on the surface for one below 0."""
+        """Return the level of the nearest vertex on a notch line; below 0, on the surface."""
         core, levels = self.core, self.vertex_levels
         if notch_line <= NONE:
             vertices = np.arange(core.vertex_count)
@@ -170,7 +173,7 @@ class Grading:
         return np.asarray(by_row(np.equal, self.core.notch_lines.take(self.core.edges) != NONE))
 
     def _bisected(self) -> Grading:
-        """The same levels, on a core whose edges are short enough for them."""
+        """Return the same levels, on a core whose edges are short enough for them."""
         finer = self
         while (marked := finer._bridges() | finer._too_long()).any():
             finer = finer._split(marked)
@@ -182,7 +185,10 @@ class Grading:
         return replace(self, core=core, **inherited)
 
     def _fineness(self, levels: Ints | int) -> Floats:
-        """How fine the layers are at these levels. A plane mesh starts finer, with longer steps."""
+        """Return how fine the layers are at these levels.
+
+        A plane mesh starts finer, and steps further.
+        """
         if self.core.dimension == 2:
             return np.asarray(2 * levels + 2)
         return np.asarray(1.25 * np.subtract(levels, 1) + 0.25 * np.less(levels, 1))

@@ -27,7 +27,7 @@ class Hole:
 
 
 def holes(mesh: Mesh) -> list[Hole]:
-    """The holes that go at least half way round."""
+    """Return the holes that go at least half way round."""
     labels = np.unique(mesh.faces[mesh.labelled_facets]).tolist()
     pieces = {label: piece for label in labels if (piece := _fitted(mesh, (label,)))}
     for one, other in touching_faces(mesh, tuple(pieces)):
@@ -40,7 +40,7 @@ def holes(mesh: Mesh) -> list[Hole]:
 
 
 def _fitted(mesh: Mesh, faces: tuple[int, ...]) -> Hole | None:
-    """The concave cylinder that some faces lie on, if they do."""
+    """Return the concave cylinder that some faces lie on, if they do."""
     surface, d = Surface.of(mesh, faces), mesh.dimension
     spread, directions = np.linalg.eigh(np.einsum("fqi,fqj->ij", surface.normals, surface.normals))
     if spread[-2] < 1e-4 * spread[-1]:  # it is flat

@@ -21,7 +21,7 @@ from gradsolve.mesh.subdivision import subdivide
 
 
 def spokes_of(mesh: Mesh, hub: Mask) -> tuple[Ints, Ints, Ints]:
-    """The edge, the hub and the outer end of each spoke."""
+    """Return the edge, the hub and the outer end of each spoke."""
     spokes = np.flatnonzero(by_row(np.not_equal, hub.take(mesh.edges)))
     ends = mesh.edges[spokes]
     inner, outer = np.where(hub[ends[:, :1]], ends, ends[:, ::-1]).T
@@ -121,14 +121,14 @@ def add_layers(mesh: Mesh, hub: Mask, depth: Floats, growth: Floats, reach: Floa
 
 
 def _expand(counts: Ints) -> tuple[Ints, Ints]:
-    """For runs of these lengths laid end to end: each item's run, and its position in the run."""
+    """Lay runs of these lengths end to end, and return each item's run and its place in that."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
 
 
 @cache
 def _front_facets(hubs: int, others: int) -> list[list[int]]:
-    """The front's facets, as lists of spokes: the staircases through the grid of spokes."""
+    """Return the front's facets, as lists of spokes: the staircases through the grid of spokes."""
     moves = hubs + others - 2
     return [
         np.cumsum([0, *(others if move in down else 1 for move in range(moves))]).tolist()

@@ -20,7 +20,7 @@ _NEGLIGIBLE = 1e-6
 
 @cache
 def lattice(dimension: int, divisions: int) -> Floats:
-    """Evenly spread places in a cell."""
+    """Return evenly spread places in a cell."""
     steps = np.array(list(product(range(divisions + 1), repeat=dimension)))
     steps = steps[steps.sum(axis=1) <= divisions]
     return np.asarray(np.column_stack([divisions - steps.sum(axis=1), steps]) / divisions)
@@ -36,12 +36,12 @@ class Maximum:
     weights: Floats
 
     def read(self, fields: Floats) -> float:
-        """The largest value that any of some other fields, (fields, nodes), has at the point."""
+        """Return the largest value that any of some fields, (fields, nodes), has at the point."""
         return float((fields[:, self.nodes] @ self.weights).max())
 
 
 def maximum(mesh: Mesh, fields: Floats, nodes: Ints, allowed: Callable[[Floats], Mask]) -> Maximum:
-    """The largest value of any of the `fields`, (fields, nodes), and where it lies.
+    """Return the largest value of any of the `fields`, (fields, nodes), and where it lies.
 
     The search covers the points that are `allowed`. `nodes` are the nodes among them.
     """
@@ -73,7 +73,7 @@ def maximum(mesh: Mesh, fields: Floats, nodes: Ints, allowed: Callable[[Floats],
 
 @cache
 def _steps(dimension: int) -> Floats:
-    """For each zoom, the steps from a place to those that are tried round it."""
+    """Return, for each zoom, the steps from a place to those that are tried round it."""
     spread = lattice(dimension, 6) - 1 / (dimension + 1)
     return np.array([spread / 2.5**zoom for zoom in range(_ZOOMS)])
 

@@ -88,12 +88,12 @@ class Mesh:
         return self.faces[self.labelled_facets]
 
     def facet_nodes(self, cell: Ints, side: Ints) -> Ints:
-        """The nodes of each given facet, vertices first."""
+        """Return the nodes of each given facet, vertices first."""
         places = cell[:, None] * self.cells.shape[1] + self.element.facet_nodes[side]
         return np.asarray(self.cells.take(places))
 
     def facets(self, labels: tuple[int, ...] | None = None) -> tuple[Ints, Ints]:
-        """The cell and the local number of each facet with one of these labels, or with any."""
+        """Return the cell and the local number of each facet with one of these labels, or any."""
         cell, side = self.labelled_facets
         if labels is None:
             return cell, side
@@ -103,7 +103,7 @@ class Mesh:
         return cell[chosen], side[chosen]
 
     def nodes_on(self, labels: tuple[int, ...] | None = None) -> Mask:
-        """Which nodes lie on a facet with one of these labels, or with any."""
+        """Return which nodes lie on a facet with one of these labels, or with any."""
         on = np.zeros(len(self.points), dtype=bool)
         on[self.facet_nodes(*self.facets(labels))] = True
         return on
@@ -115,7 +115,7 @@ class Mesh:
         return nodes
 
     def line_pieces(self, label: int) -> Ints:
-        """A notch line's one node (2D), or the nodes of each of its edges from end to end (3D)."""
+        """Return a notch line's one node (2D), or the nodes of each of its edges in order (3D)."""
         return self.pieces_by_line[label]
 
     @cached_property
@@ -126,7 +126,7 @@ class Mesh:
         return {label: pieces[labels == label] for label in np.unique(labels).tolist()}
 
     def rim(self, labels: tuple[int, ...], ignoring: tuple[int, ...] = ()) -> Ints:
-        """The corners (2D) or edges (3D) where these faces meet others. See `line_pieces`."""
+        """Return the corners (2D) or edges (3D) where these faces meet others, as `line_pieces`."""
         others = np.setdiff1d(self.faces[self.labelled_facets], labels + ignoring)
         return self._pieces(self.nodes_on(labels) & self.nodes_on(tuple(others)))
 
@@ -138,7 +138,7 @@ class Mesh:
         return np.column_stack([first, self.vertex_count + edges, last])
 
     def jacobians(self, place: Floats, cells: Ints | slice = slice(None)) -> Floats:
-        """∂x/∂ξ of each cell at one place in it, (cells, dimension, dimension)."""
+        """Return ∂x/∂ξ of each cell at one place in it, (cells, dimension, dimension)."""
         nodes = self.points.take(self.cells[cells], 0)
         gradients = self.element.gradients(place[None])[0]
         return np.asarray((nodes - nodes[:, :1]).transpose(0, 2, 1) @ gradients)

@@ -11,7 +11,7 @@ _ON_PLANE = 1e-7  # mm
 def unfold(
     points: Floats, cells: Ints, shape: Element, mirrors: tuple[int, ...]
 ) -> tuple[Floats, Ints, Ints, Floats]:
-    """The points and cells; and for each point, its source and the signs that it was given."""
+    """Mirror points and cells. Also return each point's source, and the signs that it was given."""
     source, signs = np.arange(len(points)), np.ones_like(points)
     for axis in mirrors:
         off = np.abs(points[source, axis]) > _ON_PLANE
@@ -23,7 +23,10 @@ def unfold(
 
 
 def unfold_path(points: Floats, mirrors: tuple[int, ...]) -> tuple[Floats, Ints]:
-    """A path, continued through each mirror plane that it ends on; and each point's source."""
+    """Continue a path through each mirror plane that it ends on.
+
+    Also return each point's source.
+    """
     source = np.arange(len(points))
     for axis in mirrors:
         ends = np.abs(points[[0, -1], axis]) <= _ON_PLANE

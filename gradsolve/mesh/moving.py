@@ -18,7 +18,7 @@ _ROUNDS, _SURFACE_STAYS = 24, 5  # in all; and before nodes on the surface may g
 
 
 def moved(mesh: Mesh, moves: Floats, mirrors: tuple[int, ...]) -> Mesh:
-    """The mesh with its nodes moved by `moves`, mm. Those on the faces `mirrors` stay in them."""
+    """Move the nodes of a mesh by `moves`, mm. Nodes on the faces `mirrors` stay in those faces."""
     wanted = moves = in_planes(mesh, moves, mirrors)
     weights, inside = np.zeros(len(mesh.cells)), ~mesh.nodes_on()
     cells = np.flatnonzero(wanted[mesh.cells].any(axis=(1, 2)))
@@ -41,7 +41,7 @@ def moved(mesh: Mesh, moves: Floats, mirrors: tuple[int, ...]) -> Mesh:
 
 
 def in_planes(mesh: Mesh, vectors: Floats, faces: tuple[int, ...]) -> Floats:
-    """A vector at each node, less its part that leaves any of these flat faces."""
+    """Return a vector at each node, less its part that leaves any of these flat faces."""
     vectors = vectors.copy()
     for face in faces:
         nodes, normals = nodal_normals(mesh, (face,))
@@ -50,13 +50,13 @@ def in_planes(mesh: Mesh, vectors: Floats, faces: tuple[int, ...]) -> Floats:
 
 
 def _jacobians(nodes: Floats) -> Floats:
-    """∂x/∂ξ at the quadrature points of cells with these nodes, (cells, points, 3, 3)."""
+    """Return ∂x/∂ξ at the quadrature points of cells with these nodes, (cells, points, 3, 3)."""
     gradients = quadrature(nodes.shape[2]).gradients
     return np.asarray((nodes - nodes[:, :1]).transpose(0, 2, 1)[:, None] @ gradients)
 
 
 def _eased(mesh: Mesh, cells: Ints, weights: Floats, wanted: Floats, free: Mask) -> Floats:
-    """The moves u that make the sum over the cells of |∇(u − wanted)|² + weight · |∇u|² least."""
+    """Find the moves u that minimise the cells' sum of |∇(u − wanted)|² + weight · |∇u|²."""
     from scipy.sparse import coo_array
     from scipy.sparse.linalg import splu
 

@@ -11,13 +11,13 @@ _KINK = np.radians(20)  # a notch line that turns by more has a corner
 
 
 def angle_between(one: Floats, other: Floats) -> Floats:
-    """The angle between each row of two arrays of vectors, radians."""
+    """Return the angle between each row of two arrays of vectors, radians."""
     cosines = dots(one, other) / (lengths(one) * lengths(other) + 1e-300)
     return np.asarray(np.arccos(np.minimum(np.maximum(cosines, -1), 1)))
 
 
 def line_directions(mesh: Mesh) -> tuple[Ints, Floats]:
-    """Both ends of each edge of a notch line, and the unit tangent from each along the edge."""
+    """Return both ends of each edge of a notch line, and the unit tangent into the edge at each."""
     middle = mesh.vertex_count + np.flatnonzero(mesh.notch_lines[mesh.vertex_count :] != NONE)
     ends = mesh.edges[middle - mesh.vertex_count]
     here, there = ends.ravel(), ends[:, ::-1].ravel()
@@ -38,7 +38,7 @@ def line_corners(mesh: Mesh, mirrors: tuple[int, ...]) -> Mask:
 
 
 def across(mesh: Mesh, vertices: Ints, vectors: Floats) -> Floats:
-    """The part of each vector that is normal to the notch line at its vertex."""
+    """Return the part of each vector that is normal to the notch line at its vertex."""
     if mesh.dimension == 2:
         return vectors
     along = np.zeros((mesh.vertex_count, mesh.dimension))

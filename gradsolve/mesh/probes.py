@@ -53,7 +53,7 @@ class Probes:
 
 
 def places_of_origin(mesh: Mesh, nodes: Floats) -> Floats:
-    """The place of the origin in each cell, by Newton's method; far outside if it fails."""
+    """Return the place of the origin in each cell, by Newton's method; far outside if it fails."""
     shape, corners = mesh.element, mesh.dimension + 1
     places = np.full((len(nodes), corners), 1 / corners)
     step = np.zeros((len(nodes), mesh.dimension))

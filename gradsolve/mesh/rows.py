@@ -9,17 +9,17 @@ from gradsolve.arrays import Floats, Ints
 
 
 def by_row(operation: np.ufunc, table: Any) -> Any:
-    """`operation.reduce(table, axis=1)`, column by column."""
+    """Return `operation.reduce(table, axis=1)`, worked out column by column."""
     return reduce(operation, table.T)
 
 
 def lengths(vectors: Floats) -> Floats:
-    """The length of each vector along the last axis."""
+    """Return the length of each vector along the last axis."""
     return np.asarray(np.sqrt(dots(vectors, vectors)))
 
 
 def dots(one: Floats, other: Floats) -> Floats:
-    """The scalar products along the last axis."""
+    """Return the scalar products along the last axis."""
     total = one[..., 0] * other[..., 0]
     for k in range(1, one.shape[-1]):
         total += one[..., k] * other[..., k]
@@ -27,7 +27,7 @@ def dots(one: Floats, other: Floats) -> Floats:
 
 
 def sorted_with_order(keys: Ints) -> tuple[Ints, Ints]:
-    """Whole numbers from 0 in rising order, and where each came from. Equal ones keep their order.
+    """Sort whole numbers from 0, and return where each came from. Equal ones keep their order.
 
     A plain sort is several times as fast as `argsort`, so each key carries its place as low bits.
     """
@@ -40,7 +40,7 @@ def sorted_with_order(keys: Ints) -> tuple[Ints, Ints]:
 
 
 def numbered(keys: Ints) -> tuple[Ints, Ints]:
-    """As `np.unique(keys, return_inverse=True)`, for whole numbers from 0."""
+    """Return `np.unique(keys, return_inverse=True)`, for whole numbers from 0."""
     rising, order = sorted_with_order(keys.ravel())
     new, numbers = np.ones(keys.size, dtype=bool), np.empty(keys.size, dtype=int)
     np.not_equal(rising[1:], rising[:-1], out=new[1:])

@@ -15,7 +15,7 @@ _CELL_NAMES = {(2, 3): "triangle", (2, 6): "triangle6", (3, 4): "tetra", (3, 10)
 
 
 def basis_on(mesh: Mesh, rule: Quadrature, cells: Ints | None = None, width: int = 1) -> Any:
-    """scikit-fem's quadratic basis on a mesh, curved cells included, with `width` components.
+    """Make scikit-fem's quadratic basis on a mesh, curved cells too, with `width` components.
 
     With `cells`, it is on those alone, and numbers their nodes in its own way.
     """
@@ -32,7 +32,7 @@ def basis_on(mesh: Mesh, rule: Quadrature, cells: Ints | None = None, width: int
 
 
 def nodal_displacement(basis: Any, displacement: Any) -> tuple[Floats, dict[str, Ints], Floats]:
-    """A scikit-fem solution as its nodes, its cells by meshio's name, and the nodes' motion."""
+    """Return a scikit-fem solution's nodes, its cells by meshio's name, and the nodes' motion."""
     if not (kind := _component(basis)):
         raise InputError(
             "basis must be a scikit-fem vector basis of linear or quadratic triangles or "
@@ -49,7 +49,7 @@ def nodal_displacement(basis: Any, displacement: Any) -> tuple[Floats, dict[str,
 
 
 def _component(basis: Any) -> Any:
-    """The element that each component of a vector basis has, or None unless it is a known one."""
+    """Return the element of each component of a vector basis, or None if it is not a known one."""
     if not isinstance(basis, skfem.CellBasis) or (d := basis.mesh.dim()) not in _LINEAR:
         return None
     known = (_LINEAR[d], QUADRATIC[d])
@@ -62,6 +62,6 @@ def _component(basis: Any) -> Any:
 
 
 def described(basis: Any) -> str:
-    """What the user has passed for a basis, for a message."""
+    """Return what the user has passed for a basis, for a message."""
     name = type(basis).__name__
     return f"{name} with {type(basis.elem).__name__}" if hasattr(basis, "element_dofs") else name

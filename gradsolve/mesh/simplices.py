@@ -67,7 +67,7 @@ class Kind:
         return sum(self.groups)
 
     def shape_functions(self, places: Floats) -> Floats:
-        """The shape functions at some points of the reference element, (points, nodes)."""
+        """Return the shape functions at some points of the reference element, (points, nodes)."""
         powers = np.array(list(product(range(3), repeat=self.dimension)))
         degrees = np.add.reduceat(powers, np.cumsum((0, *self.groups[:-1])), axis=1)
         kept = degrees.max(axis=1) <= (2 if self.extra else 1)
@@ -111,7 +111,7 @@ class Block:
 
     @property
     def linear(self) -> "Block":
-        """The same elements, with their corners only."""
+        """The block's elements, with their corners only."""
         corners = self.cells[:, : KINDS[self.kind].corner_count]
         return Block(self.kind.rstrip("0123456789"), corners, self.numbers)
 
@@ -129,7 +129,7 @@ class Cut:
         return _interpolate(self._sources, values, len(self.mesh.points))
 
     def entries(self) -> tuple[Floats, tuple[Ints, Ints]]:
-        """The matrix of `at_nodes`, as its entries with their rows and columns."""
+        """Return the matrix of `at_nodes`, as its entries with their rows and columns."""
         parts = [
             (np.tile(weights, len(nodes)), nodes.repeat(len(weights)), old.ravel())
             for nodes, old, weights in self._sources

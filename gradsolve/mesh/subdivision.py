@@ -40,7 +40,7 @@ def subdivide(mesh: Mesh, parent: Ints, vertices: Ints, places: Floats, place: I
 
 @cache
 def _supports(dimension: int) -> tuple[Ints, Ints, Ints, Ints]:
-    """A place's support, as bits, names the vertex, edge or facet of the parent that it lies on.
+    """Return for each place, as bits, the vertex, edge or facet of the parent that it lies on.
 
     Returns each vertex's bit, the two ends of each node, and the node and the facet of a support.
     """
@@ -147,7 +147,7 @@ def split_edges(mesh: Mesh, marked: Mask, lengths: Floats) -> tuple[Mesh, Ints]:
 
 
 def with_longest_edges(mesh: Mesh, marked: Mask, allowed: Mask) -> Mask:
-    """Also mark the longest allowed edge of each cell to be cut, which keeps cells well shaped."""
+    """Mark the longest allowed edge of each cell to be cut too, which keeps cells well shaped."""
     edges = mesh.cell_edges
     longest = edges[np.arange(len(edges)), (mesh.edge_lengths * allowed)[edges].argmax(axis=1)]
     marked = marked.copy()

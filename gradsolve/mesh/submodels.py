@@ -50,7 +50,7 @@ class Changes:
         return np.asarray(self.old_cells == NONE)
 
     def carried(self, values: Floats) -> Floats:
-        """Values at the earlier nodes, (nodes, ...), at the new ones; zero in the new cells."""
+        """Carry values at the earlier nodes, (nodes, ...), to the new ones. New cells get zero."""
         carried = values.take(self.old_nodes, 0)
         carried[self.old_nodes == NONE] = 0
         return np.asarray(carried)
@@ -80,18 +80,18 @@ class Submodel:
 
     @classmethod
     def whole(cls, mesh: Mesh) -> Submodel:
-        """All of a mesh, with no cut."""
+        """Return all of a mesh, with no cut."""
         nodes = np.arange(len(mesh.points))
         return cls(mesh, np.arange(len(mesh.cells)), nodes, nodes < 0)
 
     @cached_property
     def cut_cells(self) -> Ints:
-        """Its cells that touch the cut."""
+        """The cells that touch the cut."""
         return np.flatnonzero(by_row(np.logical_or, self.cut.take(self.mesh.cell_vertices)))
 
 
 def distances(mesh: Mesh, vertices: Ints, limit: float) -> Floats:
-    """The distance of each vertex from the nearest of some, along the edges; inf past `limit`.
+    """Return each vertex's distance from the nearest of some, along edges; inf past `limit`.
 
     It is measured in the material, so the far side of a slit or a gap is not near.
     """
@@ -111,7 +111,7 @@ def cells_near(mesh: Mesh, vertices: Ints, margin: float) -> Mask:
 
 
 def submodels(mesh: Mesh, chosen: Mask) -> list[Submodel]:
-    """One submodel for each connected group of the chosen cells, the largest first."""
+    """Return one submodel for each connected group of the chosen cells, the largest first."""
     cells = np.flatnonzero(chosen)
     corners = mesh.cell_vertices[cells]
     links = corners[:, :1].repeat(mesh.dimension), corners[:, 1:].ravel()

@@ -33,7 +33,7 @@ class Surface:
         return float(self.areas.sum())
 
     def integrate(self, values: Floats) -> Floats:
-        """∫ of values given at the quadrature points, (facets, points, ...)."""
+        """Integrate values that are given at the quadrature points, (facets, points, ...)."""
         return np.tensordot(self.areas, values, axes=2)
 
     @property
@@ -49,13 +49,13 @@ class Surface:
 
 
 def facet_normals(mesh: Mesh, cell: Ints, side: Ints) -> tuple[Ints, Floats]:
-    """The nodes of some facets, and each facet's outward normal at each, longer if it is large."""
+    """Return the nodes of some facets, and the outward normal at each, longer on a large facet."""
     nodes, facet = mesh.facet_nodes(cell, side), element(mesh.dimension - 1)
     return nodes, _normals(mesh.points[nodes], side, facet.gradients(facet.nodes))
 
 
 def nodal_normals(mesh: Mesh, labels: tuple[int, ...] | None = None) -> tuple[Ints, Floats]:
-    """The nodes of those facets, and the mean outward normal at each."""
+    """Return the nodes of those facets, and the mean outward normal at each."""
     nodes, normals = facet_normals(mesh, *mesh.facets(labels))
     unique, rows = np.unique(nodes, return_inverse=True)
     total = np.zeros((len(unique), mesh.dimension))
@@ -65,7 +65,7 @@ def nodal_normals(mesh: Mesh, labels: tuple[int, ...] | None = None) -> tuple[In
 
 
 def _normals(nodes: Floats, side: Ints, gradients: Floats) -> Floats:
-    """Outward normals at tabulated points, as long as the facet's area is stretched there."""
+    """Return outward normals at tabulated points, as long as the facet is stretched there."""
     tangents = gradients.transpose(2, 0, 1)[:, None] @ (nodes - nodes[:, :1])
     plane = len(tangents) == 1
     normals = tangents[0][..., ::-1] * [1, -1] if plane else np.cross(tangents[0], tangents[1])

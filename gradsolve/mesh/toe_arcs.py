@@ -31,7 +31,7 @@ class ToeArc:
 
     @classmethod
     def of(cls, mesh: Mesh, notch_line: int, radius: float, mirrors: tuple[int, ...]) -> ToeArc:
-        """The arc on one notch line. `mirrors` are the faces of symmetry."""
+        """Return the arc on one notch line. `mirrors` are the faces of symmetry."""
         pieces = mesh.line_pieces(notch_line)
         cell, side = mesh.facets()
         beside = np.isin(mesh.facet_nodes(cell, side), pieces[:, 1]).any(axis=1)
@@ -48,7 +48,7 @@ class ToeArc:
         return np.asarray(self.radius * np.sqrt(np.maximum(1 - cosines**2, 0)) / cosines)
 
     def moves(self, points: Floats) -> Floats:
-        """The displacement of each of some points, (n, 3)."""
+        """Return the displacement of each of some points, (n, 3)."""
         from scipy.spatial import KDTree
 
         spacing = np.linalg.norm(np.diff(self._samples, axis=1), axis=2).max()
@@ -87,7 +87,7 @@ class ToeArc:
         return others.reshape(-1, 2)
 
     def _feet(self, points: Floats, edge: Ints, along: Floats) -> tuple[Floats, Floats]:
-        """Each point's distance from its edge, and `outward` there. `along` is a first guess."""
+        """Return each point's distance from its edge, and `outward` there. `along` is a guess."""
         nodes = self.points[edge]
         for _ in range(6):
             arms = points - np.einsum("pk,pki->pi", _shapes(along), nodes)
@@ -101,13 +101,13 @@ class ToeArc:
 
 
 def _shapes(along: Floats) -> Floats:
-    """The weights of an edge's three nodes, (n, 3), at these shares of its length."""
+    """Return the weights of an edge's three nodes, (n, 3), at these shares of its length."""
     back = 1 - along
     return np.column_stack([back * (back - along), 4 * along * back, along * (along - back)])
 
 
 def with_arcs(mesh: Mesh, arcs: tuple[ToeArc, ...], mirrors: tuple[int, ...]) -> Mesh:
-    """The mesh with its toes rounded. The nodes of the faces that are `mirrors` stay in them."""
+    """Round the toes of a mesh. Nodes on the faces that are `mirrors` stay in those faces."""
     if not arcs:
         return mesh
     return moved(mesh, np.sum([arc.moves(mesh.points) for arc in arcs], axis=0), mirrors)

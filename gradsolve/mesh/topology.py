@@ -37,7 +37,7 @@ def same_places(points: Floats, reach: float) -> Ints:
 
 
 def equal_rows(rows: Ints) -> tuple[Ints, Ints]:
-    """The pairs of rows that hold the same numbers, in any order. The earlier row comes first."""
+    """Return the pairs of rows that hold the same numbers in any order, the earlier row first."""
     rows, count = np.sort(rows, axis=1), int(rows.max(initial=0)) + 1
     if count ** rows.shape[1] < 2**62:
         keys, order = sorted_with_order(rows @ count ** np.arange(rows.shape[1]))
@@ -49,13 +49,16 @@ def equal_rows(rows: Ints) -> tuple[Ints, Ints]:
 
 
 def _facet_vertices(cells: Ints, corners: int) -> Ints:
-    """Row `cell * corners + k` is the facet opposite vertex k."""
+    """Return the vertices of all facets.
+
+    Row `cell * corners + k` is the facet opposite vertex k.
+    """
     others = [[j for j in range(corners) if j != k] for k in range(corners)]
     return cells[:, others].reshape(-1, corners - 1)
 
 
 def twins(mesh: Mesh) -> tuple[Ints, Ints]:
-    """The two sides of each inner facet, as positions in `mesh.faces.ravel()`."""
+    """Return the two sides of each inner facet, as positions in `mesh.faces.ravel()`."""
     return equal_rows(_facet_vertices(mesh.cells, mesh.dimension + 1))
 
 
@@ -67,7 +70,7 @@ def with_boundary(mesh: Mesh) -> Mesh:
 
 
 def is_folded(vertices: Ints) -> bool:
-    """Whether any two positively oriented cells lie on the same side of a facet that they share."""
+    """Return whether two positively oriented cells lie on one side of a facet that they share."""
     corners = vertices.shape[1]
     facets = _facet_vertices(vertices, corners)
     swaps = sum(facets[:, a] > facets[:, b] for a, b in combinations(range(corners - 1), 2))
@@ -84,7 +87,7 @@ def label_facets(cells: Ints, facets: Ints, labels: Ints) -> Ints:
 
 
 def parts(mesh: Mesh, slits: tuple[int, ...] = ()) -> Ints:
-    """For each cell, the number of the part that it is in once the `slits` are open."""
+    """Return, for each cell, the number of the part that it is in once the `slits` are open."""
     sides = np.array(twins(mesh))
     fused = ~np.isin(mesh.faces.ravel()[sides[0]], slits)
     return components(len(mesh.cells), *sides[:, fused] // (mesh.dimension + 1))
@@ -125,7 +128,7 @@ def open_slits(mesh: Mesh, slits: tuple[int, ...]) -> Mesh:
 
 
 def touching_faces(mesh: Mesh, labels: tuple[int, ...]) -> list[tuple[int, int]]:
-    """The pairs among some faces that share an edge, or in a plane mesh a corner."""
+    """Return the pairs among some faces that share an edge, or in a plane mesh a corner."""
     cell, side = mesh.facets(labels)
     nodes = mesh.facet_nodes(cell, side)
     shared = nodes[:, 3:] if mesh.dimension == 3 else nodes[:, :2]

@@ -24,7 +24,7 @@ class WeldDirections:
 
     @classmethod
     def of(cls, mesh: Mesh, rounded: Iterable[int] = ()) -> WeldDirections:
-        """`rounded` are the labels of faces that are rounded notches or holes."""
+        """Find the welds' directions. `rounded` are the faces that are rounded notches or holes."""
         if mesh.dimension == 2:
             return cls(None)
         edges = [np.empty((0, 3, 3)), *(mesh.points[x] for x in mesh.pieces_by_line.values())]
@@ -33,7 +33,7 @@ class WeldDirections:
         return cls(np.concatenate(edges))
 
     def at(self, points: Floats) -> Floats:
-        """Unit vectors at the points of some cells, (cells, points, 3). Zero if there is no weld.
+        """Return unit vectors at points of some cells, (cells, points, 3), or zero with no weld.
 
         All points of one cell follow the same edge.
         """
@@ -64,7 +64,7 @@ class WeldDirections:
 
 
 def _along_rounding(surface: Surface) -> Floats:
-    """A straight edge through each facet, square to its sharpest concave curvature."""
+    """Return a straight edge through each facet, square to its sharpest concave curvature."""
     across = np.linalg.eigh(surface.curvatures)[1][..., 0]
     along = np.cross(surface.normals.mean(axis=1), across)
     along *= np.sqrt(surface.areas.sum(axis=1))[:, None] / 2

@@ -30,7 +30,7 @@ class _Lanes(types.Type):  # type: ignore[misc]
         super().__init__(f"Lanes{count}")
 
     def unify(self, context: Any, other: Any) -> Any:
-        """A sum in lanes may start from a plain 0.0."""
+        """Let a sum in lanes start from a plain 0.0."""
         return self if isinstance(other, types.Float) else None
 
 

@@ -13,7 +13,7 @@ from gradsolve.errors import InputError
 
 
 def dumps(value: Any) -> bytes:
-    """A pickle. It holds the code of what a script or a notebook defines, lambdas too."""
+    """Return a pickle. It holds the code of what a script or a notebook defines, lambdas too."""
     try:
         return bytes(cloudpickle.dumps(value))
     except (TypeError, pickle.PicklingError) as error:

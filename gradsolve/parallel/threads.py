@@ -29,7 +29,7 @@ def thread_count() -> int:
 
 
 def core_count() -> int:
-    """The cores that this process may use."""
+    """Return the cores that this process may use."""
     return (
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     ) or 1
@@ -37,7 +37,7 @@ def core_count() -> int:
 
 @cache
 def _pool(process: int, workers: int) -> ThreadPoolExecutor:
-    """One pool for each process: a forked child inherits the pool but not its threads."""
+    """Return one pool for each process: a forked child inherits the pool but not its threads."""
     return ThreadPoolExecutor(workers, thread_name_prefix=f"gradsolve-{process}")
 
 

@@ -82,7 +82,7 @@ def _is_near(grading: Grading, corners: Ints, position: Floats) -> bool:
 def _refinement_error(
     level: Level, before: Level | None, key: int, rates: Sequence[fitted.Rate] = fitted.SOLID
 ) -> tuple[float, tuple[int, float] | None]:
-    """A site's error from its change since a coarser level, and its `Error.measured`.
+    """Return a site's error from its change since a coarser level, and its `Error.measured`.
 
     They are 0 and None if it has not been refined. The `rates` are used in a solid.
     """

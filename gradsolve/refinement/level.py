@@ -120,5 +120,5 @@ class Level:
 
 
 def known(error: float) -> float | None:
-    """An error as a result gives it: None if there was no coarser mesh to estimate it from."""
+    """Return an error as a result gives it: None if no coarser mesh has shown it."""
     return float(error) if error < 0.999 else None

@@ -7,7 +7,7 @@ BYTES_PER_UNKNOWN = 2500  # at the peak of a solve, with some to spare
 
 
 def memory() -> float:
-    """The bytes of memory that this machine, or its container, has."""
+    """Return the bytes of memory that this machine, or its container, has."""
     try:
         total = float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     except (AttributeError, ValueError, OSError):  # Windows has no sysconf
@@ -21,7 +21,7 @@ def memory() -> float:
 
 
 def why_too_large(unknowns: int, max_unknowns: int, imported: bool = False) -> str | None:
-    """A message if a mesh cannot be solved. An imported one has only the smoothing's unknowns."""
+    """Say why a mesh is too large to solve, if it is. An `imported` one is only smoothed."""
     cure = "Set joint.region" if imported else "Cut the model down to the joint, use symmetry"
     needs = f"the mesh needs {unknowns} unknowns"
     if unknowns > max_unknowns * (3 if imported else 1):

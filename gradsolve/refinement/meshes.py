@@ -20,7 +20,7 @@ from gradsolve.refinement.settling import unsettled
 
 
 def graded(problem: Problem, level: int) -> Grading:
-    """The model's mesh, with one level in all the cells in and round its region."""
+    """Return the model's mesh, with one level in all the cells in and round its region."""
     model, length = problem.model, problem.case.material.length
     levels = np.where(_near_region(model), level, UNGRADED)
     start = Grading.start(model.mesh, length, model.symmetry_faces, levels, model.thickness)
@@ -28,7 +28,7 @@ def graded(problem: Problem, level: int) -> Grading:
 
 
 def first_mesh(problem: Problem) -> tuple[Grading, Mesh]:
-    """The mesh of the whole body's one solve: with as many layers as are cheap, or with none."""
+    """Return the first mesh of the whole body, with as many layers as are cheap, or none."""
     for level in range(int(_is_small_solid(problem.model)), UNGRADED - 1, -1):
         mesh = (grading := graded(problem, level)).mesh()
         if not (reason := why_too_large(mesh.unknowns, problem.case.analysis.max_unknowns)):
@@ -39,7 +39,7 @@ def first_mesh(problem: Problem) -> tuple[Grading, Mesh]:
 
 
 def finer(level: Level) -> Grading:
-    """The next mesh: finer wherever a maximum may be, and where its surroundings are too stiff."""
+    """Return the next grading: finer wherever a maximum may be, and in its stiff surroundings."""
     grading, found, model, case = (
         level.grading,
         level.maxima,
@@ -90,14 +90,14 @@ def finer(level: Level) -> Grading:
 
 
 def _is_wide_arc(model: Model, key: int, case: Case) -> bool:
-    """Whether a toe's arc reaches so far from its line that the layers there are thicker than c."""
+    """Return whether a toe's arc reaches so far from its line that the layers there exceed c."""
     return key in model.arcs and bool(
         model.arcs[key].reaches.max() > fitted.WIDE_ARC * case.material.length
     )
 
 
 def _affordable(hot: Mask, ranking: Ranking, case: Case) -> Mask:
-    """The highest of the `hot` vertices that one submodel could hold. The rest wait their turn."""
+    """Keep as many of the highest `hot` vertices as one submodel can hold. The rest wait."""
     vertices = np.flatnonzero(hot)
     vertices = vertices[np.argsort(-ranking.bounds[vertices], kind="stable")]
     costs = (

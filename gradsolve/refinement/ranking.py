@@ -55,11 +55,11 @@ class Ranking:
         )
 
     def vertices(self, notch_line: int) -> Ints:
-        """The core's vertices on a notch line or a rounding. The SURFACE has none."""
+        """Return the core's vertices on a notch line or a rounding. The SURFACE has none."""
         return self._by_line.get(notch_line, np.empty(0, dtype=int))
 
     def highest(self, notch_line: int, maximum: SiteMaximum) -> Ints:
-        """The core's vertices where a site's maximum may be."""
+        """Return the core's vertices where a site's maximum may be."""
         if is_smooth(notch_line):
             points = self.grading.core.points[: self.grading.core.vertex_count]
             return np.array([np.linalg.norm(points - maximum.position, axis=1).argmin()])
@@ -84,7 +84,7 @@ class Ranking:
 
 
 def shortfall(mesh: Mesh, problem: Problem) -> Floats:
-    """At each vertex of a mesh with no layers, the factor by which σ_eff is likely to be low."""
+    """Return the factor by which σ_eff is likely to be low at each vertex of an unlayered mesh."""
     angles = whole_angles(mesh, problem.model.symmetry_faces)
     exponents = np.interp(_with_neighbours(mesh, angles), fitted.ANGLES, fitted.SINGULARITY)
     ends = mesh.edges.ravel()
@@ -94,7 +94,7 @@ def shortfall(mesh: Mesh, problem: Problem) -> Floats:
 
 
 def _with_neighbours(mesh: Mesh, values: Floats) -> Floats:
-    """At each vertex, the largest of its own value and those in the middles of its edges."""
+    """Return for each vertex the largest value at it, or in the middle of any of its edges."""
     largest, middles = values[: mesh.vertex_count].copy(), values[mesh.vertex_count :]
     edges = np.flatnonzero(middles)
     np.maximum.at(largest, mesh.edges.take(edges, 0).ravel(), middles[edges].repeat(2))

@@ -115,7 +115,7 @@ def _solve(before: Level, moved: Floats, errors: Floats, solve: Solve, part: Sub
 def _jump(
     part: Submodel, earlier: Sequence[Stress], now: Sequence[Stress], load_ranges: Floats
 ) -> float:
-    """How much the stress at the cut has changed: its root mean square, over that of the stress."""
+    """Return the change of stress at a submodel's cut, as a ratio of root mean squares."""
     rule, cells, change, size = quadrature(part.mesh.dimension, 2), part.cut_cells, 0.0, 0.0
     for load_range in load_ranges if len(cells) else ():
         (old, volumes), (new, _) = (

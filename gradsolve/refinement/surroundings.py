@@ -31,11 +31,11 @@ class Surroundings:
     at_notch: Mask  # which of those cells touch a notch line
 
     def error(self, level: int) -> float:
-        """For a site of that level. The change from mesh to mesh covers the cells as fine as it."""
+        """Return the relative error that the coarser cells add to a site of that level."""
         return float(self.shares[self._coarser(level)].sum())
 
     def worst(self, level: int, allowed: float, hot: Mask) -> tuple[Mask, Mask]:
-        """What to refine beside the `hot` vertices, so that no more than `allowed` is left.
+        """Return what to refine beside the `hot` vertices, so that no more than `allowed` is left.
 
         Returns masks on the core: of vertices on notch lines, and of cells away from them.
         """
@@ -68,7 +68,7 @@ class Surroundings:
 def surroundings(
     grading: Grading, stresses: list[Stress], maxima: dict[int, Ints], thickness: float
 ) -> dict[int, Surroundings]:
-    """The surroundings of each site, given by the vertices of the core where its maximum may be.
+    """Return each site's surroundings. `maxima` has the core's vertices where its maximum may be.
 
     `stresses` are the ranges of the load's channels, on the grading's mesh.
     """

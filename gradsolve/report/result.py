@@ -83,7 +83,7 @@ class Result(Findings, Presented):
         return Fields(self.solution)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `gradsolve run --json` prints."""
+        """Return what `gradsolve run --json` prints."""
         return document(**{key: getattr(self, key) for key in _JSON_KEYS})
 
     def write_vtu(self, path: PathLike) -> None:

@@ -16,7 +16,7 @@ _LONGEST_SWEEP = math.radians(24)
 
 
 def arcs_along(curve: Curve, hollows: Sequence[Hollow], length: float) -> list[Edge]:
-    """Arcs from end to end of a profile, whose sites are the `hollows`. `length` is c, mm."""
+    """Fit arcs from end to end of a profile, whose sites are the `hollows`. `length` is c, mm."""
     points, along = curve.points, curve.distances
     away = np.full(len(points), np.inf if hollows else _FAR * length / 4)
     for hollow in hollows:

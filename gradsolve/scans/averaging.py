@@ -33,13 +33,13 @@ class Curve:
         return _distances(self.points)
 
     def directions(self, width: float) -> Floats:
-        """The angle of its tangent at each point, radians, once smoothed over `width` mm more."""
+        """Return the tangent's angle at each point, radians, once smoothed over `width` mm more."""
         tangents = np.gradient(smoothed(self.points, width / self.spacing))
         return np.unwrap(np.angle(tangents))
 
 
 def averaged(scan: Cleaned, length: float) -> Curve:
-    """The smooth curve through a scan. `length` is the material length c, mm."""
+    """Return the smooth curve through a scan. `length` is the material length c, mm."""
     points = _clustered(scan.points, max(length / _SAMPLES, 4 * scan.noise))
     along = _distances(points)
     count = int(np.clip(along[-1] * _SAMPLES / length, 50, _MOST_SAMPLES))
@@ -51,7 +51,7 @@ def averaged(scan: Cleaned, length: float) -> Curve:
 
 
 def smoothed(points: Complexes, width: float) -> Complexes:
-    """A Gaussian mean over `width` points. Straight ends stay straight, and where they are."""
+    """Take a Gaussian mean over `width` points. Straight ends stay straight, and where they are."""
     half = min(math.ceil(4 * width), len(points) - 1)
     weights = np.exp(-((np.arange(-half, half + 1) / width) ** 2) / 2)
     padded = np.pad(points, half, "reflect", reflect_type="odd")
@@ -63,7 +63,7 @@ def _distances(points: Complexes) -> Floats:
 
 
 def _clustered(points: Complexes, size: float) -> Complexes:
-    """The mean of each run of points that stays within `size` mm of that mean.
+    """Return the mean of each run of points that stays within `size` mm of that mean.
 
     Points that are closer together than their noise would zigzag, and seem a far longer path.
     """

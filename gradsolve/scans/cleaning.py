@@ -54,20 +54,20 @@ def cleaned(points: Complexes, name: str, length: float) -> Cleaned:
         (len(known) - len(distinct), "repeated"),
     )
     left_out = ", ".join(f"{count} {why}" for count, why in counts if count)
-    notes = [f"Points of {name} that are left out: {left_out}."] * bool(left_out)
+    notes = [f"Points of {name} that are left out: {left_out}."] if left_out else []
     faulty = ~np.isin(distinct, kept)
     warnings = _about_spikes(name, distinct, faulty)
     return Cleaned(kept, noise, step, Account(None, tuple(notes), tuple(warnings)))
 
 
 def listed(points: Sequence[complex] | Complexes) -> str:
-    """Some places, for a message."""
-    more = f" and {len(points) - 6} more" * (len(points) > 6)
+    """Return some places, for a message."""
+    more = f" and {len(points) - 6} more" if len(points) > 6 else ""
     return ", ".join(place((round(x.real, 2), round(x.imag, 2))) for x in points[:6]) + more
 
 
 def extent(points: Complexes) -> float:
-    """The diagonal of the box round some points, mm."""
+    """Return the diagonal of the box round some points, mm."""
     return float(np.hypot(np.ptp(points.real), np.ptp(points.imag)))
 
 
@@ -86,7 +86,7 @@ def _fillers(points: Complexes) -> Mask:
 
 
 def _noise(points: Complexes, length: float) -> float:
-    """From how far each point lies beside its two neighbours. A short list is taken as exact."""
+    """Estimate the noise from each point's offset from its neighbours. A short list has none."""
     span = max(2, len(points) // 400)
     if len(points) < 50:
         return 0.0

@@ -45,7 +45,7 @@ class Run:
 
     @property
     def direction(self) -> complex:
-        """The unit vector along its line of best fit, inwards."""
+        """Return the unit vector along the run's line of best fit, inwards."""
         return _axis(self.points - self.centre, self.points[-1] - self.points[0])
 
     @property
@@ -56,7 +56,7 @@ class Run:
         return np.asarray(((points - self.centre) / self.direction).imag)
 
     def slope(self, along: complex = 1) -> float:
-        """Its angle to a direction, radians; or 0 if its waviness explains that."""
+        """Return the run's angle to a direction, radians; or 0 if its waviness explains that."""
         angle = cmath.phase((self.direction / along) ** 2) / 2
         # Noise averages out over a stretch of the plate, and waves do not.
         stretches = np.array_split(self.offsets(self.points), min(_STRETCHES, len(self.points)))
@@ -80,7 +80,7 @@ def heights(plates: Sequence[Run]) -> list[float]:
 
 
 def runs(curve: Curve) -> tuple[Run, Run]:
-    """The straight stretches at its start and at its end."""
+    """Return the straight stretches at a profile's start and at its end."""
     first, last = (Run.at_start(curve.points[::x], curve.spacing, curve.roughness) for x in (1, -1))
     return first, last
 
@@ -118,7 +118,7 @@ def levelled(curve: Curve, face: float) -> tuple[Curve, float, bool]:
 
 
 def weld_span(curve: Curve) -> tuple[int, int] | None:
-    """The first and the last point of the weld: of all that stands clear of the plates."""
+    """Return the first and the last point of the weld: of all that stands clear of the plates."""
     first, last = runs(curve)
     top = int(curve.points.imag.argmax())
     heights = np.append(-first.offsets(curve.points[:top]), last.offsets(curve.points[top:])) * -1
@@ -129,6 +129,6 @@ def weld_span(curve: Curve) -> tuple[int, int] | None:
 
 
 def _axis(arms: Complexes, roughly: complex) -> complex:
-    """The direction in which some vectors spread most, to the side of `roughly`."""
+    """Return the direction in which some vectors spread most, to the side of `roughly`."""
     axis = cmath.rect(1, cmath.phase(complex((arms**2).sum())) / 2)
     return axis if (axis * roughly.conjugate()).real >= 0 else -axis

@@ -22,7 +22,7 @@ _NO_ROOT = "A scan shows no root and no pores, so the weld is taken as sound and
 def section_of(
     top: Side | None, bottom: Side | None, thickness: float, run_on: float, load: Load
 ) -> ScannedSection:
-    """The plate between two faces, of which a missing one is flat. It goes on for `run_on` mm."""
+    """Draw the plate between two faces, and on for `run_on` mm. A missing face is flat."""
     flat = Side((), (thickness / 2,) * 2)
     sides = top or flat, bottom or flat
     ends = [(x.arcs[0].start.real, x.arcs[-1].stop.real) for x in sides if x.arcs]
@@ -66,7 +66,7 @@ def section_of(
 
 
 def _extended(side: Side, left: float, right: float, blend: float) -> list[Edge]:
-    """A face's edges from x = `left` to `right`. It reaches its level `blend` mm past the scan."""
+    """Extend a face's edges from x = `left` to `right`. They level out `blend` mm past the scan."""
     start, stop = complex(left, side.levels[0]), complex(right, side.levels[1])
     if not side.arcs:
         return [Edge(start, stop)]

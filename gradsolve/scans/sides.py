@@ -98,7 +98,7 @@ def scanned_side(
 
 
 def _wall(curve: Curve, face: float) -> int:
-    """−1 or 1 if the profile's start or its end climbs an attachment's wall, and otherwise 0."""
+    """Return −1 or 1 if the profile's start or its end climbs an attachment's wall, or else 0."""
     for way in (-1, 1):
         points = curve.points[::way]
         last = points[-1] - points[-min(len(points), 1 + math.ceil(0.5 / curve.spacing))]
@@ -108,7 +108,7 @@ def _wall(curve: Curve, face: float) -> int:
 
 
 def _completed(curve: Curve, way: int, thickness: float) -> Curve:
-    """The profile with the rest of its attachment, and then its own mirror image."""
+    """Return the profile with the rest of its attachment, and then its own mirror image."""
     points = curve.points[::way]
     steps = np.arange(1, math.ceil(3 * thickness / curve.spacing) + 1) * curve.spacing
     points = np.append(points, points[-1] + 1j * steps)
@@ -118,7 +118,7 @@ def _completed(curve: Curve, way: int, thickness: float) -> Curve:
 
 
 def _level(plate: Run, height: float, name: str, side: int, thickness: float, level: bool) -> float:
-    """The y, as if on the upper face, at which a plate runs on."""
+    """Return the y, as if on the upper face, at which a plate runs on."""
     off = height - thickness / 2
     if abs(off) > _OFF_FACE * thickness or abs(plate.direction.imag) > _STEEPEST:
         end = plate.points[0] if side > 0 else plate.points[0].conjugate()
@@ -131,7 +131,7 @@ def _level(plate: Run, height: float, name: str, side: int, thickness: float, le
 
 
 def _gaps_in(scan: Cleaned, curve: Curve, side: int, length: float) -> Complexes:
-    """Where a drop-out could hide a notch: it is long, or the profile is concave across it."""
+    """Find where a drop-out could hide a notch: it is long, or the profile is concave across it."""
     starts, stops = scan.drop_outs
     directions, found = curve.directions(length), list[complex]()
     for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):

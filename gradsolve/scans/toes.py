@@ -30,7 +30,7 @@ class Hollow:
 
 
 def sites_of(curve: Curve, side: int, length: float) -> list[tuple[Hollow, RoundedToe]]:
-    """The sites of a profile that runs towards +x, with the material below it.
+    """Return the sites of a profile that runs towards +x, with the material below it.
 
     `side` is the sign of y on the face that it belongs to, and `length` is c, mm.
     """
@@ -83,14 +83,14 @@ def _hollows(curve: Curve, length: float) -> Iterator[Hollow]:
 
 
 def _quiet(curve: Curve, angle: float) -> float:
-    """The width to smooth over, mm, that leaves that much noise in the direction, radians."""
+    """Return the width to smooth over, mm, that leaves so much noise in the direction, radians."""
     return float(
         max((curve.density / (4 * math.sqrt(math.pi) * angle**2)) ** (1 / 3), curve.spacing)
     )
 
 
 def _middle_and_radius(curve: Curve, hollow: Hollow) -> tuple[int, float]:
-    """The point of a hollow where half of its turn is done, and its radius over the middle half."""
+    """Return the point where a hollow has half turned, and its radius over the middle half."""
     own, width = slice(hollow.first, hollow.last + 1), _quiet(curve, hollow.turn / 30)
     directions, steps = curve.directions(width)[own], np.gradient(curve.distances)[own]
     low, high = directions.min(), directions.max()
@@ -103,7 +103,7 @@ def _middle_and_radius(curve: Curve, hollow: Hollow) -> tuple[int, float]:
 
 
 def _depth(curve: Curve, hollow: Hollow, way: int) -> float:
-    """How far a hollow lies below the plate on one `way` from it, or for 0 on both, mm."""
+    """Return how far a hollow lies below the plate on one `way` from it, or for 0 on both, mm."""
     along, points = curve.distances, curve.points
     beyond = np.maximum(
         (along - along[hollow.last]) * (way >= 0), (along[hollow.first] - along) * (way <= 0)

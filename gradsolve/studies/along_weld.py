@@ -27,13 +27,13 @@ _SLICES = (
 
 
 def profile_points(places: Sequence[float | str]) -> Points:
-    """One point for each profile, with its place along the weld or the name of its file."""
+    """Return one point for each profile, with its place along the weld or the name of its file."""
     keys = PROFILE, PLACE
     return Points(keys, len(places), lambda index: [index + 1, places[index]], (PLACE,), (PLACE,))
 
 
 def distribution_of(rows: Iterable[Mapping[str, Any]]) -> dict[str, float]:
-    """Statistics of the peaks, MPa, of the profiles that were solved. Empty if none was."""
+    """Return statistics of the solved profiles' peaks, MPa. They are empty if none was solved."""
     peaks = sorted(row["effective_stress_range"] for row in rows if row["status"] == "ok")
     if not peaks:
         return {}
@@ -70,7 +70,7 @@ class AlongWeld(Sweep):
         return assess(replace(self.case, joint=joint))
 
     def to_dict(self) -> dict[str, Any]:
-        """The sweep's keys, those of its worst profile's result, and the distribution."""
+        """Return the sweep's keys, those of its worst profile's result, and the distribution."""
         worst, own = self.worst.to_dict(), super().to_dict()
         messages = [*self._about_failures, *messages_of(self.worst)]
         return (
@@ -104,7 +104,7 @@ class AlongWeld(Sweep):
         return [said] if failed else []
 
     def _summary(self, most: int = 12) -> Summary:
-        """The worst profile's verdict, the distribution, and a table of the worst profiles."""
+        """Summarise the worst profile and the distribution, with a table of the worst profiles."""
         rows = sorted(self.rows, key=lambda row: row["design_life"] or 0)
         table, row, spread = (
             replace(self, rows=rows)._table(most),

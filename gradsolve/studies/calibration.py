@@ -181,13 +181,13 @@ def calibrate(
 
 
 def _on_one_curve(case: Case) -> Case:
-    """The case with the usual criterion, whose stresses do not depend on the curves."""
+    """Return the case with the usual criterion, whose stresses do not depend on the curves."""
     analysis = replace(case.analysis, criterion=Analysis().criterion)
     return replace(case, analysis=analysis, shear_curve=None)
 
 
 def _is_for_shear(cases: Sequence[Case]) -> bool:
-    """Whether the tests give the shear curve. Refuse those that would give both curves at once."""
+    """Return whether the tests give the shear curve. Refuse tests that would give both curves."""
     from gradsolve.method import assess
 
     if not any(case.analysis.criterion == "gough_pollard" for case in cases):
@@ -203,7 +203,7 @@ def _is_for_shear(cases: Sequence[Case]) -> bool:
 
 
 def _log_sites(case: Case, lengths: Sequence[float] | Floats) -> list[list[float]]:
-    """For each c, log₁₀ of the worst toe and of the worst root; or else of the peak."""
+    """Return, for each c, log₁₀ of the worst toe and of the worst root; or else of the peak."""
     from gradsolve.method import assess
 
     table = []

@@ -13,7 +13,7 @@ from gradsolve.report.plots.style import BLUE, EFFECTIVE, GREY, INK, RED, Pictur
 def calibration_chart(
     length: float, curve: Curve, tests: Sequence[Any], profile: Sequence[tuple[float, float]]
 ) -> Picture:
-    """The tests on their band, and how well each c fits them."""
+    """Draw the tests on their band, and how well each c fits them."""
     with picture(10.5 if profile else 6.5, 4.3) as figure:
         panels = figure.subplots(
             1, 1 + bool(profile), squeeze=False, width_ratios=(1.6, 1)[: 1 + bool(profile)]

@@ -51,7 +51,7 @@ class Calibration(Presented):
     table: str = "curve"  # of a case, that the curve is meant for
 
     def to_dict(self) -> dict[str, Any]:
-        """What `gradsolve calibrate --json` prints."""
+        """Return what `gradsolve calibrate --json` prints."""
         return document(**vars(self))
 
     def _summary(self) -> Summary:

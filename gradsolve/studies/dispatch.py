@@ -135,7 +135,7 @@ def _progress(journal: Journal, count: int) -> Iterator[None]:
 
 @contextmanager
 def on_dask(address: str) -> Iterator[Executor]:
-    """The workers of a Dask scheduler."""
+    """Give an executor on the workers of a Dask scheduler."""
     try:
         from distributed import Client
     except ImportError:

@@ -55,7 +55,7 @@ class Parcel:
         return [changed(tables, {}, folder) for tables in self.tables]
 
     def as_sent(self, message: str, folder: Path) -> str:
-        """A message about the unpacked files, with the sender's paths in place of theirs."""
+        """Return a message about the unpacked files, with the sender's paths in place of theirs."""
         for name, origin in self.origins.items():
             message = message.replace(str(folder / name), origin)
         return message

@@ -37,7 +37,7 @@ class Points:
         return dict(zip(self.keys, self.at(index), strict=True))
 
     def shown(self, index: int) -> dict[str, Any]:
-        """A point's values as its row holds them, with a function by its name."""
+        """Return a point's values as its row holds them, with a function by its name."""
         return {key: as_text(x) if callable(x) else x for key, x in self[index].items()}
 
 
@@ -47,7 +47,7 @@ def check_count(count: float) -> None:
 
 
 def grid(vary: Mapping[str, Iterable[Any]]) -> Points:
-    """Every combination. The last key changes fastest."""
+    """Make a point of every combination. The last key changes fastest."""
     axes = []
     for key, values in vary.items():
         if isinstance(values, str) or not isinstance(values, Iterable):
@@ -70,7 +70,7 @@ def grid(vary: Mapping[str, Iterable[Any]]) -> Points:
 def listed(
     rows: Iterable[Mapping[str, Any]], ignored: Iterable[str] = (), account: Account | None = None
 ) -> Points:
-    """One point for each row. The `account` is of the file that they were read from."""
+    """Return one point for each row. The `account` is of the file that they were read from."""
     table = list(islice(rows, MOST_POINTS + 1))
     if not all(isinstance(row, Mapping) for row in table):
         raise InputError('each row must set keys, as in {"joint.weld_leg": 8}')
@@ -94,7 +94,7 @@ def listed(
 
 
 def hypercube(vary: Mapping[str, Iterable[Any]], count: int, seed: int) -> Points:
-    """A Latin hypercube: each key's range is cut into `count` parts, and each part is used once."""
+    """Draw a Latin hypercube: each key's range is cut into `count` parts, and each is used once."""
     with under("the number of samples"):
         count = whole(1, MOST_POINTS)(count)
     # Python promises that random() repeats in later versions, so an unfinished sweep stays valid.
@@ -133,7 +133,7 @@ def _round(value: float) -> float:
 
 
 def _plain(value: Any) -> Any:
-    """A value with numpy's types and Path turned into Python's plain ones."""
+    """Return a value with numpy's types and Path turned into Python's plain ones."""
     if hasattr(value, "__fspath__"):
         return str(value)
     return value.tolist() if hasattr(value, "tolist") else value

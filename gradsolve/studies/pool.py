@@ -42,7 +42,7 @@ class Batch:
     version: str = __version__
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """The user's executor may use plain pickle, which cannot send their own joint."""
+        """Pack the batch by cloudpickle, since plain pickle cannot send the user's own joint."""
         return _unpickled, (dumps(vars(self)),)
 
 
@@ -128,5 +128,5 @@ _POOLS: dict[int, WorkerPool] = {}
 
 
 def solve_batch(batch: Batch) -> list[dict[str, Any]]:
-    """The job for the user's executor. Each of its processes keeps its own worker pool."""
+    """Return the job for the user's executor. Each of its processes keeps its own worker pool."""
     return _POOLS.setdefault(os.getpid(), WorkerPool()).solve(batch)

@@ -20,7 +20,7 @@ from gradsolve.studies.study import at_unit_load, failed
 
 
 def row_of(case: Case, methods: Sequence[str]) -> dict[str, Any]:
-    """The columns of one point, less its keys."""
+    """Return the columns of one point, less its keys."""
     try:
         found = _assess(case)
         row = _columns(found)

@@ -32,7 +32,7 @@ class Search:
     conclusive: bool = True  # False if there is no answer because a result cannot be relied on
 
     def to_dict(self) -> dict[str, Any]:
-        """What `gradsolve search --json` prints."""
+        """Return what `gradsolve search --json` prints."""
         return document(**vars(self) | {"result": self.result and self.result.to_dict()})
 
     def __str__(self) -> str:
@@ -92,7 +92,7 @@ def search(
     results: dict[float, Result] = {}
 
     def gap(value: float) -> float:
-        """Positive where the life is long enough, or where the toe governs."""
+        """Return a number that is positive where the life is long enough, or the toe governs."""
         if value not in results:
             logging.getLogger(__name__).info("trying %s = %g", key, value)
             results[value] = assess(changed(tables, {key: value}, Path.cwd()))
@@ -152,7 +152,7 @@ def _undecided(key: str, results: dict[float, Result], decisive: Iterable[float]
 
 
 def _severity(result: Result, kind: str) -> float:
-    """The range of the worst site of a kind; or if damage ranks the sites, its cube root."""
+    """Return the range of the worst site of a kind; or if damage ranks the sites, its cube root."""
     site = next((site for site in result.sites if site.feature == kind), None)
     if site is None or not (
         result.damage or result.solution.lives.curves.differ or result.gough_pollard

@@ -103,7 +103,7 @@ class Study:
             yield batch
 
     def fingerprint(self) -> str:
-        """A hash of all that decides the rows, the contents of files too.
+        """Return a hash of all that decides the rows, the contents of files too.
 
         Defaults are left out, so a later version's new keys do not change it.
         """
@@ -171,12 +171,12 @@ class Study:
 
 
 def failed(reason: str) -> dict[str, Any]:
-    """The row of a point that has no result."""
+    """Return the row of a point that has no result."""
     return {"warnings": "", "warning_codes": "", "status": "failed", "reason": reason}
 
 
 def at_unit_load(case: Case) -> tuple[float, Case]:
-    """The size of a case's load, and what is left to solve: the same for all sizes and curves."""
+    """Split a case into the size of its load, and a case that all sizes and curves share."""
     if case.analysis.criterion != Analysis().criterion:  # the size and the curves may move the peak
         return 1.0, case
     size, load = case.load.as_unit()
@@ -222,7 +222,7 @@ def _json(value: Any) -> bytes:
 
 
 def _behaviour(value: Any) -> Any:
-    """What stands for a value in JSON. An equivalent stress is known by what it gives."""
+    """Return what stands for a value in JSON. An equivalent stress is known by what it gives."""
     if not callable(value) or isinstance(value, type):
         return repr(value)
     from gradsolve.effective.own_stress import TRIALS, evaluate

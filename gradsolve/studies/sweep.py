@@ -34,7 +34,7 @@ def points_of(
     ignored: Iterable[str] = (),
     account: Account | None = None,
 ) -> Points:
-    """The points of a sweep. Unless they choose a scan's profile, each profile is one more."""
+    """Make the points of a sweep. Unless they choose a scan's profile, each profile is one more."""
     chosen = {fold(key) for key in vary or ()} & {PROFILE, "joint.top", "joint.bottom"}
     if rows is None and samples is None and not chosen and (places := profiles_of(case)):
         if not vary:
@@ -50,7 +50,7 @@ def points_of(
 
 
 def profiles_of(case: Case) -> tuple[float | str, ...]:
-    """The places of a scan's profiles, if it has many and the case chooses none of them."""
+    """Return the places of a scan's profiles, if it has many and the case chooses none of them."""
     if not isinstance(case.joint, Scanned):
         return ()
     from gradsolve.io.scans import places_along

@@ -54,7 +54,7 @@ def sweep_chart(keys: Sequence[str], rows: Rows) -> Picture:
 
 
 def site_map(axes: Axes, across: str, up: str, *, rows: Rows) -> None:
-    """Which site governs on a grid, with the boundary and the contours of life."""
+    """Draw which site governs on a grid, with the boundary and the contours of life."""
     (x, column), (y, line) = (
         np.unique(_column(rows, key), return_inverse=True) for key in (across, up)
     )

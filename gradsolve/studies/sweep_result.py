@@ -32,7 +32,7 @@ class Sweep(Presented):
         return all(row.get("conclusive") is not False for row in self.rows)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `gradsolve sweep --json` prints."""
+        """Return what `gradsolve sweep --json` prints."""
         read = vars(self._account) | warning_keys(self._account.warnings)
         read["conclusive"] = self.conclusive
         return document(keys=self.keys, rows=self.rows, **read, case=self.case)

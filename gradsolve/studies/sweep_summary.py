@@ -57,7 +57,7 @@ def summarise_sweep(
         neither = f"; {counts['inconclusive']} inconclusive" if counts["inconclusive"] else ""
         facts.append(("Verdict", f"{counts['pass']} pass and {counts['FAIL']} FAIL{neither}"))
     heads = [*keys, "Range, MPa", "Site", "Toe", "Root", "Design life"]
-    heads += ["Utilisation"] * bool(counts["judged"])
+    heads += ["Utilisation"] if counts["judged"] else []
     more = counts["all"] - len(table)
     at_points = (f"At {n} point{'s' * (n > 1)}: {remark}" for remark, n in remarks.items())
     doubts = [
@@ -70,7 +70,7 @@ def summarise_sweep(
         [row[: len(heads)] for row in table],
         [k for k in range(len(heads)) if k != len(keys) + 1],
         [*doubts, *account.warnings, *at_points],
-        [*[f"{more} more rows are not shown here."] * bool(more), *notes],
+        [f"{more} more rows are not shown here.", *notes] if more else list(notes),
         headline=f"INCONCLUSIVE at {counts['void']} of {counts['all']} points, which cannot pass.",
     )
 

@@ -71,7 +71,7 @@ class Distribution:
 
 
 def largest(run: Run, measure: Callable[[float], float]) -> tuple[float, float]:
-    """The maximum of a norm of the force, and how far along the run it lies."""
+    """Return the maximum of a norm of the force, and how far along the run it lies."""
     if isinstance(run.path, Line):  # a norm of what is linear is largest at an end
         return max((measure(end), end) for end in (0.0, 1.0))
     values = [measure(k / _SAMPLES) for k in range(_SAMPLES + 1)]

@@ -65,7 +65,7 @@ Path = Line | Arc
 
 
 def shared_point(one: Path, other: Path) -> complex | None:
-    """A point of the stretch that two welds have in common, if they have one."""
+    """Return a point of the stretch that two welds have in common, if they have one."""
     if isinstance(one, Line) and isinstance(other, Line):
         ends = [(each - one.start) / one.tangent(0) for each in (other.start, other.end)]
         if max(abs(end.imag) for end in ends) > TOUCHING:

@@ -25,7 +25,7 @@ class WeldSizes(Sizes, Presented):
     """The forces in a weld group, and the throat that they need."""
 
     def to_dict(self) -> dict[str, Any]:
-        """What `gradsolve weld-group --json` prints."""
+        """Return what `gradsolve weld-group --json` prints."""
         return document(**vars(self))
 
     def _summary(self) -> Summary:

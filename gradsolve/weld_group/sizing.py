@@ -108,7 +108,7 @@ def size(group: WeldGroup) -> Sizes:
 
 
 def distributions(group: WeldGroup) -> dict[str, Distribution]:
-    """The force along the welds under each load case, by its name."""
+    """Return the force along the welds under each load case, by its name."""
     section = section_of(group.runs())
     return {
         name: Distribution.of(section, [x for x in group.loads if x.case == name])

@@ -36,7 +36,7 @@ class Notch(NamedSite):
 
 
 def material_angles(mesh: Mesh) -> Floats:
-    """The angle that the material fills round each corner (2D) or edge (3D) of a notch line."""
+    """Return the angle of material round each corner (2D) or edge (3D) of a notch line."""
     shape, angles = mesh.element, np.zeros(len(mesh.points))
     for local in range(3) if mesh.dimension == 2 else range(4, 10):
         cells = np.flatnonzero(mesh.notch_lines[mesh.cells[:, local]] != NONE)
@@ -108,7 +108,10 @@ def find_notches(
 def toe_arcs(
     mesh: Mesh, notches: tuple[Notch, ...], symmetry_faces: tuple[int, ...]
 ) -> dict[int, ToeArc]:
-    """The arcs of a solid's rounded toes. They must keep clear of each other and of the roots."""
+    """Make the arcs of a solid's rounded toes.
+
+    They must keep clear of each other and of the roots.
+    """
     arcs = {x.line: ToeArc.of(mesh, x.line, x.toe.radius, symmetry_faces) for x in notches if x.toe}
     for line, arc in arcs.items():
         for other in {notch.line for notch in notches} - {line}:
@@ -124,7 +127,7 @@ def toe_arcs(
 
 
 def _within(mesh: Mesh, faces: tuple[int, ...]) -> Mask:
-    """The nodes that lie on these faces and on no other."""
+    """Return the nodes that lie on these faces and on no other."""
     if not faces:
         return np.zeros(len(mesh.points), dtype=bool)
     others = set(mesh.faces[mesh.labelled_facets].tolist()).difference(faces)

@@ -98,7 +98,7 @@ def _beads(cad: OpenCascade, solids: Solids, model: CadModel, parts: Sequence[Pa
 
 
 def _check_closed(cad: OpenCascade, solids: Solids, assembly: Assembly) -> None:
-    """Refuse a gap that the kernel has failed to close, rather than solve it as a crack."""
+    """Refuse a gap that OpenCASCADE has failed to close, rather than solve it as a crack."""
     inner = [face for face in cad.tags(2) if not cad.is_free(face)]
     for gap in (gap for gap in assembly.gaps if gap.closed):
         if not inner or cad.distance(np.array(gap.position), inner) > 4 * abs(gap.width) + 0.02:

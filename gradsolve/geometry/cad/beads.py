@@ -26,7 +26,7 @@ class UndecidedError(BadKeyError):
 
 
 def find_beads(cad: OpenCascade, solids: Solids, parts: Sequence[Part]) -> list[int]:
-    """The numbers of the beads. A body that could be either a bead or a part is an error.
+    """Return the numbers of the beads. A body that could be either a bead or a part is an error.
 
     A bead is a slender wedge that lies against two other bodies with much of its surface.
     """
@@ -62,7 +62,7 @@ def find_beads(cad: OpenCascade, solids: Solids, parts: Sequence[Part]) -> list[
 
 
 def _is_toe(cad: OpenCascade, curve: int, own: set[int], inner: set[int]) -> bool:
-    """Whether a free face and a contact of a body, whose faces are `own`, meet in a sharp edge."""
+    """Return whether a free face and a contact, of the faces `own`, meet in a sharp edge."""
     faces = [face for face in cad.above(1, curve) if face in own]
     if len(faces) != 2 or len(inner.intersection(faces)) != 1:
         return False

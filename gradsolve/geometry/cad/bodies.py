@@ -1,4 +1,4 @@
-"""Build or read solids in gmsh's OpenCASCADE kernel."""
+"""Build or read solids in gmsh's OpenCASCADE."""
 
 import re
 from itertools import pairwise
@@ -14,7 +14,7 @@ _SMALLEST_MODEL = 0.5  # mm
 
 
 def build(gmsh: Any, solid: Solid) -> list[Entity]:
-    """The part of a built-in joint on the positive side of its mirror planes."""
+    """Return the part of a built-in joint on the positive side of its mirror planes."""
     occ = gmsh.model.occ
     pieces = [_bar(occ, bar) for bar in solid.bars]
     pieces += [[_face(occ, foot.outer, foot.inner, foot.level, 2)] for foot in solid.feet]
@@ -22,7 +22,7 @@ def build(gmsh: Any, solid: Solid) -> list[Entity]:
 
 
 def mirrored_part(occ: Any, pieces: list[list[Entity]], mirrors: tuple[int, ...]) -> list[Entity]:
-    """What some entities have on the positive side of each mirror plane."""
+    """Return what some entities have on the positive side of each mirror plane."""
     if mirrors:
         far = 2 * max(max(map(abs, occ.getBoundingBox(*part))) for p in pieces for part in p)
         corner = [0.0 if axis in mirrors else -far for axis in range(3)]
@@ -70,7 +70,7 @@ def _loose(gmsh: Any, dimension: int) -> list[Entity]:
 
 
 def names(cad: OpenCascade, volumes: list[int], copy: Path) -> list[str]:
-    """The name of each volume's part in a STEP file, or else nothing."""
+    """Return the name of each volume's part in a STEP file, or else nothing."""
     # gmsh gives a path with slashes, but a name such as "PL 1/2" has them too.
     products = re.findall(
         r"PRODUCT\s*\(\s*'(?:[^']|'')*'\s*,\s*'((?:[^']|'')*)'", copy.read_text("utf-8")

@@ -16,7 +16,7 @@ from gradsolve.geometry.cad.weld_sections import Sections, over_faces
 from gradsolve.geometry.session import is_gmsh_error
 from gradsolve.keys.rules import BadKeyError, under
 
-# The kernel cannot be trusted to join curved faces that coincide only nearly. So a bead reaches
+# OpenCASCADE cannot be trusted to join curved faces that coincide only nearly. So a bead reaches
 # into a curved face by this share of its size, and is then cut back.
 _OVERSIZE = 0.12
 _TOLERANCE = 1e-4  # mm
@@ -26,7 +26,7 @@ _CHECKED = np.array([0.5, 0.1, 0.3, 0.7, 0.9])  # along each edge, once the bead
 
 @dataclass(frozen=True, eq=False)
 class Bead:
-    """A fillet, and where it goes."""
+    """A fillet weld that is to be built, and where it goes."""
 
     key: str  # that messages call it by
     fillet: Fillet
@@ -38,7 +38,7 @@ class Bead:
 def add_welds(
     cad: OpenCascade, solids: Solids, welds: Sequence[Bead], slack: float = 0.0
 ) -> Solids:
-    """The solids with the beads. Their slits are what the welds leave unfused.
+    """Return the solids with the beads. Their slits are what the welds leave unfused.
 
     `slack` is the tolerance with which the solids were joined, mm.
     """
@@ -82,7 +82,7 @@ def _pieces(cad: OpenCascade, edges: Sequence[Edge], sections: Sections) -> Iter
 
 
 def _is_curved(edge: Edge, sections: Floats, side: int) -> bool:
-    """Whether the side of a bead would only come near the face that it lies on."""
+    """Return whether the side of a bead would only come near the face that it lies on."""
     cad, halfway = edge.cad, (sections[:, 0] + sections[:, 1 + side]) / 2
     if any(cad.distance(point, edge.reachable[side]) > 1e-7 for point in halfway):
         return True
@@ -91,7 +91,7 @@ def _is_curved(edge: Edge, sections: Floats, side: int) -> bool:
 
 
 def _oversized(sections: Floats, sides: Sequence[bool]) -> Floats:
-    """The sections, reaching into the base or the wall. The weld's face stays where it is."""
+    """Grow a bead's sections into the base or the wall. The weld's face stays where it is."""
     grown = sections.copy()
     for side in np.flatnonzero(sides):
         grown += _OVERSIZE * (sections - sections[:, 2 - side, None])
@@ -104,9 +104,9 @@ def _united(cad: OpenCascade, pieces: Sequence[list[Entity]]) -> list[Entity]:
 
 
 def _outside(cad: OpenCascade, bead: list[Entity], parts: list[Entity]) -> list[Entity]:
-    """What a bead has outside some parts.
+    """Return what a bead has outside some parts.
 
-    Where faces meet at a fine angle, the kernel's cut can leave a piece that a second one takes.
+    Where faces meet at a fine angle, OpenCASCADE's cut can leave a piece that a second one takes.
     """
     for part in parts * 2:
         bead = bead and cad.occ.cut(bead, [part], removeTool=False)[0]
@@ -156,7 +156,7 @@ def _rectangle(start: Floats, stop: Floats, up: Floats) -> Floats:
 
 
 def _check(cad: OpenCascade, solids: Solids, body: int, on_rim: Floats, slack: float) -> None:
-    """Refuse a bead that the kernel has not joined to both parts all along its rim."""
+    """Refuse a bead that OpenCASCADE has not joined to both parts all along its rim."""
     faces = [face for volume in solids.volumes(body) for face in cad.below(3, volume)]
     inner = [face for face in faces if not cad.is_free(face)]
     for point in on_rim:

@@ -33,7 +33,7 @@ class Fit:
 
 
 def measure(cad: OpenCascade, volumes: list[int], reach: float) -> list[Fit]:
-    """The faces of different solids that are within `reach`, mm. Bodies count from 1."""
+    """Return the faces of different solids that are within `reach`, mm. Bodies count from 1."""
     if len(volumes) < 2:
         return []
     owners = [(k, face) for k, tag in enumerate(volumes, start=1) for face in cad.below(3, tag)]
@@ -71,7 +71,7 @@ def _within(points: Floats, box: Floats, reach: float) -> Floats:
 def _width(
     cad: OpenCascade, face: int, other: int, point: Floats, reach: float, first: int
 ) -> tuple[Floats, Floats, float] | None:
-    """A row of a `Fit`, if the other face lies straight opposite a point of a face."""
+    """Return a row of a `Fit`, if the other face lies straight opposite a point of a face."""
     arm = (opposite := cad.nearest(point, [other])) - point
     if np.linalg.norm(arm) > reach:
         return None
@@ -84,7 +84,10 @@ def _width(
 
 
 def gaps_of(fits: list[Fit], tolerance: float | None) -> tuple[Gap, ...]:
-    """The widest gap and overlap of each pair of bodies. Those within `tolerance` are closed."""
+    """Return the widest gap and overlap of each pair of bodies.
+
+    Those within `tolerance` are closed.
+    """
     gaps = {}
     for fit in sorted(fits, key=lambda fit: abs(fit.widest)):
         if not fit.is_within(0):
@@ -100,7 +103,7 @@ def gaps_of(fits: list[Fit], tolerance: float | None) -> tuple[Gap, ...]:
 def close(cad: OpenCascade, volumes: list[int], fits: list[Fit], tolerance: float) -> float:
     """Move the smaller solids until they fit, if that closes all gaps within `tolerance`.
 
-    Otherwise nothing moves. Returns the tolerance, mm, with which the kernel must then join them.
+    Otherwise nothing moves. Returns the tolerance, mm, with which OpenCASCADE must then join them.
     """
     fits = [fit for fit in fits if fit.is_within(tolerance)]
     if all(fit.is_within(0) for fit in fits):

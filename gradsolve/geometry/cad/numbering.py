@@ -12,14 +12,14 @@ from gradsolve.geometry.cad.solids import Solids, share_faces
 
 
 def in_order(cad: OpenCascade) -> dict[int, int]:
-    """The label of each face: from 0, in the order of gmsh's tags."""
+    """Return the label of each face: from 0, in the order of gmsh's tags."""
     return {tag: label for label, tag in enumerate(sorted(cad.tags(2)))}
 
 
 def as_drawn(
     cad: OpenCascade, solids: Solids, model: CadModel, copy: Path, moved: float
 ) -> dict[int, int]:
-    """The label that each face has in the file as it is drawn. New faces get the next ones.
+    """Return the label that each face has in the file as it is drawn. New faces get the next ones.
 
     `moved` is the widest gap that was closed, mm.
     """

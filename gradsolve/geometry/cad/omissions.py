@@ -17,7 +17,10 @@ class Omissions:
     flush: tuple[tuple[str, Point], ...] = ()  # a fillet's key, and the middle of an edge it skips
 
     def warnings(self, mirrored: Callable[[Point], bool] = lambda _: False) -> Iterator[Message]:
-        """Yield their warnings. An edge that is `mirrored` lies in a plane of symmetry: no edge."""
+        """Yield a warning for each omission.
+
+        An edge in a plane of symmetry is `mirrored`, and gets none.
+        """
         if self.surfaces:
             yield Message(
                 "surfaces-dropped",

@@ -50,19 +50,22 @@ class Assembly:
     gaps: tuple[Gap, ...] = ()
 
     def pair(self, bodies: tuple[int, int]) -> str:
-        """Two bodies as a message names them."""
+        """Return two bodies as a message names them."""
         return " and ".join(str(self.parts[body - 1]) for body in bodies)
 
 
 def listed(items: Iterable[object], separator: str = ", ") -> str:
-    """Some items for a message. A long list is cut short, and says so."""
+    """Return some items for a message. A long list is cut short, and says so."""
     texts = list(map(str, items))
     more = len(texts) - _MOST_LISTED
-    return separator.join(texts[:_MOST_LISTED] + [f"and {more} more"] * (more > 0))
+    return separator.join([*texts[:_MOST_LISTED], f"and {more} more"] if more > 0 else texts)
 
 
 def matching(parts: Sequence[Part], wanted: Iterable[str | int]) -> list[int]:
-    """The numbers of the parts that some numbers or names mean. Each must mean at least one."""
+    """Return the numbers of the parts that some numbers or names mean.
+
+    Each must mean one or more.
+    """
     numbers: list[int] = []
     for each in wanted:
         pattern = re.sub(r"(\\\*)+", ".*", re.escape(str(each).strip())).replace(r"\?", ".")
@@ -82,23 +85,23 @@ def _is_called(part: Part, pattern: str) -> bool:
 
 
 def pairs_meant(parts: Sequence[Part], bodies: Sequence[str | int]) -> set[tuple[int, int]]:
-    """The pairs of parts that two numbers or names mean, each with the lower number first."""
+    """Return the pairs of parts that two numbers or names mean, the lower number first."""
     ones, others = (matching(parts, [each]) for each in bodies)
     return {(min(a, b), max(a, b)) for a in ones for b in others if a != b}
 
 
 def pairs_across(one: set[int], other: set[int]) -> set[tuple[int, int]]:
-    """The pairs of bodies that meet at an inner face, from the bodies on its two sides."""
+    """Return the pairs of bodies that meet at an inner face, from the bodies on its two sides."""
     return {(min(a, b), max(a, b)) for a in one - other for b in other - one}
 
 
 def pairs_overlapping(one: set[int], other: set[int]) -> set[tuple[int, int]]:
-    """The pairs of bodies in which the later one ends, at an inner face, inside the earlier one."""
+    """Return the pairs of bodies in which the later ends, at an inner face, inside the earlier."""
     return {(a, b) for a in one & other for b in one ^ other if a < b}
 
 
 def touching(wanted: set[tuple[int, int]], pairs: set[tuple[int, int]]) -> set[tuple[int, int]]:
-    """Those of the wanted pairs that are among the `pairs` in contact. There must be one."""
+    """Return the `wanted` pairs that are among the `pairs` in contact. There must be one."""
     if not wanted & pairs:
         known = listed(f"[{a}, {b}]" for a, b in sorted(pairs))
         raise BadKeyError(f"share no face. These bodies do: {known or 'none'}")

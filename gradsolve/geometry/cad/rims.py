@@ -46,11 +46,11 @@ class Edge:
         return first, last
 
     def ways(self, shares: Floats) -> Floats:
-        """The unit directions from the curve along the base and the wall, (shares, 2, 3)."""
+        """Return the unit directions from the curve along the base and the wall, (shares, 2, 3)."""
         return np.stack([self.cad.into(x, self.curve, shares) for x in self.faces], axis=1)
 
     def turn(self) -> float:
-        """The angle that the curve turns through towards its weld, radians."""
+        """Return the angle that the curve turns through towards its weld, radians."""
         shares = np.linspace(0, 1, 25)
         ways, tangents = self.ways(shares)[:, 0], self.cad.on_curve(self.curve, shares)[1]
         return float((np.diff(tangents, axis=0) * (ways[1:] + ways[:-1]) / 2).sum())
@@ -66,7 +66,7 @@ class End:
     ways: Floats  # along the base and the wall, (2, 3)
 
     def turn(self, other: End) -> float:
-        """The angle by which the rim turns here, radians."""
+        """Return the angle by which the rim turns here, radians."""
         return math.acos(np.clip(-self.leaving @ other.leaving, -1, 1))
 
     def curvature(self) -> float:
@@ -76,7 +76,7 @@ class End:
 
 
 def corner_edges(cad: OpenCascade, contacts: Sequence[int]) -> list[Edge]:
-    """The edges round some contact faces that are neither flush nor covered by another body."""
+    """Return the edges round some contact faces that are neither flush nor covered by a body."""
     edges = []
     for contact, curve, others in _uncovered(cad, contacts):
         inward, one, other = (cad.from_middle(face, curve) for face in (contact, *others))
@@ -102,7 +102,7 @@ def _uncovered(cad: OpenCascade, contacts: Sequence[int]) -> Iterator[tuple[int,
 
 
 def junctions(edges: Sequence[Edge]) -> dict[End, End]:
-    """For each end at which exactly one other edge goes on, the end of that edge."""
+    """Return, for each end at which exactly one other edge goes on, the end of that edge."""
     ends = [end for edge in edges for end in edge.ends]
     points, joined = np.array([end.point for end in ends]), {}
     for row, end in enumerate(ends):
@@ -115,7 +115,7 @@ def junctions(edges: Sequence[Edge]) -> dict[End, End]:
 
 
 def outside(edges: Sequence[Edge]) -> list[Edge]:
-    """The edges, less any rim inside a hollow part, which a welder cannot reach."""
+    """Return the edges, less any rim inside a hollow part, which a welder cannot reach."""
     joined, kept = junctions(edges), []
     for chain in _chains(edges, joined):
         turn = sum(edge.turn() for edge in chain)
@@ -129,7 +129,7 @@ def outside(edges: Sequence[Edge]) -> list[Edge]:
 
 
 def chosen(edges: Sequence[Edge], points: Sequence[Sequence[float]], reach: float) -> list[Edge]:
-    """The edge nearest to each point, which must be within `reach`, mm.
+    """Return the edge nearest to each point, which must be within `reach`, mm.
 
     A line or an arc that the file holds in pieces counts as one edge.
     """

@@ -18,14 +18,14 @@ class Solids:
         return [tag for tag, bodies in self.bodies.items() if body in bodies]
 
     def sides(self, cad: OpenCascade) -> dict[int, list[set[int]]]:
-        """For each face, the bodies on its one side, or on its two."""
+        """Return, for each face, the bodies on its one side, or on its two."""
         return {
             face: [set(self.bodies[volume]) for volume in cad.above(2, face)]
             for face in cad.tags(2)
         }
 
     def contacts(self, cad: OpenCascade) -> dict[tuple[int, int], list[int]]:
-        """The faces that each pair of bodies shares. The lower number comes first."""
+        """Return the faces that each pair of bodies shares. The lower number comes first."""
         faces: dict[tuple[int, int], list[int]] = {}
         for face, sides in self.sides(cad).items():
             for pair in pairs_across(*sides) if len(sides) == 2 else ():

@@ -12,7 +12,7 @@ _EXACT = 1e-7  # mm
 
 
 def through(occ: Any, sections: Floats) -> list[Entity]:
-    """The solid through an odd number of evenly spaced polygons, (sections, corners, 3).
+    """Return the solid through an odd number of evenly spaced polygons, (sections, corners, 3).
 
     Its faces are planes and cones wherever the polygons allow that.
     """
@@ -27,25 +27,25 @@ def through(occ: Any, sections: Floats) -> list[Entity]:
 
 
 def is_exact(sections: Floats) -> bool:
-    """Whether the solid `through` some polygons is made with no approximation."""
+    """Return whether the solid `through` some polygons is made with no approximation."""
     return _is_straight(sections) or _rotation(sections) is not None
 
 
 def turned(occ: Any, polygon: Floats, centre: Floats, axis: Floats, angle: float) -> list[Entity]:
-    """A polygon, turned about an axis. Only the side of the axis with its first corner is kept."""
+    """Turn a polygon about an axis. Only the side of the axis with its first corner is kept."""
     outward = unit(across(polygon[0] - centre, axis))
     radii, kept = (polygon - centre) @ outward, []
     for k in range(len(polygon)):
         if radii[k - 1] * radii[k] < 0 and min(abs(radii[k - 1]), abs(radii[k])) > _EXACT:
             share = radii[k - 1] / (radii[k - 1] - radii[k])
             kept.append(polygon[k - 1] + share * (polygon[k] - polygon[k - 1]))
-        kept += [polygon[k]] * bool(radii[k] > -_EXACT)
+        kept += [polygon[k]] if radii[k] > -_EXACT else []
     face = occ.addPlaneSurface([_loop(occ, np.array(kept))])
     return _solids(occ.revolve([(2, face)], *centre, *axis, angle))
 
 
 def cone(occ: Any, centre: Floats, first: Floats, last: Floats, apex: Floats) -> list[Entity]:
-    """The cone over the sector round `centre` from `first` to `last`. It may be oblique."""
+    """Return the cone over the sector round `centre` from `first` to `last`. It may be oblique."""
     one, other, axis = first - centre, last - centre, apex - centre
     normal, radius = unit(np.cross(one, other)), np.linalg.norm(one)
     angle = math.acos(unit(one) @ unit(other))
@@ -65,7 +65,7 @@ def _is_straight(sections: Floats) -> bool:
 
 
 def _rotation(sections: Floats) -> tuple[Floats, Floats, float] | None:
-    """The centre, the axis and the angle of the turn that takes the first polygon to all others."""
+    """Find the centre, axis and angle of the turn that takes the first polygon to all others."""
     start, *others = sections[[0, len(sections) // 3, 2 * len(sections) // 3], 0]
     one, other = np.array(others) - start
     if np.linalg.norm(normal := np.cross(one, other)) < _EXACT:

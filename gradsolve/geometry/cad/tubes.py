@@ -12,7 +12,7 @@ from gradsolve.geometry.cad.solids import Solids, share_faces
 
 
 def build_tubes(cad: OpenCascade, tubes: Tubes) -> Solids:
-    """The chord, the brace and the bead, on the positive side of their mirror planes."""
+    """Return the chord, the brace and the bead, on the positive side of their mirror planes."""
     occ, (diameter, wall, length) = cad.occ, tubes.chord
     chord, bore = (_rod(occ, diameter - less, length, -length / 2) for less in (0, 2 * wall))
     occ.rotate(chord + bore, 0, 0, 0, 0, 1, 0, math.pi / 2)  # their seams are now at the bottom

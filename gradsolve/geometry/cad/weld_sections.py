@@ -49,7 +49,7 @@ class Sections:
                     self._toes[end] = [self._at_open_end(end, side) for side in (0, 1)]
 
     def along(self, edge: Edge) -> Floats:
-        """The sections at an odd number of stations of an edge, ends included, (stations, 3, 3)."""
+        """Return a bead's sections at an odd number of stations on an edge, (stations, 3, 3)."""
         cad = edge.cad
         tangents = cad.on_curve(edge.curve, np.linspace(0, 1, 17))[1]
         bend = np.linalg.norm(np.diff(tangents, axis=0), axis=1).sum()
@@ -97,7 +97,7 @@ class Sections:
         return self._toe(end.edge, side, end.point, way * self.legs[side] / (way @ end.ways[side]))
 
     def _at_open_end(self, end: End, side: int) -> Floats:
-        """The toe lies on the face's own edge, if one leaves the rim here; or else square to it."""
+        """Place the toe at an open end: on the face's own edge there, or else square to the rim."""
         cad, leg, way = end.edge.cad, self.legs[side], end.ways[side]
         for curve, leaving in _curves_leaving(cad, end, end.edge.faces[side], self._slack):
             if leaving @ way > 0 and abs(leaving @ end.leaving) < _SKEWEST:
@@ -124,7 +124,7 @@ class Sections:
 def over_faces(
     cad: OpenCascade, faces: Sequence[int], start: Floats, way: Floats
 ) -> tuple[Floats, float]:
-    """The point of some faces that is as far from `start` as `way` is long, in its direction.
+    """Find the point of some faces that is as far from `start` as `way` is long, and that way.
 
     Also returns by how much the faces fall short of it, mm.
     """

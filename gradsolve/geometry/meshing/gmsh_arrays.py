@@ -10,7 +10,7 @@ LINE, TRIANGLE, TETRAHEDRON = (1, 8), (2, 9), (4, 11)  # gmsh's linear and quadr
 
 
 def points_of(gmsh: Any) -> Floats:
-    """The coordinates, by gmsh's node tag."""
+    """Return the coordinates, by gmsh's node tag."""
     tags, coordinates, _ = gmsh.model.mesh.getNodes(returnParametricCoord=False)
     points = np.zeros((int(tags.max()) + 1, 3))
     points[tags] = coordinates.reshape(-1, 3)
@@ -18,5 +18,5 @@ def points_of(gmsh: Any) -> Floats:
 
 
 def elements_of(gmsh: Any, kind: int, nodes: int, tag: int = -1) -> Ints:
-    """The node tags of the elements of one type, (elements, nodes), in one entity or in all."""
+    """Return the node tags of the elements of one type, (elements, nodes), in one entity or all."""
     return np.asarray(gmsh.model.mesh.getElementsByType(kind, tag)[1], int).reshape(-1, nodes)

@@ -21,7 +21,7 @@ LONGEST_MESHING = 900  # seconds
 
 
 def _longest_reading(file: Path) -> float:
-    """The seconds that OpenCASCADE may take to read a file. It reads several megabytes in one."""
+    """Return the seconds that OpenCASCADE may take to read a file, at well under its usual rate."""
     return 15 + file.stat().st_size / 200_000
 
 

@@ -35,7 +35,7 @@ class Data:
 
 
 def read(path: Path) -> tuple[Ints, Floats, list[Elements], list[Data]]:
-    """The tags and the places of the nodes, the elements, and the views.
+    """Return the tags and the places of the nodes, the elements, and the views.
 
     gmsh runs as a script any file that it does not recognise, and any `.opt` file beside it. So
     the file must start as a mesh, and be alone in its folder.

@@ -97,7 +97,7 @@ def set_sizes(gmsh: Any, sizes: NotchSizes, finer: float, largest: float) -> Non
 
 
 def _material_angles(points: Floats, cells: Ints, wanted: Ints) -> Floats:
-    """The angle that the tetrahedra fill round each of the wanted edges, degrees."""
+    """Return the angle that the tetrahedra fill round each of the wanted edges, degrees."""
     keys, angles = [], []
     for a, b in combinations(range(4), 2):
         edge = points[cells[:, b]] - points[cells[:, a]]
@@ -114,18 +114,18 @@ def _material_angles(points: Floats, cells: Ints, wanted: Ints) -> Floats:
 
 
 def _spread(model: Any, curve: int, count: int) -> Floats:
-    """Evenly spaced parameters of a curve, both ends included."""
+    """Return evenly spaced parameters of a curve, both ends included."""
     (first,), (last,) = model.getParametrizationBounds(1, curve)
     return np.asarray(np.linspace(first, last, count))
 
 
 def _is_seam(model: Any, curve: int) -> bool:
-    """Whether the faces at a curve meet smoothly, as at the seam that closes a tube's bore."""
+    """Return whether the faces at a curve meet smoothly, as at the seam of a tube's bore."""
     return bool(cosines_at(model, curve, only_free=True).min() > math.cos(math.radians(3)))
 
 
 def cosines_at(model: Any, curve: int, only_free: bool = False) -> Floats:
-    """|cos| of the angles between the faces at a curve, at a few points along it."""
+    """Return |cos| of the angles between the faces at a curve, at a few points along it."""
     along = _spread(model, curve, 5)[1:-1]
     faces = model.getAdjacencies(1, curve)[0]
     if len(free := [x for x in faces if len(model.getAdjacencies(2, x)[0]) == 1]) and only_free:
@@ -137,7 +137,7 @@ def cosines_at(model: Any, curve: int, only_free: bool = False) -> Floats:
 
 
 def _at_corners(model: Any, sizes: dict[int, float]) -> dict[int, float]:
-    """The least size of the curves at each of their ends, unless the line runs smoothly on."""
+    """Return the least size of the curves at each point where a notch line turns or ends."""
     leaving: dict[int, list[tuple[int, Floats]]] = {}
     for curve in sizes:
         ends = _spread(model, curve, 2)

@@ -19,7 +19,7 @@ from gradsolve.welds.notches import SQUARE
 
 
 def _fused_mesh(raw: Tetrahedra) -> Mesh:
-    """The mesh with its slits still shut. Each edge of the CAD model is marked as a notch line."""
+    """Make the mesh with its slits still shut. Each edge of the model is marked as a notch line."""
     notch_lines = np.full(len(raw.points), NONE)
     notch_lines[raw.edge_nodes], notch_lines[raw.square_nodes] = 0, SQUARE
     faces = label_facets(raw.cells, raw.facets, raw.labels)
@@ -27,7 +27,7 @@ def _fused_mesh(raw: Tetrahedra) -> Mesh:
 
 
 def mesh_solid(shape: Shape, raw: Tetrahedra) -> Meshed:
-    """The mesher's mesh of a shape, with its slits open."""
+    """Return the mesher's mesh of a shape, with its slits open."""
     shut, slits = with_slits_shut(shape, raw)
     if shut.assembly:
         _refuse_loose(shut, raw.bodies, parts(shut.mesh, slits))
@@ -38,7 +38,7 @@ def mesh_solid(shape: Shape, raw: Tetrahedra) -> Meshed:
 
 
 def with_slits_shut(shape: Shape, raw: Tetrahedra) -> tuple[Meshed, tuple[int, ...]]:
-    """The mesher's mesh with its inner faces labelled too, and the labels of the slits."""
+    """Return the mesher's mesh with its inner faces labelled too, and the labels of the slits."""
     mesh, slits = _fused_mesh(raw), raw.slits
     if not (isinstance(shape, CadModel) and raw.joined.assembly):
         return Meshed(mesh), slits

@@ -101,7 +101,7 @@ def fill(gmsh: Any, joined: Joined, shape: Shape, max_unknowns: int) -> Tetrahed
 
 
 def _curves(model: Any, joined: Joined, shape: Shape, sides: _Sides) -> tuple[set[int], set[int]]:
-    """The curves round the faces that may be slits, and those that only fused faces meet at."""
+    """Return the curves round possible slits, and the curves where only fused faces meet."""
 
     def round_faces(faces: Iterable[int]) -> set[int]:
         return {int(curve) for face in faces for curve in model.getAdjacencies(2, face)[1]}

@@ -53,14 +53,14 @@ class Drawing:
         return np.asarray(self.starts + (self.chords + bow) / 2)
 
     def name(self, piece: int) -> str:
-        """The key of the case file that a piece came from."""
+        """Return the key of the case file that a piece came from."""
         owner = self.owners[piece]
         if owner >= self.loops:
             return f"joint.slits[{owner - self.loops + 1}]"
         return f"joint.holes[{owner}]" if owner else "the outline (joint.points)"
 
     def offsets(self, points: Floats) -> Floats:
-        """The vector from each point to the nearest point of each chord, (points, pieces, 2)."""
+        """Return the vector from each point to each chord's nearest point, (points, pieces, 2)."""
         chords, to_start = self.chords, self.starts - points[:, None]
         along = np.minimum(np.maximum(-dots(to_start, chords) / dots(chords, chords), 0), 1)
         return np.asarray(to_start + along[..., None] * chords)
@@ -84,7 +84,7 @@ class Drawing:
 
 
 def draw(section: Section) -> Drawing:
-    """The part of a section that is solved."""
+    """Return the part of a section that is solved."""
     outline, slits = section.outline, list(section.slits)
     for axis in section.mirrors:
         outline = _clip_loop(outline, axis)
@@ -125,14 +125,17 @@ def _area(path: tuple[Point, ...]) -> float:
 
 
 def _clip_loop(loop: Loop, axis: int) -> Loop:
-    """As `_clip`, with the sweeps of the arcs that are kept. None of them may be cut."""
+    """Clip a loop as `_clip` does, and keep the sweeps of its arcs. No arc may be cut."""
     sweeps = dict(zip(pairwise((*loop.points, loop.points[0])), loop.sweeps, strict=False))
     path = _clip((*loop.points, loop.points[0]), axis)
     return Loop(path[:-1], tuple(sweeps.get(edge, 0.0) for edge in pairwise(path)))
 
 
 def _clip(path: tuple[Point, ...], axis: int) -> tuple[Point, ...]:
-    """The part of a path where that coordinate is not negative. A closed path stays closed."""
+    """Return the part of a path where one coordinate is not negative.
+
+    A closed path stays closed.
+    """
     kept = [path[0]] if path[0][axis] >= 0 else []
     for p, q in pairwise(path):
         if p[axis] * q[axis] < 0:

@@ -22,7 +22,7 @@ def batches(count: int, partners: int) -> Iterator[Ints]:
 
 
 def joined(drawing: Drawing) -> Drawing:
-    """The drawing, with a shared point wherever a slit touches something."""
+    """Return the drawing, with a shared point wherever a slit touches something."""
     drawing = _merge_points(drawing)
     if len(np.unique(drawing.ends[drawing.owners == 0])) < 3:
         raise InputError("joint.points enclose no area: give at least three different corners")
@@ -53,7 +53,7 @@ def _merge_points(drawing: Drawing) -> Drawing:
 
 
 def _contacts(drawing: Drawing) -> Floats:
-    """Where points lie on pieces, between their ends: the pieces, the points, how far along."""
+    """Find points that lie on pieces, between their ends: the pieces, the points, how far along."""
     found = []
     bows = np.abs(np.tan(drawing.sweeps / 4)) * drawing.lengths / 2  # of an arc, off its chord
     for rows in batches(len(drawing.points), len(drawing.ends)):
@@ -115,7 +115,7 @@ def _refuse_outsiders(drawing: Drawing) -> None:
 
 
 def _inside(drawing: Drawing, pieces: Ints) -> Mask:
-    """Whether the other loops wind once round the middle of each piece."""
+    """Return whether the other loops wind once round the middle of each piece."""
     first = drawing.starts - drawing.middles[pieces, None]
     last = first + drawing.chords
     counts = ~drawing.on_slit & (drawing.owners != drawing.owners[pieces, None])

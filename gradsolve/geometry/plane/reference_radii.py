@@ -17,7 +17,7 @@ _LEAST_SLIT = 2.1  # radii of its keyhole
 def rounded(
     section: Section, tips: Sequence[Point], radii: Sequence[float]
 ) -> tuple[Section, list[Floats | None]]:
-    """The section with the notches at `tips` rounded, and the centre of each rounding.
+    """Return the section with the notches at `tips` rounded, and the centre of each rounding.
 
     A notch that has no room stays sharp, and its centre is None.
     """
@@ -54,7 +54,7 @@ def rounded(
 
 
 def _fillet(loop: Loop, corner: int, radius: float) -> tuple[Loop, Floats] | None:
-    """The loop with one corner rounded, and the fillet's centre; or None if it has no room."""
+    """Return the loop with one corner rounded, and the arc's centre; or None if it has no room."""
     edges = edges_of(loop)
     if not (rounding := fillet(edges[corner - 1], edges[corner], radius)):
         return None

@@ -45,7 +45,7 @@ def mesh_section(section: Section, max_unknowns: int) -> Mesh:
 
 
 def _corners(section: Section, drawing: Drawing) -> Ints:
-    """The points of a drawing that can be notches. The slight kinks of a scan are none."""
+    """Return the points of a drawing that can be notches. The slight kinks of a scan are none."""
     if not isinstance(section, ScannedSection):
         return np.arange(len(drawing.points))
     gaps = (np.linalg.norm(drawing.points - site.point, axis=1) for site in section.sites)
@@ -81,7 +81,7 @@ def _divide(drawing: Drawing, max_unknowns: int) -> Drawing:
 
 
 def _width(drawing: Drawing, pieces: Drawing, chosen: Ints, apart: Mask) -> Floats:
-    """The distance through the material from each chosen piece to the nearest other face, mm."""
+    """Return the distance through the material from each chosen piece to another face, mm."""
     middles, faces, on_slit = pieces.middles[chosen], pieces.faces[chosen], pieces.on_slit[chosen]
     inward = (pieces.chords[:, ::-1] * [-1, 1] / pieces.lengths[:, None])[chosen]
     width = np.empty(len(chosen))

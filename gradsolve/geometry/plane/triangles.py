@@ -12,7 +12,7 @@ _GROWTH = 0.5  # of a triangle's size, with its distance from the boundary
 
 
 def triangulate(pieces: Drawing, graded: bool = False) -> tuple[Floats, Ints]:
-    """The points, (n, 2), and the triangles, (m, 3). The drawing's points keep their numbers.
+    """Return points, (n, 2), and triangles, (m, 3). The drawing's points keep their numbers.
 
     If `graded`, the triangles grow quickly inwards. Otherwise they are as small as the boundary's.
     """

@@ -48,7 +48,7 @@ def model_dimension(points: Floats, blocks: Sequence[Block]) -> int:
 
 
 def nodes_of(count: int, blocks: Sequence[Block]) -> Mask:
-    """Which of that many nodes the blocks use."""
+    """Return which of that many nodes the blocks use."""
     used = np.zeros(count, dtype=bool)
     for block in blocks:
         used[block.cells] = True
@@ -58,7 +58,7 @@ def nodes_of(count: int, blocks: Sequence[Block]) -> Mask:
 def about_beams(
     points: Floats, blocks: Sequence[Block], dimension: int, region: Box | None
 ) -> Message | None:
-    """A warning if there are springs or beams, in the region if there is one.
+    """Return a warning if there are springs or beams, in the region if there is one.
 
     A line along an element only marks its boundary.
     """

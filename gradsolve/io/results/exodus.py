@@ -95,7 +95,7 @@ class _Late:
 
 
 def _blocks(variables: Any) -> dict[int, Block]:
-    """The blocks of elements, by their number in the file. A block may be empty."""
+    """Return the blocks of elements, by their number in the file. A block may be empty."""
     found = (re.fullmatch(r"connect(\d+)", name) for name in variables)
     places = sorted(int(each[1]) for each in found if each)
     cells = {place: np.array(variables[f"connect{place}"][:], dtype=int) - 1 for place in places}

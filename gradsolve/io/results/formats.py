@@ -32,7 +32,7 @@ OTHER_SUFFIXES = (
 
 
 def pieces_of(path: Path) -> list[Path]:
-    """The files that a PVTU file names."""
+    """Return the files that a PVTU file names."""
     from xml.etree import ElementTree
 
     pieces = ElementTree.parse(path).getroot().iter("Piece")
@@ -40,7 +40,7 @@ def pieces_of(path: Path) -> list[Path]:
 
 
 def companions(path: Path) -> list[Path]:
-    """The other files that a result keeps its numbers in, as far as they can be found."""
+    """Return the other files that a result keeps its numbers in, as far as they can be found."""
     try:
         if path.suffix.lower() == ".pvtu":
             named = pieces_of(path)

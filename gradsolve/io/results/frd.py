@@ -72,7 +72,7 @@ class _Reader:
         return line.rstrip()
 
     def span(self, header: bytes, width: int, what: str) -> tuple[int, int]:
-        """Where the records of a block start and end. The reader goes on from there."""
+        """Return where the records of a block start and end. The reader goes on from there."""
         start, form = self.position, _form(header)
         if form < 2:
             end = self.data.find(b"\n -3", start - 1) + 1
@@ -200,7 +200,7 @@ def _with_beams_as_lines(blocks: list[Block], numbers: Ints) -> list[Block]:
 
 
 def _is_axisymmetric(points: Floats) -> bool:
-    """Whether a plane model is the section of a body of revolution.
+    """Return whether a plane model is the section of a body of revolution.
 
     The file does not say so. But CalculiX turns such a section into place, which leaves each node
     the rounding error x·cos 90° for its z, where plane elements have 0.

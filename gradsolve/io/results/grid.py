@@ -35,7 +35,7 @@ class Grid:
                 )
 
     def fields(self) -> Step:
-        """All fields by name, with those of the cells put in the order of the blocks."""
+        """Return all fields by name, with those of the cells put in the order of the blocks."""
         rows = np.concatenate([np.empty(0, int), *(block.numbers for block in self.blocks)])
 
         def one(name: str, values: Any, per_cell: bool) -> Field:

@@ -89,7 +89,7 @@ def _block(elements: Elements, tags: Ints) -> Block:
 
 
 def _rows(view: Data, wanted: Ints) -> tuple[Floats, Mask]:
-    """The view's values for these tags, and which of them it has."""
+    """Return the view's values for these tags, and which of them it has."""
     tags = view.tags.astype(int)
     order = tags.argsort()
     rows = order[np.minimum(tags.searchsorted(wanted, sorter=order), len(tags) - 1)]

@@ -27,7 +27,7 @@ _SAME_PLACE, _SAME_VALUE = 1e-9, 2e-5  # of the model's size, and of the value a
 
 
 def joined(pieces: Sequence[Grid]) -> Contents:
-    """The pieces as one mesh."""
+    """Return the pieces as one mesh."""
     pieces = [piece for piece in map(_without_ghosts, pieces) if piece.blocks]
     if not pieces:
         raise InputError("has no elements")
@@ -94,7 +94,7 @@ def _without_ghosts(grid: Grid) -> Grid:
 
 
 def _stacked(pieces: Sequence[Grid]) -> Grid:
-    """The pieces as one grid, not yet joined. A field that a piece lacks is NaN there."""
+    """Return the pieces as one grid, not yet joined. A field that a piece lacks is NaN there."""
     nodes = [len(piece.points) for piece in pieces]
     cells = [1 + max(block.numbers.max() for block in piece.blocks) for piece in pieces]
     kinds: dict[tuple[str, int], list[tuple[Ints, Ints]]] = {}
@@ -137,14 +137,14 @@ def _stacked(pieces: Sequence[Grid]) -> Grid:
 
 
 def _places(points: Floats) -> Ints:
-    """A number for each node, which those share that coincide."""
+    """Return a number for each node, which those share that coincide."""
     share = max(_SAME_PLACE, 2 * np.finfo(points.dtype).eps if points.dtype.kind == "f" else 0)
     points = np.nan_to_num(points.astype(float))
     return same_places(points, share * np.ptp(points, axis=0).max())
 
 
 def _touching_faces(blocks: Sequence[Block], places: Ints, owners: Ints) -> tuple[Ints, Ints]:
-    """The nodes of the pairs of faces that coincide and are of different pieces, (pairs, 9).
+    """Return the nodes of the pairs of faces that coincide and are of different pieces, (pairs, 9).
 
     A face with fewer nodes repeats its last.
     """

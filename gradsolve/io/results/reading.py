@@ -172,7 +172,7 @@ class _Reading:
     def _displacements(
         self, steps: Sequence[int | str | None], values: list[Floats], blocks: list[Block]
     ) -> list[Floats] | None:
-        """The displacement of each load case, if all the elements have it."""
+        """Return the displacement of each load case, if all the elements have it."""
         moved = self.steps.displacements(steps) if values[0].shape[1] == 6 else values
         used = elements.nodes_of(len(self.points), blocks)[:, None]
         if moved is None or not all((np.abs(x) < 1e30).all(where=used) for x in moved):
@@ -192,7 +192,7 @@ class _Reading:
             )
 
     def _with_results(self) -> list[Mask]:
-        """For each block, a mask of the elements that have results."""
+        """Return, for each block, a mask of the elements that have results."""
         known = self.steps.known
         if self.steps.per_cell:
             return np.split(known, np.cumsum([len(block.cells) for block in self.blocks])[:-1])

@@ -137,8 +137,8 @@ class StepValues:
         if values.shape[1] < dimension:
             raise InputError(f"{show(name)} needs three components in a solid")
         self._refuse_shells(values, dimension)
-        state = f", in {self._case.analysis.state.replace('_', ' ')}" * (dimension == 2)
-        cure = " If it is axisymmetric, set joint.axisymmetric = true." * (dimension == 2)
+        state = f", in {self._case.analysis.state.replace('_', ' ')}" if dimension == 2 else ""
+        cure = " If it is axisymmetric, set joint.axisymmetric = true." if dimension == 2 else ""
         if self.axisymmetric:
             state, cure = ", and with the hoop strain of a body that is axisymmetric about y", ""
         self._warn(

@@ -27,7 +27,7 @@ _DISPLACEMENT = re.compile(r"disp|depl|deform|(^|[^a-z])u([^a-z]|$)", re.IGNOREC
 
 
 def gathered(fields: dict[str, Field]) -> dict[str, Field]:
-    """The fields, plus one for each set of single components, such as S11, S22 and so on."""
+    """Return the fields, plus one for each set of single components, such as S11, S22 and so on."""
     sets: dict[str, list[str]] = {}
     for name, field in fields.items():
         if field.width == 1 and (found := _COMPONENT.fullmatch(name)):
@@ -61,7 +61,7 @@ def telling_fields(names: Iterable[str]) -> tuple[list[str], list[str]]:
 
 
 def choose(fields: dict[str, Field], wanted: str | None, dimension: int) -> str:
-    """The name of the field that the user asks for, or else of the only stress."""
+    """Return the name of the field that the user asks for, or else of the only stress."""
     widths = (6, 9) if dimension == 3 else (3, 4, 6, 9)
     if wanted:
         found = [wanted] if wanted in fields else [n for n in fields if n.lower() == wanted.lower()]
@@ -108,12 +108,12 @@ def is_padded(field: Field, values: Floats) -> bool:
 
 
 def has_names(field: Field) -> bool:
-    """Whether the file says which component is which."""
+    """Return whether the file says which component is which."""
     return len(field.components) == field.width and all(map(_component, field.components))
 
 
 def order_of(name: str, field: Field, given: Sequence[str] | None, usual: str | None) -> list[str]:
-    """The components of a stress field, as xx, xy and so on."""
+    """Return the components of a stress field, as xx, xy and so on."""
     named = [_component(each) for each in given or field.components]
     if not (given or has_names(field)):
         assumed = (usual or "") if field.width == 6 else _OTHER_WIDTHS.get(field.width, "")
@@ -148,7 +148,7 @@ def in_our_order(values: Floats, order: list[str], out_of_plane: float) -> Float
 
 
 def other_orders(order: list[str]) -> dict[str, list[int]]:
-    """For each other usual order of components, the permutation from this one into it."""
+    """Return, for each other usual order of components, the permutation from this one into it."""
     return {
         other: [_OURS.index(order[other.split().index(name)]) for name in _OURS]
         for other in _USUAL_ORDERS

@@ -155,7 +155,7 @@ class _Reader:
         return line.decode("utf-8", "replace").strip()
 
     def _words(self) -> list[str]:
-        """The words of the next line that is not empty, or none at the end of the file."""
+        """Return the words of the next line that is not empty, or none at the end of the file."""
         while self._position < len(self._data):
             if words := self._line().split():
                 return words

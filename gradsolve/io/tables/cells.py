@@ -21,7 +21,7 @@ _COMMENT = re.compile(r"#|%|//|!|\*\*")
 
 
 def split(line: str, separator: str) -> list[Cell]:
-    """The cells of a line, less any empty ones at its end."""
+    """Return the cells of a line, less any empty ones at its end."""
     if separator == " ":
         line = " ".join(line.split())
     try:
@@ -41,34 +41,34 @@ def trimmed(cells: Sequence[Cell]) -> list[Cell]:
 
 
 def at(row: Sequence[Cell], column: int) -> Cell:
-    """A cell, which is empty past the end of its row."""
+    """Return a cell, which is empty past the end of its row."""
     return row[column] if column < len(row) else ""
 
 
 def is_time(cell: Cell) -> bool:
-    """Whether it is a date or a time of day."""
+    """Return whether it is a date or a time of day."""
     return isinstance(cell, str) and bool(_TIME.fullmatch(cell))
 
 
 def is_value(cell: Cell) -> bool:
-    """Whether it is a number or a time."""
+    """Return whether it is a number or a time."""
     return is_number(cell) or is_time(cell)
 
 
 def is_spoilt(cell: Cell) -> bool:
-    """Whether it stands where a number should, as NaN, #DIV/0! or 12x do."""
+    """Return whether it stands where a number should, as NaN, #DIV/0! or 12x do."""
     if not isinstance(cell, str) or is_value(cell):
         return False
     return bool(_MISSING.fullmatch(cell) or _NEARLY_A_NUMBER.fullmatch(cell))
 
 
 def is_missing(cell: Cell) -> bool:
-    """Whether it is empty, or says that there is no value, as NaN does."""
+    """Return whether it is empty, or says that there is no value, as NaN does."""
     return cell == "" or bool(_MISSING.fullmatch(str(cell)))
 
 
 def is_prose(cell: Cell) -> bool:
-    """Whether it is text that does not stand for a number."""
+    """Return whether it is text that does not stand for a number."""
     return cell != "" and not is_value(cell) and not is_spoilt(cell)
 
 
@@ -78,10 +78,10 @@ def is_comment(row: Sequence[Cell]) -> bool:
 
 
 def names_setting(cell: Cell) -> bool:
-    """Whether it is the label of one of a logger's usual settings."""
+    """Return whether it is the label of one of a logger's usual settings."""
     return bool(_SETTING.search(str(cell)))
 
 
 def label_of(cell: Cell) -> str:
-    """A cell with its numbers left out, so that "Run 2" is known from "Run 1"."""
+    """Return a cell with its numbers left out, so that "Run 2" is known from "Run 1"."""
     return " ".join(re.findall(r"[^\W\d]+", str(cell).lower()))

@@ -12,7 +12,7 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234 or 1.234
 
 
 def parse(cell: Cell, mark: str) -> float | None:
-    """The finite number in a cell, if that is its decimal mark."""
+    """Return the finite number in a cell, if that is its decimal mark."""
     if isinstance(cell, str):
         text, grouping = cell.translate(_GROUPING).strip(), " ," if mark == "." else " ."
         if grouped := re.match(rf"[-+]?[1-9]\d{{0,2}}([{grouping}]\d{{3}})+(?!\d)", text):
@@ -28,7 +28,7 @@ def is_number(cell: Cell) -> bool:
 
 
 def mark_shown(cells: Iterable[Cell]) -> str | None:
-    """The decimal mark that most of those cells have that can be read in one way only."""
+    """Return the decimal mark that most of those cells have that can be read in one way only."""
     votes = [
         mark
         for cell in cells
@@ -40,5 +40,5 @@ def mark_shown(cells: Iterable[Cell]) -> str | None:
 
 
 def is_ambiguous(cell: Cell) -> bool:
-    """Whether its one mark could be decimal, or stand between thousands."""
+    """Return whether its one mark could be decimal, or stand between thousands."""
     return isinstance(cell, str) and bool(_EITHER.fullmatch(cell.strip()))

@@ -110,7 +110,7 @@ class Heading:
         return tuple(re.findall(r"[^\W_]+", self._parted[0].lower()))
 
     def meaning(self, in_name: bool = True) -> Meaning:
-        """Its unit, multiplier and qualifiers.
+        """Return its unit, multiplier and qualifiers.
 
         Unless `in_name`, the name itself is not searched.
         """
@@ -133,7 +133,7 @@ class Heading:
 
 
 def is_remark(cell: Cell) -> bool:
-    """Whether a cell under a heading is empty, a unit, a multiplier or a qualifier."""
+    """Return whether a cell under a heading is empty, a unit, a multiplier or a qualifier."""
     if not isinstance(cell, str) or re.fullmatch(r"[-+\d.,eE ]*\d", cell):
         return False
     return bool(re.fullmatch(r"[\[(].*[\])]", cell)) or Meaning.of([cell]).is_understood

@@ -120,7 +120,7 @@ def of_rows(rows: Rows, wanted: Wanted, separator: str = "") -> Layout | None:
 
 
 def without_header(rows: Rows, wanted: Wanted, separator: str = "") -> Layout:
-    """The layout of a table that lacks the wanted headings, and has others or none."""
+    """Return the layout of a table that lacks the wanted headings, and has others or none."""
     timed = wanted.logged and _is_timed(rows)
     data = [
         number
@@ -139,7 +139,7 @@ def without_header(rows: Rows, wanted: Wanted, separator: str = "") -> Layout:
 
 
 def without_mark(row: Sequence[Cell], width: int) -> Sequence[Cell]:
-    """A row of headings or units, less a # that has no column of data under it."""
+    """Return a row of headings or units, less a # that has no column of data under it."""
     return row[1:] if len(row) > width > 0 and _MARK.fullmatch(str(row[0])) else row
 
 
@@ -153,7 +153,7 @@ def _layout(
 
 
 def _header_above(rows: Rows, width: int) -> int | None:
-    """The index of the header among the rows above the data, or None.
+    """Return the index of the header among the rows above the data, or None.
 
     It is as wide as the data: the row over the units, or else the last. Over a lone column every
     title is that wide, so there a blank line ends the search.
@@ -185,7 +185,7 @@ def _is_remarks(row: Sequence[Cell], used: Sequence[int]) -> bool:
 
 
 def _is_setting(row: Sequence[Cell], used: Sequence[int], lead: int) -> bool:
-    """Whether a row between a logger's header and its data is about the channels."""
+    """Return whether a row between a logger's header and its data is about the channels."""
     cells = [at(row, column) for column in used]
     if is_prose(at(row, lead)):
         # A sample whose time is mistyped has a digit there, and names no setting.

@@ -64,7 +64,7 @@ def _parse(
 
 @helper
 def _number(text: Pointer, start: int, mark: int, powers: Pointer) -> tuple[int, float]:
-    """Where a number ends, and its value; or -1 if there is none, or it could be inexact."""
+    """Return where a number ends, and its value; or -1 if there is none, or it could be inexact."""
     first = _after_sign(text, start)
     at, whole = _digits(text, first, 0)
     count, exponent = at - first, 0

@@ -62,7 +62,7 @@ class Sieve:
                 self._skip((number, list(row)))
 
     def lets_pass(self, text: str) -> bool:
-        """Whether these lines are all data, provided that their numbers can be read."""
+        """Return whether these lines are all data, provided that their numbers can be read."""
         if self._waiting or self._named:
             return False
         if self._layout.timed:

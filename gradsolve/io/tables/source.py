@@ -27,7 +27,7 @@ class Source:
         self._gaps = True
 
     def numbers(self, columns: Sequence[int]) -> Floats:
-        """The values of these columns, (columns, rows)."""
+        """Return the values of these columns, (columns, rows)."""
         raise NotImplementedError
 
     def sample(self, column: int) -> Sequence[float | str] | None:
@@ -39,11 +39,11 @@ class Source:
         return ""
 
     def label(self, column: int) -> str:
-        """A column's name in a result: its heading, or "column 2"."""
+        """Return a column's name in a result: its heading, or "column 2"."""
         return self.headings[column].text or f"column {column + 1}"
 
     def matching(self, wanted: str | int) -> list[int]:
-        """The columns with that heading; or else with that name; or else that number."""
+        """Return the columns with that heading; or else with that name; or else that number."""
         heading = Heading.of(str(wanted))
         by_text = [k for k, x in enumerate(self.headings) if x.text.lower() == heading.text.lower()]
         by_name = [k for k, x in enumerate(self.headings) if x.name == heading.name != ""]
@@ -55,7 +55,7 @@ class Source:
         return (by_text if has_remark else []) or by_name or by_number
 
     def column(self, wanted: str | int) -> int:
-        """The one column with that heading or number."""
+        """Return the one column with that heading or number."""
         found = self.matching(wanted)
         if len(found) > 1:
             raise self.refusal(f"has more than one column {show(wanted)}")

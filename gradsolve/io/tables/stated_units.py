@@ -18,7 +18,7 @@ _MENTIONED = re.compile(
 
 
 def with_stated_units(preamble: Rows, top: int | None, width: int) -> tuple[Heading, ...]:
-    """The headings of a table, whose header is row `top` of the lines before its data."""
+    """Return the headings of a table, whose header is row `top` of the lines before its data."""
     stated: list[list[str]] = [[] for _ in range(width)]
     general, has_units = "", False
     for number, row in enumerate(preamble):
@@ -46,18 +46,18 @@ def with_stated_units(preamble: Rows, top: int | None, width: int) -> tuple[Head
 
 
 def labels_units(cell: Cell) -> bool:
-    """Whether it says that the rest of its row is units."""
+    """Return whether it says that the rest of its row is units."""
     return bool(_OF_EACH.fullmatch(str(cell)))
 
 
 def mentioned_unit(title: Rows) -> str:
-    """A unit other than MPa, or a multiplier, that the lines above a header speak of."""
+    """Return a unit other than MPa, or a multiplier, that the lines above a header speak of."""
     found = _MENTIONED.findall("\n".join(" ".join(map(str, row)) for row in title))
     return next((unit for unit in found if Meaning.of([unit]).megapascals != 1), "")
 
 
 def _general_unit(cells: Sequence[str]) -> str:
-    """The unit of stress in a list such as "mm, N, MPa"."""
+    """Return the unit of stress in a list such as "mm, N, MPa"."""
     found = _OF_ALL.fullmatch(" ".join(cells))
     text = found[1] if found else " ".join(cells[1:])
     words = re.split(r"[\s,;]+", text)
@@ -65,7 +65,7 @@ def _general_unit(cells: Sequence[str]) -> str:
 
 
 def _matters(cell: str) -> bool:
-    """Whether it is a unit of stress or strain, a multiplier or a qualifier."""
+    """Return whether it is a unit of stress or strain, a multiplier or a qualifier."""
     meaning = Meaning.of([cell])
     qualified = meaning.multiplier != 1 or meaning.cumulative or bool(meaning.kind)
     return meaning.is_understood and bool(qualified or meaning.megapascals or meaning.is_strain)

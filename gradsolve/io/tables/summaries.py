@@ -27,7 +27,7 @@ _SUMMARIES = {
 
 
 def mentions_summary(text: str) -> bool:
-    """Whether a long text may hold such a label. Each distinct word is looked at once."""
+    """Return whether a long text may hold such a label. Each distinct word is looked at once."""
     return bool(_ANY_SUMMARY.search(" ".join(set(text.translate(_NO_LETTERS).split()))))
 
 
@@ -51,7 +51,7 @@ def summary_hinted(cell: Cell) -> str | None:
 
 
 def sums_up(kind: str, values: Sequence[float], above: Floats, since: int) -> bool | None:
-    """Whether a row with such a label summarises the data `above`, (rows, columns).
+    """Return whether a row with such a label summarises the data `above`, (rows, columns).
 
     None if its numbers neither show that nor rule it out. A subtotal is of the rows from `since`.
     An unlabelled row, of the kind "", is a total only if all its numbers are sums.

@@ -88,7 +88,7 @@ class TableFile(Source):
         return np.concatenate(parts, axis=1, out=np.empty((len(columns), self._count)))
 
     def number(self, row: Row, column: int) -> float:
-        """The number in a cell, or an error that says where it is missing."""
+        """Return the number in a cell, or an error that says where it is missing."""
         cell = at(row[1], column)
         if self._gaps and is_missing(cell):
             return math.nan

@@ -32,7 +32,7 @@ _WITH_UNIT = re.compile(r"[-+−<>~≈]? ?[.,]?\d[\d.,]* ?(%|[kMG]?Pa|[kM]?Nm*|[
 
 
 def account_of(table: Source, used: Collection[int]) -> Account:
-    """Which columns of a table were used and ignored, with the notes from reading it."""
+    """Return which columns of a table were used and ignored, with the notes from reading it."""
     every = range(len(table.headings))
     ignored = (k for k in every if k not in used and (table.headings[k].text or table.sample(k)))
     labels = tuple(table.label(k) for k in every if k in used), tuple(map(table.label, ignored))
@@ -40,7 +40,7 @@ def account_of(table: Source, used: Collection[int]) -> Account:
 
 
 def listed(table: Source, names: Iterable[str | int]) -> set[int]:
-    """The columns that the user says are to be ignored."""
+    """Return the columns that the user says are to be ignored."""
     return {column for name in names for column in table.matching(name)}
 
 

@@ -11,7 +11,7 @@ LARGEST_WORKBOOK = 500_000_000  # bytes, unpacked
 
 
 def read_workbook(path: Path) -> list[list[list[Cell]]]:
-    """The sheets that are not empty. A formula gives the value that was saved with it."""
+    """Return the sheets that are not empty. A formula gives the value that was saved with it."""
     import openpyxl
 
     def plain(value: object) -> Cell:

@@ -20,7 +20,7 @@ _SAMPLES = 6  # of an arc, in a length c
 
 
 def as_welded(joint: UndercutToes, ideal: Section, load: Load, length: float) -> Section:
-    """The `ideal` section, which is drawn anticlockwise, with what the joint's keys add to it."""
+    """Add what the joint's keys say to its `ideal` section, which is drawn anticlockwise."""
     if not joint._draws_shape_keys:
         return ideal
     bulge = getattr(joint, "_face_sweep", 0.0)
@@ -61,7 +61,7 @@ def as_welded(joint: UndercutToes, ideal: Section, load: Load, length: float) ->
 
 
 def _is_weld_face(edge: Edge) -> bool:
-    """In an ideal section, all other edges are straight and lie along an axis."""
+    """Return whether an ideal section's edge is curved or slants, as only a weld's face does."""
     chord = edge.stop - edge.start
     return bool(edge.sweep) or min(abs(chord.real), abs(chord.imag)) > SAME / 100
 
@@ -71,7 +71,7 @@ def _is_on_plate(toe: NamedSite) -> bool:
 
 
 def _corner(edges: list[Edge], toe: NamedSite) -> int:
-    """The edge that starts at a toe."""
+    """Return the edge that starts at a toe."""
     return min(range(len(edges)), key=lambda k: abs(edges[k].start - complex(*toe.point)))
 
 
@@ -101,7 +101,7 @@ def _kinked(
         return EndStress(end.at, (at_axis, *end.constant[1:]), gradient)
 
     def parted(edge: Edge) -> list[Edge]:
-        """A flat face, which has no toes to bend at, gets corners opposite them."""
+        """Return a flat face, which has no toes to bend at, gets corners opposite them."""
         shares = [] if _is_weld_face(edge) else [edge.share(complex(x)) for x in (toe, -toe)]
         level = abs((edge.stop - edge.start).imag) < SAME
         inside = sorted(x for x in shares if level and SAME < x * edge.length < edge.length - SAME)
@@ -114,7 +114,7 @@ def _kinked(
 def _shaped(
     joint: UndercutToes, edges: list[Edge], toe: NamedSite, after_face: bool, length: float
 ) -> tuple[list[Edge], NamedSite]:
-    """The edges with one toe rounded or undercut, and its site."""
+    """Return the edges with one toe rounded or undercut, and its site."""
     corner = _corner(edges, toe)
     *others, face, plate = edges[corner + 1 :] + edges[: corner + 1]
     if not after_face:
@@ -155,7 +155,7 @@ def _shaped(
 
 
 def _largest_radius(face: Edge, plate: Edge, too_large: float) -> float:
-    """Nearly the largest radius that has room between two edges, by bisection."""
+    """Find nearly the largest radius that has room between two edges, by bisection."""
     low, high = 0.0, too_large
     for _ in range(25):
         middle = (low + high) / 2
@@ -164,7 +164,7 @@ def _largest_radius(face: Edge, plate: Edge, too_large: float) -> float:
 
 
 def _about_radius(joint: UndercutToes, toe: NamedSite) -> str:
-    """A note if a toe has less than the radius that was asked for."""
+    """Return a note if a toe has less than the radius that was asked for."""
     radius = toe.radius if isinstance(toe, RoundedToe) else 0.0
     if _is_on_plate(toe) or radius == joint.toe_radius or joint.toe_radius < 0.01:
         return ""

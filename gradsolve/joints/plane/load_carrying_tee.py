@@ -55,7 +55,7 @@ class LoadCarryingTee(LoadCarrying):
         plate = LoadedPlate(self, 1, face, 0.0, self.thickness, length)
         force, moment = load.membrane * self.thickness, load.bending * self.thickness**2 / 6
         shear = {y: (-force / 2 - y * moment / self.span) / self.cross_thickness for y in (1, -1)}
-        along_z = [-load.shear * self.thickness / 2 / self.cross_thickness] * bool(load.shear)
+        along_z = [-load.shear * self.thickness / 2 / self.cross_thickness] if load.shear else []
         even = ((0.0, 0.0), (0.0, 0.0))
         ideal = Section(
             outline=polygon([*plate.path(support), (-face, support), (-face, -support)]),

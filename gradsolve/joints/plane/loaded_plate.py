@@ -43,7 +43,7 @@ class LoadedPlate:
         return abs(self.centre) + self.thickness / 2 + self.weld.weld_height
 
     def path(self, cross_end: float) -> list[Point]:
-        """This side of the outline, anticlockwise."""
+        """Return this side of the outline, anticlockwise."""
         lower, upper = (
             [(self.side * self.face, y * cross_end), *self._toes(y), (self.end, self._surface(y))]
             for y in (-1, 1)

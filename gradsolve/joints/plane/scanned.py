@@ -83,7 +83,7 @@ class Scanned(Joint):
         return section_of(top, bottom, self.thickness, run_on(self.thickness, length), load)
 
     def to_table(self) -> dict[str, Any]:
-        """A profile that has been read is given by its file again."""
+        """Return a profile that has been read is given by its file again."""
         table = super().to_table()
         given = {k: x.given for k, x in table.items() if isinstance(x, ReadProfile)}
         return table | {k: str(x) if isinstance(x, Path) else x for k, x in given.items()}

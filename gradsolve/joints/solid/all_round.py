@@ -124,7 +124,7 @@ class Attachment:
         return tuple(self.weld._site(part, (x, 0.0, z), face, suffix) for part, x, z in places)
 
     def end_stress(self, load: Load) -> EndStress:
-        """The nominal stresses on the free end. Each bending stress is at the outermost fibre."""
+        """Return the nominal stresses on the free end. Bending is given at the outermost fibre."""
         x, y = self.profile.length / 2, self.profile.width / 2
         twist = load.torsion / x
         normal = (load.in_plane_bending / x, load.bending / y, 0.0)
@@ -133,6 +133,6 @@ class Attachment:
 
 
 def attachment_mirrors(load: Load) -> tuple[int, ...]:
-    """The mirror planes that a load on the attachment leaves."""
+    """Return the mirror planes that a load on the attachment leaves."""
     broken = (load.in_plane_bending or load.torsion, load.bending or load.torsion)
     return tuple(axis for axis in (0, 1) if not broken[axis])

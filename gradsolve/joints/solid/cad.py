@@ -78,5 +78,5 @@ class Cad(Joint):
         )
 
     def to_table(self) -> dict[str, Any]:
-        """An empty list of welds is kept: it says that no contact is fused."""
+        """Return the keys. An empty list of welds is kept: it says that no contact is fused."""
         return super().to_table() | ({"welds": []} if self.welds == () else {})

@@ -86,7 +86,7 @@ class TubularJoint(WeldedAllRound):
         return (cosine, 0.0, sine), (sine, 0.0, -cosine)
 
     def _crown(self, radius: float, rise: float = 0.0) -> Point:
-        """The point at a radius of the brace towards +x, `rise` mm along it from the chord."""
+        """Return the point at a radius of the brace towards +x, `rise` mm up from the chord."""
         (cosine, _, sine), top = self._axes[0], self.chord_diameter / 2
         return (top * cosine + radius) / sine + rise * cosine, 0.0, top + rise * sine
 

@@ -46,7 +46,7 @@ table + table { margin-top: 1em; }
 def page(
     title: str, top: str, sections: Iterable[tuple[str, str]], scripts: Sequence[str] = ()
 ) -> str:
-    """A whole page. The top and the sections are HTML already; an empty section is left out.
+    """Return a whole page. The top and the sections are HTML already; an empty section is left out.
 
     The browser runs no program but the `scripts`, and fetches nothing.
     """

@@ -146,8 +146,10 @@ def _effective_stress(found: Findings, summary: Summary) -> Iterator[tuple[str, 
 
 def _closing(case: Case, *more: str) -> Iterator[tuple[str, str]]:
     analysis = case.analysis
-    state = f", in {analysis.state.replace('_', ' ')}" * (
-        case.joint.dimension == 2 and bool(case.joint.loads)
+    state = (
+        f", in {analysis.state.replace('_', ' ')}"
+        if case.joint.dimension == 2 and bool(case.joint.loads)
+        else ""
     )
     local = as_text(analysis.equivalent_stress).replace("von_m", "von M")
     toes = "Toes have their radius" if case.joint._shaped_by else "Toes are sharp"

@@ -28,14 +28,14 @@ _COLOURS = {
 
 
 def scripts() -> tuple[str, str]:
-    """The programs that a page with a view needs."""
+    """Return the programs that a page with a view needs."""
     from plotly.offline import get_plotlyjs
 
     return get_plotlyjs(), (files(__package__) / "view.js").read_text(encoding="utf-8")
 
 
 def stress_view(found: Findings) -> str:
-    """The body coloured by its effective stress, with its sites marked and listed."""
+    """Return the view of a solid in the colours of σ_eff, with its sites marked and listed."""
     points, facets, labels, source = boundary(found.solution)
     data = {
         "skin": _skin(points, facets, np.nan_to_num(found.solution.stresses.effective[source])),
@@ -55,7 +55,7 @@ def stress_view(found: Findings) -> str:
 
 
 def faces_view(found: FaceList) -> str:
-    """The parts in their colours. Pointing at a face shows how to choose it."""
+    """Return the view of a model's parts. Pointing at a face shows how to choose it."""
     mesh, parts = found.mesh, found.assembly.parts
     cell, side = mesh.facets()
     labels, facets = mesh.faces[cell, side], mesh.facet_nodes(cell, side)
@@ -89,8 +89,11 @@ def faces_view(found: FaceList) -> str:
 
 
 def _view(data: dict[str, Any], inside: str, panel: str) -> str:
-    """The view, beside its `panel` of HTML. `inside` labels the box that shows what is hidden."""
-    box = f'<p><label><input type="checkbox" id="inside"> {inside}</label></p>' * bool(inside)
+    """Return a view beside its `panel` of HTML.
+
+    `inside` labels the box that shows what is hidden.
+    """
+    box = f'<p><label><input type="checkbox" id="inside"> {inside}</label></p>' if inside else ""
     text = json.dumps(data, allow_nan=False).replace("<", r"\u003c")
     return (
         '<div class="view"><div id="view"><noscript>This view needs JavaScript.</noscript></div>'
@@ -100,7 +103,7 @@ def _view(data: dict[str, Any], inside: str, panel: str) -> str:
 
 
 def _skin(points: Floats, facets: Ints, values: Floats) -> dict[str, Any]:
-    """Quadratic facets as flat triangles, with a value at each point."""
+    """Pack quadratic facets as flat triangles, with a value at each point."""
     sizes = np.ptp(points[facets[:, :3]], axis=1).max(axis=1)
     curved, flat = np.split(
         facets[np.argsort(-sizes)], [max(_MOST_TRIANGLES - len(facets), 0) // 3]
@@ -115,7 +118,7 @@ def _skin(points: Floats, facets: Ints, values: Floats) -> dict[str, Any]:
 
 
 def _edges(points: Floats, facets: Ints, labels: Ints) -> list[str]:
-    """The lines between faces: x, y and z, with a NaN after each piece."""
+    """Return the lines between faces: x, y and z, with a NaN after each piece."""
     pieces = facets[:, [[0, 3, 1], [1, 4, 2], [2, 5, 0]]].reshape(-1, 3)
     one, other = equal_rows(pieces[:, 1:2])
     border = pieces[one[labels[one // 3] != labels[other // 3]]]

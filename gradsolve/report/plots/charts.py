@@ -12,7 +12,7 @@ from gradsolve.report.text.summary import cycles, in_cycles
 
 
 def through_peak(axes: Axes, found: Findings) -> None:
-    """σ_eq beside σ_eff."""
+    """Draw σ_eq beside σ_eff, on a path through the peak."""
     distance, local, effective = found.solution.through_peak(10 * found.case.material.length)
     axes.plot(distance, local, "--", color=GREY, label=r"Local, $\sigma_\mathrm{eq}$")
     axes.plot(
@@ -27,7 +27,7 @@ def through_peak(axes: Axes, found: Findings) -> None:
 
 
 def log_axes(axes: Axes, ylabel: str) -> None:
-    """The axes of an S-N diagram."""
+    """Set up the axes of an S-N diagram."""
     axes.set(xscale="log", yscale="log", xlabel="Cycles", ylabel=ylabel)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
@@ -37,7 +37,7 @@ def log_axes(axes: Axes, ylabel: str) -> None:
 
 
 def band(axes: Axes, curve: Curve, span: tuple[float, float], derived: bool) -> None:
-    """The design curve and the median, and the band that is symmetric about the median."""
+    """Draw the design curve, the median, and the band that is symmetric about the median."""
     lives = np.geomspace(*span, 200)
     design = np.array([curve.design_range_at(life) for life in lives])
     axes.plot(lives, design, color=BLUE, label="Design, 97.7 % survival")
@@ -51,13 +51,13 @@ def band(axes: Axes, curve: Curve, span: tuple[float, float], derived: bool) -> 
 
 
 def _span_for(life: float) -> tuple[bool, tuple[float, float]]:
-    """Whether a life can be drawn, and the ends of an axis of cycles that holds it if so."""
+    """Return whether a life can be drawn, and the ends of an axis of cycles that holds it if so."""
     shown = 1e-3 < life < 1e15
     return shown, (min(5e3, life / 3), max(2e7, life * 10)) if shown else (5e3, 2e7)
 
 
 def on_both_curves(axes: Axes, found: Findings) -> None:
-    """The normal and the shear range at the life, each under its own design curve."""
+    """Draw the normal and the shear range at the life, each under its own design curve."""
     life, ellipse = found.life.design, found.solution.lives.at_peak.verification
     assert isinstance(ellipse, Ellipse)
     shown, span = _span_for(life)
@@ -78,7 +78,7 @@ def on_both_curves(axes: Axes, found: Findings) -> None:
 
 
 def on_band(axes: Axes, found: Findings) -> None:
-    """The result on its S-N curve."""
+    """Draw the result on its S-N curve."""
     life, at_peak = found.life.design, found.solution.lives.at_peak.normal
     shown, span = _span_for(life)
     curve = found.case.design.with_knee(at_peak.resistance.curve, True)

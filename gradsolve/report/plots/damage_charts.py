@@ -12,7 +12,7 @@ _STEPS, _BARS = 400, 30
 
 
 def spectrum_on_curve(axes: Axes, found: Findings, shear: bool = False) -> None:
-    """How often each range is reached in the required life, or else in one pass.
+    """Draw how often each range is reached in the required life, or else in one pass.
 
     Where the normal and the `shear` stress are judged apart, it draws one of them.
     """
@@ -28,7 +28,7 @@ def spectrum_on_curve(axes: Axes, found: Findings, shear: bool = False) -> None:
     lives = np.geomspace(min(1e3, max(reached[0], 1e-3)), max(1e9, 3 * reached[-1]), 200)
     curve = resistance.curve_for(cycles)
     strengths = [curve.design_range_at(life) / resistance.on_stress for life in lives]
-    derived = " (derived)" * (shear and not found.case.shear_curve)
+    derived = " (derived)" if shear and not found.case.shear_curve else ""
     label = f"Design curve{derived}{', with its factors' * bool(resistance.factors)}"
     axes.plot(lives, strengths, color=BLUE, label=label)
     if cycles.largest:

@@ -22,7 +22,7 @@ def draw_faces(mesh: Mesh) -> Picture:
 
 
 def draw_view(axes: Axes, mesh: Mesh, eye: Floats) -> None:
-    """The faces that are seen from one direction."""
+    """Draw the faces that are seen from one direction."""
     facets = mesh.facets()
     labels = mesh.faces[facets].repeat(4)
     triangles = mesh.facet_nodes(*facets)[:, QUARTERS].reshape(-1, 3)

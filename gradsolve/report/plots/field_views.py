@@ -21,13 +21,13 @@ _MOST_LABELS = 16
 
 
 def bands(found: Findings) -> BoundaryNorm:
-    """The steps of the colour scale. The largest range need not be at the crack site."""
+    """Return the steps of the colour scale. The largest range need not be at the crack site."""
     peak = found.solution.level.ranges.peak
     return BoundaryNorm(MaxNLocator(20).tick_values(0, peak or 1), 256, clip=True)
 
 
 def boundary(solution: Solution) -> tuple[Floats, Ints, Ints, Ints]:
-    """The free surface of the whole body, mirror images included.
+    """Return the free surface of the whole body, mirror images included.
 
     Returns its points, its facets, each facet's label, and the node that each point came from.
     """
@@ -42,7 +42,7 @@ def boundary(solution: Solution) -> tuple[Floats, Ints, Ints, Ints]:
 def plane_field(
     axes: Axes, found: Findings, reach: float | None = None, window: Floats | None = None
 ) -> None:
-    """The joint with its sites, all or between a `window`'s corners; or what is within `reach`."""
+    """Draw σ_eff on a section: all of it, a `window`, or what is within `reach` of the peak."""
     solution, peak = found.solution, np.array(found.peak.position)
     mesh, norm = solution.mesh, bands(found)
     points, cells, source, _ = unfold(mesh.points, mesh.cells, mesh.element, solution.model.mirrors)
@@ -94,7 +94,7 @@ def plane_field(
 
 
 def towards_eye(found: Findings, points: Floats) -> Floats:
-    """The direction from which the peak is best seen, on a solid with these points."""
+    """Return the direction from which the peak is best seen, on a solid with these points."""
     at = found.solution.frame(found.solution.lives.worst)
     outward = found.peak.position - (points.min(axis=0) + points.max(axis=0)) / 2
     leaning = np.array([1e-3, -1e-3, 1e-3]) - at.bisector * (found.peak.kind != "root")
@@ -103,7 +103,7 @@ def towards_eye(found: Findings, points: Floats) -> Floats:
 
 
 def solid_field(axes: Axes, found: Findings) -> None:
-    """A shaded view from the side of the peak."""
+    """Draw a shaded view of a solid, from the side of the peak."""
     solution, peak = found.solution, np.array(found.peak.position)
     points, facets, faces, source = boundary(solution)
     triangles = facets[:, QUARTERS].reshape(-1, 3)

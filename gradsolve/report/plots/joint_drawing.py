@@ -17,7 +17,7 @@ _WELD = "#b4bfcc"
 
 
 def joint_drawing(case: Case) -> Picture | None:
-    """Draw a joint with its dimensions, and its unfused faces in red. None for a file's model."""
+    """Draw a joint with its dimensions, and its unfused faces in red. A file's model gives None."""
     shown = case
     if isinstance(joint := case.joint, Scanned):  # of many profiles, the first
         shown = with_scan_read(replace(case, joint=replace(joint, profile=joint.profile or 1)))
@@ -115,7 +115,7 @@ def _tubes(axes: Axes, tubes: Tubes, view: str) -> Floats:
     across, turn = along[::-1] * [1, -1], np.linspace(0, 2 * np.pi, 200)
 
     def foot(offset: float) -> Floats:
-        """Where the line at this offset from the brace's axis meets the chord."""
+        """Return where the line at this offset from the brace's axis meets the chord."""
         if view == "yz":
             return np.array([offset, np.sqrt(radius**2 - offset**2)])
         return np.asarray(offset * across + along * (radius - offset * across[1]) / along[1])

@@ -47,7 +47,7 @@ def _life_panels(found: Findings) -> list[Callable[[Axes, Findings], None]]:
 
 
 def _field(upper: SubFigure, found: Findings) -> None:
-    """The whole body, beside its peak magnified or its weld lines."""
+    """Draw the whole body, beside its peak magnified or its weld lines."""
     peak = found.peak
     if len(peak.position) == 2:
         whole, detail = upper.subplots(1, 2, width_ratios=(1.7, 1))

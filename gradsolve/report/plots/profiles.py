@@ -41,7 +41,7 @@ def stress_along_profile(figure: SubFigure, found: Findings, title: str) -> None
 
 
 def _window(found: Findings) -> Floats:
-    """The corners of a strip that holds the plate's whole thickness and all sites."""
+    """Return the corners of a strip that holds the plate's whole thickness and all sites."""
     half, tips = found.case.joint.plates["thickness"] / 2, [x.position for x in found.sites]
     corners = np.array([*tips, (tips[0][0], half), (tips[0][0], -half)])
     middle, size = (corners.min(axis=0) + corners.max(axis=0)) / 2, np.ptp(corners, axis=0)
@@ -50,7 +50,7 @@ def _window(found: Findings) -> Floats:
 
 
 def _on_face(found: Findings, face: int) -> tuple[Floats, Floats]:
-    """x and σ_eff at the nodes of each edge of a face, with a NaN after each edge."""
+    """Return x and σ_eff at the nodes of each edge of a face, with a NaN after each edge."""
     mesh = found.solution.mesh
     nodes = mesh.facet_nodes(*mesh.facets((face,)))[:, [0, 2, 1]]
     x, values = (

@@ -25,7 +25,7 @@ class View:
         return np.asarray(points @ self.axes[:2].T)
 
     def sees(self, point: Floats) -> bool:
-        """Whether nothing stands in front of a point."""
+        """Return whether nothing stands in front of a point."""
         left, right, bottom, _ = self.extent
         pixel = (right - left) / self.depth.shape[1]
         column, row = ((self.project(point) - [left, bottom]) / pixel).astype(int)
@@ -34,7 +34,7 @@ class View:
         return bool(self.depth[row, column] < point @ self.axes[2] + 6 * pixel)
 
     def borders(self, labels: Ints) -> Mask:
-        """The pixels where the label of the triangle changes, or the depth jumps."""
+        """Return the pixels where the label of the triangle changes, or the depth jumps."""
         seen = np.append(labels, -1)[self.triangle]
         jump = 25 * (self.extent[1] - self.extent[0]) / seen.shape[1]
         depth = np.where(self.triangle < 0, 0, self.depth)

@@ -59,11 +59,11 @@ class Picture(Figure):
 
 @contextmanager
 def picture(width: float, height: float) -> Iterator[Picture]:
-    """A new picture, in inches, to draw on in the house style."""
+    """Give a new picture, in inches, to draw on in the house style."""
     with matplotlib.rc_context(_SETTINGS):
         yield Picture(figsize=(width, height), layout="constrained")
 
 
 def plain(text: str) -> str:
-    """A user's text, which matplotlib must not read as mathematics."""
+    """Return a user's text, which matplotlib must not read as mathematics."""
     return text.replace("$", r"\$")

@@ -13,7 +13,7 @@ _MOST_LINES = 8
 
 
 def along_welds(axes: Axes, found: Findings) -> None:
-    """σ_eff along the worst lines."""
+    """Draw σ_eff along the worst weld lines."""
     _draw(axes, found, found.solution.level.ranges.along_notches)
     room = 1.1 + 0.07 * len(_worst_lines(found))  # for the legend
     top = room * found.solution.level.ranges.peak or 1
@@ -23,7 +23,7 @@ def along_welds(axes: Axes, found: Findings) -> None:
 
 
 def modes_along_welds(panels: Sequence[Axes], found: Findings) -> None:
-    """The normal range and the shear range along the same lines, in the same colours."""
+    """Draw the normal and the shear range along the worst weld lines, in the same colours."""
     both = found.solution.modes_along(_worst_lines(found))
     titles = "Normal part, along the same lines", "Shear part (mode III), along the same lines"
     for axes, values, title, name in zip(panels, both, titles, ("normal", "shear"), strict=True):

@@ -10,7 +10,7 @@ _HOW_TO_CHOOSE = "Choose a face by its number, its plane, or its point, as in ne
 
 
 def assembly_tables(assembly: Assembly) -> list[Summary]:
-    """The parts, the contacts and the gaps. A model of one body has none of them."""
+    """Return the parts, the contacts and the gaps. A model of one body has none of them."""
     parts = [(str(part), "weld bead" * part.bead) for part in assembly.parts]
     contacts = [(assembly.pair(x.bodies), x.state, f"{x.area:.1f}") for x in assembly.contacts]
     gaps = [
@@ -47,7 +47,7 @@ def face_table(found: FaceList) -> Summary:
 
 
 def ways_to_choose(face: Face) -> list[str]:
-    """Lines of a case file, each of which chooses a face. The first two choose no other."""
+    """Return lines of a case file that each choose a face. The first two choose no other face."""
     ways = [f"number = {face.number}", f"near = [{_numbers(face.near)}]", *_planes(face)]
     return [*ways, f"diameter = {face.diameter:g}"] if face.diameter else ways
 

@@ -29,7 +29,7 @@ def position(site: Site) -> str:
 
 
 def summarise(found: Findings, most: int = 24) -> Summary:
-    """The verdict, and a table of up to `most` sites."""
+    """Return the verdict, and a table of up to `most` sites."""
     sites = found.sites
     columns: dict[str, Callable[[Site], str]] = {
         "Site": lambda site: site.name,
@@ -69,7 +69,7 @@ def _facts(found: Findings) -> Iterator[tuple[str, str]]:
     peak, life, load, damage = found.peak, found.life, found.case.load, found.damage
     estimate = peak.error_estimate if found.conclusive else None
     error = f"error {'' if estimate is None else 'about '}{percent(estimate)}"
-    largest = " at most" * bool(damage)
+    largest = " at most" if damage else ""
     what = f", a {peak.feature}," if peak.feature and peak.feature not in peak.name else ""
     yield "Crack site", f"{peak.name}{what} at {position(peak)} mm"
     yield "Effective stress range", f"{stress(peak.effective_stress_range)} MPa{largest}, {error}"
@@ -96,7 +96,7 @@ def _facts(found: Findings) -> Iterator[tuple[str, str]]:
         derived = "" if found.case.curve else ", on the derived median curve"
         yield "Median life", f"{in_cycles(life.median)}{derived}"
     if throat := found.throat_check:
-        shear = f" and {stress(throat.shear_range)} MPa of shear" * bool(throat.shear_range)
+        shear = f" and {stress(throat.shear_range)} MPa of shear" if throat.shear_range else ""
         ranges = f"{stress(throat.stress_range)} MPa{shear}{largest}"
         yield (
             "Throat, by the codes",

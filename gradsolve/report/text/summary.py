@@ -34,7 +34,7 @@ class Summary:
 
     @property
     def cautions(self) -> list[Message | str]:
-        """The other warnings."""
+        """The warnings that leave the result conclusive."""
         return [each for each in self.warnings if each not in self.doubts]
 
     def text(self) -> str:
@@ -88,7 +88,7 @@ def _cell(tag: str, text: str, numeric: bool = False) -> str:
 
 
 def cycles(count: float | None) -> str:
-    """A life, to three digits."""
+    """Return a life, to three digits."""
     if count is None or math.isinf(count):
         return "-" if count is None else "unlimited"
     return f"{float(f'{count:.3g}'):,.0f}" if 100 <= count < 1e9 else f"{count:.3g}"
@@ -99,12 +99,12 @@ def in_cycles(count: float) -> str:
 
 
 def stress(value: float) -> str:
-    """A stress, to about four digits."""
+    """Return a stress, to about four digits."""
     return f"{value:.1f}" if value >= 10 or not value else f"{value:.3g}"
 
 
 def percent(error: float | None) -> str:
-    """A relative error."""
+    """Return a relative error."""
     return "unknown" if error is None else f"{100 * error:.2g} %"
 
 
@@ -121,7 +121,7 @@ def factors_text(factors: Sequence[Factor]) -> str:
 
 
 def input_notes(columns: Columns | None, notes: Sequence[str]) -> list[str]:
-    """How the input was read, in sentences."""
+    """Return how the input was read, in sentences."""
     if not columns:
         return list(notes)
     used, ignored = (", ".join(names) or "none" for names in (columns.used, columns.ignored))

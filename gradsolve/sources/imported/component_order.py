@@ -51,7 +51,7 @@ def refuse_wrong_order(stress: Stress, other_orders: dict[str, list[int]]) -> No
 
 
 def _nodal_forces(stress: Stress) -> tuple[Floats, Floats]:
-    """∫ σ_k ∂v/∂x_j for each vertex's linear v, (6, dimension, vertices); and the size of those."""
+    """Return ∫ σ_k ∂v/∂x_j for each vertex's linear v, (6, dimension, vertices), and their size."""
     mesh, corners = stress.mesh, stress.mesh.dimension + 1
     values = stress.at(np.full((1, corners), 1 / corners))[:, 0]
     vertices = mesh.cell_vertices

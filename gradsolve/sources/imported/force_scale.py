@@ -35,7 +35,7 @@ class ForceScale:
 
     @classmethod
     def of(cls, channels: Sequence[ElasticStress], ranges: Floats, digits: int) -> ForceScale:
-        """`digits` is the number of significant digits in the result."""
+        """Measure the stress and the noise of a result that has so many significant `digits`."""
         mesh, count = channels[0].mesh, channels[0].mesh.vertex_count
         centre = np.full((1, mesh.dimension + 1), 1 / (mesh.dimension + 1))
         stress, jumps = np.zeros((2, count))
@@ -68,7 +68,7 @@ class ForceScale:
         return np.asarray(np.linalg.norm(forces * self.ranges, axis=(1, 2)) / self.areas)
 
     def exceeds(self, forces: Floats, shares: tuple[float, float] = (0, 0)) -> Mask:
-        """Where a force is over the noise by shares of the stress there, and of the largest."""
+        """Mark the forces that exceed the noise by shares of the local and the largest stress."""
         return np.asarray(self.pressures(forces) > self._least(shares))
 
     def is_load(self, vertices: Ints, components: Floats) -> Mask:
@@ -80,7 +80,7 @@ class ForceScale:
         return np.asarray(self.noise + shares[0] * self.stress + shares[1] * self.stress.max())
 
     def without_strays(self, forces: Floats) -> Floats:
-        """The forces, less those of hourglass control, or of an element unlike all of ours.
+        """Return the forces, less those of hourglass control, or of an element unlike all of ours.
 
         Such forces are at most vertices, and follow the jumps of the stress. So may a real load,
         which only solving without them can show.

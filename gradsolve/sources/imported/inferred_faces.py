@@ -89,7 +89,7 @@ class InferredFaces:
         return {"a fixed face": self.fixed, "a sliding face": rollers, "a loaded face": self.loaded}
 
     def free(self, forces: Floats) -> Floats:
-        """Forces on the vertices, (vertices, channels, dimension), less the reactions."""
+        """Take the reactions out of the forces on the vertices, (vertices, channels, dimension)."""
         forces = forces * ~self.mesh.nodes_on(self.fixed)[: len(forces), None, None]
         planes = [nodal_normals(self.mesh, (face,)) for face in self.sliding]
         for nodes, normals in planes * 8:  # in turn, since planes may meet at any angle
@@ -135,7 +135,7 @@ def flattened(mesh: Mesh, moved: Floats) -> Mesh:
 
 
 def _neighbours(corners: Ints) -> tuple[Ints, Ints]:
-    """The pairs of facets that share an edge, or in a plane mesh a vertex."""
+    """Return the pairs of facets that share an edge, or in a plane mesh a vertex."""
     count = corners.shape[1]
     sides = corners[:, list(combinations(range(count), count - 1))].reshape(-1, count - 1)
     one, other = equal_rows(sides)

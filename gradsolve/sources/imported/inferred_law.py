@@ -63,7 +63,7 @@ class InferredLaw:
         return found
 
     def forces(self, moved: Floats, heat: Floats | None = None) -> Floats:
-        """The loads and the reactions, at the corner nodes, (nodes, dimension).
+        """Return the loads and the reactions, at the corner nodes, (nodes, dimension).
 
         `heat` is the thermal pressure at the nodes.
         """
@@ -80,7 +80,7 @@ class InferredLaw:
         return ThermalPressure(*self._ball, coefficients) if coefficients.any() else None
 
     def misfit(self, moved: Floats, stress: Floats, heat: Floats | None = None) -> Floats:
-        """At each corner node, by what share the result's stress differs from that of the law."""
+        """Return the share by which the result's stress differs from the law's, at each corner."""
         given, dilatation, strain = self._rows(moved, stress)
         sizes = np.linalg.norm(given, axis=1)
         if heat is not None:
@@ -107,7 +107,7 @@ class InferredLaw:
         return gaps
 
     def _rows(self, moved: Floats, stress: Floats) -> tuple[Floats, Floats, Floats]:
-        """σ, tr ε·1 and 2ε, each as (nodes or elements, d·d); zero where there is no corner."""
+        """Return σ, tr ε·1 and 2ε, each (nodes or elements, d·d), and zero off the corners."""
         d = moved.shape[1]
         strains = [each.strains(moved, self.law, self.direct) for each in self.elements]
         if self.per_cell:

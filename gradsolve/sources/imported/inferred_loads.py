@@ -55,7 +55,7 @@ class BodyForce:
         return bool(self._factors.any())
 
     def on(self, mesh: Mesh) -> Floats:
-        """Return it at the vertices of a mesh, (vertices, channels, dimension), N/mm³."""
+        """Return the body force at a mesh's vertices, (vertices, channels, dimension), N/mm³."""
         return np.tensordot(self._terms(mesh), self._factors, axes=1)
 
     def _terms(self, mesh: Mesh) -> Floats:
@@ -71,8 +71,8 @@ def without_seams(faces: InferredFaces, forces: Floats, seams: Mask) -> Floats:
     for own in _patches(mesh, seams, np.zeros(len(seams))):
         motions = rigid_motions(mesh, own)
         held = (motions - np.einsum("rni,nij->rnj", motions, free[own])).reshape(len(motions), -1)
-        resistance, mixes = np.linalg.eigh(held @ held.T)
-        motions = np.tensordot(mixes[:, resistance < 1e-7 * len(own)].T, motions, axes=1)
+        resistance, blends = np.linalg.eigh(held @ held.T)
+        motions = np.tensordot(blends[:, resistance < 1e-7 * len(own)].T, motions, axes=1)
         forces[own] = _spread_evenly(forces[own], motions)
     return forces
 

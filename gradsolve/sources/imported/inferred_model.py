@@ -195,7 +195,7 @@ class _Forces:
 
 
 def _refinable(loading: Loading, given: Imported) -> Imported:
-    """The part of a result that is used: all of it, unless that is too large to solve."""
+    """Return the part of a result that is used: all of it, unless that is too large to solve."""
     if not given.refine:
         raise NotRefinedError("joint.refine is false")
     if given.of_shells:
@@ -244,14 +244,14 @@ def _at_nodes(heat: ThermalPressure | None, given: Imported, count: int) -> list
 
 
 def _spread(given: Imported, count: int) -> csr_array:
-    """The linear shape functions of the user's elements at all nodes, (nodes, vertices)."""
+    """Return the linear shape functions of the user's elements at all nodes, (nodes, vertices)."""
     weights, (rows, columns) = cut(given.points, [x.linear for x in given.blocks]).entries()
     vertices = np.unique(columns, return_inverse=True)[1]
     return csr_array((weights, (rows, vertices)), shape=(rows.max() + 1, count))
 
 
 def _joined_spread(joined: Remeshed, spread: Any) -> csr_array:
-    """Return those functions on a joined mesh. In its new cells they are the simplices' own."""
+    """Carry the shape functions of `_spread` to a joined mesh. New cells have their own."""
     mesh, count = joined.mesh, joined.mesh.vertex_count
     ends = np.append(np.arange(count).repeat(2), mesh.edges)
     linear = csr_array((np.full(len(ends), 0.5), (np.arange(len(ends)) // 2, ends)))

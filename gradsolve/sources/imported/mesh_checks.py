@@ -24,7 +24,7 @@ _METALS = (40_000, 260_000)  # Young's modulus, MPa
 
 
 def element_size(mesh: Mesh, notch_line: int, found: SiteMaxima) -> float:
-    """The median length of the edges that lead away from a site's tip, mm.
+    """Return the median length of the edges that lead away from a site's tip, mm.
 
     Edges along a weld line do not count, since the stress varies slowly along it.
     """

@@ -19,7 +19,9 @@ _LEAST_DENT = 1e-4  # mm: less is the rounding of a coordinate
 def notes_on(given: Imported, inferred: InferredModel) -> Iterator[str]:
     """Yield the material, the supports and the loads of a rebuilt model, in sentences."""
     mesh, law, faces = inferred.model.mesh, inferred.structure.law, inferred.faces
-    state = f", in plane {'stress' if law.plane_stress else 'strain'}" * (mesh.dimension == 2)
+    state = (
+        f", in plane {'stress' if law.plane_stress else 'strain'}" if mesh.dimension == 2 else ""
+    )
     source = "from [material]" if given.values[0].shape[1] < 6 else "as fitted to the result"
     yield (
         f"The mesh was refined in submodels, with E = {law.youngs_modulus:.6g} MPa and "

@@ -32,7 +32,7 @@ class Structure:
 
     @property
     def fits(self) -> bool:
-        """Whether it is small enough to be solved whole."""
+        """Whether the mesh is small enough to be solved whole."""
         return not why_too_large(self.mesh.unknowns, self.analysis.max_unknowns)
 
     def displacements(

@@ -106,7 +106,7 @@ class _Tied:
 
     @classmethod
     def of(cls, mesh: Mesh, moved: Floats, pulled: Floats, digits: int, known: Mask) -> _Tied:
-        """Find them. The nodes that are `known` to be tied stay so, though their mesh is new."""
+        """Find the tied facets. Nodes that are `known` to be tied stay so on a new mesh."""
         facing = Facing.of(mesh)
         tied = facing.covered & known[facing.nodes].all(axis=1)
         if len(rows := np.flatnonzero(facing.covered)):

@@ -52,12 +52,12 @@ class Imported:
 
     @property
     def of_shells(self) -> bool:
-        """Whether some of its solid elements stand for shells."""
+        """Whether some of the solid elements stand for shells."""
         return any(each.code == "shell-model" for each in self.warnings)
 
     @property
     def all_warnings(self) -> list[Message]:
-        """The warnings of its reader, after any on the rounding of its coordinates."""
+        """The reader's warnings, after any on the rounding of the coordinates."""
         rounded = [Message("coordinates-rounded", f"The file's {self.rounding}.")]
         return [*rounded, *self.warnings] if self.rounding else list(self.warnings)
 
@@ -82,7 +82,7 @@ class NotRefinedError(ComputationError):
 
 
 def given_stresses(loading: Loading, given: Imported) -> tuple[Cut, list[Stress]]:
-    """The user's mesh as quadratic simplices, and its stress for a unit of each channel."""
+    """Return the user's mesh as quadratic simplices, and its stress for a unit of each channel."""
     case, pieces = loading.case, cut(given.points, given.blocks)
     if reason := why_too_large(len(pieces.mesh.points), case.analysis.max_unknowns, imported=True):
         raise InputError(reason)
@@ -112,7 +112,7 @@ def on_joined(stress: Stress, joined: Remeshed, mesh: Mesh) -> Stress:
 
 
 def near_region(given: Imported, length: float) -> Imported:
-    """The result on the elements in and round the user's region. `length` is c."""
+    """Return the result on the elements in and round the user's region. `length` is c."""
     if not given.region:
         return given
     near = given.region.grown(_MARGIN * length).holds(given.points)
