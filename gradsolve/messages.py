@@ -5,7 +5,7 @@ docs/messages.md says what each code means. A code that has been released is nev
 
 from collections.abc import Iterable
 from itertools import zip_longest
-from typing import Literal, NamedTuple, Protocol, TypedDict, get_args
+from typing import Any, Literal, NamedTuple, Protocol, get_args
 
 # A result with one of these warnings can fail, but never pass.
 _Voiding = Literal[
@@ -157,13 +157,6 @@ class Message(NamedTuple):
 Remark = Message | str  # a warning; or a note on what was assumed, which needs no action
 
 
-class WarningKeys(TypedDict):
-    """Warnings as results hold them: plain texts, and their codes in the same order."""
-
-    warnings: tuple[str, ...]
-    warning_codes: tuple[str, ...]
-
-
 class Warned(Protocol):
     """A result that has `warnings` and `warning_codes` as attributes."""
 
@@ -174,7 +167,7 @@ class Warned(Protocol):
     def warning_codes(self) -> tuple[str, ...]: ...
 
 
-def warning_keys(messages: Iterable[Message]) -> WarningKeys:
+def warning_keys(messages: Iterable[Message]) -> dict[str, Any]:
     """Return the texts and the codes of some messages, as keywords for a result."""
     every = tuple(messages)
     return {

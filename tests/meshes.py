@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse
 import skfem
 
-from gradsolve.fem.invariants import principal_stresses
+from gradsolve.fem.invariants import largest_principal_stresses
 from gradsolve.fem.loads import Traction
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity
@@ -73,4 +73,4 @@ def pulled(mesh):
 def smoothed(stress):
     """σ_eff of the largest principal stress, with c = 0.2."""
     solver = Solver(stress.mesh)
-    return solver.smoothing(0.2)(solver.assembler.source(stress, principal_stresses))[0]
+    return solver.smoothing(0.2)(solver.assembler.source(stress, largest_principal_stresses))[0]

@@ -1,7 +1,5 @@
 """The fields of a result, as arrays on a scikit-fem basis."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import Any
 

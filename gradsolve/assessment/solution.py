@@ -16,7 +16,7 @@ from gradsolve.effective.modes import Modes
 from gradsolve.effective.regions import SURFACE
 from gradsolve.effective.smoother import Stresses
 from gradsolve.fatigue.curve import STEEL_ROOTS
-from gradsolve.fem.invariants import Equivalent
+from gradsolve.fem.invariants import Equivalent, largest_principal_stresses
 from gradsolve.fem.stress import superposed
 from gradsolve.geometry.model import Model
 from gradsolve.mesh.mesh import Mesh
@@ -58,9 +58,8 @@ class Solution:
     def stresses(self) -> Stresses:
         """The last stresses. The elastic one is of the load range that is largest at the peak."""
         stresses, load_ranges = self.level.stresses, self.source.loading.service.load_ranges
-        if len(load_ranges) == 1 or not (
-            at_peak := self.level.maxima.readings.get(self.lives.worst)
-        ):
+        at_peak = self.level.maxima.readings.get(self.lives.worst)
+        if len(load_ranges) == 1 or not at_peak:
             return stresses
         largest = np.argmax([*map(at_peak.read, np.split(stresses.signed, len(load_ranges)))])
         return replace(stresses, stress=superposed(stresses.channels, load_ranges[largest]))
@@ -99,16 +98,14 @@ class Solution:
 
     def modes_along(self, notch_lines: Iterable[int]) -> Floats:
         """Return the normal and the shear range at each node of these lines, MPa, (2, nodes)."""
-        level, local = self.level, self.level.criterion.normal_stress(self.equivalent)
-        modes = Modes(self.source.loading, level.maxima.regions, level.stresses, local)
+        local = self.equivalent if self.lives.interaction else largest_principal_stresses
+        modes = Modes(self.source.loading, self.level.maxima.regions, self.level.stresses, local)
         return modes.along(notch_lines)
 
     def frame(self, notch_line: int) -> Frame:
         """Return the local directions at the maximum of the site on that notch line."""
         tip = self.level.maxima.by_site[notch_line].position
-        if self.mesh.dimension == 2 and any(
-            x.toe for x in self.model.notches if x.line == notch_line
-        ):
+        if self.mesh.dimension == 2 and notch_line in (x.line for x in self.model.notches if x.toe):
             notch_line = SURFACE  # a rounded toe has no flanks
         return frame(self.mesh, notch_line, tip, self.model.symmetry_faces)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gradsolve.messages import Message
+from gradsolve.messages import Message, Remark
 
 
 @dataclass(frozen=True)
@@ -20,3 +20,9 @@ class Account:
     columns: Columns | None = None  # if there was a table
     notes: tuple[str, ...] = ()  # on what was assumed or repaired, and needs no action
     warnings: tuple[Message, ...] = ()
+
+    def plus(self, *remarks: Remark) -> "Account":
+        """Return the account with more notes and warnings after its own."""
+        notes = (each for each in remarks if isinstance(each, str))
+        warnings = (each for each in remarks if isinstance(each, Message))
+        return Account(self.columns, (*self.notes, *notes), (*self.warnings, *warnings))

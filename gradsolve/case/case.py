@@ -13,7 +13,7 @@ from gradsolve.case.shape import Shape
 from gradsolve.fatigue.curve import STEEL_BAND, STEEL_IN_SHEAR, Curve
 from gradsolve.fatigue.design import Design
 from gradsolve.keys.record import Record, key, tables
-from gradsolve.keys.rules import BadKeyError, folded, under
+from gradsolve.keys.rules import BadKeyError, checked, folded, under
 
 DEFAULT_TOLERANCE = {2: 0.005, 3: 0.01}
 
@@ -68,8 +68,7 @@ class Case(Record):
     def from_table(cls, given: Any) -> Self:
         """Make a case from the tables of a case file. An imported result needs no load table."""
         if isinstance(given, Mapping) and "joint" in (parts := folded(given)):
-            with under("joint"):
-                parts["joint"] = any_joint(parts["joint"])
+            parts["joint"] = checked("joint", any_joint, parts["joint"])
             given = parts if parts["joint"].loads else {"load": {}} | parts
         return super().from_table(given)
 

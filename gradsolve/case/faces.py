@@ -25,6 +25,7 @@ from gradsolve.keys.rules import (
 )
 
 _RESULTANT = number(-1e15, 1e15)
+_MOMENT = several(_RESULTANT, 1, 3, lone=int | float)
 
 
 class Plane(Record):
@@ -60,7 +61,7 @@ def _one_or_several(item: Rule) -> Rule:
 
 
 def _points(value: Any) -> Any:
-    """Return the rule for a point, or for a list of points."""
+    """Check that a value is a point, or a list of points."""
     value = list(value) if _is_list(value) else value
     nested = isinstance(value, list) and any(map(_is_list, value))
     return (several(_POINT, 1) if nested else _POINT)(value)
@@ -103,13 +104,6 @@ class Faces(Record):
         return (near,) if near and not isinstance(near[0], tuple) else near
 
 
-def _moment(value: object) -> tuple[float, ...]:
-    moment: tuple[float, ...] = several(_RESULTANT, 1, 3)(
-        [value] if isinstance(value, int | float) else value
-    )
-    return moment
-
-
 class FaceLoad(Faces):
     """Load ranges on faces. In a plane outline they are per mm of depth."""
 
@@ -117,7 +111,7 @@ class FaceLoad(Faces):
         several(_RESULTANT, 2, 3), "the total force, spread evenly, N", default=None
     )
     moment: tuple[float, ...] | None = key(
-        _moment, "the total moment about the faces' centroid, N·mm", default=None
+        _MOMENT, "the total moment about the faces' centroid, N·mm", default=None
     )
     pressure: float | None = key(STRESS, "pushes on the faces if positive, MPa", default=None)
     case: str = key(

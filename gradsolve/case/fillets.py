@@ -21,14 +21,11 @@ AUTO = "auto"
 PENETRATION = word_or(choice("full"), length_or_zero)
 
 
-def beads(value: Any) -> str | tuple[str | int, ...]:
-    """Return the rule for "auto", or for a list of bodies. A single one may stand alone."""
+def beads(value: Any) -> Any:
+    """Check a value that is "auto", or a list of bodies. A single body may stand alone."""
     if isinstance(value, str) and fold(value) == AUTO:
         return AUTO
-    bodies: tuple[str | int, ...] = several(BODY, 0, 10_000)(
-        [value] if isinstance(value, str | int) else value
-    )
-    return bodies
+    return several(BODY, 0, 10_000, lone=str | int)(value)
 
 
 class Fillet(Record):

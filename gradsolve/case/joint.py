@@ -10,7 +10,7 @@ from gradsolve.case.load import NOMINAL_STRESSES, Load
 from gradsolve.case.shape import Dimension, Point, Shape
 from gradsolve.errors import InputError
 from gradsolve.keys.record import Record
-from gradsolve.keys.rules import BadKeyError, choice, folded, under
+from gradsolve.keys.rules import BadKeyError, checked, choice, folded
 from gradsolve.messages import Message
 from gradsolve.welds.details import THROAT, Detail
 from gradsolve.welds.sites import NamedSite
@@ -208,8 +208,7 @@ def any_joint(given: Any) -> Joint:
     if "type" not in table:
         raise BadKeyError(f"is missing. Choose from: {', '.join(Joint.types)}.", "type")
     if not (isinstance(kind := table.pop("type"), type) and issubclass(kind, Joint)):
-        with under("type"):
-            kind = Joint.types[choice(*Joint.types)(kind)]
+        kind = Joint.types[checked("type", choice(*Joint.types), kind)]
     return kind.from_table(table)
 
 

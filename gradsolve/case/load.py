@@ -15,7 +15,7 @@ from gradsolve.keys.rules import (
     flag,
     named,
     number,
-    path,
+    path_or,
     several,
     text,
     whole,
@@ -25,29 +25,9 @@ from gradsolve.keys.rules import (
 NOMINAL_STRESSES = ("membrane", "bending", "in_plane_bending", "torsion", "shear")
 _ANY = number(-1e15, 1e15)
 _COLUMN = word_or(text, whole(1, 100_000))
-
-
-def column_list(value: Any) -> tuple[str | int, ...]:
-    """Return some columns of a table, by heading or by number. A single one may stand alone."""
-    columns: tuple[str | int, ...] = several(_COLUMN)(
-        [value] if isinstance(value, str | int) else value
-    )
-    return columns
-
-
-def _history(value: Any) -> Path | Arrays:
-    return (
-        path(value) if isinstance(value, str) or hasattr(value, "__fspath__") else Arrays.of(value)
-    )
-
-
-def _spectrum(value: Any) -> Path | tuple[Named, ...]:
-    if isinstance(value, str) or hasattr(value, "__fspath__"):
-        return path(value)
-    blocks: tuple[Named, ...] = several(named(_ANY), 1, 10_000)(
-        [value] if isinstance(value, Mapping) else value
-    )
-    return blocks
+COLUMNS = several(_COLUMN, lone=str | int)  # of a table, by heading or by number
+_HISTORY = path_or(Arrays.of)
+_SPECTRUM = path_or(several(named(_ANY), 1, 10_000, lone=Mapping))
 
 
 class Load(Record):
@@ -78,8 +58,8 @@ class Load(Record):
     cycles: float | None = key(
         number(1, 1e15), "the life required, for a safety factor on stress", default=None
     )
-    history: Any = key(_history, "a table with a column for each load case", default=None)
-    spectrum: Any = key(_spectrum, "blocks of range and cycles, or a table of them", default=None)
+    history: Any = key(_HISTORY, "a table with a column for each load case", default=None)
+    spectrum: Any = key(_SPECTRUM, "blocks of range and cycles, or a table of them", default=None)
     columns: Named | None = key(
         named(_COLUMN), "a table's column for each load case: its heading or number", default=None
     )
@@ -95,7 +75,7 @@ class Load(Record):
     )
 
     ignored_columns: tuple[str | int, ...] = key(
-        column_list, "columns of the table that do not matter", default=()
+        COLUMNS, "columns of the table that do not matter", default=()
     )
 
     @property

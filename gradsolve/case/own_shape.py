@@ -14,6 +14,7 @@ from gradsolve.keys.rules import (
     POINT,
     BadKeyError,
     Rule,
+    checked,
     choice,
     frozen,
     number,
@@ -54,15 +55,15 @@ def checked_shape(joint: Joint, load: Load, length: float) -> Shape:
             rules |= {"outline": _loop, "holes": several(_loop), "slits": several(_PATH)}
         elif isinstance(shape, Solid):
             rules |= {"bars": several(_of(Bar), 1), "feet": several(_of(Foot))}
-        checked: Shape = _of(Shape, **rules)(replace(shape, mirrors=()))
-        _check_sites(checked)
-        if any(_is_one_sided(checked, axis) for axis in range(d) if axis in shape.mirrors):
+        plain: Shape = _of(Shape, **rules)(replace(shape, mirrors=()))
+        _check_sites(plain)
+        if any(_is_one_sided(plain, axis) for axis in range(d) if axis in shape.mirrors):
             raise BadKeyError("cannot complete a part of the body: draw all of it", "mirrors")
         for name in (name for name in NOMINAL_STRESSES if getattr(load, name)):
             without = joint.shape(load.from_table(vars(load) | {name: 0.0}), length)
-            if several(end)(without.ends) == checked.ends:
+            if several(end)(without.ends) == plain.ends:
                 raise BadKeyError(f"ignores load.{name}: its ends must carry that stress")
-    return checked
+    return plain
 
 
 def _of(kind: Any, /, **rules: Rule) -> Rule:
@@ -72,8 +73,7 @@ def _of(kind: Any, /, **rules: Rule) -> Rule:
         if not isinstance(value, kind):
             raise BadKeyError(f"must be a {kind.__name__}, not {show(value)}")
         for name, each in rules.items():
-            with under(name):
-                value = replace(value, **{name: each(getattr(value, name))})
+            value = replace(value, **{name: checked(name, each, getattr(value, name))})
         return value
 
     return rule

@@ -9,7 +9,7 @@ from typing import Any
 
 from gradsolve.case.settings import Analysis, Material
 from gradsolve.classical.extrapolation import RULES
-from gradsolve.keys.rules import BadKeyError, choice, number, several, under
+from gradsolve.keys.rules import BadKeyError, checked, choice, number, several
 
 __all__ = [
     "count_cycles",
@@ -296,10 +296,8 @@ def hot_spot_from_gauges(
     _check(
         several(number(-0.1, 0.1, "(500 microstrain is 0.0005)"), 2, 3), strain_ranges=strain_ranges
     )
-    with under("hot_spot_type"):
-        _, weights = RULES[
-            choice("a", "b")(hot_spot_type), ("linear", "quadratic")[len(strain_ranges) - 2]
-        ]
+    kind = checked("hot_spot_type", choice("a", "b"), hot_spot_type)
+    _, weights = RULES[kind, "linear" if len(strain_ranges) == 2 else "quadratic"]
     strain = sum(map(math.prod, zip(weights, strain_ranges, strict=True)))
     nu = material.poisson_ratio
     biaxial = 1.0 if strain_ratio is None else (1 + nu * strain_ratio) / (1 - nu**2)
@@ -383,8 +381,8 @@ def kt_yung_lawrence(
     >>> round(gs.formulas.kt_yung_lawrence(16, 1, 45, joint="butt"), 2)
     2.08
     """
-    with under("joint, site and load"):
-        alpha, power, of_ratio = _YUNG_LAWRENCE[choice(*_YUNG_LAWRENCE)(f"{joint}_{site}_{load}")]
+    row = checked("joint, site and load", choice(*_YUNG_LAWRENCE), f"{joint}_{site}_{load}")
+    alpha, power, of_ratio = _YUNG_LAWRENCE[row]
     _check(number(1, 89, "degrees"), flank_angle=flank_angle)
     if of_ratio:
         _check(number(0, 1e3), ratio=ratio)
@@ -425,8 +423,7 @@ def kt_anthes(
     >>> round(gs.formulas.kt_anthes(16, 1, 30), 2)
     2.1
     """
-    with under("load"):
-        alpha, first, second = _ANTHES[choice(*_ANTHES)(load)]
+    alpha, first, second = _ANTHES[checked("load", choice(*_ANTHES), load)]
     _check(_POSITIVE, thickness=thickness, radius=radius)
     _check(number(0, 90, "degrees"), flank_angle=flank_angle)
     return float(
@@ -515,5 +512,4 @@ def kf_fictitious_radius(
 
 def _check(rule: Any, **arguments: Any) -> None:
     for name, value in arguments.items():
-        with under(name):
-            rule(value)
+        checked(name, rule, value)

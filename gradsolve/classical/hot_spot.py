@@ -43,7 +43,7 @@ def hot_spot(site: NotchSite, order: str) -> StressMeasure:
             weights.append(shares)
     if not plates:
         raise problem
-    body = site.assessed.once("hot spots", lambda: _resolved(site.assessed))
+    body: Body = site.assessed.once(_resolved, site.assessed)
     stress = body.stress(np.array(points)).reshape(-1, *np.shape(weights), 3, 3)
     stress = np.einsum("cpk...,pk->cp...", stress, weights)
     known = np.isfinite(stress).all(axis=(0, 2, 3))
@@ -101,18 +101,15 @@ def _governing(
     case, service = site.case, site.assessed.loading.service
     classes: dict[Resistance | None, list[int]] = {}
     for row, plate in enumerate(plates):
-        thick = case.design.for_thickness(
-            round(plate.thickness, 1), case.material.metal == "aluminium"
-        )
+        thick = case.design.for_thickness(round(plate.thickness, 1), site.assessed.is_aluminium)
         resistance = Resistance(plate.curve[1], case.design, tuple(thick)) if plate.curve else None
         classes.setdefault(resistance, []).append(row)
 
     def harm(resistance: Resistance | None) -> tuple[float, float]:
         if resistance is None or len(classes) == 1:
             return 0.0, 0.0
-        weights = service.stresses(
-            lambda each: {0: float(values(each)[classes[resistance]].max())}
-        )[0]
+        rows = classes[resistance]
+        weights = service.stresses(lambda each: {0: float(values(each)[rows].max())})[0]
         cycles = service.worst_cycles(weights, resistance.damage)
         return resistance.damage(cycles), cycles.largest / resistance.curve.design_range
 

@@ -108,9 +108,7 @@ def _row(method: str, site: NotchSite, measure: StressMeasure) -> Row:
         return row
     factors = loading.factors(offset_modelled=method != "nominal")
     if measure.plate:
-        factors += tuple(
-            case.design.for_thickness(measure.plate, case.material.metal == "aluminium")
-        )
+        factors += tuple(case.design.for_thickness(measure.plate, site.assessed.is_aluminium))
     resistance = Resistance(measure.curve[1], case.design, factors)
     cycles = service.worst_cycles(weights, resistance.damage)
     curves, treatment = site.assessed.solution.lives.curves, treatment_of(case)

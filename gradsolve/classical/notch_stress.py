@@ -31,7 +31,7 @@ _THIN = 5.0  # mm
 
 def notch_stress(site: NotchSite) -> StressMeasure:
     site.needs_plane()
-    case, found = site.case, site.assessed.once("rounded", lambda: _solve(site.assessed))
+    case, found = site.case, site.assessed.once(_solve, site.assessed)
     stresses = found if isinstance(found, str) else found[site.notch.name]
     if isinstance(stresses, str):
         raise NotApplicableError(stresses)

@@ -21,7 +21,7 @@ USUAL_TOE = math.radians(112.5)  # the half angle of the material where a toe op
 
 def nsif(site: NotchSite) -> StressMeasure:
     """Return the notch stress intensity factor K₁ = √(2π)·lim r^(1−λ₁)·σ_θθ, with K₂ and K₃."""
-    first, second, third = intensities(site)
+    first, second, third = site.assessed.once(intensities, site)
     exponent, loading = Mode.first(site.half_angle).exponent, site.assessed.loading
     thickness = site.thickness if site.notch.part in ("", "plate") else None
 
@@ -63,10 +63,6 @@ def design_intensity() -> float:
 def intensities(site: NotchSite) -> tuple[Floats, Floats | None, Floats]:
     """Return K₁, K₂ and K₃ for a unit of each channel. K₂ is None if its field is a rigid turn."""
     site.needs_plane()
-    return site.assessed.once(("intensities", site.notch.line), lambda: _integrate(site))
-
-
-def _integrate(site: NotchSite) -> tuple[Floats, Floats | None, Floats]:
     law, half = elasticity_of(site.case), site.half_angle
     kolosov = (law.lame + 3 * law.shear) / (law.lame + law.shear)
     # The integral is the same on every arc, so it is averaged over some.
@@ -82,9 +78,8 @@ def _integrate(site: NotchSite) -> tuple[Floats, Floats | None, Floats]:
     lengths = r * np.tile(weights, len(radii))
 
     def fields(mode: Mode) -> tuple[Floats, Floats]:
-        return mode.stress(r, theta)[::2, None], mode.displacement(r, theta, law.shear, kolosov)[
-            :, None
-        ]
+        moves = mode.displacement(r, theta, law.shear, kolosov)
+        return mode.stress(r, theta)[::2, None], moves[:, None]
 
     def intensity(mode: Mode) -> Floats:
         dual_traction, dual_move = fields(mode.dual)

@@ -27,7 +27,7 @@ def plastic_radius(site: NotchSite) -> StressMeasure:
             "Lazzarin and Livieri found such joints weaker than the elastic methods say.",
         )
     return StressMeasure(
-        linear(intensities(site)[0]),
+        linear(site.assessed.once(intensities, site)[0]),
         unit="mm",
         shown=lambda k1: cyclic_radius(k1, site.half_angle, strength, material.poisson_ratio),
         warning=warning,

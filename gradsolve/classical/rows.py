@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gradsolve.fatigue.design import Factor
-from gradsolve.keys.rules import choice, under
+from gradsolve.keys.rules import checked, choice
 from gradsolve.messages import Message, messages_of, warning_keys
 
 METHODS = (
@@ -64,6 +64,5 @@ class Omission:
 def known_methods(names: Iterable[str]) -> tuple[str, ...]:
     """Return the methods with these names, in their usual order. "all" is all."""
     names = [names] if isinstance(names, str) else list(names)
-    with under("a method"):
-        chosen = set(map(choice("all", *METHODS), names))
+    chosen = {checked("a method", choice("all", *METHODS), name) for name in names}
     return tuple(method for method in METHODS if chosen & {method, "all"})

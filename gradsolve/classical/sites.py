@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+import operator
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, TypeVar
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,8 +22,6 @@ from gradsolve.mesh.notch_lines import line_nodes
 from gradsolve.refinement.limits import why_too_large
 from gradsolve.welds.notches import Notch
 
-Value = TypeVar("Value")
-
 _MOST_STATIONS = 48
 
 
@@ -34,26 +32,17 @@ class Assessed:
         self.solution, self.case, self.model = solution, solution.case, solution.model
         self.loading = solution.source.loading
         self.is_scan = bool(self.case.joint._shaped_by)  # any other joint's toes were made sharp
+        self.is_aluminium = self.case.material.metal == "aluminium"
+        # Whether the joint is plane, and under shear along its weld.
+        self.has_shear = solution.mesh.dimension == 2 and not solution.stresses.is_plane
         # What made the mesh, if the joint can be solved again on another.
         self.grading = solution.level.grading if solution.source.self_contained else None
-        self._memos: dict[object, Any] = {}
-
-    def once(self, name: object, compute: Callable[[], Value]) -> Value:
-        """Call `compute` the first time that `name` is asked for, and keep its value."""
-        if name not in self._memos:
-            self._memos[name] = compute()
-        value: Value = self._memos[name]
-        return value
+        self.once: Any = cache(operator.call)  # `once(f, x)` calls f(x), and keeps its value
 
     @cached_property
     def sites(self) -> dict[int, NotchSite]:
         """One site for each notch line, by its label. Mirror images are left out."""
         return {notch.line: NotchSite(self, notch) for notch in reversed(self.model.notches)}
-
-    @property
-    def has_shear(self) -> bool:
-        """Whether the joint is plane, and under shear along its weld."""
-        return self.solution.mesh.dimension == 2 and not self.solution.stresses.is_plane
 
     @cached_property
     def body(self) -> Body:
@@ -117,8 +106,7 @@ class NotchSite:
         """Half the angle that the material fills round the tip, radians: π at a crack."""
         at = self.at_peak
         along = at.flanks[0] @ at.bisector
-        across = np.linalg.norm(at.flanks[0] - (at.flanks[0] @ at.bisector) * at.bisector)
-        return math.atan2(across, along)
+        return math.atan2(np.linalg.norm(at.flanks[0] - along * at.bisector), along)
 
     def needs_toe(self) -> None:
         """Refuse a site that is no toe. In the user's own geometry, any notch but a root may be."""

@@ -97,7 +97,7 @@ def _terminate(number: int, _: object) -> NoReturn:
 
 
 def start() -> NoReturn:
-    """Return the entry point of the process."""
+    """Run the command as the whole of a process, and end that process."""
     # Importing numba makes many objects and no garbage, so collecting often only wastes time.
     gc.set_threshold(200_000, 2, 2)
     # The solver has its own threads. Those of BLAS would spin beside them.

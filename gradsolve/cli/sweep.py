@@ -10,7 +10,7 @@ from gradsolve.errors import InputError
 from gradsolve.io.tables.headings import Heading
 from gradsolve.io.toml import parse_value
 from gradsolve.keys.rules import show
-from gradsolve.studies.points import MOST_POINTS, Evenly, check_count
+from gradsolve.studies.points import MOST_POINTS, check_count, evenly
 from gradsolve.studies.sweep import TIMEOUT, classical, points_of, result_of
 from gradsolve.studies.sweep_summary import summarise_sweep
 
@@ -89,7 +89,7 @@ def _values(text: str) -> Any:
                 f"--vary needs a whole count of 2 or more, as in {_EXAMPLE}, not {show(text)}"
             )
         check_count(count)
-        return Evenly(first, last, int(count))
+        return evenly(first, last, int(count))
     if ":" in text or not all(part.strip() for part in text.split(",")):
         raise InputError(
             "--vary takes FIRST:LAST:COUNT with decimal points, or a list such as 6,8,10, "

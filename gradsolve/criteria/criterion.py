@@ -20,11 +20,9 @@ from gradsolve.effective.modes import Modes
 from gradsolve.effective.regions import SURFACE, SearchRegions
 from gradsolve.effective.smoother import Smoother, Stresses
 from gradsolve.errors import InputError
-from gradsolve.fatigue.curve import Curve
 from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.miner import Resistance, Verification
 from gradsolve.fatigue.verdict import verdict_of
-from gradsolve.fem.invariants import Equivalent, largest_principal_stresses
 from gradsolve.geometry.model import Model
 from gradsolve.messages import Message, Remark
 
@@ -76,18 +74,9 @@ class Criterion(ABC):
         return greatest_gains(self.loading.case, model)
 
     @property
-    def curves(self) -> list[Curve]:
-        """The S-N curves of the stresses that the criterion judges."""
-        return [self.loading.resistance.variable_curve]
-
-    @property
     def nominal_range(self) -> float | None:
         """The largest nominal range, MPa, if it is known. It caps the gain of a treated toe."""
         return largest_nominal(self.loading, NOMINAL_STRESSES)
-
-    def normal_stress(self, equivalent: Equivalent) -> Equivalent:
-        """Return what reduces the stress, less its shear along the weld, to the normal range."""
-        return largest_principal_stresses
 
     def with_modes(self, maxima: SiteMaxima, stresses: Stresses) -> SiteMaxima:
         """Add each site's normal and shear range to the maxima of the last mesh."""
@@ -119,13 +108,9 @@ class Criterion(ABC):
             loading.verdict(worst, *(x.cycles for x in others if not loading.service.in_proportion))
             for worst, *others in on_curve.values()
         ]
-        worst, utilisation = (
-            verdicts[0],
-            max(verdicts, key=lambda x: x.utilisation or 0).utilisation,
-        )
-        return Lives(
-            lives, curves, verdict_of(worst.life, worst.damage, worst.factors, utilisation)
-        )
+        worst, most_used = verdicts[0], max(verdicts, key=lambda x: x.utilisation or 0)
+        verdict = verdict_of(worst.life, worst.damage, worst.factors, most_used.utilisation)
+        return Lives(lives, curves, verdict)
 
     def remarks(self, ranges: SiteMaxima, lives: Lives) -> Iterator[Remark]:
         """Yield the criterion's warnings and notes. By default they are for a single curve."""

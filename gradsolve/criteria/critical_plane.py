@@ -4,8 +4,6 @@ The largest range may then lie at one place and the damage at another. The load 
 constant ranges, its `Patterns`, and σ_eff of each gives the damage everywhere at once.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -87,10 +85,8 @@ def fitted_patterns(
     for _ in range(0 if patterns.resistance.variable_curve.has_one_slope else 2):
         patterns = patterns.aimed(_worst(regions, patterns, pattern_stresses(smoother, patterns)))
     fields = pattern_stresses(smoother, patterns)
-    found, worst = (
-        _damage_maxima(regions, stresses, patterns, fields),
-        _worst(regions, patterns, fields),
-    )
+    found = _damage_maxima(regions, stresses, patterns, fields)
+    worst = _worst(regions, patterns, fields)
     rivals = {
         key: x for key, x in found.readings.items() if found.value(key) >= _RIVAL * found.peak
     }

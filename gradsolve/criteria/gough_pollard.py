@@ -6,8 +6,6 @@ Places are ranked by their *severity*: their utilisation at the shortest life of
 proportion to the stress, so the mesh is refined and its error is estimated as for σ_eff.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -32,13 +30,12 @@ from gradsolve.effective.maxima import (
 from gradsolve.effective.regions import SURFACE, SearchRegions
 from gradsolve.effective.smoother import Smoother, Stresses
 from gradsolve.errors import place
-from gradsolve.fatigue.curve import STEEL_LENGTH, Curve
+from gradsolve.fatigue.curve import STEEL_LENGTH
 from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.gough_pollard import Ellipse
 from gradsolve.fatigue.miner import Resistance, Verification
 from gradsolve.fatigue.mixed_patterns import MixedPatterns
 from gradsolve.fatigue.patterns import Patterns
-from gradsolve.fem.invariants import Equivalent
 from gradsolve.geometry.model import Model
 from gradsolve.messages import Message, Remark
 
@@ -73,10 +70,6 @@ class GoughPollard(Criterion):
         return self.fit or tuple(Patterns.of(self.loading.service, each) for each in both)
 
     @property
-    def curves(self) -> list[Curve]:
-        return [*super().curves, self._in_shear.curve]
-
-    @property
     def nominal_range(self) -> float | None:
         """The largest nominal range of the normal stress, which alone gains from a treatment."""
         normal = [name for name in NOMINAL_STRESSES if name not in ("shear", "torsion")]
@@ -85,10 +78,8 @@ class GoughPollard(Criterion):
     def fitted(self, regions: SearchRegions, stresses: Stresses, smoother: Smoother) -> Self:
         if self.loading.service.in_proportion:
             return self
-        fit, modes = (
-            partial(fitted_patterns, regions, stresses),
-            smoother.modes(regions.model.directions),
-        )
+        fit = partial(fitted_patterns, regions, stresses)
+        modes = smoother.modes(regions.model.directions)
         return replace(self, fit=tuple(map(fit, modes, self.patterns)))
 
     def fields(self, smoother: Smoother, model: Model) -> Floats:
@@ -98,17 +89,12 @@ class GoughPollard(Criterion):
         self, stresses: Stresses, smoother: Smoother, model: Model, nodes: Ints
     ) -> Floats:
         both = self._split(np.maximum(self.fields(smoother, model)[:, nodes], 0))
-        ellipses = MixedPatterns(
-            (self.patterns[0], self.patterns[1]), self.loading.comparison_value
-        )
+        ellipses = MixedPatterns(self.patterns, self.loading.comparison_value)
         return ellipses.utilisations(both, ellipses.shortest_life(both)[0])
 
     def gains(self, model: Model) -> dict[int, float]:
         """Return none, since each site is ranked on its own curve."""
         return {}
-
-    def normal_stress(self, equivalent: Equivalent) -> Equivalent:
-        return equivalent
 
     def with_modes(self, maxima: SiteMaxima, stresses: Stresses) -> SiteMaxima:
         """Return the maxima as they are, since the cycles of the two modes give their ranges."""
@@ -123,11 +109,9 @@ class GoughPollard(Criterion):
         value = self._comparison_value(regions.mesh.dimension, both, list(nodes.values()))
         nodes[SURFACE] = np.flatnonzero(regions.clear)
         curves = self._normal_curves(regions.model, both[0], nodes)
+        normal, shear = self.patterns
         ellipses = {
-            curve: MixedPatterns(
-                (replace(self.patterns[0], resistance=curve), self.patterns[1]), value
-            )
-            for curve in curves.values()
+            x: MixedPatterns((replace(normal, resistance=x), shear), value) for x in curves.values()
         }
         lives = []
         for curve, ellipse in ellipses.items():
@@ -182,16 +166,11 @@ class GoughPollard(Criterion):
         loading, lives, (normal, shear) = self.loading, {}, self._cycles_of_modes(maxima, smoother)
         curves = SiteCurves.of(loading, maxima.regions.model, normal, self.nominal_range)
         for key, maximum in maxima.by_site.items():
-            both = (
-                Verification(curves.by_site[key], normal[key]),
-                Verification(self._in_shear, shear[key]),
-            )
-            ranges = (
-                max(normal[key].largest, maximum.largest),
-                normal[key].largest,
-                shear[key].largest,
-            )
-            lives[key] = SiteLife(loading, Ellipse(*both, maxima.comparison_value), *ranges)
+            across = Verification(curves.by_site[key], normal[key])
+            along = Verification(self._in_shear, shear[key])
+            both = Ellipse(across, along, maxima.comparison_value)
+            largest = max(normal[key].largest, maximum.largest)
+            lives[key] = SiteLife(loading, both, largest, normal[key].largest, shear[key].largest)
         lives = worst_first(lives)
         worst, *lower = (
             x.verification for x in lives.values() if isinstance(x.verification, Ellipse)

@@ -13,8 +13,8 @@ _STEEL_MODULUS = (170_000, 230_000)  # MPa
 
 def about_design(solution: Solution) -> Iterator[Message]:
     """Yield warnings for design rules that are out of date, or do not go together."""
-    case, design, curves = solution.case, solution.case.design, solution.level.criterion.curves
-    if design.corrosive and not all(curve.has_one_slope for curve in curves):
+    case, design, used = solution.case, solution.case.design, solution.lives.at_peak.verification
+    if design.corrosive and not all(x.resistance.variable_curve.has_one_slope for x in used.parts):
         yield Message(
             "knee-in-corrosion",
             "A knee or a cut-off of the S-N curve is not established in corrosive service, where "
@@ -59,11 +59,8 @@ def about_radius(solution: Solution) -> Iterator[Message]:
 
 def about_life(solution: Solution) -> Iterator[Message]:
     """Yield warnings for a life outside the range of the band's tests."""
-    case, life, largest = (
-        solution.case,
-        solution.lives.verdict.life.design,
-        solution.level.ranges.peak,
-    )
+    case, largest = solution.case, solution.level.ranges.peak
+    life = solution.lives.verdict.life.design
     if case.curve:
         return
     if life < TESTED_CYCLES[0]:

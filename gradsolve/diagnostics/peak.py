@@ -57,10 +57,8 @@ def about_artefacts(solution: Solution) -> Iterator[Message]:
 def about_place(solution: Solution) -> Iterator[Message]:
     """Yield warnings for a peak that is on an outer edge, or close to a support or a load."""
     found, key, mesh = solution.level.maxima, solution.lives.worst, solution.mesh
-    tip, refined = (
-        found.by_site[key].position,
-        solution.level.grading and solution.source.self_contained,
-    )
+    tip = found.by_site[key].position
+    refined = solution.level.grading and solution.source.self_contained
     if is_smooth(key) and mesh.dimension == 3 and refined and _is_on_an_edge(solution, tip):
         yield Message(
             "peak-on-edge",

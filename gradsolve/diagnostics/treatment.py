@@ -37,12 +37,8 @@ def about_treated_toes(solution: Solution) -> Iterator[str]:
 
 def about_treatment(solution: Solution) -> Iterator[Message]:
     """Yield warnings for a treatment that gains nothing, or is used beyond its tests."""
-    case, model, level, curves = (
-        solution.case,
-        solution.model,
-        solution.level,
-        solution.lives.curves,
-    )
+    case, model, level = solution.case, solution.model, solution.level
+    curves = solution.lives.curves
     if not (treatment := treatment_of(case)):
         return
     name, rounded = treatment.name, [x.name for x in model.roundings if x.feature == "toe"]

@@ -8,6 +8,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints
 from gradsolve.effective.regions import SearchRegions, Tip, is_smooth
+from gradsolve.mesh.rows import shares_along
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +32,7 @@ class CrossSection:
             return cls((tip.nodes,), np.ones(1), tip)
         anchors = np.unique(tip.anchors)
         ends = anchors[np.linalg.norm(points[anchors] - position, axis=1).argsort()[:2]][[0, -1]]
-        chord = points[ends[1]] - points[ends[0]]
-        share = np.clip((position - points[ends[0]]) @ chord / (chord @ chord or 1), 0, 1)
+        share = shares_along(position - points[ends[0]], points[ends[1]] - points[ends[0]])
         return cls(tuple(tip.nodes[tip.anchors == x] for x in ends), np.array([1 - share, share]))
 
     def matching(self, field: Floats, value: float) -> CrossSection:

@@ -6,6 +6,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats
 from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.rows import shares_along, unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +29,7 @@ def frame(mesh: Mesh, notch_line: int, tip: Floats, symmetry_faces: tuple[int, .
     )
     first, last = mesh.points[pieces[:, 0]], mesh.points[pieces[:, -1]]
     chords = last - first
-    shares = np.clip(
-        ((tip - first) * chords).sum(axis=1) / ((chords**2).sum(axis=1) + 1e-300), 0, 1
-    )
+    shares = shares_along(tip - first, chords)
     nearest = np.linalg.norm(first + shares[:, None] * chords - tip, axis=1).argmin()
     piece, share = pieces[nearest], shares[nearest]
     node = piece[len(piece) // 2]
@@ -46,10 +45,10 @@ def frame(mesh: Mesh, notch_line: int, tip: Floats, symmetry_faces: tuple[int, .
         )
         here = start + share * (stop - start)
         jacobian = mesh.jacobians(here, np.array([holder]))[0]
-        along = _unit(jacobian @ (stop - start)[1:])
+        along = unit(jacobian @ (stop - start)[1:])
         arm = jacobian @ (corners[(corners[opposite] + start + stop).argmin()] - here)[1:]
-        flanks.append(_unit(arm - along * (arm @ along)))
-        normals.append(-_unit(np.linalg.solve(jacobian.T, slopes[opposite])))
+        flanks.append(unit(arm - along * (arm @ along)))
+        normals.append(-unit(np.linalg.solve(jacobian.T, slopes[opposite])))
     free = ~mirror[touching]
     outward, away = np.array(normals), np.array(flanks)
     if notch_line <= NONE:
@@ -58,8 +57,4 @@ def frame(mesh: Mesh, notch_line: int, tip: Floats, symmetry_faces: tuple[int, .
         bisector = -outward.sum(axis=0) - away.sum(axis=0)
     else:
         bisector = away[~free][0]
-    return Frame(tip, along, away[free], outward[free], _unit(bisector))
-
-
-def _unit(vector: Floats) -> Floats:
-    return np.asarray(vector / (np.linalg.norm(vector) or 1.0))
+    return Frame(tip, along, away[free], outward[free], unit(bisector))

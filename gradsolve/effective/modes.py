@@ -1,7 +1,5 @@
 """The effective normal and shear stress ranges, at the sites and along the weld lines."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 

@@ -5,8 +5,6 @@ the strengths at that life, each on its own curve. Under a variable amplitude, Î
 equivalent ranges. That is equation 8 of Caselli, Fregni and Melotti, with their figure 37.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass

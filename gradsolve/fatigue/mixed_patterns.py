@@ -24,7 +24,7 @@ class MixedPatterns:
     MPa, (patterns, places).
     """
 
-    modes: tuple[Patterns, Patterns]
+    modes: tuple[Patterns, ...]
     comparison_value: float
 
     def shortest_life(self, stresses: Sequence[Floats]) -> tuple[float, int]:
@@ -67,10 +67,8 @@ class MixedPatterns:
 
     @property
     def _with_no_knee(self) -> MixedPatterns:
-        normal, shear = (
-            replace(each, resistance=each.resistance.with_no_knee()) for each in self.modes
-        )
-        return replace(self, modes=(normal, shear))
+        modes = (replace(each, resistance=each.resistance.with_no_knee()) for each in self.modes)
+        return replace(self, modes=tuple(modes))
 
 
 def _ratios(patterns: Patterns, stresses: Floats) -> Callable[[float], Floats]:

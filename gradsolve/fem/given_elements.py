@@ -4,8 +4,6 @@ A result does not say how its elements were integrated. So each usual way is off
 that leaves the nodes nearest to equilibrium is the program's.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -96,7 +94,7 @@ class GivenElements:
         for cells, slopes, volumes, strain in self._strains(
             displacement, law, self.formulation.rule
         ):
-            stress = _hooke(strain, law)
+            stress = law.stress(strain)
             if heat is not None:
                 shapes = kind.shape_functions(self.formulation.rule[0])
                 own = heat[cells] @ shapes.T if kind.extra else heat[cells].mean(1, keepdims=True)
@@ -153,7 +151,7 @@ def _incompatible(modes: Floats, volumes: Floats, strain: Floats, law: Elasticit
     d = modes.shape[-1]
     unit = _symmetric(np.einsum("eqkj,ai->eqkaij", modes, np.eye(d)))
     unit = unit.reshape(*volumes.shape, d * d, d, d)
-    stress = _hooke(unit, law) * volumes[..., None, None, None]
+    stress = law.stress(unit) * volumes[..., None, None, None]
     stiffness = np.einsum("eqmij,eqnij->emn", stress, unit, optimize=True)
     work = np.einsum("eqmij,eqij->em", stress, strain, optimize=True)
     return np.asarray(
@@ -163,8 +161,3 @@ def _incompatible(modes: Floats, volumes: Floats, strain: Floats, law: Elasticit
 
 def _symmetric(gradient: Floats) -> Floats:
     return np.asarray((gradient + gradient.swapaxes(-1, -2)) / 2)
-
-
-def _hooke(strain: Floats, law: Elasticity) -> Floats:
-    dilatation = np.trace(strain, axis1=-2, axis2=-1)[..., None, None] * np.eye(strain.shape[-1])
-    return np.asarray(law.lame * dilatation + 2 * law.shear * strain)

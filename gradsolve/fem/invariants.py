@@ -30,13 +30,6 @@ def von_mises_stress(stress: Floats) -> Floats:
     return np.asarray(np.sqrt(normal + 3 * (xy**2 + yz**2 + xz**2)))
 
 
-def principal_stresses(stress: Floats) -> Floats:
-    """Return the largest and the smallest principal stress of stresses (n, 6), as (2, n)."""
-    extremes = largest_principal_stresses(stress)
-    extremes[1] *= -1
-    return extremes
-
-
 def largest_principal_stresses(stress: Floats) -> Floats:
     """Return the largest principal stress of stresses (n, 6) and of their negatives, (2, n)."""
     extremes = np.empty((2, len(stress)))

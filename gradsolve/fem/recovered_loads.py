@@ -71,7 +71,7 @@ class RecoveredLoads:
         density += np.broadcast_to(self.body_force, self.rest.shape)[corners]
         places = self._places(corners, fine.points[fine.cell_vertices])
         shares = (rule.weights[:, None] * rule.values).T @ rule.places @ places
-        shares *= np.linalg.det(fine.jacobians(np.full(d + 1, 1 / (d + 1))))[:, None, None]
+        shares *= np.linalg.det(fine.jacobians(fine.element.centre))[:, None, None]
         for channel in range(forces.shape[1]):
             np.add.at(forces[:, channel], fine.cells, shares @ density[:, :, channel])
 
@@ -113,6 +113,6 @@ class RecoveredLoads:
 def vertex_volumes(mesh: Mesh) -> Floats:
     """Return each vertex's share of the volume of its cells, mm³; in a plane mesh, mm²."""
     corners = mesh.dimension + 1
-    volumes = np.linalg.det(mesh.jacobians(np.full(corners, 1 / corners)))
+    volumes = np.linalg.det(mesh.jacobians(mesh.element.centre))
     volumes *= quadrature(mesh.dimension).weights.sum() / corners
     return np.bincount(mesh.cell_vertices.ravel(), volumes.repeat(corners))

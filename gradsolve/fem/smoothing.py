@@ -9,7 +9,7 @@ from scipy.sparse import triu
 from gradsolve.arrays import Floats, real_array
 from gradsolve.errors import ComputationError, InputError
 from gradsolve.fem import forms
-from gradsolve.keys.rules import number, under
+from gradsolve.keys.rules import checked, number
 from gradsolve.linalg.cholesky import Cholesky
 from gradsolve.linalg.elimination import plan
 from gradsolve.linalg.ordering import for_solid
@@ -61,8 +61,7 @@ def effective_stress(basis: Any, local: Any, length: float = 0.2) -> Floats:
             f"Basis(mesh, ElementTriP2()), not {described(basis)}"
         )
     local = real_array("local", local, basis.dx.shape, "σ_eq at each element's quadrature points")
-    with under("length"):
-        length = number(1e-12, 1e12, "mm")(length)
+    length = checked("length", number(1e-12, 1e12, "mm"), length)
     used, effective = np.unique(basis.element_dofs), basis.zeros()
     matrix = forms.smoothing.assemble(basis, length=length)[used][:, used]
     matrix = triu(matrix, format="csr").sorted_indices()

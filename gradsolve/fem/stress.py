@@ -33,6 +33,11 @@ class Elasticity:
         nu = self.poisson_ratio
         return 2 * self.shear * nu / (1 - nu if self.plane_stress else 1 - 2 * nu)
 
+    def stress(self, strain: Floats) -> Floats:
+        """Return σ = λ tr ε·1 + 2με for strain tensors, (..., d, d)."""
+        volume = np.trace(strain, axis1=-2, axis2=-1)[..., None, None] * np.eye(strain.shape[-1])
+        return np.asarray(self.lame * volume + 2 * self.shear * strain)
+
 
 @dataclass(frozen=True, eq=False)
 class Stress:
@@ -45,6 +50,10 @@ class Stress:
         """Return σ at the same places in each of the cells, (cells, places, 6)."""
         shape = self.mesh.element
         return self.evaluate(shape.values(places), shape.gradients(places), cells)[0]
+
+    def at_centres(self, cells: Ints | slice = slice(None)) -> Floats:
+        """Return σ at the centre of each of the cells, (cells, 6)."""
+        return self.at(self.mesh.element.centre[None], cells)[:, 0]
 
     def at_probes(self, probes: Probes) -> Floats:
         """Return σ at some points, (points, 6). It is NaN outside the mesh."""

@@ -1,7 +1,5 @@
 """Thermal strain, held as the pressure Eα·ΔT/(1 − 2ν) that it would cause in a held body."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from gradsolve.fem.invariants import principal_stresses
+from gradsolve.fem.invariants import largest_principal_stresses
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity, ElasticStress
 from gradsolve.mesh.distance import Neighbourhood
@@ -18,13 +18,13 @@ def load_solvers() -> None:
     """Load the kernels of both solves of a solid."""
     solver = Solver(mesh := _tetrahedron())
     (stress,) = solver.elastic(Elasticity(1, 0), (), np.zeros_like(mesh.points)[None])
-    solver.smoothing(1)(solver.assembler.source(stress, principal_stresses))
+    solver.smoothing(1)(solver.assembler.source(stress, largest_principal_stresses))
 
 
 def load_the_rest() -> None:
     """Load the kernels that a run needs after its first solve: for the stress and its maxima."""
     mesh = _tetrahedron()
-    principal_stresses(ElasticStress(mesh, mesh.points, Elasticity(1, 0)).at_nodes())
+    largest_principal_stresses(ElasticStress(mesh, mesh.points, Elasticity(1, 0)).at_nodes())
     near = Neighbourhood(mesh.points[:2], np.arange(2), 1.0)
     maximum(mesh, np.arange(10.0)[None], np.arange(10), near.holds)
 

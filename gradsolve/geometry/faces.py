@@ -13,6 +13,7 @@ from gradsolve.geometry.meshing.mesher import meshing
 from gradsolve.geometry.meshing.solid_mesh import with_slits_shut
 from gradsolve.mesh.holes import holes
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.rows import lengths, shares_along
 from gradsolve.mesh.surface import Surface
 
 _ON_FACE = 1e-3  # mm
@@ -121,8 +122,7 @@ def _point_on(mesh: Mesh, surface: Surface) -> tuple[float, ...]:
 def _distances(points: Floats, segments: Floats) -> Floats:
     """Return each point's distance from the nearest of some segments, (segments, 2, 3), or inf."""
     arms, along = points[:, None] - segments[:, 0], segments[:, 1] - segments[:, 0]
-    shares = ((arms * along).sum(axis=2) / (along**2).sum(axis=1)).clip(0, 1)
-    gaps = np.linalg.norm(arms - shares[..., None] * along, axis=2)
+    gaps = lengths(arms - shares_along(arms, along)[..., None] * along)
     return np.asarray(gaps.min(axis=1, initial=np.inf))
 
 

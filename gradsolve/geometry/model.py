@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from gradsolve.geometry.meshed import Meshed
 from gradsolve.geometry.roundings import roundings
 from gradsolve.geometry.selection import choose
 from gradsolve.geometry.tractions import mirrored_away, tractions
-from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.keys.rules import BadKeyError, checked
 from gradsolve.mesh.box import Box
 from gradsolve.mesh.distance import Neighbourhood
 from gradsolve.mesh.holes import holes
@@ -81,7 +81,7 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load])
     bores = holes(meshed.mesh) if meshed.assembly else []
     in_holes = {face for hole in bores for face in hole.faces}
     for name, load in case.face_loads.items():
-        faces = _choose(meshed, name, load)
+        faces = checked(name, partial(choose, meshed), load)
         # The stress at a loaded hole is real. It is where a lug cracks.
         spread = load.force or load.moment or load.force_z
         if spread and not load.pin and not in_holes.issuperset(faces):
@@ -167,7 +167,7 @@ def _supports(
     for name, support in [*built_in, *case.face_supports.items()]:
         if support.at and mirrored_away(support.at, shape):
             continue
-        faces = _choose(meshed, name, support)
+        faces = checked(name, partial(choose, meshed), support)
         restraints += [Restraint((face,), support.type != "fixed") for face in faces]
         if support.type == "symmetry":
             _check_flat(meshed.mesh, name, faces)
@@ -187,11 +187,6 @@ def _with_nodes_in(region: Box, mesh: Mesh, length: float) -> Mesh:
         if not missed.any():
             return mesh
         mesh, _ = split_edges(mesh, missed, mesh.edge_lengths)
-
-
-def _choose(meshed: Meshed, name: str, faces: Faces) -> tuple[int, ...]:
-    with under(name):
-        return choose(meshed, faces)
 
 
 def _check_flat(mesh: Mesh, name: str, faces: tuple[int, ...]) -> None:

@@ -53,7 +53,7 @@ def roundings(
 def _width(mesh: Mesh, faces: tuple[int, ...]) -> float:
     """Return the width, mm, of a strip with the area and the rim of some faces.
 
-    Otherwise it is infinite.
+    It is infinite if the faces are too compact to be a strip.
     """
     area = Surface.of(mesh, faces).area
     half = np.linalg.norm(np.diff(mesh.points[mesh.rim(faces)], axis=1), axis=2).sum() / 2

@@ -12,6 +12,7 @@ from gradsolve.errors import ComputationError, MesherError
 from gradsolve.parallel.processes import Answer, Worker, WorkerError
 
 SYSTEM_PACKAGES = "libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1"
+LONGEST_MESHING = 900  # seconds
 _LOCK = threading.Lock()  # gmsh has one state for the whole process
 _KEPT_OPEN = threading.Event()
 

@@ -22,7 +22,7 @@ from gradsolve.io.tables.layout import Wanted
 from gradsolve.io.tables.source import Source
 from gradsolve.io.tables.table import TableFile
 from gradsolve.keys.record import Arrays
-from gradsolve.keys.rules import BadKeyError, fold, number, show
+from gradsolve.keys.rules import BadKeyError, checked, fold, number, show
 
 MOST_TESTS, MOST_CASES = 100_000, 500
 _COLUMNS = ("case", "load_range", "cycles")
@@ -136,12 +136,7 @@ def _as_headed(table: Source, tests: list[FatigueTest]) -> list[FatigueTest]:
 
 
 def _test(row: dict[str, Any], folder: Path, known: dict[Any, Case]) -> FatigueTest:
-    numbers = []
-    for name in _COLUMNS[1:]:
-        try:
-            numbers.append(number(1e-6, 1e15)(row.get(name)))
-        except BadKeyError as error:
-            raise BadKeyError(error.problem, name) from None
+    load_range, cycles = (checked(x, number(1e-6, 1e15), row.get(x)) for x in _COLUMNS[1:])
     name = next((name for name in _RUN_OUT if name in row), _RUN_OUT[0])
     if (run_out := _ANSWERS.get(fold(str(row.get(name))))) is None:
         raise BadKeyError(f"must be yes or no, not {show(row[name])}", name)
@@ -157,7 +152,7 @@ def _test(row: dict[str, Any], folder: Path, known: dict[Any, Case]) -> FatigueT
             raise BadKeyError(str(error), "case") from None
         known[label] = _at_unit_stress(changed(tables_of(case), changes, folder))
     title = known[label].joint.type if isinstance(given, Case) else Path(given).stem
-    return FatigueTest(title, known[label], numbers[0], numbers[1], run_out)
+    return FatigueTest(title, known[label], load_range, cycles, run_out)
 
 
 def _at_unit_stress(case: Case) -> Case:

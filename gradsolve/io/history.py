@@ -7,13 +7,12 @@ from pathlib import Path
 from gradsolve.arrays import Floats
 from gradsolve.case.load import Load
 from gradsolve.files import check_readable
-from gradsolve.io.load_units import MARKS, factor_of
+from gradsolve.io.load_units import factor_of, table_of
 from gradsolve.io.tables import unused
 from gradsolve.io.tables.arrays import ArrayTable
 from gradsolve.io.tables.headings import Heading
-from gradsolve.io.tables.layout import Wanted
 from gradsolve.io.tables.source import Source
-from gradsolve.io.tables.table import LARGEST_FILE, TableFile
+from gradsolve.io.tables.table import LARGEST_FILE
 from gradsolve.io.tables.tdms import TDMS_TAG, TdmsFile
 from gradsolve.keys.rules import Named, show
 
@@ -83,15 +82,8 @@ def _opened(load: Load, cases: list[str]) -> Source:
     with load.history.open("rb") as file:
         if file.read(4) == TDMS_TAG:
             return TdmsFile(load.history)
-    chosen = load.columns or Named()
-    names = {Heading.of(each).name for each in chosen.values() if isinstance(each, str)}
-    others = [name for name in cases if name not in chosen]
-    wanted = Wanted(
-        lambda heading: heading.name in names or any(_names(heading, name) for name in others),
-        logged=True,
-        width=max((int(each) for each in chosen.values() if str(each).isdecimal()), default=1),
-    )
-    return TableFile(load.history, wanted, MARKS[load.decimal_mark])
+    others = [name for name in cases if name not in (load.columns or ())]
+    return table_of(load, load.history, lambda each: any(_names(each, name) for name in others))
 
 
 def _names(heading: Heading, load_case: str) -> bool:
@@ -107,11 +99,6 @@ def _near_misses(
         near = [each for each in others if name in each.split("_") and each not in nominal]
         near += difflib.get_close_matches(name, others, 1, 0.8) * (name in nominal)
         if near:
-            yield (
-                name,
-                (
-                    f"is the column {show(near[0])} meant as {name}? If so, rename it or set "
-                    f'load.columns = {{ {name} = "{near[0]}" }}; if not, list it in '
-                    "load.ignored_columns"
-                ),
-            )
+            question = f"is the column {show(near[0])} meant as {name}? If so, rename it or set"
+            cure = f'load.columns = {{ {name} = "{near[0]}" }}'
+            yield name, f"{question} {cure}; if not, list it in load.ignored_columns"

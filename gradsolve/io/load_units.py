@@ -1,13 +1,27 @@
-"""From the numbers in a column to the values of a load case, by what its heading says."""
+"""Open the table of a load, and scale each of its columns as the heading says."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
-from gradsolve.io.tables.headings import Meaning
+from gradsolve.case.load import Load
+from gradsolve.io.tables.headings import Heading, Meaning
+from gradsolve.io.tables.layout import Wanted
 from gradsolve.io.tables.source import Source
+from gradsolve.io.tables.table import TableFile
 from gradsolve.keys.rules import show
 
-MARKS = {"point": ".", "comma": ",", None: None}
+_MARKS = {"point": ".", "comma": ",", None: None}
+
+
+def table_of(load: Load, path: Path, is_wanted: Callable[[Heading], bool]) -> TableFile:
+    """Open a load's table. Its header is where a heading `is_wanted`, or is chosen by the user."""
+    chosen = (load.columns or {}).values()
+    names = {Heading.of(each).name for each in chosen if isinstance(each, str)}
+    width = max((int(each) for each in chosen if str(each).isdecimal()), default=1)
+    wanted = Wanted(lambda x: x.name in names or is_wanted(x), load.history is not None, width)
+    return TableFile(path, wanted, _MARKS[load.decimal_mark])
 
 
 def factor_of(

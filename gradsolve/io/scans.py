@@ -62,8 +62,7 @@ def with_scan_read(case: Case) -> Case:
     read = {face.key: face.read(joint.profile) for face in faces}
     for face in (face for face in faces if len(face.places) < count):
         note = f"joint.{face.key} has one profile, which is taken to hold all along the weld."
-        own = read[face.key].account
-        read[face.key] = replace(read[face.key], account=replace(own, notes=(*own.notes, note)))
+        read[face.key] = replace(read[face.key], account=read[face.key].account.plus(note))
     return replace(case, joint=replace(joint, **read))  # type: ignore[arg-type]
 
 

@@ -76,12 +76,11 @@ def _service(case: Case, steps: Sequence[str]) -> Loading:
             raise InputError(f"{name} reaches {largest:g}. Check its unit, or set load.scales")
     spans = np.ptp(values, axis=1) if counts is None else np.abs(values).max(axis=1)
     account = account_of(table, used) if table else Account()
-    account = replace(account, warnings=(*account.warnings, *_about_size(case, names, spans)))
+    account = account.plus(*_about_size(case, names, spans))
     if counts is None and depends_on_ratio(case.design):
         signals = _signals(dict(zip(names, values, strict=True)), case.joint._takes_nominal_stress)
         design, doubts = checked_ratio(case.design, signals, load.repeating)
-        case = replace(case, design=design)
-        account = replace(account, warnings=(*account.warnings, *doubts))
+        case, account = replace(case, design=design), account.plus(*doubts)
     service = ServiceLoad.of(values, counts, load.repeating)
     return Loading(case, {name: loads[name] for name in names}, service, account)
 

@@ -8,10 +8,9 @@ import numpy as np
 from gradsolve.arrays import Floats
 from gradsolve.case.load import Load
 from gradsolve.errors import FileError
-from gradsolve.io.load_units import MARKS, factor_of
+from gradsolve.io.load_units import factor_of, table_of
 from gradsolve.io.tables import unused
 from gradsolve.io.tables.headings import Heading
-from gradsolve.io.tables.layout import Wanted
 from gradsolve.io.tables.table import TableFile
 from gradsolve.keys.rules import BadKeyError, Named, show, suggestion
 
@@ -58,12 +57,7 @@ def read_spectrum(
     """The table, the columns that are used, and the blocks. The `nominal` cases are in MPa."""
     assert isinstance(load.spectrum, Path)
     chosen, scales = load.columns or Named(), load.scales or Named()
-    names = {Heading.of(each).name for each in chosen.values() if isinstance(each, str)}
-    wanted = Wanted(
-        lambda each: each.name in names or _counts(each) or bool(_role(each, cases)),
-        width=max((int(each) for each in chosen.values() if str(each).isdecimal()), default=1),
-    )
-    table = TableFile(load.spectrum, wanted, MARKS[load.decimal_mark])
+    table = table_of(load, load.spectrum, lambda each: _counts(each) or bool(_role(each, cases)))
     ignored = unused.listed(table, load.ignored_columns)
     roles = _chosen_roles(table, chosen, cases)
     free = [k for k in range(len(table.headings)) if k not in {*ignored, *roles}]

@@ -10,15 +10,14 @@ from gradsolve.case.settings import Analysis, Material
 from gradsolve.io.toml import format_tables, format_value
 from gradsolve.joints.weld_shape import SHAPE_KEYS
 from gradsolve.keys.record import Record
-from gradsolve.keys.rules import choice, under
+from gradsolve.keys.rules import checked, choice
 
 _COMMENT_COLUMN = 30
 
 
 def template(joint_type: str) -> str:
     """A case that runs as it is. The optional keys are commented out, with their defaults."""
-    with under("the joint type"):
-        kind = Joint.types[choice(*Joint.types)(joint_type)]
+    kind = Joint.types[checked("the joint type", choice(*Joint.types), joint_type)]
     example = kind.example
     analysis = ["equivalent_stress", "state"] if kind.dimension == 2 else ["equivalent_stress"]
     analysis.append("criterion")

@@ -24,10 +24,8 @@ _USUAL_STRESS_UNITS = {"m": "pa", "inch": "psi"}
 _STEP = word_or(text, whole(1, 10**9))
 
 
-def _components(value: Any) -> tuple[str, ...]:
-    words = value.replace(",", " ").split() if isinstance(value, str) else value
-    names: tuple[str, ...] = several(text, 3, 9)(words)
-    return names
+def _components(value: Any) -> Any:
+    return several(text, 3, 9)(value.replace(",", " ").split() if isinstance(value, str) else value)
 
 
 def _array(meaning: str) -> Any:

@@ -1,7 +1,7 @@
 """What the fillet-welded joints share."""
 
 import math
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from gradsolve.case.fillets import PENETRATION
 from gradsolve.case.joint import Nominal
@@ -29,8 +29,9 @@ class FilletWelded(RoundedToes):
     """A joint with fillet welds."""
 
     _weld_type = "fillet"
-    # If its class falls with its length: the detail's name and table, and the key of that length.
-    _row: ClassVar[tuple[str, str, str]]
+    # The detail at its toes, or why it has none. If its class falls with its length, this is the
+    # detail's name and table, and the key of that length.
+    _row: ClassVar[Any]
 
     thickness: float = key(LENGTH, "the thickness of the main plate, mm")
     weld_leg: float = key(LENGTH, "the weld's leg on the main plate, mm")
@@ -47,6 +48,8 @@ class FilletWelded(RoundedToes):
         return self.weld_leg * math.tan(math.radians(self.flank_angle))
 
     def _toe_detail(self, site: NamedSite) -> Detail | str:
+        if isinstance(self._row, Detail | str):
+            return self._row
         return self._by_length(site, self._nominal_warning)
 
     def _by_length(self, site: NamedSite, warning: Message | None) -> Detail:

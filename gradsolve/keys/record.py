@@ -15,6 +15,7 @@ from gradsolve.keys.rules import (
     Named,
     Rule,
     UnknownKeyError,
+    checked,
     flag,
     fold,
     folded,
@@ -24,7 +25,6 @@ from gradsolve.keys.rules import (
     show,
     suggestion,
     text,
-    under,
     whole,
 )
 
@@ -105,8 +105,7 @@ class Record:
                 raise BadKeyError(f"is missing: {field.metadata['meaning']}", name)
         for name, field in fields.items():
             if (value := values.get(name, field.default)) is not field.default:
-                with under(name):
-                    value = field.metadata["rule"](value)
+                value = checked(name, field.metadata["rule"], value)
             vars(self)[name] = value
         self._check()
 
@@ -177,6 +176,5 @@ def _plain(value: Any) -> Any:
 
 
 def tables(kind: type[Record], fewest: int = 0, most: int = 1000) -> Rule:
-    """Return a list of tables, of which a single one may stand alone."""
-    rule = several(kind.from_table, fewest, most)
-    return lambda value: rule([value] if isinstance(value, Mapping | Record) else value)
+    """Return the rule for a list of tables, of which a single one may stand alone."""
+    return several(kind.from_table, fewest, most, lone=Mapping | Record)

@@ -1,7 +1,5 @@
 """The rules that check the value of a key, and the errors that they raise."""
 
-from __future__ import annotations
-
 import difflib
 import math
 import numbers
@@ -41,6 +39,12 @@ def under(name: str) -> Iterator[None]:
     except BadKeyError as error:
         dot = "." if error.key and not error.key.startswith("[") else ""
         raise type(error)(error.problem, f"{name}{dot}{error.key}") from None
+
+
+def checked(name: str, rule: Rule, value: Any) -> Any:
+    """Apply a rule to the value of the key or the argument that has this name."""
+    with under(name):
+        return rule(value)
 
 
 class Named(dict[str, Any]):
@@ -152,57 +156,54 @@ def word_or(words: Rule, other: Rule) -> Rule:
 
 
 def flag(value: Any) -> bool:
-    """Return the rule for true or false."""
+    """Check that a value is true or false."""
     if not isinstance(value, bool):
         raise BadKeyError(f"must be true or false, not {show(value)}{quoted(value)}")
     return value
 
 
 def text(value: Any) -> str:
-    """Return the rule for any text."""
+    """Check that a value is text, and not blank."""
     if not isinstance(value, str) or not value.strip():
         raise BadKeyError(f"must be text in quotes, not {show(value)}")
     return value
 
 
 def path(value: Any) -> Path:
-    """Return the rule for the name of a file."""
+    """Check that a value is the name of a file."""
     name = os.fspath(value) if isinstance(value, os.PathLike) else text(value)
     if "\0" in name:
         raise BadKeyError(f"must be the name of a file, not {show(value)}")
     return Path(name)
 
 
-def several(item: Rule, fewest: int = 0, most: int = 1000) -> Rule:
-    """Return the rule for a list whose items follow the rule `item`. Messages count them from 1."""
+def path_or(other: Rule) -> Rule:
+    """Return a rule that takes the name of a file, and checks any other value by `other`."""
+    return lambda value: (path if isinstance(value, str | os.PathLike) else other)(value)
+
+
+def several(item: Rule, fewest: int = 0, most: int = 1000, lone: Any = ()) -> Rule:
+    """Return the rule for a list whose items follow the rule `item`. Messages count them from 1.
+
+    A value of the type `lone` stands for a list that holds only it.
+    """
 
     def rule(value: Any) -> tuple[Any, ...]:
+        value = [value] if isinstance(value, lone) else value
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
             raise BadKeyError(f"must be a list, not {show(value)}{quoted(value)}")
         items = list(value)
         if not fewest <= len(items) <= most:
             count = str(most) if fewest == most else f"{fewest} to {most}"
             raise BadKeyError(f"must have {count} entries, not {len(items)}")
-        checked = []
-        for position, entry in enumerate(items, start=1):
-            with under(f"[{position}]"):
-                checked.append(item(entry))
-        return tuple(checked)
+        return tuple(checked(f"[{k}]", item, entry) for k, entry in enumerate(items, start=1))
 
     return rule
 
 
 def named(item: Rule) -> Rule:
     """Return the rule for a table with any keys, whose values follow the rule `item`."""
-
-    def rule(value: Any) -> Named:
-        checked = Named()
-        for name, entry in folded(value).items():
-            with under(name):
-                checked[name] = item(entry)
-        return checked
-
-    return rule
+    return lambda value: Named({k: checked(k, item, entry) for k, entry in folded(value).items()})
 
 
 SMALLEST, LARGEST = 1e-3, 1e4  # mm, for any dimension of a joint
@@ -213,7 +214,7 @@ STRESS = number(-1e6, 1e6, "MPa")
 
 
 def length_or_zero(value: Any) -> float:
-    """Return the rule for a length, or for 0 where there is none."""
+    """Check that a value is a length, or 0 where there is none."""
     length: float = number(0, LARGEST, "mm")(value)
     if 0 < length < SMALLEST:
         raise BadKeyError(f"must be 0, or at least {SMALLEST:g} mm, not {show(value)}")

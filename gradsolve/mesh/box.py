@@ -22,7 +22,7 @@ class Box:
         return Box(self.corners + np.array([[-margin], [margin]]))
 
     def holds(self, points: Floats) -> Mask:
-        """Return which points, (..., dimension), lie in it or on its faces."""
+        """Return which points, (..., dimension), lie in the box or on its faces."""
         return self.meets(points[..., None, :])
 
     def meets(self, groups: Floats) -> Mask:

@@ -9,9 +9,9 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.box import Box
-from gradsolve.mesh.elements import element
+from gradsolve.mesh.elements import along_edge
 from gradsolve.mesh.mesh import Mesh
-from gradsolve.mesh.rows import lengths
+from gradsolve.mesh.rows import lengths, runs
 from gradsolve.parallel.kernels import kernel
 
 _SAMPLES_PER_RADIUS = 6  # the neighbourhood is then true to 0.4 % of its radius
@@ -39,10 +39,9 @@ class Neighbourhood:
         chords = lengths(points[:, 2] - points[:, 0])
         spacing = max(radius / _SAMPLES_PER_RADIUS, chords.sum() / _MOST_SAMPLES)
         counts = 2 * np.ceil(chords / spacing / 2).astype(int) + 1
-        piece = np.repeat(np.arange(len(pieces)), counts)
-        along = (np.arange(len(piece)) - (np.cumsum(counts) - counts)[piece]) / (counts - 1)[piece]
-        weights = element(1).values(np.column_stack([1 - along, along]))[:, [0, 2, 1]]
-        samples = np.einsum("sk,ski->si", weights, points[piece])
+        piece, nth = runs(counts)
+        along = nth / (counts - 1)[piece]
+        samples = np.einsum("sk,ski->si", along_edge(along), points[piece])
         return cls(samples, pieces[piece, np.rint(2 * along).astype(int)], radius)
 
     def within(self, box: Box) -> Neighbourhood:
@@ -57,7 +56,7 @@ class Neighbourhood:
         return inside if anchor is None else inside & (self.anchors[found * inside] == anchor)
 
     def nodes(self, mesh: Mesh) -> tuple[Ints, Ints]:
-        """Return the nodes in it, and the anchor of each."""
+        """Return a mesh's nodes in the neighbourhood, and the anchor of each."""
         found = self._find(mesh.points)
         nodes = np.flatnonzero(found < len(self.samples))
         return nodes, self.anchors[found[nodes]]

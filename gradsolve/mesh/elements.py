@@ -41,6 +41,11 @@ class Element:
         """The place of each node, (nodes, vertices)."""
         return _barycentric(QUADRATIC[self.dimension].doflocs)
 
+    @property
+    def centre(self) -> Floats:
+        """The place of the centroid, (vertices,)."""
+        return np.full(self.dimension + 1, 1 / (self.dimension + 1))
+
     @cached_property
     def edges(self) -> Ints:
         """The two vertices of each edge, (edges, 2)."""
@@ -98,6 +103,11 @@ def quadrature(dimension: int, degree: int = 4) -> Quadrature:
     points, weights = next(rule for rule in rules if rule[1].min() > 0)
     places, shape = _barycentric(points.T), element(dimension)
     return Quadrature(places, weights, shape.values(places), shape.gradients(places))
+
+
+def along_edge(shares: Floats) -> Floats:
+    """Return the weights of an edge's start, middle and end, (n, 3), at shares of its length."""
+    return element(1).values(np.column_stack([1 - shares, shares]))[:, [0, 2, 1]]
 
 
 def _barycentric(reference: Floats) -> Floats:

@@ -39,7 +39,7 @@ class Facing:
         normals, body = normals / areas[:, None], bodies(mesh)[nodes[:, 0]]
         points = mesh.points[nodes]
         sizes = lengths(points[:, :d] - np.roll(points[:, :d], 1, axis=1)).max(axis=1)
-        centres = (element(d - 1).values(np.full((1, d), 1 / d)) @ points)[:, 0]
+        centres = (mesh.element.facet.values(mesh.element.facet.centre[None]) @ points)[:, 0]
         one, other = _near_pairs(centres, normals, sizes)
         reach = np.where(body[one] == body[other], _WITHIN_A_BODY, _BETWEEN_BODIES)
         reach = reach * np.maximum(sizes[one], sizes[other])
@@ -89,7 +89,7 @@ def projected(points: Floats, facets: Floats) -> tuple[Floats, Floats]:
     Returns the barycentric coordinates of each foot, and its position. It may lie past an edge.
     """
     shape = element({3: 1, 6: 2}[facets.shape[1]])
-    places = np.full((len(points), shape.dimension + 1), 1 / (shape.dimension + 1))
+    places = np.tile(shape.centre, (len(points), 1))
     for _ in range(5 * bool(len(points))):
         misses = np.einsum("pn,pni->pi", shape.values(places), facets) - points
         tangents = (facets - facets[:, :1]).transpose(0, 2, 1) @ shape.gradients(places)

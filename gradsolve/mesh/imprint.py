@@ -144,10 +144,8 @@ class _Skin:
         surface = Triangulation(self._points[:count], self.triangles[:, :3], self.faces)
         own = np.unique(self.triangles[:, :3])
         surface.pinned |= {x for x in own.tolist() if self.cavity.cut[x] or _is_corner(surface, x)}
-        spans, shortest = (
-            lengths(points[rim[:, 0]] - points[rim[:, 1]]),
-            np.full(len(points), np.inf),
-        )
+        spans = lengths(points[rim[:, 0]] - points[rim[:, 1]])
+        shortest = np.full(len(points), np.inf)
         np.minimum.at(shortest, rim, spans[:, None])
         rows, tree = np.unique(rim), KDTree(self._points[own])
         gaps = lengths(_nearest(points[rows], self._points[self._creases]) - points[rows])

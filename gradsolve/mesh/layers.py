@@ -16,7 +16,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.mesh import Mesh
-from gradsolve.mesh.rows import by_row, sorted_with_order
+from gradsolve.mesh.rows import by_row, runs, sorted_with_order
 from gradsolve.mesh.subdivision import subdivide
 
 
@@ -41,7 +41,7 @@ def add_layers(mesh: Mesh, hub: Mask, depth: Floats, growth: Floats, reach: Floa
     rungs = np.rint(span / np.log(growth[inner])).astype(int)
 
     # A spoke has one step more than it has rungs: the last one arrives at the hub.
-    spoke, step = _expand(rungs + 1)
+    spoke, step = runs(rungs + 1)
     last = step == rungs[spoke]
     stride = (span / rungs)[spoke]
     fraction = np.where(last, 0.0, np.exp(-(step + 1) * stride))
@@ -76,7 +76,7 @@ def add_layers(mesh: Mesh, hub: Mask, depth: Floats, growth: Floats, reach: Floa
         edges = mesh.cell_edges[cells[:, None], edge_between[near, far]]
 
         # Every step of every spoke of every cell, cell by cell and in turn.
-        owner, nth = _expand(step_count[edges].ravel())
+        owner, nth = runs(step_count[edges].ravel())
         steps = first_step[edges].ravel()[owner] + nth
         order = sorted_with_order(owner // edges.shape[1] * len(turn) + turn[steps])[1]
         (row, moved), steps = np.divmod(owner[order], edges.shape[1]), steps[order]
@@ -118,12 +118,6 @@ def add_layers(mesh: Mesh, hub: Mask, depth: Floats, growth: Floats, reach: Floa
     for array in (pieces, where):
         array.T[:2] = np.where(inverted, array.T[1::-1], array.T[:2])
     return subdivide(mesh, parent, pieces, table, where)
-
-
-def _expand(counts: Ints) -> tuple[Ints, Ints]:
-    """Lay runs of these lengths end to end, and return each item's run and its place in that."""
-    run = np.repeat(np.arange(len(counts)), counts)
-    return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
 
 
 @cache

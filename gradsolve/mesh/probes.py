@@ -54,8 +54,7 @@ class Probes:
 
 def places_of_origin(mesh: Mesh, nodes: Floats) -> Floats:
     """Return the place of the origin in each cell, by Newton's method; far outside if it fails."""
-    shape, corners = mesh.element, mesh.dimension + 1
-    places = np.full((len(nodes), corners), 1 / corners)
+    shape, places = mesh.element, np.tile(mesh.element.centre, (len(nodes), 1))
     step = np.zeros((len(nodes), mesh.dimension))
     for _ in range(8):
         misses = np.einsum("pn,pni->pi", shape.values(places), nodes)

@@ -1,11 +1,12 @@
-"""Quick forms of what numpy does slowly: on arrays with short rows, and with ties in a sort."""
+"""Small jobs on arrays with short rows, which numpy lacks or does slowly."""
 
+from collections.abc import Iterable
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints
+from gradsolve.arrays import Floats, Ints, Mask
 
 
 def by_row(operation: np.ufunc, table: Any) -> Any:
@@ -24,6 +25,45 @@ def dots(one: Floats, other: Floats) -> Floats:
     for k in range(1, one.shape[-1]):
         total += one[..., k] * other[..., k]
     return total
+
+
+def means(
+    count: int, shape: tuple[int, ...], parts: Iterable[tuple[Ints, Floats]]
+) -> tuple[Floats, Mask]:
+    """Average values of that `shape` at `count` places. Each part is some places and their values.
+
+    Returns the means, and which places have any value. The other places have zero.
+    """
+    sums, counts = np.zeros((count, *shape)), np.zeros(count)
+    for places, values in parts:
+        np.add.at(sums, places, values)
+        np.add.at(counts, places, 1)
+    return (sums.T / np.maximum(counts, 1)).T, counts > 0
+
+
+def runs(counts: Ints) -> tuple[Ints, Ints]:
+    """Lay runs of these lengths end to end, and return each item's run and its place in that."""
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) - (np.cumsum(counts) - counts)[run]
+
+
+def by_label(items: Ints, labels: Ints) -> list[Ints]:
+    """Split some items by their labels, from the lowest label. Each group keeps its order."""
+    order = labels.argsort(kind="stable")
+    return np.split(items[order], np.flatnonzero(np.diff(labels[order])) + 1)[: len(items)]
+
+
+def unit(vector: Floats) -> Floats:
+    """Return a vector over its length. The zero vector stays as it is."""
+    return np.asarray(vector / (np.linalg.norm(vector) or 1.0))
+
+
+def shares_along(arms: Floats, chords: Floats) -> Floats:
+    """Return how far along segments, from 0 to 1, lies the nearest point to each arm's end.
+
+    The arms and the chords both leave the segments' starts.
+    """
+    return np.asarray(np.clip(dots(arms, chords) / (dots(chords, chords) + 1e-300), 0, 1))
 
 
 def sorted_with_order(keys: Ints) -> tuple[Ints, Ints]:

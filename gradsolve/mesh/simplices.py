@@ -12,7 +12,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints
+from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import InvertedError, place
 from gradsolve.mesh.elements import element
 from gradsolve.mesh.mesh import NONE, Mesh, number_nodes
@@ -114,6 +114,15 @@ class Block:
         """The block's elements, with their corners only."""
         corners = self.cells[:, : KINDS[self.kind].corner_count]
         return Block(self.kind.rstrip("0123456789"), corners, self.numbers)
+
+    def only(self, chosen: Mask) -> "Block":
+        """Return the block of the chosen elements."""
+        return Block(self.kind, self.cells[chosen], self.numbers[chosen])
+
+
+def chosen_elements(blocks: Sequence[Block], chosen: Sequence[Mask]) -> list[Block]:
+    """Return each block's chosen elements, and drop the blocks that have none."""
+    return [block.only(rows) for block, rows in zip(blocks, chosen, strict=True) if rows.any()]
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.mesh import NONE, Mesh
-from gradsolve.mesh.rows import by_row
+from gradsolve.mesh.rows import by_label, by_row
 from gradsolve.mesh.topology import components
 
 _SAME_PLACE = 1e-11  # over the size of the coordinates
@@ -116,7 +116,5 @@ def submodels(mesh: Mesh, chosen: Mask) -> list[Submodel]:
     corners = mesh.cell_vertices[cells]
     links = corners[:, :1].repeat(mesh.dimension), corners[:, 1:].ravel()
     group = components(mesh.vertex_count, *links)[corners[:, 0]]
-    order = group.argsort(kind="stable")
-    groups = np.split(cells[order], np.flatnonzero(np.diff(group[order])) + 1)
     holders = np.bincount(mesh.cells.ravel())
-    return [Submodel.of(mesh, own, holders) for own in sorted(groups, key=len)[::-1] if len(own)]
+    return [Submodel.of(mesh, x, holders) for x in sorted(by_label(cells, group), key=len)[::-1]]

@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
+from gradsolve.mesh.elements import along_edge
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.moving import in_planes, moved
 from gradsolve.mesh.surface import facet_normals
@@ -74,7 +75,7 @@ class ToeArc:
 
     @cached_property
     def _samples(self) -> Floats:
-        return np.asarray(_shapes(np.linspace(0, 1, _SAMPLES)) @ self.points)
+        return np.asarray(along_edge(np.linspace(0, 1, _SAMPLES)) @ self.points)
 
     @cached_property
     def _next(self) -> Ints:
@@ -90,20 +91,14 @@ class ToeArc:
         """Return each point's distance from its edge, and `outward` there. `along` is a guess."""
         nodes = self.points[edge]
         for _ in range(6):
-            arms = points - np.einsum("pk,pki->pi", _shapes(along), nodes)
+            arms = points - np.einsum("pk,pki->pi", along_edge(along), nodes)
             slopes = np.column_stack([4 * along - 3, 4 - 8 * along, 4 * along - 1])
             tangents = np.einsum("pk,pki->pi", slopes, nodes)
             along = np.clip(along + (arms * tangents).sum(axis=1) / (tangents**2).sum(axis=1), 0, 1)
         feet, outward = (
-            np.einsum("pk,pki->pi", _shapes(along), x) for x in (nodes, self.outward[edge])
+            np.einsum("pk,pki->pi", along_edge(along), x) for x in (nodes, self.outward[edge])
         )
         return np.linalg.norm(points - feet, axis=1), outward
-
-
-def _shapes(along: Floats) -> Floats:
-    """Return the weights of an edge's three nodes, (n, 3), at these shares of its length."""
-    back = 1 - along
-    return np.column_stack([back * (back - along), 4 * along * back, along * (along - back)])
 
 
 def with_arcs(mesh: Mesh, arcs: tuple[ToeArc, ...], mirrors: tuple[int, ...]) -> Mesh:

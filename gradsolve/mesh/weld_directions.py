@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
+from gradsolve.mesh.elements import along_edge
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.rows import runs
 from gradsolve.mesh.surface import Surface
 
 _SPACING, _FEWEST_SAMPLES, _MOST_SAMPLES = 0.25, 5, 200_000  # mm; on one edge; and on all
@@ -55,12 +57,9 @@ class WeldDirections:
         lengths = np.linalg.norm(self.edges[:, 2] - self.edges[:, 0], axis=1)
         spacing = max(_SPACING, lengths.sum() / _MOST_SAMPLES)
         counts = np.maximum((lengths / spacing).astype(int), _FEWEST_SAMPLES)
-        owners = np.arange(len(counts)).repeat(counts)
-        ranks = np.arange(len(owners)) - (counts.cumsum() - counts)[owners]
-        shares = ((ranks + 0.5) / counts[owners] - 0.5)[:, None]
-        start, middle, end = self.edges[owners].swapaxes(0, 1)
-        points = middle + shares * (end - start) + 2 * shares**2 * (start + end - 2 * middle)
-        return KDTree(points), owners
+        owners, nth = runs(counts)
+        weights = along_edge((nth + 0.5) / counts[owners])
+        return KDTree(np.einsum("sk,ski->si", weights, self.edges[owners])), owners
 
 
 def _along_rounding(surface: Surface) -> Floats:

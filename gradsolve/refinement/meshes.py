@@ -40,12 +40,8 @@ def first_mesh(problem: Problem) -> tuple[Grading, Mesh]:
 
 def finer(level: Level) -> Grading:
     """Return the next grading: finer wherever a maximum may be, and in its stiff surroundings."""
-    grading, found, model, case = (
-        level.grading,
-        level.maxima,
-        level.problem.model,
-        level.problem.case,
-    )
+    grading, found = level.grading, level.maxima
+    model, case = level.problem.model, level.problem.case
     assert grading
     if grading.level == UNGRADED and _is_small_solid(model) and model.notches:
         return graded(level.problem, 1)

@@ -25,11 +25,8 @@ def unsettled(level: Level) -> dict[int, float]:
 
 def _allowed_error(level: Level, key: int) -> float:
     """Return the error, in the unit of its value, within which a site counts as converged."""
-    value, peak, tolerance = (
-        level.maxima.value(key),
-        level.maxima.peak,
-        level.problem.case.tolerance,
-    )
+    value, peak = level.maxima.value(key), level.maxima.peak
+    tolerance = level.problem.case.tolerance
     if value == peak or any(key == rivals[0] for rivals in level.lower_rivals):
         return tolerance * value
     size = value if value > fitted.MINOR_SITE * peak else peak / 2

@@ -4,8 +4,6 @@ Each such submodel is driven by the displacements of the solution before. Its ow
 takes the place of that one, so there is always one field on one mesh of the whole body.
 """
 
-from __future__ import annotations
-
 import logging
 import math
 from collections.abc import Callable, Sequence

@@ -6,8 +6,6 @@ change from mesh to mesh shows that. So the error in energy of the cells round t
 estimated, weighted by their nearness, and the cells that matter most are refined too.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

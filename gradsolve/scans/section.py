@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from gradsolve.case.account import Account
 from gradsolve.case.edges import Edge, loop_of
 from gradsolve.case.load import Load
 from gradsolve.case.shape import EndStress, ScannedSection
@@ -46,11 +45,10 @@ def section_of(
     walls, centres = (np.add(sides[0].levels, x * np.array(sides[1].levels)) for x in (1, -1))
     axis = float(centres.mean() / 2)  # the force acts midway between the two plates' axes
     pulled = replace(load, bending=load.bending + 6 * axis * load.membrane / thickness)
-    notes, warnings = (
-        [y for x in sides for y in getattr(x.account, k)] for k in ("notes", "warnings")
-    )
+    account = sides[0].account.plus(*sides[1].account.notes, *sides[1].account.warnings)
     if (offset := abs(centres[1] - centres[0]) / 2) > _OFFSET * thickness:
-        notes.append(f"The scanned plates are offset by {offset:.2g} mm, which is in the stress.")
+        note = f"The scanned plates are offset by {offset:.2g} mm, which is in the stress."
+        account = account.plus(note)
     return ScannedSection(
         outline=loop_of(edges),
         faces=(*[0] * len(upper), 1, *[2] * len(lower), 3),
@@ -59,9 +57,7 @@ def section_of(
             EndStress.on_plate(pulled, x, float(wall), float(centre) / 2, thickness)
             for x, wall, centre in zip((left, right), walls, centres, strict=True)
         ),
-        account=Account(
-            None, (*notes, _NO_ROOT), (*warnings, *_about_walls(walls.tolist(), thickness))
-        ),
+        account=account.plus(_NO_ROOT, *_about_walls(walls.tolist(), thickness)),
     )
 
 

@@ -10,7 +10,7 @@ from gradsolve.arrays import Complexes
 from gradsolve.case.account import Account
 from gradsolve.case.edges import Edge
 from gradsolve.errors import InputError
-from gradsolve.messages import Message
+from gradsolve.messages import Message, Remark
 from gradsolve.scans.arcs import arcs_along
 from gradsolve.scans.averaging import Curve, averaged
 from gradsolve.scans.cleaning import Cleaned, cleaned, extent, listed
@@ -55,31 +55,31 @@ def scanned_side(
         raise InputError(f"{name} is {width:.3g} mm across. Check its unit, or name it as in x [m]")
     curve, face = averaged(scan, length), thickness / 2
     curve = rightwards(replace(curve, points=curve.points if side > 0 else curve.points.conj()))
-    notes, warnings = list(scan.account.notes), list(scan.account.warnings)
-    at_toes = _gaps_in(scan, curve, side, length)
+    at_toes, remarks = _gaps_in(scan, curve, side, length), list[Remark]()
     if level:
         curve, tilt, inverted = levelled(curve, face)
-        notes.append(
+        remarks.append(
             f"{name} is levelled: turned by {abs(math.degrees(tilt)):.2f}°, with its plate put at "
             f"y = {side * face:g} mm and the middle of its weld at x = 0."
         )
-        warnings += [
-            Message(
-                "scan-turned-over",
+        if inverted:
+            text = (
                 f"{name} is turned over, so that its weld stands out of the plate. If it really "
                 "is a hollow, the life is too long: level the scan yourself, and set "
-                "joint.level = false.",
+                "joint.level = false."
             )
-        ] * inverted
+            remarks.append(Message("scan-turned-over", text))
     if wall := _wall(curve, face):
         curve = _completed(curve, wall, attachment or thickness)
         assumed = "" if attachment else ", as the plate is. joint.attachment_thickness changes that"
-        notes.append(
+        remarks.append(
             f"{name} ends on the wall of an attachment. Its other weld is taken to be the same, "
             f"and its thickness to be {attachment or thickness:g} mm{assumed}."
         )
     elif attachment:
-        notes.append(f"joint.attachment_thickness has no effect on {name}, which ends on no wall.")
+        remarks.append(
+            f"joint.attachment_thickness has no effect on {name}, which ends on no wall."
+        )
     if level:
         middle = curve.points[list(weld_span(curve) or (0, -1))].real.mean()
         curve = replace(curve, points=curve.points - middle)
@@ -87,13 +87,12 @@ def scanned_side(
     pairs = zip(plates, heights(plates), strict=True)
     levels = tuple(_level(*pair, name, side, thickness, level) for pair in pairs)
     found = sites_of(curve, side, length)
-    notes += _about_gaps(name, scan)
-    warnings += [*_about_points(name, scan, at_toes, length), *_about_slopes(name, plates, level)]
+    remarks += [*_about_points(name, scan, at_toes, length), *_about_slopes(name, plates, level)]
     return Side(
         tuple(arcs_along(curve, [hollow for hollow, _ in found], length)),
         levels,
         tuple(site for _, site in found),
-        Account(None, tuple(notes), tuple(warnings)),
+        scan.account.plus(*remarks),
     )
 
 
@@ -147,16 +146,13 @@ def _gaps_in(scan: Cleaned, curve: Curve, side: int, length: float) -> Complexes
     return np.array(found, dtype=complex)
 
 
-def _about_gaps(name: str, scan: Cleaned) -> Iterator[str]:
+def _about_points(name: str, scan: Cleaned, gaps: Complexes, length: float) -> Iterator[Remark]:
     starts, stops = scan.drop_outs
     if len(starts):
         yield (
             f"Straight lines bridge the drop-outs of {name}, of up to "
             f"{np.abs(stops - starts).max():.2g} mm, at {listed((starts + stops) / 2)}."
         )
-
-
-def _about_points(name: str, scan: Cleaned, gaps: Complexes, length: float) -> Iterator[Message]:
     if scan.noise > _NOISY * length:
         yield Message(
             "scan-noise",

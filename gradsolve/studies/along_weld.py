@@ -106,11 +106,8 @@ class AlongWeld(Sweep):
     def _summary(self, most: int = 12) -> Summary:
         """Summarise the worst profile and the distribution, with a table of the worst profiles."""
         rows = sorted(self.rows, key=lambda row: row["design_life"] or 0)
-        table, row, spread = (
-            replace(self, rows=rows)._table(most),
-            self._worst_row,
-            self.distribution,
-        )
+        table = replace(self, rows=rows)._table(most)
+        row, spread = self._worst_row, self.distribution
         place = f"{row[PLACE]:g}" if isinstance(row[PLACE], float) else row[PLACE]
         worst = replace(self.worst, passed=withheld(self.worst.passed, self.conclusive))
         facts = [

@@ -9,12 +9,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from gradsolve.case.case import Case
-from gradsolve.case.load import column_list
+from gradsolve.case.load import COLUMNS
 from gradsolve.case.settings import Analysis
 from gradsolve.errors import InputError
 from gradsolve.fatigue.curve import Curve
 from gradsolve.files import PathLike
-from gradsolve.keys.rules import number, under
+from gradsolve.keys.rules import checked, number
 from gradsolve.messages import Message, messages_of, warning_keys
 from gradsolve.studies.calibration_result import Calibration, FittedTest
 
@@ -81,15 +81,11 @@ def calibrate(
     from gradsolve.method import assess
     from gradsolve.studies.fitting import fit
 
-    for name, value, rule in (
-        ("slope", slope, number(1, 50)),
-        ("length", length, number(1e-3, 100, "mm")),
-    ):
-        with under(name):
-            _ = value is None or rule(value)
-    with under("ignored_columns"):
-        ignored = column_list(ignored_columns)
-    rows, account = read_tests(tests, ignored)
+    if slope is not None:
+        checked("slope", number(1, 50), slope)
+    if length is not None:
+        checked("length", number(1e-3, 100, "mm"), length)
+    rows, account = read_tests(tests, checked("ignored_columns", COLUMNS, ignored_columns))
     ran_out = np.array([row.run_out for row in rows], dtype=bool)
     lives = np.log10([row.cycles for row in rows])
     failures, fitted = int((~ran_out).sum()), 1 + (slope is None) + (length is None)

@@ -15,7 +15,7 @@ from gradsolve.files import private_folder, read_bytes
 from gradsolve.io.case_file import files_of
 from gradsolve.io.csv_file import write_csv
 from gradsolve.joints import Scanned
-from gradsolve.keys.rules import number, under, whole
+from gradsolve.keys.rules import checked, number, whole
 from gradsolve.parallel.pickling import dumps, sending_code_of
 from gradsolve.parallel.threads import core_count
 from gradsolve.studies.journal import Journal, adopt, path_beside
@@ -35,10 +35,8 @@ def completed(
     study: Study, out: Path | None, executor: Executor | None, workers: int | None, timeout: float
 ) -> Iterator[Callable[[], Iterator[Row]]]:
     """Solve what is still missing, and write `out`. The block gets a function for the rows."""
-    with under("workers"):
-        workers = whole(1, 4096)(core_count() if workers is None else workers)
-    with under("timeout"):
-        timeout = number(1e-3, 1e6, "seconds")(timeout)
+    count = checked("workers", whole(1, 4096), core_count() if workers is None else workers)
+    timeout = checked("timeout", number(1e-3, 1e6, "seconds"), timeout)
     fingerprint = study.fingerprint()
     with ExitStack() as stack:
         analysis = study.case.analysis
@@ -50,8 +48,8 @@ def completed(
         if study.heavy_data:
             adopt(beside, study.light_fingerprint, fingerprint, study.heavy_data)
         journal = stack.enter_context(closing(Journal(path, fingerprint, study.points.count)))
-        with ThreadPoolExecutor(workers) as threads, closing(WorkerPool()) as pool:
-            job, most = (solve_batch, _IN_FLIGHT) if executor else (pool.solve, 2 * workers)
+        with ThreadPoolExecutor(count) as threads, closing(WorkerPool()) as pool:
+            job, most = (solve_batch, _IN_FLIGHT) if executor else (pool.solve, 2 * count)
             submit: Any = (executor or threads).submit
             _solve(study, journal, partial(submit, job), most, timeout, send_files=bool(executor))
 

@@ -4,7 +4,7 @@ import math
 import random
 import re
 from array import array
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 from gradsolve.case.account import Account, Columns
 from gradsolve.case.case import Case
 from gradsolve.errors import InputError
-from gradsolve.keys.rules import BadKeyError, as_text, fold, number, several, show, under, whole
+from gradsolve.keys.rules import BadKeyError, as_text, checked, fold, number, several, show, whole
 
 MOST_POINTS = 1_000_000
 
@@ -52,11 +52,8 @@ def grid(vary: Mapping[str, Iterable[Any]]) -> Points:
     for key, values in vary.items():
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise BadKeyError("needs a list of values to sweep", key)
-        axes.append(
-            values
-            if isinstance(values, Evenly)
-            else [_plain(each) for each in islice(values, MOST_POINTS + 1)]
-        )
+        axes.append([_plain(each) for each in islice(values, MOST_POINTS + 1)])
+        check_count(math.prod(map(len, axes)))
     strides = [math.prod(map(len, axes[k + 1 :])) for k in range(len(axes))]
 
     def at(index: int) -> list[Any]:
@@ -95,13 +92,11 @@ def listed(
 
 def hypercube(vary: Mapping[str, Iterable[Any]], count: int, seed: int) -> Points:
     """Draw a Latin hypercube: each key's range is cut into `count` parts, and each is used once."""
-    with under("the number of samples"):
-        count = whole(1, MOST_POINTS)(count)
+    count = checked("the number of samples", whole(1, MOST_POINTS), count)
     # Python promises that random() repeats in later versions, so an unfinished sweep stays valid.
     chance, columns = random.Random(seed).random, []
     for key, ends in vary.items():
-        with under(key):
-            low, high = several(number(-1e15, 1e15), 2, 2)(ends)
+        low, high = checked(key, several(number(-1e15, 1e15), 2, 2), ends)
         order = sorted(range(count), key=lambda _: chance())
         columns.append(
             array("d", (_round(low + (high - low) * (k + chance()) / count) for k in order))
@@ -109,23 +104,10 @@ def hypercube(vary: Mapping[str, Iterable[Any]], count: int, seed: int) -> Point
     return Points(tuple(vary), count, lambda index: [column[index] for column in columns])
 
 
-@dataclass(frozen=True)
-class Evenly:
-    """Evenly spaced values, both ends included."""
-
-    first: float
-    last: float
-    count: int
-
-    def __len__(self) -> int:
-        return self.count
-
-    def __getitem__(self, index: int) -> float:
-        share = index / max(self.count - 1, 1)
-        return _round(self.first * (1 - share) + self.last * share)
-
-    def __iter__(self) -> Any:
-        return map(self.__getitem__, range(self.count))
+def evenly(first: float, last: float, count: int) -> Iterator[float]:
+    """Yield evenly spaced values, both ends included."""
+    for share in (index / max(count - 1, 1) for index in range(count)):
+        yield _round(first * (1 - share) + last * share)
 
 
 def _round(value: float) -> float:

@@ -128,5 +128,5 @@ _POOLS: dict[int, WorkerPool] = {}
 
 
 def solve_batch(batch: Batch) -> list[dict[str, Any]]:
-    """Return the job for the user's executor. Each of its processes keeps its own worker pool."""
+    """Solve a batch for the user's executor. Each of its processes keeps its own worker pool."""
     return _POOLS.setdefault(os.getpid(), WorkerPool()).solve(batch)

@@ -11,7 +11,7 @@ from gradsolve.case.case import Case
 from gradsolve.errors import InputError
 from gradsolve.io.case_file import changed, tables_of
 from gradsolve.io.json import document
-from gradsolve.keys.rules import number, several, under
+from gradsolve.keys.rules import checked, number, several
 from gradsolve.report.result import Result
 from gradsolve.report.text.summary import Summary, cycles
 
@@ -79,11 +79,9 @@ def search(
     """
     from gradsolve.method import assess
 
-    with under(key):
-        low, high = sorted(several(number(-1e15, 1e15), 2, 2)(between))
+    low, high = sorted(checked(key, several(number(-1e15, 1e15), 2, 2), between))
     if life is not None:
-        with under("life"):
-            number(1, 1e15, "cycles")(life)
+        checked("life", number(1, 1e15, "cycles"), life)
     if low == high:
         raise InputError(f"{key} needs two different ends to search between")
     tables = tables_of(Case.from_table(case))

@@ -1,7 +1,5 @@
 """A case, and the points at which it is solved."""
 
-from __future__ import annotations
-
 import hashlib
 import inspect
 import json

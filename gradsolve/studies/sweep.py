@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from gradsolve.case.account import Account
 from gradsolve.case.case import Case
-from gradsolve.case.load import column_list
+from gradsolve.case.load import COLUMNS
 from gradsolve.classical.rows import known_methods
 from gradsolve.errors import InputError
 from gradsolve.files import PathLike, check_writable
 from gradsolve.joints import Scanned
-from gradsolve.keys.rules import fold, under
+from gradsolve.keys.rules import checked, fold
 from gradsolve.studies.along_weld import PLACE, PROFILE, AlongWeld, profile_points
 from gradsolve.studies.points import Points, grid, hypercube, listed
 from gradsolve.studies.sweep_result import Sweep
@@ -43,9 +43,7 @@ def points_of(
     if (rows is None) == (not vary) or (rows is not None and samples is not None):
         raise InputError("a sweep takes either keys to vary, or rows of cases")
     if not vary:
-        with under("ignored_columns"):
-            names = map(str, column_list(ignored))
-        return listed(rows or (), names, account)
+        return listed(rows or (), map(str, checked("ignored_columns", COLUMNS, ignored)), account)
     return grid(vary) if samples is None else hypercube(vary, samples, seed)
 
 

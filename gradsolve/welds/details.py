@@ -6,7 +6,7 @@ The built-in classes are the detail categories of EN 1993-1-9:2005, tables 8.1 t
 from dataclasses import dataclass, field
 from typing import Any
 
-from gradsolve.keys.rules import number, under
+from gradsolve.keys.rules import checked, number
 from gradsolve.messages import Message
 
 EUROCODE = "EN 1993-1-9:2005"
@@ -39,8 +39,7 @@ class Detail:
     _size_factor: float | None = field(default=None, repr=False)  # if the row has its own
 
     def __post_init__(self) -> None:
-        with under("fat_class"):
-            number(1, 1e4, "MPa")(self.fat_class)
+        checked("fat_class", number(1, 1e4, "MPa"), self.fat_class)
 
 
 def tabled(fat_class: float, name: str, table: str, *more: Any) -> Detail:

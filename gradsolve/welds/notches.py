@@ -6,10 +6,10 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.keys.rules import BadKeyError
-from gradsolve.mesh.elements import element
+from gradsolve.mesh.elements import along_edge
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.notch_lines import angle_between, line_directions
-from gradsolve.mesh.rows import lengths
+from gradsolve.mesh.rows import lengths, shares_along
 from gradsolve.mesh.toe_arcs import ToeArc
 from gradsolve.mesh.topology import components
 from gradsolve.welds.sites import NamedSite, RoundedToe
@@ -161,7 +161,6 @@ def _nearest_line(mesh: Mesh, labels: Ints, among: Mask, point: Floats) -> int:
     points = mesh.points[nodes]
     if mesh.dimension == 3:
         first, last = mesh.points[mesh.edges[nodes - mesh.vertex_count].T]
-        along = ((point - first) * (last - first)).sum(axis=1) / ((last - first) ** 2).sum(axis=1)
-        weights = element(1).values(np.clip([1 - along, along], 0, 1).T)
-        points = np.einsum("ek,kei->ei", weights, np.array([first, last, points]))
+        weights = along_edge(shares_along(point - first, last - first))
+        points = np.einsum("ek,kei->ei", weights, np.array([first, points, last]))
     return int(labels[nodes[lengths(points - point).argmin()]])

@@ -228,7 +228,7 @@ def test_a_hot_spots_class_is_that_of_the_place_with_the_most_damage(counts, row
     ]
     case = plane_case("cruciform", load={"spectrum": spectrum})
     loading = loading_of(case)
-    site = SimpleNamespace(case=case, assessed=SimpleNamespace(loading=loading))
+    site = SimpleNamespace(case=case, assessed=SimpleNamespace(loading=loading, is_aluminium=False))
     plates = [SimpleNamespace(thickness=10, curve=fat(each)) for each in (100, 90)]
     assert _governing(site, plates, lambda ranges: abs(ranges @ loading.service.combinations)) == [
         row

@@ -9,7 +9,7 @@ from scipy.special import gamma
 import gradsolve as gs
 from gradsolve import formulas
 from gradsolve.classical.williams import Mode, cartesian
-from gradsolve.fem.invariants import principal_stresses
+from gradsolve.fem.invariants import largest_principal_stresses
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ def test_a_sharp_notch(angle, exponent, at_tip, at_peak):
     )
     theta = half * (np.arange(2000) + 0.5) / 2000
     stress = cartesian(Mode.first(half).stress(np.ones(2000), theta), theta, 0.3)
-    mean = principal_stresses(stress.reshape(-1, 6))[0].mean()
+    mean = largest_principal_stresses(stress.reshape(-1, 6))[0].mean()
     assert mean * 2 ** (lam - 1) * gamma((1 + lam) / 2) ** 2 == pytest.approx(at_tip, rel=1e-4)
 
 

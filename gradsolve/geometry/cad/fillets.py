@@ -9,12 +9,13 @@ from gradsolve.arrays import Floats
 from gradsolve.case.fillets import Fillet
 from gradsolve.errors import place
 from gradsolve.geometry.cad import swept
-from gradsolve.geometry.cad.opencascade import Entity, OpenCascade, across, meeting, unit
+from gradsolve.geometry.cad.opencascade import Entity, OpenCascade, across, meeting
 from gradsolve.geometry.cad.rims import Edge, End, junctions
 from gradsolve.geometry.cad.solids import Solids, share_faces
 from gradsolve.geometry.cad.weld_sections import Sections, over_faces
 from gradsolve.geometry.session import is_gmsh_error
 from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.mesh.rows import unit
 
 # OpenCASCADE cannot be trusted to join curved faces that coincide only nearly. So a bead reaches
 # into a curved face by this share of its size, and is then cut back.

@@ -6,8 +6,9 @@ from functools import cache
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.geometry.cad.opencascade import OpenCascade, across, meeting, unit
+from gradsolve.geometry.cad.opencascade import OpenCascade, across, meeting
 from gradsolve.geometry.cad.parts import Gap
+from gradsolve.mesh.rows import unit
 
 EXACT = 1e-5  # mm: faces that are nearer than this touch
 _FACING = -0.995  # the cosine between the normals of faces that lie against each other
@@ -112,10 +113,8 @@ def close(cad: OpenCascade, volumes: list[int], fits: list[Fit], tolerance: floa
     closing, row = np.zeros((len(widths), len(volumes), 3)), 0
     for fit in fits:
         rows = slice(row, row := row + len(fit.widths))
-        closing[rows, fit.bodies[0] - 1], closing[rows, fit.bodies[1] - 1] = (
-            fit.normals,
-            -fit.normals,
-        )
+        closing[rows, fit.bodies[0] - 1] = fit.normals
+        closing[rows, fit.bodies[1] - 1] = -fit.normals
     sizes = np.array([cad.size(3, tag) for tag in volumes])
     freedom = np.where(sizes == sizes.max(), 0, (sizes.min() / sizes) ** 0.5)[:, None]
     freedom[np.flatnonzero(sizes == sizes.max())[1:]] = (sizes.min() / sizes.max()) ** 0.5

@@ -9,14 +9,11 @@ from typing import Any
 import numpy as np
 
 from gradsolve.arrays import Floats
+from gradsolve.mesh.rows import unit
 
 Entity = tuple[int, int]  # gmsh's dimension and tag
 
 _STEP = 0.2  # mm from an edge, to see on which side a face lies
-
-
-def unit(vector: Floats) -> Floats:
-    return np.asarray(vector / (np.linalg.norm(vector) or 1.0))
 
 
 def across(vector: Floats, direction: Floats) -> Floats:

@@ -11,8 +11,9 @@ import numpy as np
 
 from gradsolve.arrays import Floats
 from gradsolve.errors import place
-from gradsolve.geometry.cad.opencascade import OpenCascade, unit
+from gradsolve.geometry.cad.opencascade import OpenCascade
 from gradsolve.keys.rules import BadKeyError
+from gradsolve.mesh.rows import unit
 
 _FLUSH = math.cos(math.radians(170))  # faces that open wider leave no corner to fill
 _JOINED = 0.25  # mm: the ends of curves lie this far apart where a gap was closed

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from gradsolve.arrays import Floats
-from gradsolve.geometry.cad.opencascade import Entity, across, unit
+from gradsolve.geometry.cad.opencascade import Entity, across
+from gradsolve.mesh.rows import unit
 
 _EXACT = 1e-7  # mm
 

@@ -11,9 +11,10 @@ import numpy as np
 
 from gradsolve.arrays import Floats
 from gradsolve.errors import place
-from gradsolve.geometry.cad.opencascade import OpenCascade, across, unit
+from gradsolve.geometry.cad.opencascade import OpenCascade, across
 from gradsolve.geometry.cad.rims import Edge, End, junctions
 from gradsolve.keys.rules import BadKeyError
+from gradsolve.mesh.rows import unit
 
 _SMOOTH, _MITRED = math.radians(1), math.radians(15)  # turns of the rim
 _SKEWEST = math.cos(math.radians(25))  # of a face's own edge, if the weld is to end on it

@@ -6,8 +6,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import MesherError
-from gradsolve.geometry.meshing.mesher import LONGEST_MESHING
-from gradsolve.geometry.session import apart, new_model
+from gradsolve.geometry.session import LONGEST_MESHING, apart, new_model
 
 _TRIANGLE, _TETRAHEDRON = 2, 4  # gmsh's types
 _DELAUNAY, _HXT = 1, 10  # gmsh's algorithms

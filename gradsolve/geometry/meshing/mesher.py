@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING
 from gradsolve.case.shape import STEP_SUFFIXES, CadModel, Shape, Solid, Tubes
 from gradsolve.errors import FileError, MesherError
 from gradsolve.files import private_folder, read_text
-from gradsolve.geometry.session import apart, here, is_kept_open
+from gradsolve.geometry.session import LONGEST_MESHING, apart, here, is_kept_open
 
 if TYPE_CHECKING:
     from gradsolve.geometry.meshing.tetrahedra import Tetrahedra
 
 LARGEST_FILE = 200_000_000  # bytes
-LONGEST_MESHING = 900  # seconds
 
 
 def _longest_reading(file: Path) -> float:

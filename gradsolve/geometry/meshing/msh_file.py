@@ -1,7 +1,5 @@
 """Have gmsh read one of its own files, in a process of its own."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any

@@ -13,6 +13,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints
 from gradsolve.geometry.meshing.gmsh_arrays import LINE, TETRAHEDRON, elements_of, points_of
+from gradsolve.mesh.rows import lengths, shares_along
 
 # Sizes, over the thickness of a plate with the body's ratio of volume to surface.
 _AT_NOTCHES, _SMALLEST_AT_NOTCHES = 1.0, 1 / 6
@@ -54,8 +55,7 @@ def notch_sizes(
         concave = angle > 184 + 360 / per_turn / 2 and (angle > 270 or not _is_seam(model, tag))
         if concave or (tag in rims and angle > 186):
             arms = points[own[len(own) // 2]].mean(axis=0) - starts
-            along = np.clip((arms * chords).sum(axis=1) / (chords**2).sum(axis=1), 0, 1)
-            gaps = np.linalg.norm(arms - along[:, None] * chords, axis=1)
+            gaps = lengths(arms - shares_along(arms, chords)[:, None] * chords)
             touching = np.isin(curve, curve[np.isin(ends, own).any(axis=1)])
             share = 1.5 * gaps[~touching].min(initial=np.inf) / thickness
             sizes[tag] = thickness * float(np.clip(share, _SMALLEST_AT_NOTCHES, _AT_NOTCHES))

@@ -64,7 +64,7 @@ def _refuse_loose(meshed: Meshed, bodies: Ints, part: Ints) -> None:
         return
     mesh = meshed.mesh
     centres = mesh.points[mesh.cell_vertices].mean(axis=1)
-    volumes = np.linalg.det(mesh.jacobians(np.full(4, 0.25)))
+    volumes = np.linalg.det(mesh.jacobians(mesh.element.centre))
     loose = part != np.bincount(part, volumes).argmax()
     named = [
         f"body {assembly.parts[body - 1]} around "

@@ -11,7 +11,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.case.shape import Loop, Point, ScannedSection, Section
-from gradsolve.mesh.rows import dots, lengths
+from gradsolve.mesh.rows import lengths, shares_along
 
 _LONGEST_SWEEP = math.radians(12)
 
@@ -61,9 +61,8 @@ class Drawing:
 
     def offsets(self, points: Floats) -> Floats:
         """Return the vector from each point to each chord's nearest point, (points, pieces, 2)."""
-        chords, to_start = self.chords, self.starts - points[:, None]
-        along = np.minimum(np.maximum(-dots(to_start, chords) / dots(chords, chords), 0), 1)
-        return np.asarray(to_start + along[..., None] * chords)
+        arms = points[:, None] - self.starts
+        return np.asarray(shares_along(arms, self.chords)[..., None] * self.chords - arms)
 
     def halved(self, chosen: Mask) -> Drawing:
         """Cut the chosen pieces in two."""

@@ -5,9 +5,8 @@ import numpy as np
 from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import MesherError
 from gradsolve.geometry.plane.drawing import Drawing
-from gradsolve.geometry.session import apart, is_taken, new_model
+from gradsolve.geometry.session import LONGEST_MESHING, apart, is_taken, new_model
 
-_LONGEST_MESHING = 900  # seconds
 _GROWTH = 0.5  # of a triangle's size, with its distance from the boundary
 
 
@@ -18,7 +17,7 @@ def triangulate(pieces: Drawing, graded: bool = False) -> tuple[Floats, Ints]:
     """
     if not is_taken():
         return _fill(pieces, graded)
-    with apart(_LONGEST_MESHING, _fill, pieces, graded) as wait:
+    with apart(LONGEST_MESHING, _fill, pieces, graded) as wait:
         return wait()
 
 

@@ -194,7 +194,7 @@ def _with_beams_as_lines(blocks: list[Block], numbers: Ints) -> list[Block]:
     kept = [block for block in blocks if block not in in_rows]
     for block, rows in in_rows.items():
         beams = rows & (block.cells.min(axis=1) > last) & (last >= 0)
-        kept.append(Block(block.kind, block.cells[~beams], block.numbers[~beams]))
+        kept.append(block.only(~beams))
         kept.append(Block("line", block.cells[beams, :2], block.numbers[beams]))
     return [block for block in kept if len(block.cells)]
 

@@ -1,7 +1,5 @@
 """A mesh with its fields, all in memory: what the readers of several formats make."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any

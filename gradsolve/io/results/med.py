@@ -10,6 +10,7 @@ import numpy as np
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import InputError
 from gradsolve.io.results.contents import Contents, Field, Step, parsing
+from gradsolve.mesh.rows import means
 from gradsolve.mesh.simplices import KINDS, Block
 
 # For each type: its name, and where the file has each of its nodes. Solids are numbered as mirror
@@ -89,8 +90,7 @@ class _Fields:
 
     def _read(self, name: str, width: int, per_cell: bool) -> tuple[Floats, Mask]:
         firsts = np.cumsum([0, *(len(block.cells) for block in self._blocks.values())])
-        count = firsts[-1] if per_cell else self._nodes
-        sums, counts = np.zeros((count, width)), np.zeros(count)
+        count, parts = firsts[-1] if per_cell else self._nodes, []
         with parsing(self._path), h5py.File(self._path, "r") as file:
             groups = dict(file[name].items())
             for key, group in groups.items() if "NOE" not in groups else [("NOE", groups["NOE"])]:
@@ -106,9 +106,8 @@ class _Fields:
                         if not self._is_of_the_body(key[4:]):
                             continue
                         rows, values = self._at_nodes(file, key, stored, rows, values)
-                    np.add.at(sums, rows.ravel(), values.reshape(-1, width))
-                    np.add.at(counts, rows.ravel(), 1)
-        return sums / np.maximum(counts, 1)[:, None], counts > 0
+                    parts.append((rows.ravel(), values.reshape(-1, width)))
+            return means(count, (width,), parts)
 
     def _is_of_the_body(self, key: str) -> bool:
         """Return whether elements of a type fill the body, and do not only carry its loads."""

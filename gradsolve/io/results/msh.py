@@ -16,6 +16,7 @@ from gradsolve.geometry.meshing.msh_file import Data, Elements
 from gradsolve.geometry.session import apart, import_gmsh
 from gradsolve.io.results.contents import LARGEST_FILE, Contents, Field, Step
 from gradsolve.io.results.pieces import once
+from gradsolve.mesh.rows import means
 from gradsolve.mesh.simplices import KINDS, Block
 from gradsolve.messages import Message
 
@@ -99,13 +100,11 @@ def _rows(view: Data, wanted: Ints) -> tuple[Floats, Mask]:
 
 def _averaged(view: Data, elements: Sequence[Elements], tags: Ints) -> tuple[Floats, Mask]:
     """Average element-node data at the nodes, over the elements of the highest dimension."""
-    sums, counts = np.zeros((len(tags), view.width)), np.zeros(len(tags))
-    dimension = max(each.places.shape[1] for each in elements)
+    dimension, parts = max(each.places.shape[1] for each in elements), []
     for each in (each for each in elements if each.places.shape[1] == dimension):
         values, known = _rows(view, each.tags.astype(int))
         values = values[known].reshape(known.sum(), view.values.shape[1] // view.width, view.width)
         values = values[:, : each.nodes.shape[1]]
         nodes = tags.searchsorted(each.nodes[known, : values.shape[1]].astype(int))
-        np.add.at(sums, nodes, values)
-        np.add.at(counts, nodes, 1)
-    return sums / np.maximum(counts, 1)[:, None], counts > 0
+        parts.append((nodes, values))
+    return means(len(tags), (view.width,), parts)

@@ -16,6 +16,7 @@ from gradsolve.errors import InputError, place
 from gradsolve.io.results.contents import VTK_ORDER, Contents
 from gradsolve.io.results.grid import Grid, contents_of
 from gradsolve.io.results.stress_fields import telling_fields
+from gradsolve.mesh.rows import means
 from gradsolve.mesh.simplices import KINDS, Block
 from gradsolve.mesh.topology import components, equal_rows, same_places
 from gradsolve.messages import Message
@@ -72,9 +73,8 @@ def _averaged(values: Any, nodes: Ints, kept: Ints) -> Any:
     """Return a field at the joined nodes. A stress may differ from one element to the next."""
     if values.dtype.kind != "f":
         return values[kept]
-    sums = np.zeros((len(kept), *values.shape[1:]))
-    np.add.at(sums, nodes, values - values[kept][nodes])
-    return values[kept] + (sums.T / np.bincount(nodes)).T
+    gaps = values - values[kept][nodes]
+    return values[kept] + means(len(kept), gaps.shape[1:], [(nodes, gaps)])[0]
 
 
 def once(block: Block, places: Ints | None = None) -> Block:
@@ -87,9 +87,7 @@ def _without_ghosts(grid: Grid) -> Grid:
     blocks = grid.blocks
     for name in _GHOSTS.keys() & grid.in_cells.keys():
         real = grid.in_cells[name].ravel().astype(int) & _GHOSTS[name] == 0
-        blocks = [
-            Block(x.kind, x.cells[real[x.numbers]], x.numbers[real[x.numbers]]) for x in blocks
-        ]
+        blocks = [block.only(real[block.numbers]) for block in blocks]
     return replace(grid, blocks=[block for block in blocks if len(block.cells)])
 
 
@@ -124,12 +122,7 @@ def _stacked(pieces: Sequence[Grid]) -> Grid:
             raise InputError("has pieces that name the components of a field differently")
     return Grid(
         np.concatenate([piece.points for piece in pieces]),
-        [
-            Block(
-                kind, np.concatenate([x for x, _ in parts]), np.concatenate([x for _, x in parts])
-            )
-            for (kind, _), parts in kinds.items()
-        ],
+        [Block(kind, *map(np.concatenate, zip(*x, strict=True))) for (kind, _), x in kinds.items()],
         stack("at_nodes", nodes),
         stack("in_cells", cells),
         names,

@@ -22,7 +22,7 @@ from gradsolve.joints.fe_result import FeResult
 from gradsolve.joints.solid.cad import MILLIMETRES
 from gradsolve.keys.rules import fold
 from gradsolve.mesh.box import Box
-from gradsolve.mesh.simplices import Block
+from gradsolve.mesh.simplices import Block, chosen_elements
 from gradsolve.messages import Message
 from gradsolve.sources.imported.user_result import Imported
 
@@ -57,14 +57,11 @@ def read_result(case: Case, joint: FeResult) -> tuple[Loading, Imported]:
         tolerance = case.analysis.tolerance or DEFAULT_TOLERANCE[3]
         analysis = replace(case.analysis, tolerance=tolerance)
         loading = replace(loading, case=replace(loading.case, analysis=analysis))
-    if (
-        joint.scale == 1
-        and not case.load.varies
-        and any(x.code == "modal-result" for x in contents.warnings)
-    ):
+    is_mode = any(each.code == "modal-result" for each in contents.warnings)
+    if is_mode and joint.scale == 1 and not case.load.varies:
         imported = replace(imported, warnings=[_UNSCALED, *imported.warnings])
-    notes = (*loading.account.notes, *contents.notes, *source.notes, *source.steps.notes)
-    return replace(loading, account=replace(loading.account, notes=notes)), imported
+    account = loading.account.plus(*contents.notes, *source.notes, *source.steps.notes)
+    return replace(loading, account=account), imported
 
 
 def _in_its_units(joint: FeResult, contents: Contents) -> tuple[FeResult, Contents]:
@@ -132,16 +129,13 @@ class _Reading:
     def imported(self, steps: Sequence[int | str | None]) -> Imported:
         values, per_cell = self.steps.ranges(steps), self.steps.per_cell
         used = [elements.dimension_of(block) == self.dimension for block in self.blocks]
-        kept = [rows & use for rows, use in zip(self._with_results(), used, strict=True)]
+        lacking = _by_element(~self.steps.known, self.blocks, per_cell)
+        kept = [~rows & use for rows, use in zip(lacking, used, strict=True)]
         count = sum(rows.sum() for rows in kept)
         whole = sum(len(rows) for rows, use in zip(kept, used, strict=True) if use)
         if not count:
             raise InputError("has no element with results at all its nodes")
-        blocks = [
-            replace(block, cells=block.cells[rows], numbers=block.numbers[rows])
-            for block, rows in zip(self.blocks, kept, strict=True)
-            if rows.any()
-        ]
+        blocks = chosen_elements(self.blocks, kept)
         left_out = np.zeros(len(self.points), dtype=bool)
         for block, rows, use in zip(self.blocks, kept, used, strict=True):
             left_out[block.cells[~rows]] |= use
@@ -151,6 +145,9 @@ class _Reading:
         for each in values:
             self._check(each, blocks, per_cell)
         digits, unit = self.contents.digits, MILLIMETRES[self.joint.units]
+        rounding = elements.about_rounding(self.points, blocks, digits, unit) if digits else ""
+        if rounding:
+            self.warnings.insert(0, Message("coordinates-rounded", f"The file's {rounding}."))
         if region := self.region:
             region.require_any(self.points[elements.nodes_of(len(self.points), blocks)])
         return Imported(
@@ -165,7 +162,7 @@ class _Reading:
             other_orders=self.steps.other_orders,
             region=region,
             left_out=left_out,
-            rounding=elements.about_rounding(self.points, blocks, digits, unit) if digits else "",
+            rounding=rounding,
             warnings=list(dict.fromkeys(filter(None, [*self.warnings, *self.steps.warnings]))),
         )
 
@@ -191,29 +188,20 @@ class _Reading:
                 Message("results-incomplete", f"{text} The rest are not assessed. {cure}")
             )
 
-    def _with_results(self) -> list[Mask]:
-        """Return, for each block, a mask of the elements that have results."""
-        known = self.steps.known
-        if self.steps.per_cell:
-            return np.split(known, np.cumsum([len(block.cells) for block in self.blocks])[:-1])
-        return [np.asarray(known[block.cells].all(axis=1)) for block in self.blocks]
-
     def _check(self, values: Floats, blocks: list[Block], per_cell: bool) -> None:
         bad = np.asarray(~(np.abs(values) < 1e30).all(axis=1))
-        first = 0
-        for block in blocks:
-            wrong = (
-                bad[first : first + len(block.cells)] if per_cell else bad[block.cells].any(axis=1)
-            )
-            first += len(block.cells)
+        for block, wrong in zip(blocks, _by_element(bad, blocks, per_cell), strict=True):
             for row in np.flatnonzero(wrong)[:1]:
-                nodes = (
-                    block.cells[row] if per_cell else block.cells[row][bad[block.cells[row]]][:1]
-                )
-                what = (
-                    f"element {block.numbers[row]}"
-                    if per_cell
-                    else f"node {self.contents.node_numbers[nodes[0]]}"
-                )
+                nodes, what = block.cells[row], f"element {block.numbers[row]}"
+                if not per_cell:
+                    nodes = nodes[bad[nodes]][:1]
+                    what = f"node {self.contents.node_numbers[nodes[0]]}"
                 where = place(self.points[nodes].mean(axis=0))
                 raise InputError(f"the result is NaN or infinite at {what}, at {where} mm")
+
+
+def _by_element(marked: Mask, blocks: list[Block], per_cell: bool) -> list[Mask]:
+    """Return for each block which of its elements are `marked`, or have a node that is."""
+    if per_cell:
+        return np.split(marked, np.cumsum([len(block.cells) for block in blocks])[:-1])
+    return [np.asarray(marked[block.cells].any(axis=1)) for block in blocks]

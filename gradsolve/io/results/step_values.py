@@ -153,10 +153,8 @@ class StepValues:
         joint, case = self._joint, self._case
         if self._dimension == 2 and not joint.components and stress_fields.is_padded(field, values):
             self.notes[f"{show(name)} is a plane tensor, which is padded to nine numbers."] = None
-            field, values = (
-                replace(field, width=4, components=("xx", "xy", "yx", "yy")),
-                values[:, :4],
-            )
+            field = replace(field, width=4, components=("xx", "xy", "yx", "yy"))
+            values = values[:, :4]
         order = stress_fields.order_of(name, field, joint.components, self._contents.order)
         if field.width == 6 and not (joint.components or stress_fields.has_names(field)):
             self.other_orders = stress_fields.other_orders(order)

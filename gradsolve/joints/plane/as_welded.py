@@ -101,7 +101,7 @@ def _kinked(
         return EndStress(end.at, (at_axis, *end.constant[1:]), gradient)
 
     def parted(edge: Edge) -> list[Edge]:
-        """Return a flat face, which has no toes to bend at, gets corners opposite them."""
+        """Split a flat face opposite the toes, since it has no corners of its own to bend at."""
         shares = [] if _is_weld_face(edge) else [edge.share(complex(x)) for x in (toe, -toe)]
         level = abs((edge.stop - edge.start).imag) < SAME
         inside = sorted(x for x in shares if level and SAME < x * edge.length < edge.length - SAME)

@@ -10,7 +10,7 @@ from gradsolve.joints.plane.as_welded import as_welded
 from gradsolve.joints.plates import mirrored, polygon, run_on, site
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH
-from gradsolve.welds.details import Detail, bending_not_seen, tabled
+from gradsolve.welds.details import bending_not_seen, tabled
 from gradsolve.welds.sites import NamedSite
 
 
@@ -27,6 +27,7 @@ class Lap(PlaneFilletWelded):
 
     type = "lap"
     _nominal_warning = bending_not_seen("a single lap")
+    _row = tabled(45, "a lap joint", "8.5, detail 5", _nominal_warning)
     example = {"joint": {"thickness": 8, "overlap": 40, "weld_leg": 6}, "load": {"membrane": 30}}
 
     thickness: float = key(LENGTH, "the thickness of both plates, mm")
@@ -37,9 +38,6 @@ class Lap(PlaneFilletWelded):
 
     def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
         return self._in_two_welds(site, load, self.overlap, self._throat_beside(self.overlap))
-
-    def _toe_detail(self, site: NamedSite) -> Detail:
-        return tabled(45, "a lap joint", "8.5, detail 5", self._nominal_warning)
 
     def dimensions(self) -> list[Dimension]:
         t, edge = self.thickness, self.overlap / 2

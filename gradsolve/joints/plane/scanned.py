@@ -14,12 +14,13 @@ from gradsolve.case.shape import Section
 from gradsolve.errors import InputError
 from gradsolve.joints.plates import run_on
 from gradsolve.keys.record import Arrays, key
-from gradsolve.keys.rules import LENGTH, BadKeyError, flag, path, whole
+from gradsolve.keys.rules import LENGTH, BadKeyError, flag, path_or, whole
 
 if TYPE_CHECKING:
     from gradsolve.scans.sides import Side
 
 MOST_POINTS, MOST_PROFILES = 100_000, 10_000
+_TABLE = path_or(Arrays.of)
 SIDES = {"top": 1, "bottom": -1}  # the keys, and the sign of their y
 
 
@@ -31,11 +32,6 @@ class ReadProfile(Arrays):
     name: str  # for messages
     account: Account
     profile: int | None  # the key's value when it was read
-
-
-def _table(value: Any) -> Path | Arrays:
-    is_name = isinstance(value, str) or hasattr(value, "__fspath__")
-    return path(value) if is_name else Arrays.of(value)
 
 
 class Scanned(Joint):
@@ -56,8 +52,8 @@ class Scanned(Joint):
     example = {"joint": {"thickness": 10, "top": "scan.csv"}, "load": {"membrane": 100}}
 
     thickness: float = key(LENGTH, "the thickness of the plate, mm")
-    top: Any = key(_table, "a table of x and y on the +y face, or a folder of them", default=None)
-    bottom: Any = key(_table, "the same for the −y face. A missing side is flat", default=None)
+    top: Any = key(_TABLE, "a table of x and y on the +y face, or a folder of them", default=None)
+    bottom: Any = key(_TABLE, "the same for the −y face. A missing side is flat", default=None)
     level: bool = key(
         flag, "whether to turn and move each scan from the scanner's own frame", default=False
     )
@@ -83,7 +79,7 @@ class Scanned(Joint):
         return section_of(top, bottom, self.thickness, run_on(self.thickness, length), load)
 
     def to_table(self) -> dict[str, Any]:
-        """Return a profile that has been read is given by its file again."""
+        """Return the keys. A profile that has been read is given by its file again."""
         table = super().to_table()
         given = {k: x.given for k, x in table.items() if isinstance(x, ReadProfile)}
         return table | {k: str(x) if isinstance(x, Path) else x for k, x in given.items()}

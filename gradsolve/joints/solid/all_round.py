@@ -1,13 +1,14 @@
 """What the solid joints share: an attachment that stands on a face, welded all round."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from gradsolve.case.faces import Plane
+from gradsolve.case.faces import Plane, Support
 from gradsolve.case.joint import Nominal
 from gradsolve.case.load import Load
-from gradsolve.case.shape import Bar, EndStress, Foot, Point, Profile
+from gradsolve.case.shape import Bar, EndStress, Foot, Point, Profile, Solid
 from gradsolve.joints.fillet import FilletWelded, unfused
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LARGEST, LENGTH, BadKeyError, number
@@ -123,16 +124,21 @@ class Attachment:
         face = 1 if self.height > 0 else -1
         return tuple(self.weld._site(part, (x, 0.0, z), face, suffix) for part, x, z in places)
 
-    def end_stress(self, load: Load) -> EndStress:
-        """Return the nominal stresses on the free end. Bending is given at the outermost fibre."""
+    def on(self, base: Bar, names: tuple[str, str], load: Load, held: Iterable[Plane]) -> Solid:
+        """Draw the attachment on a `base` that is `held` in some planes, and load its free end.
+
+        `names` are those of the base and of the attachment. Bending is at the outermost fibre.
+        """
         x, y = self.profile.length / 2, self.profile.width / 2
         twist = load.torsion / x
         normal = (load.in_plane_bending / x, load.bending / y, 0.0)
         gradient = ((0.0, -twist, 0.0), (twist, 0.0, 0.0), normal)
-        return EndStress(Plane(z=self.top), (0.0, 0.0, load.membrane), gradient)
-
-
-def attachment_mirrors(load: Load) -> tuple[int, ...]:
-    """Return the mirror planes that a load on the attachment leaves."""
-    broken = (load.in_plane_bending or load.torsion, load.bending or load.torsion)
-    return tuple(axis for axis in (0, 1) if not broken[axis])
+        broken = (load.in_plane_bending or load.torsion, load.bending or load.torsion)
+        return Solid(
+            bars=(base, *self.bars()),
+            feet=self.feet(),
+            sites=self.sites(*names),
+            ends=(EndStress(Plane(z=self.top), (0.0, 0.0, load.membrane), gradient),),
+            supports=tuple(Support(at=plane) for plane in held),
+            mirrors=tuple(axis for axis in (0, 1) if not broken[axis]),
+        )

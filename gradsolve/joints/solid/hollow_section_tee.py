@@ -1,14 +1,13 @@
 """A T-joint of rectangular hollow sections."""
 
-from gradsolve.case.faces import Plane, Support
+from gradsolve.case.faces import Plane
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Bar, Dimension, Profile, Solid
 from gradsolve.joints.plates import run_on
-from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment, attachment_mirrors
+from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError
 from gradsolve.welds.details import NO_HOLLOW_TEE, bending_not_seen
-from gradsolve.welds.sites import NamedSite
 
 
 class HollowSectionTee(LoadedAttachment):
@@ -27,6 +26,7 @@ class HollowSectionTee(LoadedAttachment):
 
     type = "hollow_section_tee"
     _nominal_warning = bending_not_seen()
+    _row = NO_HOLLOW_TEE
     loads = ("membrane", "bending", "in_plane_bending")
     example = {
         "joint": {
@@ -81,9 +81,6 @@ class HollowSectionTee(LoadedAttachment):
         self._check_room("chord_width", self.width, lost=2 * self._chord.radius)
         self._check_room("chord_length", self.depth, lost=2 * self.chord_thickness)
 
-    def _toe_detail(self, site: NamedSite) -> str:
-        return NO_HOLLOW_TEE
-
     def dimensions(self) -> list[Dimension]:
         x, y, end = self.depth / 2, self.width / 2, self.chord_length / 2
         side, face = self.chord_width / 2, self.chord_height / 2
@@ -102,12 +99,5 @@ class HollowSectionTee(LoadedAttachment):
         free = max(1.5 * max(self.width, self.depth), run_on(self.thickness, length))
         face, end = self.chord_height / 2, self.chord_length / 2
         brace = Attachment(self, self._brace, face, self.weld_height + free, self.thickness)
-        bore = self._chord.offset(-self.chord_thickness)
-        return Solid(
-            bars=(Bar(self._chord, -end, end, bore=bore, axis=0), *brace.bars()),
-            feet=brace.feet(),
-            sites=brace.sites("chord", "brace"),
-            ends=(brace.end_stress(load),),
-            supports=tuple(Support(at=Plane(x=x * end)) for x in (1, -1)),
-            mirrors=attachment_mirrors(load),
-        )
+        chord = Bar(self._chord, -end, end, bore=self._chord.offset(-self.chord_thickness), axis=0)
+        return brace.on(chord, ("chord", "brace"), load, (Plane(x=end), Plane(x=-end)))

@@ -1,10 +1,10 @@
 """A loaded plate that stands on a base plate."""
 
-from gradsolve.case.faces import Plane, Support
+from gradsolve.case.faces import Plane
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Bar, Dimension, Profile, Solid
 from gradsolve.joints.plates import run_on
-from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment, attachment_mirrors
+from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError
 from gradsolve.welds.details import bending_not_seen
@@ -70,11 +70,5 @@ class PlateAttachment(LoadedAttachment):
         profile = Profile(self.width, self.thickness, self.thickness / 2)
         plate = Attachment(self, profile, 0.0, height)
         base = Bar(Profile(self.base_length, self.base_width), -self.base_thickness, 0.0)
-        return Solid(
-            bars=(base, *plate.bars()),
-            feet=plate.feet(),
-            sites=plate.sites("base", "plate"),
-            ends=(plate.end_stress(load),),
-            supports=tuple(Support(at=Plane(x=x * self.base_length / 2)) for x in (1, -1)),
-            mirrors=attachment_mirrors(load),
-        )
+        ends = (Plane(x=side * self.base_length / 2) for side in (1, -1))
+        return plate.on(base, ("base", "plate"), load, ends)

@@ -2,15 +2,14 @@
 
 import math
 
-from gradsolve.case.faces import Plane, Support
+from gradsolve.case.faces import Plane
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Bar, Dimension, Profile, Solid
 from gradsolve.joints.plates import run_on
-from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment, attachment_mirrors
+from gradsolve.joints.solid.all_round import Attachment, LoadedAttachment
 from gradsolve.keys.record import key
 from gradsolve.keys.rules import LENGTH, BadKeyError
-from gradsolve.welds.details import Detail, tabled
-from gradsolve.welds.sites import NamedSite
+from gradsolve.welds.details import tabled
 
 
 class TubeFlange(LoadedAttachment):
@@ -27,6 +26,7 @@ class TubeFlange(LoadedAttachment):
     """
 
     type = "tube_flange"
+    _row = tabled(40, "a tube on a flange", "8.5, detail 12")
     loads = ("membrane", "bending", "torsion")
     example = {
         "joint": {
@@ -50,9 +50,6 @@ class TubeFlange(LoadedAttachment):
         self._check_weld(self.thickness)
         self._check_room("flange_diameter", self.diameter)
 
-    def _toe_detail(self, site: NamedSite) -> Detail:
-        return tabled(40, "a tube on a flange", "8.5, detail 12")
-
     def dimensions(self) -> list[Dimension]:
         r, rim, back = self.diameter / 2, self.flange_diameter / 2, -self.flange_thickness
         return [
@@ -69,11 +66,5 @@ class TubeFlange(LoadedAttachment):
         height = self.weld_height + max(decayed, run_on(self.thickness, length))
         tube, flange = (Profile(d, d, d / 2) for d in (self.diameter, self.flange_diameter))
         attachment = Attachment(self, tube, 0.0, height, self.thickness)
-        return Solid(
-            bars=(Bar(flange, -self.flange_thickness, 0.0), *attachment.bars()),
-            feet=attachment.feet(),
-            sites=attachment.sites("flange", "tube"),
-            ends=(attachment.end_stress(load),),
-            supports=(Support(at=Plane(z=-self.flange_thickness)),),
-            mirrors=attachment_mirrors(load),
-        )
+        base = Bar(flange, -self.flange_thickness, 0.0)
+        return attachment.on(base, ("flange", "tube"), load, [Plane(z=base.start)])

@@ -35,6 +35,7 @@ class TubularJoint(WeldedAllRound):
     """
 
     type = "tubular_joint"
+    _row = NO_HOLLOW_TEE
     loads = ("membrane", "bending", "in_plane_bending")
     example = {
         "joint": {
@@ -97,9 +98,6 @@ class TubularJoint(WeldedAllRound):
 
     def stress_in_throat(self, site: NamedSite, load: Load, points: Any) -> Nominal:
         return "this weld's throat changes round the brace"
-
-    def _toe_detail(self, site: NamedSite) -> str:
-        return NO_HOLLOW_TEE
 
     def _tube_axis(self, site: NamedSite) -> Point:
         return self._axes[0] if site.part == "brace" else (1.0, 0.0, 0.0)

@@ -72,7 +72,7 @@ class ResultAsItIs(ImportedResult):
         # No finer mesh of shells would help.
         doubts = [] if given.of_shells else [*units, *doubts, *mesh_checks.about_peak(found)]
         step = Step(len(self.model.mesh.points), found.highest.largest, None)
-        return Solved(self._saying([*doubts, *given.all_warnings], notes), solved.level, (step,))
+        return Solved(self._saying([*doubts, *given.warnings], notes), solved.level, (step,))
 
     def fallback(self, error: ComputationError) -> Source:
         raise _as_bad_input(self.given, error) if isinstance(error, InvertedError) else error

@@ -8,9 +8,9 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Mask
 from gradsolve.errors import InputError
+from gradsolve.fem.invariants import tensors
 from gradsolve.fem.stress import Stress
 
-_TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 _NOTICEABLE = 1e-3  # a difference of two forces, over all that meet at the node
 _CLEARLY = 3  # times as small a force, and times as many of those
 _FEWEST_FORCES, _ENOUGH_INSIDE = 12, 100
@@ -27,7 +27,7 @@ def refuse_wrong_order(stress: Stress, other_orders: dict[str, list[int]]) -> No
     d, inside = stress.mesh.dimension, ~stress.mesh.nodes_on()[: stress.mesh.vertex_count]
 
     def forces(order: list[int]) -> Floats:
-        return np.asarray(parts[np.array(order)[_TENSOR[:d, :d]], np.arange(d)].sum(axis=1))
+        return np.asarray(parts[tensors(np.array(order))[:d, :d], np.arange(d)].sum(axis=1))
 
     def lead(other: Floats, among: Mask) -> tuple[int, int]:
         """Count the nodal forces that clearly favour the other order, and the assumed one."""
@@ -52,9 +52,7 @@ def refuse_wrong_order(stress: Stress, other_orders: dict[str, list[int]]) -> No
 
 def _nodal_forces(stress: Stress) -> tuple[Floats, Floats]:
     """Return ∫ σ_k ∂v/∂x_j for each vertex's linear v, (6, dimension, vertices), and their size."""
-    mesh, corners = stress.mesh, stress.mesh.dimension + 1
-    values = stress.at(np.full((1, corners), 1 / corners))[:, 0]
-    vertices = mesh.cell_vertices
+    mesh, values, vertices = stress.mesh, stress.at_centres(), stress.mesh.cell_vertices
     arms = mesh.points[vertices[:, 1:]] - mesh.points[vertices[:, :1]]
     slopes = np.linalg.inv(arms).swapaxes(1, 2) * np.linalg.det(arms)[:, None, None]
     slopes = np.concatenate([-slopes.sum(axis=1, keepdims=True), slopes], axis=1)

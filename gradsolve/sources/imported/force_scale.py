@@ -37,11 +37,10 @@ class ForceScale:
     def of(cls, channels: Sequence[ElasticStress], ranges: Floats, digits: int) -> ForceScale:
         """Measure the stress and the noise of a result that has so many significant `digits`."""
         mesh, count = channels[0].mesh, channels[0].mesh.vertex_count
-        centre = np.full((1, mesh.dimension + 1), 1 / (mesh.dimension + 1))
         stress, jumps = np.zeros((2, count))
         for channel, size in zip(channels, ranges, strict=True):
             low, high = np.full((2, count, 6), [[[np.inf]], [[-np.inf]]])
-            np.minimum.at(low, mesh.cell_vertices, in_cells := size * channel.at(centre))
+            np.minimum.at(low, mesh.cell_vertices, in_cells := size * channel.at_centres()[:, None])
             np.maximum.at(high, mesh.cell_vertices, in_cells)
             stress = np.maximum(stress, np.maximum(high, -low).max(axis=1))
             jumps = np.maximum(jumps, (high - low).max(axis=1))

@@ -13,6 +13,7 @@ from gradsolve.fem.given_elements import GivenElements, formulations
 from gradsolve.fem.invariants import tensors
 from gradsolve.fem.stress import Elasticity
 from gradsolve.fem.thermal import ThermalPressure, monomials
+from gradsolve.mesh.rows import means
 from gradsolve.mesh.simplices import KINDS, Block
 from gradsolve.sources.imported.robust_fit import are_distinct, least_errors
 
@@ -98,11 +99,10 @@ class InferredLaw:
 
     def _gaps_to_one_element(self, moved: Floats, given: Floats) -> Floats:
         """Return each node's least gap to one of its elements, for a stress that is no average."""
-        gaps, unit = np.full(len(moved), np.inf), np.eye(moved.shape[1])
+        gaps = np.full(len(moved), np.inf)
         for each in self.elements:
             strain, cells = each.strains(moved, self.law, self.direct), each.block.linear.cells
-            stress = np.einsum("ecii,jk->ecjk", strain, self.law.lame * unit)
-            stress = (stress + 2 * self.law.shear * strain).reshape(*cells.shape, -1)
+            stress = self.law.stress(strain).reshape(*cells.shape, -1)
             np.minimum.at(gaps, cells, np.linalg.norm(given[cells] - stress, axis=2))
         return gaps
 
@@ -113,11 +113,9 @@ class InferredLaw:
         if self.per_cell:
             strain = np.concatenate([each.mean(axis=1) for each in strains])
         else:
-            strain, counts = np.zeros((len(moved), d, d)), np.zeros((len(moved), 1))
-            for elements, own in zip(self.elements, strains, strict=True):
-                np.add.at(strain, elements.block.linear.cells, own)
-                np.add.at(counts, elements.block.linear.cells, 1)
-            strain, stress = strain / np.maximum(counts[:, None], 1), np.where(counts, stress, 0)
+            corners = (each.block.linear.cells for each in self.elements)
+            strain, is_corner = means(len(moved), (d, d), zip(corners, strains, strict=True))
+            stress = np.where(is_corner[:, None], stress, 0)
         dilatation = np.einsum("nii->n", strain)[:, None] * np.eye(d).ravel()
         given = tensors(stress)[:, :d, :d].reshape(-1, d * d)
         return given, dilatation, 2 * strain.reshape(-1, d * d)
@@ -139,12 +137,11 @@ class InferredLaw:
         blocks = [each.block for each in self.elements]
         if self.per_cell:
             return np.concatenate([values[x.linear.cells].mean(axis=1) for x in blocks])
-        sums, counts = np.zeros_like(values), np.zeros((len(values), 1))
+        parts = []
         for block in blocks:
             own = values[cells := block.linear.cells]
-            np.add.at(sums, cells, own if KINDS[block.kind].extra else own.mean(1, keepdims=True))
-            np.add.at(counts, cells, 1)
-        return np.asarray(sums / np.maximum(counts, 1))
+            parts.append((cells, own if KINDS[block.kind].extra else own.mean(1, keepdims=True)))
+        return means(len(values), values.shape[1:], parts)[0]
 
     def _with_heat(self, given: Floats, wanted: Floats, basis: Floats) -> Floats:
         """Fit a basis, (rows, d·d, terms), with as few degrees of thermal pressure as will do.

@@ -9,6 +9,7 @@ from gradsolve.fem.recovered_loads import RecoveredLoads
 from gradsolve.fem.supports import rigid_motions
 from gradsolve.fem.thermal import monomials
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.rows import by_label
 from gradsolve.mesh.topology import components
 from gradsolve.sources.imported.force_scale import ForceScale
 from gradsolve.sources.imported.inferred_faces import InferredFaces
@@ -96,9 +97,7 @@ def _patches(mesh: Mesh, chosen: Mask, kinds: Floats | Ints) -> list[Ints]:
     """Return the groups of chosen vertices of one kind that edges join."""
     ends = mesh.edges[chosen[mesh.edges].all(axis=1)]
     groups = components(len(chosen), *ends[kinds[ends[:, 0]] == kinds[ends[:, 1]]].T)
-    vertices = np.flatnonzero(chosen)
-    vertices = vertices[groups[vertices].argsort(kind="stable")]
-    return np.split(vertices, np.flatnonzero(np.diff(groups[vertices])) + 1)[: len(vertices)]
+    return by_label(np.flatnonzero(chosen), groups[chosen])
 
 
 def _spread_evenly(forces: Floats, motions: Floats) -> Floats:

@@ -60,7 +60,6 @@ class InferredModel:
     model: Model
     structure: Structure
     loads: RecoveredLoads
-    linear: bool  # whether the user's elements are
     stresses: Sequence[Stress]  # of each channel, as the result gives them
     moved: Floats  # the user's displacements, (channels, nodes, dimension)
     proof: Proof
@@ -88,7 +87,7 @@ class InferredModel:
         model, faces, loads = found.rebuilt(given, pieces, found.without_strays)
         structure = Structure(model.mesh, found.law.law, faces.restraints, loading.case.analysis)
         proof = found.proof(structure, loads)
-        if proof.misfit > _HARMLESS and found.has_strays:  # they were loads after all
+        if proof.misfit > _HARMLESS and (found.without_strays != found.free).any():  # real loads
             model, faces, loads = found.rebuilt(given, pieces, found.free)
             structure = replace(structure, mesh=model.mesh)
             proof = found.proof(structure, loads)
@@ -99,7 +98,6 @@ class InferredModel:
             model=model,
             structure=structure,
             loads=loads,
-            linear=given.linear,
             stresses=[on_joined(each, joined, mesh) for each in stresses],
             moved=found.moved,
             proof=proof,
@@ -162,10 +160,6 @@ class _Forces:
     def without_strays(self) -> Floats:
         seams = self.ties.seams[:, None, None]
         return np.where(seams, self.free, self.scale.without_strays(self.free))
-
-    @property
-    def has_strays(self) -> bool:
-        return not np.array_equal(self.without_strays, self.free)
 
     def rebuilt(
         self, given: Imported, pieces: Cut, forces: Floats

@@ -14,9 +14,7 @@ from gradsolve.mesh.topology import bodies
 from gradsolve.messages import Message
 from gradsolve.sources.imported.force_scale import LOAD, ForceScale
 
-_BONDED = (
-    0.15  # of the force between two parts: the most that contact and friction leave unexplained
-)
+_BONDED = 0.15  # of the force between two parts: the most that contact and friction cannot explain
 _NEIGHBOURS = 16
 
 

@@ -101,8 +101,7 @@ def about_units(model: Model, points: Floats, stress: Stress) -> Iterator[Messag
             f"Check the units: the model is {extent:.3g} mm across, with walls of about "
             f'{model.thickness:.2g} mm. For a file in metres, set joint.units = "m".',
         )
-    centre = np.full((1, model.mesh.dimension + 1), 1 / (model.mesh.dimension + 1))
-    largest = np.abs(stress.at(centre)).max()
+    largest = np.abs(stress.at_centres()).max()
     if largest > 2e4 or 0 < largest < 0.5:
         yield Message(
             "stress-units",

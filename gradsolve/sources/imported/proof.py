@@ -16,6 +16,7 @@ from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity
 from gradsolve.fem.supports import Restraint, rigid_motions
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.rows import by_label
 from gradsolve.mesh.submodels import submodels
 from gradsolve.mesh.topology import bodies
 from gradsolve.refinement.limits import why_too_large
@@ -56,11 +57,9 @@ class Structure:
         """Return the root mean square of each displacement, less each body's rigid motion, mm."""
         mesh, squares = self.mesh, np.zeros(len(moved))
         weights, body = np.sqrt(vertex_volumes(mesh))[:, None], bodies(mesh)
-        for own in np.split(body.argsort(kind="stable"), np.bincount(body).cumsum()[:-1]):
-            motions = (rigid_motions(mesh, own) * weights[own]).reshape(
-                -1, own.size * mesh.dimension
-            )
+        for own in by_label(np.arange(len(body)), body):
             fields = (moved[:, own] * weights[own]).reshape(len(moved), -1).T
+            motions = (rigid_motions(mesh, own) * weights[own]).reshape(-1, len(fields))
             squares += ((fields - motions.T @ np.linalg.lstsq(motions.T, fields)[0]) ** 2).sum(0)
         return np.asarray(np.sqrt(squares / (weights**2).sum()))
 

@@ -1,7 +1,5 @@
 """Another program's result, rebuilt so that submodels can be cut from it and refined."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -59,7 +57,7 @@ class RebuiltResult(ImportedResult):
 
     @property
     def order(self) -> int:
-        return 1 if self.inferred.linear else 2
+        return 1 if self.given.linear else 2
 
     @property
     def elasticity(self) -> Elasticity:
@@ -93,7 +91,7 @@ class RebuiltResult(ImportedResult):
             *proof_checks.about_file_stress(first, level, inferred),
             *proof_checks.about_forces(shifts, level),
             *proof_checks.about_unchecked_forces(inferred, given.linear),
-            *given.all_warnings,
+            *given.warnings,
         )
         added = {
             k: proof_checks.load_error(errors[k].total, x, inferred.proof)

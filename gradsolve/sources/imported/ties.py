@@ -114,9 +114,10 @@ class _Tied:
         # The side with more tied area is the one whose rim is the tie's. If equal, the smaller.
         own, other = facing.bodies, facing.bodies[facing.opposite[:, -1]]
         volumes, count = np.bincount(bodies(mesh), vertex_volumes(mesh)), own.max() + 1
-        areas = dict[int, float]()
-        for pair in np.unique((own * count + other)[tied]).tolist():
-            areas[pair] = facing.areas[tied & (own * count + other == pair)].sum()
+        pairs = own * count + other
+        areas = {
+            x: facing.areas[tied & (pairs == x)].sum() for x in np.unique(pairs[tied]).tolist()
+        }
         for pair, area in areas.items():
             a, b = divmod(pair, count)
             lead = 1.03 if (volumes[a], a) < (volumes[b], b) else 1 / 1.03
@@ -208,11 +209,11 @@ def _move_together(
 ) -> Mask:
     """Return which of some covered facets follow the faces that they lie against."""
     d, nodes, cells = mesh.dimension, facing.nodes[rows], mesh.labelled_facets[0]
-    centre, strains = np.full((1, d + 1), 1 / (d + 1)), np.zeros(len(rows))
+    strains = np.zeros(len(rows))
     for channel in moved.swapaxes(0, 1):
         strain = ElasticStress(mesh, channel, Elasticity(1, 0))
         for side in (rows, facing.opposite[rows, -1]):
-            strains = np.maximum(strains, np.abs(strain.at(centre, cells[side])).max(axis=(1, 2)))
+            strains = np.maximum(strains, np.abs(strain.at_centres(cells[side])).max(axis=1))
     slips = np.abs(moved[nodes] - facing.across(moved, rows)).max(axis=(2, 3))
     sizes = np.maximum(facing.sizes[rows], facing.sizes[facing.opposite[rows, -1]])[:, None]
     # Rounded coordinates, or a small gap, set the two points apart in a field that turns.

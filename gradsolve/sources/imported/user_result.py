@@ -16,7 +16,7 @@ from gradsolve.geometry.model import Model, plate_thickness
 from gradsolve.mesh.box import Box
 from gradsolve.mesh.joining import Remeshed
 from gradsolve.mesh.mesh import NONE, Mesh
-from gradsolve.mesh.simplices import KINDS, Block, Cut, cut
+from gradsolve.mesh.simplices import KINDS, Block, Cut, chosen_elements, cut
 from gradsolve.mesh.topology import with_boundary
 from gradsolve.messages import Message
 from gradsolve.refinement.limits import why_too_large
@@ -54,12 +54,6 @@ class Imported:
     def of_shells(self) -> bool:
         """Whether some of the solid elements stand for shells."""
         return any(each.code == "shell-model" for each in self.warnings)
-
-    @property
-    def all_warnings(self) -> list[Message]:
-        """The reader's warnings, after any on the rounding of the coordinates."""
-        rounded = [Message("coordinates-rounded", f"The file's {self.rounding}.")]
-        return [*rounded, *self.warnings] if self.rounding else list(self.warnings)
 
 
 class NotRefinedError(ComputationError):
@@ -117,13 +111,8 @@ def near_region(given: Imported, length: float) -> Imported:
         return given
     near = given.region.grown(_MARGIN * length).holds(given.points)
     kept = [np.asarray(near[block.cells].any(axis=1)) for block in given.blocks]
-    blocks = [
-        Block(block.kind, block.cells[rows], block.numbers[rows])
-        for block, rows in zip(given.blocks, kept, strict=True)
-        if rows.any()
-    ]
     values = [x[np.concatenate(kept)] for x in given.values] if given.per_cell else given.values
-    return replace(given, blocks=blocks, values=values)
+    return replace(given, blocks=chosen_elements(given.blocks, kept), values=values)
 
 
 def model_of(
