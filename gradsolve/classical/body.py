@@ -9,7 +9,7 @@ from gradsolve.arrays import Floats, Ints
 from gradsolve.fem.invariants import tensors
 from gradsolve.fem.stress import Stress
 from gradsolve.mesh.probes import Probes
-from gradsolve.mesh.surface import Surface
+from gradsolve.mesh.surface import Surface, outward_normals
 
 _FLAT_PIECES = {2: [[0, 2], [2, 1]], 3: [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]}
 ALONG_Z = np.array([0.0, 0.0, 1.0])  # the weld of a plane joint
@@ -86,12 +86,9 @@ class Body:
         cell, side = mesh.facets()
         corners = mesh.points[mesh.facet_nodes(cell, side)[:, pieces].reshape(-1, mesh.dimension)]
         arms = corners[:, 1:] - corners[:, :1]
-        normals = (
-            np.cross(arms[:, 0], arms[:, 1]) if mesh.dimension == 3 else arms[:, 0, ::-1] * [1, -1]
-        )
-        normals *= ((1 - 2 * (side % 2)).repeat(len(pieces)) / np.linalg.norm(normals, axis=1))[
-            :, None
-        ]
+        slopes = np.eye(mesh.dimension)[None, :, 1:]  # of a flat piece's shape functions
+        normals = outward_normals(corners, side.repeat(len(pieces)), slopes)[:, 0]
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         duals = np.linalg.solve(arms @ arms.swapaxes(1, 2), arms)
         mirror = np.isin(mesh.faces[cell, side], self._symmetry).repeat(len(pieces))
         return corners, normals, duals, mirror

@@ -81,9 +81,8 @@ def summarise_rows(
         by_method.setdefault((each.method, each.reason), {})[family(each.site)] = None
     for (method, reason), sites in by_method.items():
         everywhere = method not in applied and sum(key[0] == method for key in by_method) == 1
-        reasons.setdefault(("" if everywhere else f" at {', '.join(sites)}", reason), {})[
-            method
-        ] = None
+        where = "" if everywhere else f" at {', '.join(sites)}"
+        reasons.setdefault((where, reason), {})[method] = None
     notes = [
         f"No {', '.join(methods)}{where}: {reason}." for (where, reason), methods in reasons.items()
     ]

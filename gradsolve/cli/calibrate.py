@@ -44,9 +44,8 @@ def execute(options: Namespace) -> shared.Outcome:
         )
     if not options.case:
         length = material_length(*limits, analysis=Analysis.from_table(keys))
-        return dumps(
-            document(length=length)
-        ) if options.json else f"[material]\nlength = {length:.4g}", shared.DONE
+        table = f"[material]\nlength = {length:.4g}"
+        return dumps(document(length=length)) if options.json else table, shared.DONE
     shared.check_outputs(options)
     with about(options.case):
         fitted = calibrate(

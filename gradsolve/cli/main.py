@@ -17,6 +17,7 @@ from gradsolve.errors import ComputationError, InputError
 from gradsolve.version import __version__
 
 _COMMANDS = ("new", "run", "compare", "sweep", "search", "calibrate", "faces", "weld-group")
+_WHEN_LACKING = (MemoryError, OSError, ImportError, RuntimeError, SystemError)
 _NO_MEMORY = (
     "failed to map segment",
     "cannot map zero-fill",
@@ -54,24 +55,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (InputError, ComputationError) as error:
         print(f"gradsolve: error: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
-    except (MemoryError, OSError, ImportError, RuntimeError, SystemError) as error:
+    except (KeyboardInterrupt, *_WHEN_LACKING) as error:
         if isinstance(error.__cause__, SystemExit):  # a signal, which Python has wrapped
             raise error.__cause__ from None
-        if isinstance(error.__cause__, KeyboardInterrupt):
-            return _interrupted()
+        if KeyboardInterrupt in (type(error), type(error.__cause__)):
+            print("gradsolve: interrupted", file=sys.stderr)
+            return INTERRUPTED
         if not (lack := _lack(error)):
             raise
         print(f"gradsolve: error: {lack}", file=sys.stderr)
         return FAILED
-    except KeyboardInterrupt:
-        return _interrupted()
     print(text.rstrip("\n"))
     return int(status)
-
-
-def _interrupted() -> int:
-    print("gradsolve: interrupted", file=sys.stderr)
-    return INTERRUPTED
 
 
 def _lack(error: BaseException | None) -> str | None:

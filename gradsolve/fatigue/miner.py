@@ -167,9 +167,7 @@ class Verification:
         """Return a function from a life in passes to Δσ / Δσ_R, with all ranges times `scale`."""
         resistance, cycles = self.resistance, self.cycles
         if cycles.constant:
-            occurring = cycles.counts[cycles.ranges > 0].sum()
-            one = Cycles(np.array([cycles.largest]), np.array([occurring]))
-            return lambda passes: scale * resistance.utilisation(one, passes)
+            return lambda passes: scale * resistance.utilisation(cycles, passes)
         share = resistance.damage(cycles, scale) / resistance.design.allowed_damage
         return lambda passes: float((share * passes) ** (1 / resistance.curve.slope))
 

@@ -63,17 +63,15 @@ def read_tests(
             tests.append(_test({Heading.of(name).name: row[name] for name in row}, folder, known))
         except BadKeyError as error:
             raise InputError(f"{where}, column {show(error.key)}: {error.problem}") from None
-    if len(tests) > MOST_TESTS or len({test.case for test in tests}) > MOST_CASES:
+    cases = {test.case for test in tests}
+    if len(tests) > MOST_TESTS or len(cases) > MOST_CASES:
         raise InputError(f"the limits are {MOST_TESTS} tests, of {MOST_CASES} different cases")
-    if (
-        len({(test.case.analysis.equivalent_stress, test.case.material.metal) for test in tests})
-        > 1
-    ):
+    if len({(case.analysis.equivalent_stress, case.material.metal) for case in cases}) > 1:
         raise InputError(
             "the cases differ in their equivalent stress or their metal, so they cannot share one c"
         )
     used = _used(table)
-    _refuse_unused(table, {*used, *unused.listed(table, ignored)}, {test.case for test in tests})
+    _refuse_unused(table, {*used, *unused.listed(table, ignored)}, cases)
     return _as_headed(table, tests) if tests else [], unused.account_of(table, used)
 
 

@@ -1,5 +1,6 @@
 """The profiles of a laser scan: in a table, in a folder of tables, or in arrays."""
 
+import os
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -121,10 +122,7 @@ def _table(key: str, given: Path | Arrays, stamp: object) -> ScanTable:
 
 def _stamp(given: Path | Arrays) -> object:
     """Return what changes when a file does."""
-    try:
-        found = given.stat() if isinstance(given, Path) else None
-    except OSError:
-        return None
+    found = given.stat() if isinstance(given, Path) and os.path.exists(given) else None
     return found and (found.st_ino, found.st_size, found.st_mtime_ns)
 
 

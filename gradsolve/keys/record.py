@@ -67,10 +67,9 @@ class _Signature:
 
     def __get__(self, table: object, kind: type[Record]) -> inspect.Signature:
         def parameter(field: dataclasses.Field[Any]) -> inspect.Parameter:
-            default = (
-                inspect.Parameter.empty if field.default is dataclasses.MISSING else field.default
-            )
-            return inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=default)
+            plain = inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY)
+            required = field.default is dataclasses.MISSING
+            return plain if required else plain.replace(default=field.default)
 
         fields = () if kind is Record else kind.fields()
         return inspect.Signature([parameter(field) for field in fields])

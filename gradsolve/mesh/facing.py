@@ -90,7 +90,7 @@ def projected(points: Floats, facets: Floats) -> tuple[Floats, Floats]:
     """
     shape = element({3: 1, 6: 2}[facets.shape[1]])
     places = np.tile(shape.centre, (len(points), 1))
-    for _ in range(5 * bool(len(points))):
+    for _ in range(5 if len(points) else 0):
         misses = np.einsum("pn,pni->pi", shape.values(places), facets) - points
         tangents = (facets - facets[:, :1]).transpose(0, 2, 1) @ shape.gradients(places)
         metric = tangents.transpose(0, 2, 1) @ tangents

@@ -23,7 +23,7 @@ class Surface:
         cell, side = mesh.facets(labels)
         nodes = mesh.facet_nodes(cell, side)
         fine = quadrature(mesh.dimension - 1)
-        normals = _normals(mesh.points[nodes], side, fine.gradients)
+        normals = outward_normals(mesh.points[nodes], side, fine.gradients)
         lengths = np.linalg.norm(normals, axis=2)
         points = fine.values @ mesh.points[nodes]
         return cls(nodes, points, lengths * fine.weights, normals / lengths[..., None])
@@ -51,7 +51,7 @@ class Surface:
 def facet_normals(mesh: Mesh, cell: Ints, side: Ints) -> tuple[Ints, Floats]:
     """Return the nodes of some facets, and the outward normal at each, longer on a large facet."""
     nodes, facet = mesh.facet_nodes(cell, side), element(mesh.dimension - 1)
-    return nodes, _normals(mesh.points[nodes], side, facet.gradients(facet.nodes))
+    return nodes, outward_normals(mesh.points[nodes], side, facet.gradients(facet.nodes))
 
 
 def nodal_normals(mesh: Mesh, labels: tuple[int, ...] | None = None) -> tuple[Ints, Floats]:
@@ -64,7 +64,7 @@ def nodal_normals(mesh: Mesh, labels: tuple[int, ...] | None = None) -> tuple[In
     return unique, total / np.maximum(np.linalg.norm(total, axis=1, keepdims=True), 1e-300)
 
 
-def _normals(nodes: Floats, side: Ints, gradients: Floats) -> Floats:
+def outward_normals(nodes: Floats, side: Ints, gradients: Floats) -> Floats:
     """Return outward normals at tabulated points, as long as the facet is stretched there."""
     tangents = gradients.transpose(2, 0, 1)[:, None] @ (nodes - nodes[:, :1])
     plane = len(tangents) == 1

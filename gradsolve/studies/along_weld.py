@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import statistics
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from gradsolve.messages import Message, messages_of, severity, warning_keys, wit
 from gradsolve.report.text.summary import INCONCLUSIVE, Summary, stress
 from gradsolve.studies.points import Points
 from gradsolve.studies.sweep_result import Sweep
+from gradsolve.studies.sweep_summary import summarise_sweep
 
 if TYPE_CHECKING:
     from gradsolve.report.plots.style import Picture
@@ -32,30 +33,28 @@ def profile_points(places: Sequence[float | str]) -> Points:
     return Points(keys, len(places), lambda index: [index + 1, places[index]], (PLACE,), (PLACE,))
 
 
-def distribution_of(rows: Iterable[Mapping[str, Any]]) -> dict[str, float]:
-    """Return statistics of the solved profiles' peaks, MPa. They are empty if none was solved."""
-    peaks = sorted(row["effective_stress_range"] for row in rows if row["status"] == "ok")
-    if not peaks:
-        return {}
-    many = peaks * (2 if len(peaks) == 1 else 1)
-    return {
-        "minimum": peaks[0],
-        "median": statistics.median(peaks),
-        "percentile_95": statistics.quantiles(many, n=20, method="inclusive")[-1],
-        "maximum": peaks[-1],
-        "mean": statistics.fmean(peaks),
-        "standard_deviation": statistics.stdev(many),
-    }
-
-
 @dataclass(frozen=True)
 class AlongWeld(Sweep):
     """A sweep over the profiles of a scan. `worst` is the result of that with the shortest life."""
 
     @property
     def distribution(self) -> dict[str, float]:
-        """The peaks' minimum, median, percentile_95, maximum, mean and standard_deviation, MPa."""
-        return distribution_of(self.rows)
+        """The peaks' minimum, median, percentile_95, maximum, mean and standard_deviation, MPa.
+
+        It is empty if no profile was solved.
+        """
+        peaks = sorted(row["effective_stress_range"] for row in self.rows if row["status"] == "ok")
+        if not peaks:
+            return {}
+        many = peaks * (2 if len(peaks) == 1 else 1)
+        return {
+            "minimum": peaks[0],
+            "median": statistics.median(peaks),
+            "percentile_95": statistics.quantiles(many, n=20, method="inclusive")[-1],
+            "maximum": peaks[-1],
+            "mean": statistics.fmean(peaks),
+            "standard_deviation": statistics.stdev(many),
+        }
 
     @property
     def conclusive(self) -> bool:
@@ -106,7 +105,7 @@ class AlongWeld(Sweep):
     def _summary(self, most: int = 12) -> Summary:
         """Summarise the worst profile and the distribution, with a table of the worst profiles."""
         rows = sorted(self.rows, key=lambda row: row["design_life"] or 0)
-        table = replace(self, rows=rows)._table(most)
+        table = summarise_sweep(self.keys, rows, self._account, most)
         row, spread = self._worst_row, self.distribution
         place = f"{row[PLACE]:g}" if isinstance(row[PLACE], float) else row[PLACE]
         worst = replace(self.worst, passed=withheld(self.worst.passed, self.conclusive))

@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import os
 import re
 import time
 from array import array
@@ -10,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import groupby, product
+from itertools import groupby, islice, product
 from pathlib import Path
 from typing import Any
 
@@ -92,13 +93,8 @@ class Study:
 
         groups = array("q", map(self._group, range(count)))
         for _, indices in groupby(np.argsort(groups, kind="stable"), key=groups.__getitem__):
-            batch = []
-            for index in indices:
-                batch.append(int(index))
-                if len(batch) == _LONGEST_BATCH:
-                    yield batch
-                    batch = []
-            yield batch
+            while batch := [int(index) for index in islice(indices, _LONGEST_BATCH)]:
+                yield batch
 
     def fingerprint(self) -> str:
         """Return a hash of all that decides the rows, the contents of files too.
@@ -129,7 +125,7 @@ class Study:
 
         @cache
         def with_contents(text: str) -> list[str]:
-            return [text, _digest(self.folder / text) if _is_file(self.folder / text) else ""]
+            return [text, _digest(self.folder / text) if os.path.isfile(self.folder / text) else ""]
 
         for index in range(self.points.count):
             values = self.points.at(index)
@@ -226,13 +222,6 @@ def _behaviour(value: Any) -> Any:
     from gradsolve.effective.own_stress import TRIALS, evaluate
 
     return [f"{each:.8g}" for each in evaluate(value, TRIALS)]
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except (OSError, ValueError):
-        return False
 
 
 def _digest(path: Path) -> str:

@@ -37,10 +37,7 @@ class Sweep(Presented):
         read["conclusive"] = self.conclusive
         return document(keys=self.keys, rows=self.rows, **read, case=self.case)
 
-    def _summary(self) -> Summary:
-        return self._table(50)
-
-    def _table(self, most: int) -> Summary:
+    def _summary(self, most: int = 50) -> Summary:
         return summarise_sweep(self.keys, self.rows, self._account, most)
 
     def _picture(self) -> Picture:
@@ -51,4 +48,4 @@ class Sweep(Presented):
     def _page(self) -> str:
         from gradsolve.report.html.pages import sweep_page
 
-        return sweep_page(self.case, self._table(2000), self._picture())
+        return sweep_page(self.case, self._summary(2000), self._picture())

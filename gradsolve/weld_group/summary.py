@@ -10,7 +10,7 @@ from gradsolve.weld_group.sizing import Methods, Sizes
 
 def summarise_sizes(sizes: Sizes) -> Summary:
     heads = ["Load case", "Force, N/mm", "At, mm"]
-    heads += ["Simplified, mm", "Directional, mm"] * bool(sizes.required_throat)
+    heads += ["Simplified, mm", "Directional, mm"] if sizes.required_throat else []
     rows = [
         [
             name,

@@ -80,6 +80,6 @@ def _refuse_loose(meshed: Meshed, bodies: Ints, part: Ints) -> None:
     cure = "With joint.welds or joint.fillets, gaps up to joint.fit_tolerance are closed."
     raise InputError(
         f"the model has loose parts: {listed(named, '; ')}. No fused face joins them to the rest. "
-        + f"These gaps are open: {listed(gaps)}. {cure} " * bool(gaps)
+        + (f"These gaps are open: {listed(gaps)}. {cure} " if gaps else "")
         + "Close the gap, add the weld, or delete them"
     )

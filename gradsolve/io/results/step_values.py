@@ -61,7 +61,7 @@ class StepValues:
         """The displacements that go with those `ranges`; None unless each has just one field."""
         joint, ends = self._joint, []
         wanted = [(step, joint.increment) for step in steps]
-        for step, increment in wanted + [(joint.from_step, None)] * bool(joint.from_step):
+        for step, increment in [*wanted, (joint.from_step, None)] if joint.from_step else wanted:
             number = step if isinstance(step, int) else max(self._contents.steps)
             fields = stress_fields.gathered(self._increment(number, increment))
             found = [x for name, x in fields.items() if stress_fields.is_displacement(name, x)]

@@ -110,14 +110,14 @@ class Heading:
         return tuple(re.findall(r"[^\W_]+", self._parted[0].lower()))
 
     def meaning(self, in_name: bool = True) -> Meaning:
-        """Return its unit, multiplier and qualifiers.
+        """Return the unit, the multiplier and the qualifiers that the heading gives.
 
         Unless `in_name`, the name itself is not searched.
         """
         remarks = [*_REMARK.findall(self.text), *self.stated]
         has_unit = Meaning.of(remarks).unit
-        for remark in self._parted[1] if in_name else ():
-            remarks += [remark] * (not (has_unit and Meaning.of([remark]).unit))
+        if in_name:
+            remarks += [x for x in self._parted[1] if not (has_unit and Meaning.of([x]).unit)]
         return Meaning.of(remarks)
 
     @cached_property

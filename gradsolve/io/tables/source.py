@@ -48,7 +48,7 @@ class Source:
         by_text = [k for k, x in enumerate(self.headings) if x.text.lower() == heading.text.lower()]
         by_name = [k for k, x in enumerate(self.headings) if x.name == heading.name != ""]
         number = int(heading.text) if heading.text.isdecimal() else 0
-        by_number = [number - 1] * (0 < number <= len(self.headings))
+        by_number = [number - 1] if 0 < number <= len(self.headings) else []
         if isinstance(wanted, int):
             return by_number
         has_remark = Heading(heading.name).text != heading.text.lower().replace(" ", "_")

@@ -54,7 +54,7 @@ class DoubleLap(PlaneFilletWelded):
             Dimension("cover_thickness", (-edge / 2, face), (-edge / 2, back)),
             Dimension("overlap", (gap, back), (edge, back), 0.7),
             Dimension("weld_leg", (edge, -face), (toe, -face), -2),
-            *[Dimension("gap", (-gap, 0), (gap, 0))] * bool(gap),
+            *([Dimension("gap", (-gap, 0), (gap, 0))] if gap else []),
         ]
 
     def shape(self, load: Load, length: float) -> Section:

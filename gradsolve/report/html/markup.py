@@ -53,11 +53,9 @@ def page(
     body = "\n".join(f"<h2>{escape(name)}</h2>\n{html}" for name, html in sections if html)
     versions = [f"Python {platform.python_version()}", *(f"{x} {version(x)}" for x in _LIBRARIES)]
     hashes = (base64.b64encode(hashlib.sha256(x.encode()).digest()).decode() for x in scripts)
-    # plotly compiles its shaders' set-up from text.
-    allowed = " ".join(["; script-src 'unsafe-eval'", *(f"'sha256-{x}'" for x in hashes)])
-    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'" + allowed * bool(
-        scripts
-    )
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+    if scripts:  # plotly compiles its shaders' set-up from text
+        policy += " ".join(["; script-src 'unsafe-eval'", *(f"'sha256-{x}'" for x in hashes)])
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">

@@ -138,19 +138,14 @@ def _effective_stress(found: Findings, summary: Summary) -> Iterator[tuple[str, 
         )
         for each in found.convergence
     ]
-    yield (
-        "Convergence",
-        Summary([], ("Unknowns", "Peak, MPa", "Estimated error"), steps, (0, 1, 2)).table_html(),
-    )
+    table = Summary([], ("Unknowns", "Peak, MPa", "Estimated error"), steps, (0, 1, 2))
+    yield "Convergence", table.table_html()
 
 
 def _closing(case: Case, *more: str) -> Iterator[tuple[str, str]]:
     analysis = case.analysis
-    state = (
-        f", in {analysis.state.replace('_', ' ')}"
-        if case.joint.dimension == 2 and bool(case.joint.loads)
-        else ""
-    )
+    is_plane = case.joint.dimension == 2 and case.joint.loads
+    state = f", in {analysis.state.replace('_', ' ')}" if is_plane else ""
     local = as_text(analysis.equivalent_stress).replace("von_m", "von M")
     toes = "Toes have their radius" if case.joint._shaped_by else "Toes are sharp"
     assumptions = [

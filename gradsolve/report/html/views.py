@@ -46,7 +46,7 @@ def stress_view(found: Findings) -> str:
     }
     buttons = (
         f"<li><button>{escape(site.name)}"
-        + f", {site.feature}" * bool(site.feature and site.feature not in site.name)
+        + (f", {site.feature}" if site.feature and site.feature not in site.name else "")
         + f": {stress(site.effective_stress_range)} MPa</button></li>"
         for site in found.sites
     )
@@ -85,7 +85,7 @@ def faces_view(found: FaceList) -> str:
         '<p id="face">Point at a face to see how to choose it.</p><pre id="ways" hidden></pre>'
         "<p>Beads are orange. Among the contacts, slits are red and fused faces green.</p>"
     )
-    return _view(data, "Show the contacts only" * bool(inner.any()), panel)
+    return _view(data, "Show the contacts only" if inner.any() else "", panel)
 
 
 def _view(data: dict[str, Any], inside: str, panel: str) -> str:

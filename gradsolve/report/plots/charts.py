@@ -86,7 +86,7 @@ def on_band(axes: Axes, found: Findings) -> None:
     peak = at_peak.cycles.largest * at_peak.resistance.on_stress
     peak /= found.case.design.allowed_damage ** (1 / curve.slope)
     if shown:
-        label = f"This joint{', factored' * bool(found.factors)}: {cycles(life)} cycles"
+        label = f"This joint{', factored' if found.factors else ''}: {cycles(life)} cycles"
         axes.plot(life, peak, "o", color=RED, label=label)
         axes.plot([span[0], found.life.median or life], [peak, peak], ":", color=RED, linewidth=1)
     log_axes(axes, EFFECTIVE)

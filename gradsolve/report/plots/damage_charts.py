@@ -29,7 +29,7 @@ def spectrum_on_curve(axes: Axes, found: Findings, shear: bool = False) -> None:
     curve = resistance.curve_for(cycles)
     strengths = [curve.design_range_at(life) / resistance.on_stress for life in lives]
     derived = " (derived)" if shear and not found.case.shear_curve else ""
-    label = f"Design curve{derived}{', with its factors' * bool(resistance.factors)}"
+    label = f"Design curve{derived}{', with its factors' if resistance.factors else ''}"
     axes.plot(lives, strengths, color=BLUE, label=label)
     if cycles.largest:
         label = f"Cycles in {'the required life' if passes else 'one pass'}"

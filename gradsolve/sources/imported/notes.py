@@ -31,10 +31,8 @@ def notes_on(given: Imported, inferred: InferredModel) -> Iterator[str]:
     for what, labels in (("planes of symmetry", faces.mirrors), ("sliding supports", rollers)):
         if planes := dict.fromkeys(_plane(mesh, face) for face in labels):
             yield f"Taken as {what}: {listed(planes, '; ')}."
-    yield (
-        f"{'Faces that do not move are taken as fixed. ' * bool(faces.fixed)}"
-        "All other loads and supports act with the forces that they have in the result."
-    )
+    fixed = "Faces that do not move are taken as fixed. " if faces.fixed else ""
+    yield f"{fixed}All other loads and supports act with the forces that they have in the result."
     if inferred.dent > _LEAST_DENT:
         yield f"Held nodes were moved onto their plane, by up to {inferred.dent:.2g} mm."
     yield from inferred.ties.notes
