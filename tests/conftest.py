@@ -101,11 +101,11 @@ def offline_page():
     """A tab of Chromium. What it opens must fetch nothing, and raise no error or dialogue."""
     from playwright.sync_api import sync_playwright
 
-    faults = []
+    faults, cheaply = [], ["--disable-gpu-compositing", "--webgl-antialiasing-mode=none"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=program("chromium", "chromium-browser", "google-chrome"),
-            args=["--enable-unsafe-swiftshader", "--use-angle=swiftshader"],
+            args=["--enable-unsafe-swiftshader", "--use-angle=swiftshader", *cheaply],
         )
         page = browser.new_context(offline=True, viewport={"width": 1100, "height": 800}).new_page()
         page.on("pageerror", faults.append)

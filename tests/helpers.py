@@ -68,4 +68,5 @@ def contact_warnings(case, assembly):
 
 def in_validation(*values):
     """Parameters of a test that only `make validate` runs, since it repeats them at length."""
-    return [pytest.param(value, marks=pytest.mark.validation) for value in values]
+    rows = (value if isinstance(value, tuple) else (value,) for value in values)
+    return [pytest.param(*row, marks=pytest.mark.validation) for row in rows]

@@ -3,13 +3,19 @@
 import os
 from contextlib import contextmanager, suppress
 
+from gradsolve.errors import InputError
+from gradsolve.parallel import processes
 from gradsolve.parallel.processes import Worker, WorkerError
 
 _IDLE = {}  # by their settings and their environment
 
 
+def _wait_for_later_tests():
+    processes._IDLE = 1000
+
+
 class SharedWorker:
-    """It is a `Worker` to the product. Its process is ended only if a job has not ended well."""
+    """It is a `Worker` to the product. Its process is ended only if a job fails or is cut off."""
 
     def __init__(self, settings=None):
         environment = os.environ | {"PYTEST_CURRENT_TEST": ""}
@@ -19,8 +25,10 @@ class SharedWorker:
             self._worker = self._idle.pop()
             with suppress(WorkerError), self._worker.running(60, os.chdir, os.getcwd()) as wait:
                 return wait()
-            self._worker.close()  # it has been idle for too long
+            self._worker.close()  # it has ended meanwhile
         self._worker = Worker(settings)
+        with self._worker.running(60, _wait_for_later_tests) as wait:
+            wait()
 
     @contextmanager
     def running(self, seconds, job, *arguments):
@@ -28,7 +36,11 @@ class SharedWorker:
         with self._worker.running(seconds, job, *arguments) as wait:
 
             def answer():
-                value, self._busy = wait(), False
+                try:
+                    value, self._busy = wait(), False
+                except InputError:
+                    self._busy = False
+                    raise
                 return value
 
             yield answer

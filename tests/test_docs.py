@@ -12,7 +12,7 @@ from gradsolve.case.case import Case
 from gradsolve.case.settings import Compare
 from gradsolve.classical.rows import METHODS
 from scripts import reference
-from tests.helpers import ROOT, process, program
+from tests.helpers import ROOT, in_validation, process, program
 
 README = ROOT / "README.md"
 PAGES = [README, ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -30,7 +30,10 @@ def named_cases(page):
 
 
 def having(language):
+    """The pages with such blocks. That with `post.toml` is slow, and a quarter of it is tested."""
     pages = [page for page in PAGES if blocks(page, language)]
+    large = [page for page in pages if "post.toml" in "".join(blocks(page, language))]
+    pages = [*(page for page in pages if page not in large), *in_validation(*large)]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 

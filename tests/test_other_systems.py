@@ -46,6 +46,7 @@ def test_a_large_solid_is_solved_without_pymetis(monkeypatch):
     assert np.abs(pulled(mesh).values - expected).max() < 1e-5 * np.abs(expected).max()
 
 
+@pytest.mark.usefixtures("shared_solids")
 def test_a_plane_joint_and_a_solid_are_solved_without_cvxopt():
     program = """
 import sys

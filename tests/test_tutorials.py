@@ -5,6 +5,7 @@ import runpy
 from dataclasses import replace
 from pathlib import Path
 
+import jupytext
 import pytest
 
 import gradsolve as gs
@@ -35,6 +36,13 @@ def run(tmp_path, monkeypatch):
     return variables_of
 
 
+@pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.stem)
+def test_a_page_has_the_code_of_its_script(script):
+    stored = (PAGES / f"{script.stem}.md").read_text(encoding="utf-8")
+    cells = [x.source.strip() for x in jupytext.read(script).cells if x.cell_type == "code"]
+    assert re.findall(r"(?s)```py\n(.*?)\n```", stored) == cells, "run make tutorials"
+
+
 def test_the_cruciform_joint(run):
     found = run("cruciform")
     assert peak(found["result"]) == pytest.approx(0.4 * 438.61, rel=0.002)  # unequal-plates-1
@@ -43,6 +51,7 @@ def test_the_cruciform_joint(run):
     assert (found["through"].peak.kind, found["through"].passed) == ("toe", True)
 
 
+@pytest.mark.validation
 def test_from_cad_to_a_report(run):
     found = run("cad_to_report")
     plain, through = found["plain"], found["through"]

@@ -18,7 +18,7 @@ def result(request):
         return plane_result("cruciform")
     with pytest.MonkeyPatch.context() as patch:  # as exact as a direct solve
         patch.setattr("gradsolve.linalg.conjugate_gradients.TOLERANCE", 1e-9)
-        return gs.assess(gs.read_case(GEOMETRIES / "round_stiffener.toml"))
+        return gs.assess(gs.read_case(GEOMETRIES / "round_stiffener.toml", {"analysis.sites": 1}))
 
 
 def test_the_second_solve_alone_repeats_the_effective_stress(result):

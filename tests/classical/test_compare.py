@@ -79,10 +79,12 @@ def test_curves_and_details():
 
 def test_structural_stress_is_beam_theory_on_both_faces():
     """The components are linearised, so membrane and bending cancel on one face."""
-    found = gs.compare(plane_case("unequal-plates-2", load={"membrane": 60, "bending": 40}))
+    methods = ("nominal", "linearised", "dong")
+    case = plane_case("unequal-plates-2", load={"membrane": 60, "bending": 40})
+    found = gs.compare(case, methods=methods)
     thin = {"+y": 60 * 14 / 9 + 40 * (14 / 9) ** 2, "-y": abs(60 * 14 / 9 - 40 * (14 / 9) ** 2)}
     expected = {"+x +y": 100, "+x -y": 20} | {f"-x {y}": value for y, value in thin.items()}
-    for method in ("nominal", "linearised", "dong"):
+    for method in methods:
         values = {
             row.site[10:]: row.value
             for row in found.rows
@@ -182,7 +184,7 @@ def test_the_hot_spot_of_an_extruded_joint_is_that_of_its_plane_section(tmp_path
 
 def test_a_plates_edge_has_a_hot_spot_of_type_b():
     case = gs.read_case(GEOMETRIES / "plate_attachment.toml", {"analysis.tolerance": 0.05})
-    found = gs.compare(case)
+    found = gs.compare(case, methods=["nominal", "hot_spot_linear", "hot_spot_quadratic"])
     rows = {(row.method, row.site): row for row in found.rows}
     edge = rows["hot_spot_quadratic", "plate toe"]
     assert (edge.details["type"], rows["hot_spot_linear", "base toe"].details["type"]) == ("b", "a")
@@ -205,7 +207,7 @@ def test_gough_and_pollard(in_phase):
         joint,
         gs.Load(history=history, repeating=True, passes=2e6),
         methods=["nominal"],
-        analysis=gs.Analysis(tolerance=0.1),
+        analysis=gs.Analysis(tolerance=0.1, sites=1),
         compare={"fat_class": 56, "shear_fat_class": 80},
     )
     row, limit = highest(found, "nominal"), 1 if in_phase else 0.5

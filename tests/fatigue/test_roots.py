@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gradsolve as gs
-from tests.helpers import fingerprint, plane_case, plane_result, worst
+from tests.helpers import fingerprint, in_validation, plane_case, plane_result, worst
 
 ON_ROOTS = gs.Design(root_curve="steel_roots")
 TURNS = np.linspace(0, 40, 400)
@@ -74,8 +74,14 @@ def test_a_low_root_changes_nothing():
     assert vars(lower.life) == pytest.approx(vars(band.life), rel=1e-3)
 
 
-@pytest.mark.parametrize("criterion", ["equivalent_stress", "gough_pollard"])
-@pytest.mark.parametrize("knee", ["none", "eurocode"])
+@pytest.mark.parametrize(
+    ("knee", "criterion"),
+    [
+        ("eurocode", "equivalent_stress"),
+        ("none", "gough_pollard"),
+        *in_validation(("none", "equivalent_stress"), ("eurocode", "gough_pollard")),
+    ],
+)
 def test_under_a_history_a_root_lasts_as_on_a_curve_of_95_mpa(knee, criterion):
     case = plane_case("unequal-plates-1", joint__penetration=3, analysis__criterion=criterion)
     load = gs.Load(history=HISTORY)

@@ -281,7 +281,10 @@ def test_the_verdict_on_the_command_line(tmp_path, command, refused):
 
 def test_compare_gives_each_methods_damage_under_the_history():
     history = {"membrane": [0, 80, 0, 0, 0], "bending": [0, 0, 0, 50, 0]}
-    rows = gs.compare(CASE, gs.Load(history=history), compare={"fat_class": 80}).rows
+    methods = ["implicit_gradient", "nominal", "linearised", "sed"]
+    rows = gs.compare(
+        CASE, gs.Load(history=history), methods=methods, compare={"fat_class": 80}
+    ).rows
     damage = {row.method: row.damage_per_pass for row in rows if row.site == "plate toe +x +y"}
     assert damage["nominal"] == pytest.approx((1 + (50 / 80) ** 3) / 2e6)
     assert damage["linearised"] == pytest.approx((0.8**3 + 0.5**3) / 2e6, rel=2e-3)

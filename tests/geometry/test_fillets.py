@@ -40,6 +40,7 @@ def test_bosses_with_added_welds_agree_with_another_solver(tmp_path):
     assert not result.warnings
 
 
+@pytest.mark.validation
 def test_a_stiffener_agrees_with_the_built_in_one_at_toe_and_root(tmp_path):
     weld = {"flank_angle": 35, "penetration": 1}
     joint = gs.LongitudinalStiffener(

@@ -34,7 +34,9 @@ def plane_file(path, scale=1, **fields):
     return saved(path, plane()[0] * scale, {"triangle6": plane()[1]}, point_data=fields)
 
 
-@pytest.mark.parametrize("name", ["cruciform-bending", "unequal-plates-2", "double-lap"])
+@pytest.mark.parametrize(
+    "name", ["unequal-plates-2", *in_validation("cruciform-bending", "double-lap")]
+)
 @pytest.mark.parametrize("field", [None, "displacement"])
 def test_our_own_vtu_with_its_slits(tmp_path, name, field):
     own = plane_result(name)

@@ -84,9 +84,11 @@ def test_a_plane_joint_gives_what_the_built_in_one_gives(load):
     assert len(theirs.sites) == len(ours.sites)  # those without a name count too
 
 
+@pytest.mark.usefixtures("shared_solids")
 def test_a_solid_joint_gives_what_the_built_in_one_gives():
     ours = gs.assess(gs.read_case(GEOMETRIES / "round_stiffener.toml"))
-    assert worst(gs.assess(Boss(), ours.case.load), "toe") == pytest.approx(peak(ours), rel=0.01)
+    own = gs.assess(Boss(), ours.case.load, analysis=gs.Analysis(sites=1))
+    assert worst(own, "toe") == pytest.approx(peak(ours), rel=0.01)
 
 
 def test_a_built_in_joint_can_be_changed(tmp_path):

@@ -5,7 +5,7 @@ import skfem
 
 import gradsolve as gs
 from gradsolve.fem import forms
-from tests.helpers import GEOMETRIES, REFERENCE, peak, plane_case, plane_result
+from tests.helpers import GEOMETRIES, REFERENCE, in_validation, peak, plane_case, plane_result
 
 FORMS = {"analysis.assembly": "scikit-fem"}
 
@@ -19,12 +19,14 @@ FORMS = {"analysis.assembly": "scikit-fem"}
         GEOMETRIES / "outline.toml",
         GEOMETRIES / "fe_result.toml",
         GEOMETRIES / "examples" / "service.toml",
-        REFERENCE / "solid" / "round-stiffener.toml",
+        REFERENCE / "solid" / "longitudinal-stiffener.toml",
+        *in_validation(REFERENCE / "solid" / "round-stiffener.toml"),
     ],
     ids=lambda path: path.stem,
 )
 def test_both_give_the_same_peak_on_the_same_meshes(path):
-    kernels, plain = (gs.assess(gs.read_case(path, changes)) for changes in ({}, FORMS))
+    worst = {"analysis.sites": 1}
+    kernels, plain = (gs.assess(gs.read_case(path, worst | changes)) for changes in ({}, FORMS))
     assert plain.unknowns == kernels.unknowns
     assert peak(plain) == pytest.approx(peak(kernels), rel=1e-6)
 

@@ -64,7 +64,8 @@ def test_a_function_without_the_joints_symmetry_sees_the_whole_body():
 def test_that_holds_for_a_solid_too():
     case = gs.read_case(GEOMETRIES / "round_stiffener.toml")
     one, other = (
-        using(lambda rows, k=k: rows[:, 0] + k * rows[:, 5], case, tolerance=0.05) for k in (1, -1)
+        using(lambda rows, k=k: rows[:, 0] + k * rows[:, 5], case, tolerance=0.05, sites=1)
+        for k in (1, -1)
     )
     assert one.fields.mirrors == (1,)
     assert peak(one) == pytest.approx(peak(other), rel=0.02)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gradsolve as gs
-from tests.helpers import REFERENCE, peak, plane_case, plane_result, worst
+from tests.helpers import REFERENCE, in_validation, peak, plane_case, plane_result, worst
 
 EXPECTED = json.loads((REFERENCE / "plane" / "expected.json").read_text())
 PULL = gs.Load(membrane=100)
@@ -81,10 +81,10 @@ def test_an_offset_acts_as_the_moment_that_it_makes():
         gs.LoadCarryingCruciform(thickness=14, cross_thickness=14, weld_leg=6, penetration=0.01),
         gs.LoadCarryingCruciform(thickness=14, cross_thickness=14, weld_leg=6, offset=2),
         gs.LoadCarryingTee(thickness=10, cross_thickness=20, span=100, weld_leg=8),
-        gs.Lap(thickness=0.6, overlap=10, weld_leg=0.6),
         gs.Cruciform(thickness=200, attachment_thickness=200, weld_leg=20),
         gs.Butt(thickness=12, cap_width=16, cap_height=2, sides=1, penetration=9, offset=1),
         gs.VNotch(thickness=20, depth=2, opening_angle=175, sides=2),
+        *in_validation(gs.Lap(thickness=0.6, overlap=10, weld_leg=0.6)),
     ],
     ids=lambda joint: joint.type,
 )

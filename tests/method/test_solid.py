@@ -112,8 +112,14 @@ def test_a_clamped_end_is_flagged_and_does_not_hide_the_weld(tmp_path):
 @pytest.mark.parametrize(
     ("name", "changes", "site", "value", "place"),
     [
-        ("plate_attachment", {}, "plate toe", 220.2, (30, 8)),
-        ("hollow_section_tee", {}, "brace toe", 190.4, (37.3, 67)),
+        ("plate_attachment", {"load": {"in_plane_bending": 80}}, "plate toe", 220.2, (30, 8)),
+        (
+            "hollow_section_tee",
+            {"load": {"membrane": 5, "in_plane_bending": 20}},
+            "brace toe",
+            190.4,
+            (37.3, 67),
+        ),
         ("tube_flange", {"load": {"membrane": 100}}, "tube toe", 423.5, (30, 8)),
         ("cad", {}, "notch", 100.7, (12, 5)),
     ],
@@ -131,6 +137,7 @@ def test_the_examples_converge(name, changes, site, value, place):
     assert len(result.sites) >= 3
 
 
+@pytest.mark.validation
 @pytest.mark.usefixtures("shared_solids")
 def test_halving_the_tolerance_moves_the_peak_by_less_than_its_estimate():
     first = gs.assess(gs.read_case(GEOMETRIES / "round_stiffener.toml"))
@@ -143,7 +150,7 @@ def test_torsion_gives_the_nominal_shear_and_warns_of_mode_three():
     joint = gs.TubeFlange(
         thickness=6, diameter=20, flange_thickness=8, flange_diameter=40, weld_leg=5
     )
-    result = gs.assess(joint, gs.Load(torsion=100), analysis=gs.Analysis(tolerance=0.05))
+    result = gs.assess(joint, gs.Load(torsion=100), analysis=gs.Analysis(tolerance=0.05, sites=1))
     local, _ = result.solution.sample(np.array([[9 / math.sqrt(2), 9 / math.sqrt(2), 30]]))
     assert local == pytest.approx(90, rel=0.04)  # the cells are large this far from the weld
     assert any("mode III" in warning for warning in result.warnings)

@@ -33,6 +33,7 @@ def test_the_hot_spots_of_a_small_weld_are_near_efthymious():
     assert quadratic == pytest.approx(linear, rel=0.08)
 
 
+@pytest.mark.validation
 def test_the_loads_on_a_y_joint_have_the_resultants_of_beam_theory():
     joint = replace(TEE, angle=40, penetration=2, chord_length=700)
     load = gs.Load(membrane=3, bending=5, in_plane_bending=7)

@@ -10,7 +10,7 @@ import gradsolve as gs
 from gradsolve.refinement import constants, meshes
 from tests import cad_models
 from tests.cad_models import written_to
-from tests.helpers import GEOMETRIES, peak
+from tests.helpers import GEOMETRIES, in_validation, peak
 
 BEAM = GEOMETRIES / "examples" / "beam.toml"
 # Ribs on a plate of 10 mm: x of the middle, half the foot, the flank's run and the height.
@@ -72,7 +72,7 @@ def severity(site):
 
 @pytest.mark.parametrize(
     ("history", "first_level"),
-    [(False, 1), (False, 0), (False, -1), (True, 0)],
+    [(False, 1), (False, 0), (False, -1), *in_validation((True, 0))],
     indirect=["first_level"],
 )
 def test_the_worst_of_ten_close_toes_is_found(ribs, history, first_level):

@@ -1,29 +1,21 @@
 """The reports, in a real browser."""
 
-import os
 import re
 
 import matplotlib.image
 import pytest
 
-from tests.helpers import GEOMETRIES, REFERENCE, process, program
+from tests.helpers import GEOMETRIES, REFERENCE
 
 CASE = REFERENCE / "plane" / "unequal-plates-1.toml"
 HOSTILE = "<script>document.title='x'</script> $a^$ <img src=x>"
 
 
-def in_browser(page, *options):
-    flags = ["--headless", "--disable-gpu", "--disable-background-networking", "--no-first-run"]
-    flags += ["--disable-component-update", f"--user-data-dir={page.parent / 'profile'}"]
-    flags += ["--no-sandbox"] * (os.geteuid() == 0)
-    browser = program("chromium", "chromium-browser", "google-chrome")
-    return process(browser, *flags, *options, page.as_uri(), check=True).stdout
-
-
-def test_the_report_of_a_run_shows_and_prints(tmp_path, command):
+def test_the_report_of_a_run_shows_and_prints(tmp_path, command, offline_page):
     page = tmp_path / "a.html"
     assert command("run", CASE, "--report", page, "--set", "load.cycles=1e6")[0] == 0
-    shown = in_browser(page, "--dump-dom")
+    offline_page.goto(page.as_uri())
+    shown = offline_page.content()
     parts = (
         "FAIL",
         "The joint",
@@ -38,17 +30,17 @@ def test_the_report_of_a_run_shows_and_prints(tmp_path, command):
     assert [shown.index(part) for part in parts] == sorted(shown.index(part) for part in parts)
     assert not re.search(r"src=|href=|url\(|<script", shown)
 
-    in_browser(page, f"--screenshot={tmp_path / 'a.png'}", "--window-size=1100,1800")
+    offline_page.set_viewport_size({"width": 1100, "height": 1800})
+    offline_page.screenshot(path=tmp_path / "a.png")
     red, green, blue = matplotlib.image.imread(tmp_path / "a.png")[..., :3].T
     assert (
         (red > 0.2) & (green < 0.15) & (blue > 0.3)
     ).mean() > 0.005  # the field's darkest colour
-    in_browser(page, f"--print-to-pdf={tmp_path / 'a.pdf'}")
-    assert 2 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "a.pdf").read_bytes())) <= 4
+    assert 2 <= len(re.findall(rb"/Type /Page\b", offline_page.pdf())) <= 4
 
 
 @pytest.mark.parametrize("name", ["sweep", "weld-group"])
-def test_users_text_stays_text(tmp_path, command, name):
+def test_users_text_stays_text(tmp_path, command, name, offline_page):
     page = tmp_path / "a.html"
     (tmp_path / "c.csv").write_text(f"name\tjoint.weld_leg\n{HOSTILE}\t6\n")
     words = {
@@ -60,7 +52,8 @@ def test_users_text_stays_text(tmp_path, command, name):
         ),
     }
     assert command(name, *words[name], "--report", page)[0] == 0
-    shown = in_browser(page, "--dump-dom")
+    offline_page.goto(page.as_uri())
+    shown = offline_page.content()
     assert "&lt;script&gt;" in shown
     assert not re.search('<script|<img src="?x', shown)
 

@@ -50,6 +50,7 @@ def test_the_reference_sweep_is_right_and_smooth(legs):
     assert np.abs(np.diff(values, 2)).max() < 0.2 * -np.diff(values).max()
 
 
+@pytest.mark.usefixtures("shared_solids")
 def test_a_solids_row_does_not_depend_on_what_its_worker_meshed_before():
     case = gs.read_case(REFERENCE / "solid" / "longitudinal-stiffener.toml")
     first, _, again = gs.sweep(case, {"joint.weld_leg": [5, 6, 5]}, workers=1).rows

@@ -20,8 +20,8 @@ class Cad(Joint):
 
     Examples
     --------
-    >>> joint = gs.Cad(file="geometries/bracket.step", welds=[3, 4])
-    >>> load = gs.Load(faces=[{"at": {"x": 60}, "force": [20000, 0, 0]}])
+    >>> joint = gs.Cad(file="geometries/bracket.step", welds="auto")
+    >>> load = gs.Load(faces=[{"at": {"x": 60}, "force": [20000, 0, 0]}], cycles=2e6)
     >>> peak = gs.assess(joint, load, supports=[{"at": {"x": -60}, "type": "fixed"}]).peak
     >>> peak.feature, round(peak.effective_stress_range, -1)
     ('toe', 100.0)
