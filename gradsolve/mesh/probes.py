@@ -25,23 +25,23 @@ class Probes:
     @classmethod
     def at(cls, mesh: Mesh, points: Floats) -> Probes:
         """Find the cell that holds each of the points, (points, dimension)."""
-        nodes = mesh.points[mesh.cells]
+        # The cells are on the last axis, since numpy is slow along a short one.
+        nodes = np.ascontiguousarray(mesh.points.T).take(mesh.cells.T, axis=1)
         low, high = nodes.min(axis=1), nodes.max(axis=1)
         low, high = low - 0.1 * (high - low), high + 0.1 * (high - low)
         cells, places = np.zeros(len(points), int), np.full((len(points), mesh.dimension + 1), -1.0)
         # Halve the points, each half with the cells whose boxes reach it, until few are left.
-        waiting = [(np.arange(len(points)), np.arange(len(nodes)))][: len(points)]
+        waiting = [(np.arange(len(points)), np.arange(len(mesh.cells)))][: len(points)]
         while waiting:
             rows, near = waiting.pop()
             some = points[rows]
-            near = near[((low[near] <= some.max(0)) & (high[near] >= some.min(0))).all(axis=1)]
+            near = near[_overlap(low, high, near, some.min(0), some.max(0))]
             if len(rows) > _POINTS_AT_ONCE:
                 rows = rows[some[:, np.ptp(some, axis=0).argmax()].argsort()]
                 waiting += [(half, near) for half in np.array_split(rows, 2)]
                 continue
-            boxed = (low[near] <= some[:, None]) & (high[near] >= some[:, None])
-            point, cell = np.nonzero(boxed.all(axis=2))
-            tried = places_of_origin(mesh, nodes[near[cell]] - some[point, None])
+            point, cell = np.nonzero(_overlap(low, high, near, some, some))
+            tried = places_of_origin(mesh, mesh.points[mesh.cells[near[cell]]] - some[point, None])
             best = np.argsort(tried.min(axis=1), kind="stable")  # the last one written stays
             cells[rows[point[best]]], places[rows[point[best]]] = near[cell[best]], tried[best]
         return cls(mesh, cells, places, places.min(axis=1) > -_OUTSIDE)
@@ -50,6 +50,12 @@ class Probes:
         """Interpolate a field, (nodes, ...), at the points. Returns (points, ...)."""
         weights = np.where(self.inside[:, None], self.mesh.element.values(self.places), np.nan)
         return np.asarray(np.einsum("pn,pn...->p...", weights, field[self.mesh.cells[self.cells]]))
+
+
+def _overlap(low: Floats, high: Floats, cells: Ints, start: Floats, end: Floats) -> Mask:
+    """Return which of these cells' boxes, (dimension, cells), reach each box (..., dimension)."""
+    reach = (low.take(cells, 1) <= end[..., None]) & (high.take(cells, 1) >= start[..., None])
+    return np.asarray(reach.all(axis=-2))
 
 
 def places_of_origin(mesh: Mesh, nodes: Floats) -> Floats:
