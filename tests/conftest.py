@@ -46,9 +46,9 @@ def pytest_collection_modifyitems(items):
 def _shared_workers(request, monkeypatch):
     """Save the start of a process for each mesh, sweep and Ansys file.
 
-    The manual's examples, and the tests of files that may upset gmsh, start theirs as users do.
+    The README's examples, and the tests of files that may upset gmsh, start theirs as users do.
     """
-    if request.path.name not in ("test_docs.py", "test_tutorials.py", "test_cad.py"):
+    if "README" not in request.node.name and request.path.name != "test_cad.py":
         for module in (session, pool, rst):
             monkeypatch.setattr(module, "Worker", SharedWorker)
 
