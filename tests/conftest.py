@@ -1,10 +1,7 @@
 import gc
-import hashlib
 import os
-import pickle
 import shutil
 import signal
-from dataclasses import replace
 
 # Each of pytest's workers has a core, so threads would only get in each other's way.
 if "PYTEST_XDIST_WORKER" in os.environ:
@@ -13,15 +10,17 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import HealthCheck, settings
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-import gradsolve as gs
 from gradsolve import method
 from gradsolve.cli.main import main
-from gradsolve.files import replacing
 from gradsolve.geometry import session
+from gradsolve.geometry.meshing import mesher
+from gradsolve.geometry.plane import section_mesh
 from gradsolve.io.results import rst
 from gradsolve.studies import pool
 from tests.helpers import GEOMETRIES, program
+from tests.shared_work import SharedWork
 from tests.shared_worker import SharedWorker
 
 settings.register_profile(
@@ -42,37 +41,36 @@ def pytest_collection_modifyitems(items):
     gc.set_threshold(50_000)
 
 
-@pytest.fixture(autouse=True)
-def _shared_workers(request, monkeypatch):
-    """Save the start of a process for each mesh, sweep and Ansys file.
+@pytest.fixture(scope="session")
+def shared_work(tmp_path_factory):
+    folder = tmp_path_factory.getbasetemp()
+    return SharedWork(folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder)
 
-    The README's examples, and the tests of files that may upset gmsh, start theirs as users do.
+
+@pytest.fixture(autouse=True)
+def _without_repeats(request, monkeypatch, shared_work):
+    """Let gmsh mesh each shape once, and save the start of a process for each job.
+
+    The README's examples, and the tests of files that may upset gmsh, run as users' programs do.
     """
     if "README" not in request.node.name and request.path.name != "test_cad.py":
         for module in (session, pool, rst):
             monkeypatch.setattr(module, "Worker", SharedWorker)
+        monkeypatch.setattr(mesher, "apart", shared_work.apart)
+        monkeypatch.setattr(section_mesh, "triangulate", shared_work.triangulate)
 
 
 @pytest.fixture
-def shared_solids(tmp_path_factory, monkeypatch):
-    """Solve each solid once, for all tests that ask for this and in all of pytest's workers."""
-    assess, folder = method.assess, tmp_path_factory.getbasetemp()
-    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+def shared_solids(monkeypatch, shared_work):
+    """Solve each solid once, for all tests that ask for this."""
+    monkeypatch.setattr(method, "assess", shared_work.assess)
 
-    def once(joint, load=None, **parts):
-        case = gs.Case.of(joint, load, parts)
-        if case.joint.dimension == 2 or case.joint._has_own_shape() or case.load.varies:
-            return assess(case)
-        tables = case.to_table()
-        if "file" in tables["joint"]:
-            tables["joint"]["file"] = case.joint.file.read_bytes()
-        path = folder / f"{hashlib.sha256(repr(tables).encode()).hexdigest()}.solved"
-        if not path.exists():
-            with replacing(path) as draft:
-                draft.write_bytes(pickle.dumps(assess(case)))
-        return replace(pickle.loads(path.read_bytes()), case=case)
 
-    monkeypatch.setattr(method, "assess", once)
+@pytest.fixture(autouse=True)
+def _without_layout(request, monkeypatch):
+    """Fitting a picture's margins takes half of its time. The tests of reports look at them."""
+    if "README" not in request.node.name and request.path.parent.name != "report":
+        monkeypatch.setattr(ConstrainedLayoutEngine, "execute", lambda *_: None)
 
 
 @pytest.fixture(autouse=True)

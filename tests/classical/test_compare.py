@@ -14,7 +14,7 @@ from gradsolve.classical.rows import METHODS
 from gradsolve.classical.stress_measure import fat
 from gradsolve.io.service import loading_of
 from tests import cad_models
-from tests.helpers import GEOMETRIES, REFERENCE, plane_case
+from tests.helpers import GEOMETRIES, REFERENCE, in_validation, plane_case
 
 EXPECTED = {
     "cruciform-full-penetration": {
@@ -194,14 +194,18 @@ def test_a_plates_edge_has_a_hot_spot_of_type_b():
     assert len(found.plot().axes) == 2
 
 
-@pytest.mark.parametrize("in_phase", [True, False])
-def test_gough_and_pollard(in_phase):
-    joint = gs.TubeFlange(
-        thickness=6, diameter=20, flange_thickness=8, flange_diameter=40, weld_leg=5
-    )
+TUBE = gs.TubeFlange(thickness=6, diameter=20, flange_thickness=8, flange_diameter=40, weld_leg=5)
+PLATE = gs.Cruciform(thickness=13, attachment_thickness=10, weld_leg=8)
+
+
+@pytest.mark.parametrize(
+    ("joint", "shear", "in_phase"),
+    [(TUBE, "torsion", True), (PLATE, "shear", False), *in_validation((TUBE, "torsion", False))],
+)
+def test_gough_and_pollard(joint, shear, in_phase):
     history = {
         "membrane": [20, 0, -20, 0],
-        "torsion": [15, 0, -15, 0] if in_phase else [0, 15, 0, -15],
+        shear: [15, 0, -15, 0] if in_phase else [0, 15, 0, -15],
     }
     found = gs.compare(
         joint,

@@ -128,8 +128,9 @@ def test_toes_and_roots_are_told_apart():
     assert heights == {"toe": {(12, 5), (5, 12)}, "root": {(5, 5)}}
 
 
+@pytest.mark.usefixtures("shared_solids")
 def test_the_toe_of_a_structure_in_one_piece_is_no_root():
-    model = model_of(gs.read_case(GEOMETRIES / "examples" / "beam.toml"))
+    model = gs.assess(gs.read_case(GEOMETRIES / "examples" / "beam.toml")).solution.model
     assert {notch.feature for notch in model.notches} == {"toe", None}
 
 

@@ -25,7 +25,7 @@ FORMS = {"analysis.assembly": "scikit-fem"}
     ids=lambda path: path.stem,
 )
 def test_both_give_the_same_peak_on_the_same_meshes(path):
-    worst = {"analysis.sites": 1}
+    worst = {"analysis.sites": 1} | ({"analysis.tolerance": 0.1} if "solid" in path.parts else {})
     kernels, plain = (gs.assess(gs.read_case(path, worst | changes)) for changes in ({}, FORMS))
     assert plain.unknowns == kernels.unknowns
     assert peak(plain) == pytest.approx(peak(kernels), rel=1e-6)

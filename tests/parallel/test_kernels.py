@@ -15,6 +15,7 @@ from gradsolve.parallel.kernels import kernel
 def total(count):
     return np.arange(count).sum()
 """
+QUICK = KERNEL.replace("np.arange(count).sum()", "count * (count - 1) // 2")  # to compile
 CHANGES = {
     "as it is": "",
     "no memory manager": "import numba.core.runtime as runtime; del runtime.rtsys",
@@ -47,7 +48,7 @@ def test_a_cached_kernel_is_loaded_and_not_compiled_again(compiled, change):
 
 def test_two_processes_that_save_at_once_never_mix_up_their_types(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    (tmp_path / "own.py").write_text(KERNEL)
+    (tmp_path / "own.py").write_text(QUICK)
     for_whole_numbers = "from own import total; total(4)"
     process(sys.executable, "-c", for_whole_numbers, cwd=tmp_path)
     (index,) = tmp_path.rglob("*.nbi")
@@ -75,7 +76,7 @@ print(own.total(101), len(own.total.stats.cache_hits))
 
 def test_a_second_process_compiles_what_is_needed_later(tmp_path):
     for name in ("first", "own"):
-        (tmp_path / f"{name}.py").write_text(KERNEL)
+        (tmp_path / f"{name}.py").write_text(QUICK)
     done = process(sys.executable, "-c", BESIDE, cwd=tmp_path)
     assert (done.stdout, done.stderr) == ("5050 1\n", "")
 
