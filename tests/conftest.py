@@ -35,8 +35,9 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """The manual's examples take longest. At the end, they would leave the other workers idle."""
-    items.sort(key=lambda item: item.path.name not in ("test_docs.py", "test_tutorials.py"))
+    """The manual's tests take longest. At the end, they would leave the other workers idle."""
+    longest = ("test_docs.py", "test_site.py", "test_tutorials.py")
+    items.sort(key=lambda item: item.path.name not in longest)
     gc.freeze()  # the imports have made many objects and no garbage
     gc.set_threshold(50_000)
 
@@ -94,24 +95,38 @@ def in_clone(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.fixture
-def offline_page():
-    """A tab of Chromium. What it opens must fetch nothing, and raise no error or dialogue."""
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium, which draws without a graphics card and loads no pages of its own."""
     from playwright.sync_api import sync_playwright
 
-    faults, cheaply = [], ["--disable-gpu-compositing", "--webgl-antialiasing-mode=none"]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=program("chromium", "chromium-browser", "google-chrome"),
-            args=["--enable-unsafe-swiftshader", "--use-angle=swiftshader", *cheaply],
-        )
-        page = browser.new_context(offline=True, viewport={"width": 1100, "height": 800}).new_page()
+    options = [
+        "--enable-unsafe-swiftshader",
+        "--use-angle=swiftshader",
+        "--disable-gpu-compositing",
+        "--webgl-antialiasing-mode=none",
+        "--disable-features=InitialWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,RenderDocument,"
+        "MediaRouter,OptimizationHints,PaintHolding",
+    ]
+    path = program("chromium", "chromium-browser", "google-chrome")
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=path, args=options) as launched,
+    ):
+        yield launched
+
+
+@pytest.fixture
+def offline_page(browser):
+    """A tab of Chromium. What it opens must fetch nothing, and raise no error or dialogue."""
+    faults = []
+    with browser.new_context(offline=True, viewport={"width": 1100, "height": 800}) as context:
+        page = context.new_page()
         page.on("pageerror", faults.append)
         page.on("dialog", faults.append)
         page.on("console", lambda line: line.type == "error" and faults.append(line.text))
         page.on("request", lambda x: x.url.startswith("http") and faults.append(x.url))
         yield page
-        browser.close()
     assert not faults
 
 

@@ -16,10 +16,13 @@ def test_the_site_works_offline(tmp_path, offline_page):
     assert (built.returncode, built.stderr) == (0, "")
     page, described = offline_page, set()
 
+    window = page.viewport_size
+    page.set_viewport_size({"width": 300, "height": 100})  # there is then little to paint
     for path in sorted((tmp_path / "docs").rglob("*.html")):
         page.goto(path.as_uri())
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), path
-        described |= set(page.eval_on_selector_all("dt[id]", "all => all.map(x => x.id)"))
+        described |= set(page.evaluate("[...document.querySelectorAll('dt[id]')].map(x => x.id)"))
+    page.set_viewport_size(window)
     names = [*set(gs.__all__) - {"formulas"}, "formulas.kt_anthes", "Result.plot", "Joint.shape"]
     assert {f"gradsolve.{name}" for name in names} <= described
 

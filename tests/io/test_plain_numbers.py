@@ -10,8 +10,21 @@ from gradsolve.io.history import read_history
 from gradsolve.io.tables import table
 from gradsolve.io.tables.plain_numbers import plain_numbers
 
-NUMBERS = st.from_regex(
-    r"[-+]?([0-9]{1,8}\.?[0-9]{0,7}|\.[0-9]{1,9})([eE][-+]?0?[0-9])?", fullmatch=True
+
+def digits(fewest, most):
+    return st.text("0123456789", min_size=fewest, max_size=most)
+
+
+SIGNS = ("", "-", "+")
+EXPONENTS = [
+    f"{e}{sign}{k:0{n}}" for e in "eE" for sign in SIGNS for n in (1, 2) for k in range(10)
+]
+NUMBERS = st.builds(
+    "{0}{1[0]}{1[1]}{1[2]}{2}".format,
+    st.sampled_from(SIGNS),
+    st.tuples(digits(1, 8), st.sampled_from(["", "."]), digits(0, 7))
+    | st.tuples(st.just(""), st.just("."), digits(1, 9)),
+    st.just("") | st.sampled_from(EXPONENTS),
 )
 
 

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 import gradsolve as gs
 from tests import cad_models
 from tests.cad_models import written_to
-from tests.helpers import GEOMETRIES, REFERENCE, peak
+from tests.helpers import GEOMETRIES, REFERENCE, in_validation, peak
 
 
 def pulled_apart(half_length, force):
@@ -112,7 +112,9 @@ def test_a_clamped_end_is_flagged_and_does_not_hide_the_weld(tmp_path):
 @pytest.mark.parametrize(
     ("name", "changes", "site", "value", "place"),
     [
-        ("plate_attachment", {"load": {"in_plane_bending": 80}}, "plate toe", 220.2, (30, 8)),
+        *in_validation(
+            ("plate_attachment", {"load": {"in_plane_bending": 80}}, "plate toe", 220.2, (30, 8))
+        ),
         (
             "hollow_section_tee",
             {"load": {"membrane": 5, "in_plane_bending": 20}},

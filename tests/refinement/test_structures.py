@@ -72,7 +72,7 @@ def severity(site):
 
 @pytest.mark.parametrize(
     ("history", "first_level"),
-    [(False, 1), (False, 0), (False, -1), *in_validation((True, 0))],
+    [(False, 0), *in_validation((False, 1), (False, -1), (True, 0))],
     indirect=["first_level"],
 )
 def test_the_worst_of_ten_close_toes_is_found(ribs, history, first_level):

@@ -80,7 +80,8 @@ def test_faces_that_only_coincide_stay_a_slit(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("load", "note"), [("gravity", "A body force"), ("spin", "A body force"), ("heat", "thermal")]
+    ("load", "note"),
+    [("gravity", "A body force"), ("heat", "thermal"), *in_validation(("spin", "A body force"))],
 )
 def test_body_loads_and_heat_in_a_text_file(tmp_path, load, note):
     deck = Deck(load=load, size=0.5, graded=True, gradient=1)
