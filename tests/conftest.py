@@ -69,8 +69,8 @@ def shared_solids(monkeypatch, shared_work):
 
 @pytest.fixture(autouse=True)
 def _without_layout(request, monkeypatch):
-    """Fitting a picture's margins takes half of its time. The tests of reports look at them."""
-    if "README" not in request.node.name and request.path.parent.name != "report":
+    """Fitting a picture's margins takes half of its time. Only a browser looks at them."""
+    if "README" not in request.node.name and "browser" not in request.fixturenames:
         monkeypatch.setattr(ConstrainedLayoutEngine, "execute", lambda *_: None)
 
 

@@ -233,6 +233,7 @@ def test_torsion_is_set_against_the_curve_for_shear():
     assert medians == pytest.approx([200, 200 / 1.4], rel=0.02)
 
 
+@pytest.mark.validation
 def test_a_solids_notch_stress_and_energy_stand_to_ours_as_at_a_plane_toe():
     """NGSolve has 261.4 MPa, 0.0931 N·mm/mm³ and 198.5 MPa at a cruciform joint's toe of 135°."""
     joint = gs.RoundStiffener(

@@ -27,6 +27,7 @@ def base(occ):
     occ.addBox(-70, -60, -10, 140, 120, 10)
 
 
+@pytest.mark.validation
 def test_bosses_with_added_welds_agree_with_another_solver(tmp_path):
     def bosses(occ):
         occ.addBox(-100, -40, -4, 200, 80, 8)
@@ -107,6 +108,7 @@ def test_a_tube_is_welded_outside_only_and_the_result_says_so(tmp_path):
     assert "leaves the inner rim between 1 and 2 unwelded" in found.notes[0]
 
 
+@pytest.mark.validation
 def test_the_bead_follows_a_saddle(tmp_path):
     def tubes(occ):
         cad_models.tube(occ, 50, 8, -90, 0, 0, 180, 0, 0)
@@ -147,6 +149,7 @@ def test_a_weld_that_cannot_be_made_is_refused(keys, words):
         welded(POST, **keys)
 
 
+@pytest.mark.validation
 def test_a_sweep_varies_the_leg(tmp_path):
     case = cad_models.quarter_of_post(tmp_path, gs.Analysis(tolerance=0.05))
     small, large = gs.sweep(case, {"joint.fillets[1].leg": [3, 9]}, workers=1).rows

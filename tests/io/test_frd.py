@@ -40,6 +40,7 @@ def test_a_plane_joint_on_a_mesh_of_half_c(tmp_path, command, quads, output):
     assert not any("oarse" in warning or "COARSE" in warning for warning in found["warnings"])
 
 
+@pytest.mark.validation
 def test_a_solid_joint_in_text_and_in_binary(tmp_path):
     with cad_models.written_to(None) as occ:
         cad_models.eighth_of_round_stiffener(occ)

@@ -18,7 +18,7 @@ FORMS = {"analysis.assembly": "scikit-fem"}
         GEOMETRIES / "butt.toml",
         GEOMETRIES / "outline.toml",
         GEOMETRIES / "fe_result.toml",
-        GEOMETRIES / "examples" / "service.toml",
+        *in_validation(GEOMETRIES / "examples" / "service.toml"),
         REFERENCE / "solid" / "longitudinal-stiffener.toml",
         *in_validation(REFERENCE / "solid" / "round-stiffener.toml"),
     ],

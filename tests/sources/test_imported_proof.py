@@ -35,7 +35,7 @@ def assert_within_estimate(result, right):
     assert result.peak.error_estimate < 0.025
 
 
-@pytest.mark.parametrize("seed", [13, 18, *in_validation(2, 9, 10, 14, 71, 2102)])
+@pytest.mark.parametrize("seed", [18, *in_validation(2, 9, 10, 13, 14, 71, 2102)])
 def test_a_few_of_the_matrix_of_solid_decks(tmp_path, seed):
     deck = Deck.random(seed)
     assert_within_estimate(assessed(deck.solved(tmp_path)), deck.right_peak(tmp_path))
