@@ -8,6 +8,7 @@ UV := $(BIN)/uv pip install --quiet --python $(BIN)/python
 unexport PYTHONDONTWRITEBYTECODE
 # glibc would return each solve's memory to the system, and fault it in again for the next.
 KEEP_MEMORY := MALLOC_MMAP_MAX_=0 MALLOC_TRIM_THRESHOLD_=1000000000
+# Large pages make a solid a few per cent faster.
 HUGE_PAGES := GLIBC_TUNABLES=glibc.malloc.hugetlb=1
 # Three workers keep two cores busy while one waits for a process or a browser.
 PYTEST := $(KEEP_MEMORY) $(HUGE_PAGES) $(BIN)/pytest --numprocesses 3 --dist worksteal

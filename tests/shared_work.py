@@ -30,7 +30,8 @@ class SharedWork:
         return replace(self._once(repr(tables), partial(assess, case)), case=case)
 
     def triangulate(self, pieces, graded=False):
-        return self._once((replace(pieces), graded), partial(triangulate, pieces, graded))
+        key = replace(pieces), graded  # the copy has none of the drawing's cached properties
+        return self._once(key, partial(triangulate, pieces, graded))
 
     @contextmanager
     def apart(self, seconds, job, shape, max_unknowns, folder):

@@ -55,8 +55,8 @@ def test_run_gives_the_worst_profile_and_the_distribution(tmp_path, command):
         truths(), rel=0.004
     )
     assert found["peak"]["effective_stress_range"] == pytest.approx(
-        found["distribution"]["maximum"], rel=found["peak"]["error_estimate"]
-    )  # two solves, in two processes
+        found["distribution"]["maximum"]
+    )
     assert found["distribution"]["median"] == pytest.approx(truths()[2], rel=0.004)
     assert "2 of 3, at 2.5 along the weld" in report.read_text(encoding="utf-8")
 
