@@ -13,6 +13,7 @@ _Voiding = Literal[
     "weld-peak-left-out",
     "surfaces-dropped",
     "no-weld-found",
+    "joint-not-built",
     "mesh-too-coarse",
     "other-notches-coarse",
     "shell-model",
@@ -60,6 +61,9 @@ _Caution = Literal[
     "gaps-open",
     "gap-restores-throat",
     "bead-loose",
+    "seam-unwelded",
+    "leg-short",
+    "overlap-cut",
     "pin-reverses",
     # Shear along the weld
     "shear-along-weld",

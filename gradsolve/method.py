@@ -69,7 +69,7 @@ def source_of(case: Case) -> Source:
 def mesh_joint(loading: Loading) -> DrawnJoint:
     """Make a coarse mesh of quadratic elements, with its notches, welds, loads and supports."""
     case, shape = loading.case, loading.shape()
-    coarse = coarse_mesh(shape, case.analysis.max_unknowns)
+    coarse = coarse_mesh(shape, case.analysis.max_unknowns, case.face_loads | case.face_supports)
     model = build_model(case, shape, coarse, loading.loads.values())
     joint = DrawnJoint(loading, model)
     if case.face_loads and model.mesh.dimension == 3:  # refuse a mistake before the long work
@@ -144,7 +144,7 @@ def life(solved: Solved) -> Result:
 def solve(source: Source, grading: Grading | None, mesh: Mesh) -> Solved:
     """Do steps 2 to 5 on the whole body."""
     logging.getLogger(__name__).info("solving the first mesh: %d unknowns", mesh.unknowns)
-    solver = Solver(mesh, source.case.analysis.assembly)
+    solver = Solver(mesh, source.case.analysis.assembly, source.model.is_slender)
     stress = elastic_stress(source, solver)
     effective = effective_stress(source.case, solver, stress)
     return find_sites(source, grading, effective)

@@ -10,6 +10,7 @@ from gradsolve.keys.rules import (
     LENGTH,
     BadKeyError,
     choice,
+    flag,
     fold,
     length_or_zero,
     number,
@@ -29,10 +30,14 @@ def beads(value: Any) -> Any:
 
 
 class Fillet(Record):
-    """A flat-faced fillet weld along the rim of the contact between two parts."""
+    """The weld along the rim of the contact between two parts. In a corner it is a flat fillet."""
 
     bodies: tuple[str | int, ...] = key(several(BODY, 2, 2), "the two parts, by name or number")
-    leg: float = key(LENGTH, "the weld's leg on the face that the other part stands on, mm")
+    leg: float | None = key(
+        LENGTH,
+        "the leg on the face that the other part stands on, mm; joint.weld_leg by default",
+        default=None,
+    )
     flank_angle: float = key(
         number(10, 80, "degrees"), "between the weld face and that face, degrees", default=45.0
     )
@@ -44,12 +49,32 @@ class Fillet(Record):
         "a point near each edge to weld, mm, if not all round",
         default=None,
     )
+    cap_width: float | None = key(LENGTH, "of its butt weld, mm", default=None)
+    cap_height: float | None = key(LENGTH, "of its butt weld, mm", default=None)
+    stitch: float | None = key(LENGTH, "the length of each stitch, mm", default=None)
+    pitch: float | None = key(LENGTH, "from the start of a stitch to the next, mm", default=None)
+    welded: bool | None = key(flag, "false leaves the two parts unwelded", default=None)
 
     def _check(self) -> None:
         if self.bodies[0] == self.bodies[1]:
             raise BadKeyError("must be two different parts", "bodies")
+        if (self.stitch is None) != (self.pitch is None):
+            raise BadKeyError("must give both stitch and pitch, or neither")
+        if self.stitch and self.pitch and self.stitch >= self.pitch:
+            raise BadKeyError("must be longer than the stitch, which it includes", "pitch")
+
+    @property
+    def legs(self) -> tuple[float, float]:
+        """The leg on the face that the other part stands on, and the other leg, mm."""
+        assert self.leg is not None
+        return self.leg, self.leg * math.tan(math.radians(self.flank_angle))
 
     @property
     def height(self) -> float:
         """The weld's other leg, mm."""
-        return self.leg * math.tan(math.radians(self.flank_angle))
+        return self.legs[1]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it asks for no more than one unbroken fillet."""
+        return self.welded is not False and not (self.stitch or self.cap_width or self.cap_height)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from gradsolve.case.account import Account
 from gradsolve.case.faces import Contact, Plane, Support
@@ -334,3 +335,13 @@ class CadModel(Shape):
     welds: str | tuple[str | int, ...] | None = None  # without it, all that touches is fused
     fillets: tuple[Fillet, ...] = ()
     fit_tolerance: float = 0.1
+    weld_leg: float | None = None  # of every joint that no fillet names
+    cap: tuple[float | None, float | None] = (None, None)  # the width and the height of butt welds
+    omit: tuple[str | int, ...] = ()
+    # "solid" fills it whole, and "faces" only draws its faces. By default, what suits it is done.
+    treatment: Literal["solid", "faces"] | None = None
+
+    @property
+    def is_fabrication(self) -> bool:
+        """Whether it asks for welds that only the mesher of fabrications can make."""
+        return bool(self.weld_leg or any(self.cap)) or not all(x.is_plain for x in self.fillets)

@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass, field
 
+from gradsolve.arrays import Ints
+from gradsolve.case.faces import Faces
 from gradsolve.geometry.cad.omissions import Omissions
 from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.messages import Message
+from gradsolve.welds.weld import Plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +20,11 @@ class Meshed:
     owners: dict[int, set[int]] = field(default_factory=dict)  # the bodies of each free face
     notes: tuple[str, ...] = ()
     omissions: Omissions = field(default_factory=Omissions)
+    warnings: tuple[Message, ...] = ()
+    plans: dict[int, Plan] = field(default_factory=dict)  # of the added welds, by their beads
+    # Only a fabrication has the rest.
+    beads: Ints | None = None  # at each node of a notch line, the bead that it belongs to
+    chosen: dict[Faces, tuple[int, ...]] = field(default_factory=dict)  # the labels of each choice
 
     @property
     def moved(self) -> float:

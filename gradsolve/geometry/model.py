@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from gradsolve.arrays import Ints
 from gradsolve.case.account import Account
 from gradsolve.case.case import Case
 from gradsolve.case.faces import Faces, Plane
@@ -30,7 +31,7 @@ from gradsolve.mesh.toe_arcs import ToeArc
 from gradsolve.mesh.weld_directions import WeldDirections
 from gradsolve.welds.classifier import Known, classify
 from gradsolve.welds.notches import Notch, find_notches, toe_arcs
-from gradsolve.welds.weld import Weld, among
+from gradsolve.welds.weld import Plan, Weld, among
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ class Model:
     assembly: Assembly | None = None  # of a CAD model
     arcs: dict[int, ToeArc] = field(default_factory=dict)  # of a solid's rounded toes, by line
     account: Account = field(default_factory=Account)  # of what was assumed of its shape
+    plans: dict[int, Plan] = field(default_factory=dict)  # of the added welds, by their beads
+    is_slender: bool = False  # whether its members have long elements
 
     @property
     def sites(self) -> tuple[Notch, ...]:
@@ -87,11 +90,17 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load])
         if spread and not load.pin and not in_holes.issuperset(faces):
             idealised[name] = faces
 
-    mesh, notches = find_notches(meshed.mesh, shape.sites, shape.mirrors, symmetry, held)
+    mesh, notches = find_notches(
+        meshed.mesh, shape.sites, shape.mirrors, symmetry, held, _groups(meshed)
+    )
     thickness, rounded = plate_thickness(mesh, list(symmetry)), tuple[Notch, ...]()
-    notches, welds = classify(mesh, notches, symmetry, thickness, _known(case.joint, meshed))
+    notches, welds = classify(mesh, notches, symmetry, thickness, _known(case.joint, meshed, mesh))
     if meshed.assembly:
         slits = set(mesh.faces[mesh.labelled_facets].tolist()) - meshed.owners.keys()
+        if meshed.beads is not None:  # the faces of added welds have no roundings that are meant
+            slits |= {
+                x for x, own in meshed.owners.items() if len(own) > 1 or own & meshed.plans.keys()
+            }
         rounded = tuple(roundings(mesh, bores, slits.union(*idealised.values()), thickness))
     region = Box(np.array(shape.region)) if isinstance(shape, CadModel) and shape.region else None
     if region:
@@ -115,6 +124,8 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load])
         region=region,
         roundings=rounded,
         assembly=meshed.assembly,
+        plans=meshed.plans,
+        is_slender=meshed.beads is not None,
         arcs=toe_arcs(mesh, notches, symmetry) if mesh.dimension == 3 else {},
         account=shape.account if isinstance(shape, WeldSection) else _account(meshed, symmetry),
     )
@@ -137,11 +148,27 @@ def disturbed_zones(
     return zones
 
 
-def _known(joint: Joint, meshed: Meshed) -> Known:
-    """Return what a joint and its mesher know of the welds."""
+def _groups(meshed: Meshed) -> Ints | int:
+    """Return a number for each node, so that no notch line runs from one weld or part to another."""
+    if meshed.beads is None:
+        return 0
+    mesh, parts = meshed.mesh, np.zeros(len(meshed.beads), int)
+    owners = np.zeros(max(meshed.owners) + 1, int)
+    for face, own in meshed.owners.items():
+        owners[face] = max(own - meshed.plans.keys(), default=0)
+    np.maximum.at(parts, mesh.facet_nodes(*mesh.facets()), owners[mesh.faces[mesh.facets()], None])
+    return np.asarray(meshed.beads * (parts.max() + 1) + parts)
+
+
+def _known(joint: Joint, meshed: Meshed, mesh: Mesh) -> Known:
+    """Return what a joint and its mesher know of the welds, on a mesh whose lines are labelled."""
     parts = meshed.assembly.parts if meshed.assembly else ()
     names, beads = {x.number: str(x) for x in parts}, frozenset(x.number for x in parts if x.bead)
-    return Known(joint._weld_type, bool(joint.plates), names, beads, meshed.owners)
+    known = Known(joint._weld_type, bool(joint.plates), names, beads, meshed.owners)
+    if meshed.beads is None:
+        return known
+    lines = {line: int(meshed.beads[x[0, 1]]) for line, x in mesh.pieces_by_line.items()}
+    return replace(known, lines={line: bead for line, bead in lines.items() if bead})
 
 
 def _account(meshed: Meshed, symmetry: tuple[int, ...]) -> Account:
@@ -152,7 +179,9 @@ def _account(meshed: Meshed, symmetry: tuple[int, ...]) -> Account:
         heights = ((point - plane.centroid) @ plane.normals[0, 0] for plane in planes)
         return any(abs(height) < 1e-3 + meshed.moved for height in heights)
 
-    return Account(notes=meshed.notes, warnings=tuple(meshed.omissions.warnings(mirrored)))
+    return Account(
+        notes=meshed.notes, warnings=(*meshed.omissions.warnings(mirrored), *meshed.warnings)
+    )
 
 
 def _supports(

@@ -1,5 +1,6 @@
 """Find the faces of a mesh that a case file means."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,8 @@ _IN_PLANE = 9e-4  # mm
 
 def choose(meshed: Meshed, faces: Faces, word: str = "") -> tuple[int, ...]:
     """Return the labels of the chosen faces. If there are none, the error lists the nearest."""
+    if faces in meshed.chosen:
+        return meshed.chosen[faces]
     mesh = meshed.mesh
     word = word or ("edge" if mesh.dimension == 2 else "face")
     if faces.part:
@@ -55,6 +58,13 @@ def _in_plane(mesh: Mesh, plane: Plane, moved: float, word: str) -> list[int]:
         wanted = f"no {word} lies in the plane {'xyz'[plane.axis]} = {plane.level:g}"
         raise BadKeyError(f"matches nothing: {wanted}. {_nearest(mesh, labels, gaps)}", "at")
     return [int(label) for label in labels[gaps < max(gaps.min() + _IN_PLANE / 100, moved)]]
+
+
+def nearest_face(mesh: Mesh, labels: Sequence[int], point: Floats) -> int:
+    """Return that of some faces which is nearest to a point."""
+    own = replace(mesh, faces=np.where(np.isin(mesh.faces, labels), mesh.faces, NONE))
+    found, gaps = _gaps_to_point(own, point)
+    return int(found[gaps.argmin()])
 
 
 def _near(mesh: Mesh, point: Floats, word: str) -> int:

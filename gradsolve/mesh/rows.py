@@ -58,6 +58,11 @@ def unit(vector: Floats) -> Floats:
     return np.asarray(vector / (np.linalg.norm(vector) or 1.0))
 
 
+def units(vectors: Floats) -> Floats:
+    """Return each vector along the last axis over its length. A zero vector stays as it is."""
+    return np.asarray(vectors / np.maximum(lengths(vectors), 1e-300)[..., None])
+
+
 def shares_along(arms: Floats, chords: Floats) -> Floats:
     """Return how far along segments, from 0 to 1, lies the nearest point to each arm's end.
 

@@ -12,7 +12,16 @@ from typing import Any
 
 from gradsolve.version import __version__
 
-_HELPERS = ("parallel/kernels.py", "parallel/lanes.py", "fem/mapping.py", "fem/invariants.py")
+_HELPERS = (
+    "parallel/kernels.py",
+    "parallel/lanes.py",
+    "fem/mapping.py",
+    "fem/invariants.py",
+    "skins/vectors.py",
+    "skins/tree.py",
+    "skins/editing.py",
+    "skins/changes.py",
+)
 
 
 def load_lightly(cache: Any) -> None:

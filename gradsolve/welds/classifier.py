@@ -26,6 +26,7 @@ class Known:
     bodies: Mapping[int, str] = field(default_factory=dict)  # the name of each, by its number
     beads: frozenset[int] = frozenset()  # the bodies that are weld metal
     owners: Mapping[int, set[int]] = field(default_factory=dict)  # the bodies of each free face
+    lines: Mapping[int, int] = field(default_factory=dict)  # the bead of each notch line, if known
 
 
 def classify(
@@ -62,27 +63,40 @@ def classify(
         replace(notch, feature=own) if known.bodies or notch.feature else notch
         for notch, own in zip(notches, roles, strict=True)
     )
+    notches = tuple(
+        _with_bodies(x, beside[x.line] - known.beads) if known.bodies else x for x in notches
+    )
     on_beads = {line: min(own & known.beads) for line, own in beside.items() if own & known.beads}
+    on_beads |= known.lines
     groups: dict[Hashable, dict[str, list[Notch]]] = {}
     for notch, own in zip(notches, roles, strict=True):
         if own:
             key = _weld_of(mesh, notch, known, on_beads)
             groups.setdefault(key, {"toe": [], "root": []})[own].append(notch)
     welds = []
-    for toes, roots in (group.values() for group in groups.values()):
+    for key, group in groups.items():
+        toes, roots = group.values()
         bodies = set().union(*(beside.get(x.line, ()) for x in toes + roots)) - known.beads
         parts = [known.bodies[k] for k in sorted(bodies)] + [x.part for x in toes if x.part]
-        welds.append(Weld(known.type, tuple(dict.fromkeys(parts)), tuple(toes), tuple(roots)))
+        weld = Weld(known.type, tuple(dict.fromkeys(parts)), tuple(toes), tuple(roots))
+        bead = key if on_beads and isinstance(key, int) else None
+        welds.append(replace(weld, bodies=tuple(sorted(bodies)), bead=bead))
     return notches, tuple(welds)
+
+
+def _with_bodies(notch: Notch, bodies: set[int]) -> Notch:
+    return replace(notch, bodies=tuple(sorted(bodies)))
 
 
 def _weld_of(mesh: Mesh, notch: Notch, known: Known, on_beads: dict[int, int]) -> Hashable:
     """Return what the sites of one weld have in common. `on_beads` has the bead of each toe."""
     if known.type == "butt":
         return known.type
+    if notch.line in on_beads:
+        return on_beads[notch.line]
     if on_beads:  # a root belongs to the bead whose toe is nearest
         gaps = {x: lengths(mesh.points[mesh.line_pieces(x)] - notch.point).min() for x in on_beads}
-        return on_beads.get(notch.line) or on_beads[min(gaps, key=gaps.__getitem__)]
+        return on_beads[min(gaps, key=gaps.__getitem__)]
     return notch.side if any(notch.side) else notch.name
 
 

@@ -32,6 +32,7 @@ class Notch(NamedSite):
     signs: tuple[float, ...]  # turn a position in the solved part into one on this site
     feature: str | None = None  # "toe", "root", "hole" or "rounding", if it is known to be one
     faces: tuple[int, ...] = ()  # if it is a CAD model's rounding
+    bodies: tuple[int, ...] = ()  # in a CAD model, the parts that it lies on
     toe: RoundedToe | None = None  # if it is a toe with a radius. Its line is mid-way on the arc
 
 
@@ -62,10 +63,12 @@ def find_notches(
     mirrors: tuple[int, ...],
     symmetry_faces: tuple[int, ...],
     held_faces: tuple[int, ...],
+    groups: Ints | int = 0,
 ) -> tuple[Mesh, tuple[Notch, ...]]:
     """Keep those notch lines of a mesh where the stress is singular, each with its own label.
 
-    The rim of a support can be one. It needs the same fine mesh, but it is no site.
+    The rim of a support can be one. It needs the same fine mesh, but it is no site. The edges
+    of one line are all in one of the `groups`, which has a number for each node.
     """
     angles = material_angles(mesh)
     square = (mesh.notch_lines == SQUARE) & (mesh.dimension == 3)
@@ -81,7 +84,7 @@ def find_notches(
             notch[np.where(gaps == gaps.min(), angles, 0).argmax()] = True
     rim = mesh.nodes_on(held_faces) & (angles > _SINGULAR_RIM) & ~_within(mesh, held_faces)
 
-    sort = np.where(notch, 1 + (whole > _SLIT), 0)
+    sort = np.where(notch, 1 + (whole > _SLIT) + 2 * groups, 0)
     labels = _chain(replace(mesh, notch_lines=np.where(notch | rim, 0, NONE)), sort)
     notches = [
         Notch(

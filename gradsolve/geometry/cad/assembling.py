@@ -15,7 +15,7 @@ from gradsolve.geometry.cad.fillets import Bead, add_welds
 from gradsolve.geometry.cad.numbering import as_drawn, in_order
 from gradsolve.geometry.cad.omissions import Omissions
 from gradsolve.geometry.cad.opencascade import OpenCascade
-from gradsolve.geometry.cad.parts import Assembly, Part, matching, pairs_meant, touching
+from gradsolve.geometry.cad.parts import Assembly, Part, matching, pairs_meant, parts_of, touching
 from gradsolve.geometry.cad.solids import Solids, share_faces
 from gradsolve.keys.rules import BadKeyError, under
 
@@ -38,13 +38,20 @@ def join(
 ) -> Joined:
     """Join the volumes that `bodies.read` has found in `copy`, a copy of the model's file."""
     names = bodies.names(cad, volumes, copy)
-    parts = [Part(number, name) for number, name in enumerate(names, start=1)]
+    parts = parts_of(names, model.omit)
+    numbers = [part.number for part in parts if not part.omitted]
+    cad.occ.remove([(3, x) for x, part in zip(volumes, parts, strict=True) if part.omitted], True)
+    cad.occ.synchronize()
+    volumes = [volumes[number - 1] for number in numbers]
     measured = fits.measure(cad, volumes, max(model.fit_tolerance, _SMALL_GAP))
     closing = model.welds is not None or bool(model.fillets)
     gaps = fits.gaps_of(measured, model.fit_tolerance if closing else None)
+    gaps = tuple(
+        replace(x, bodies=(numbers[x.bodies[0] - 1], numbers[x.bodies[1] - 1])) for x in gaps
+    )
     slack = fits.close(cad, volumes, measured, model.fit_tolerance) if closing else 0.0
     cad.set_tolerance(slack)
-    solids = share_faces(cad, [(3, tag) for tag in volumes])
+    solids = share_faces(cad, [(3, tag) for tag in volumes], [[number] for number in numbers])
 
     with under("joint.welds"):
         beads = _beads(cad, solids, model, parts)
@@ -73,7 +80,8 @@ def join(
                 unfused |= touching(pairs_meant(parts, contact.bodies), set(contacts))
     solids = replace(solids, slits=solids.slits.union(*(contacts[pair] for pair in unfused)))
     moved = max((abs(gap.width) for gap in gaps if gap.closed), default=0.0)
-    labels = as_drawn(cad, solids, model, copy, moved) if welds or moved else in_order(cad)
+    is_changed = welds or moved or model.omit
+    labels = as_drawn(cad, solids, model, copy, moved) if is_changed else in_order(cad)
     return Joined(solids, labels, replace(assembly, parts=tuple(parts)), tuple(notes), omissions)
 
 
@@ -87,8 +95,8 @@ def _skipped_edges(cad: OpenCascade, welds: Sequence[Bead]) -> Iterator[tuple[st
 
 def _beads(cad: OpenCascade, solids: Solids, model: CadModel, parts: Sequence[Part]) -> list[int]:
     if model.welds != AUTO:
-        return matching(parts, model.welds or ())
-    beads = find_beads(cad, solids, parts)
+        return [k for k in matching(parts, model.welds or ()) if not parts[k - 1].omitted]
+    beads = find_beads(cad, solids, [part for part in parts if not part.omitted])
     if not (beads or model.fillets) and solids.contacts(cad):
         raise UndecidedError(
             'is "auto", but no body looks like a weld bead. How are the parts joined? List the '
@@ -134,7 +142,7 @@ def _welds(
             corners = {pair: rims.corner_edges(cad, contacts[pair]) for pair in pairs}
             if not (every := [edge for edges in corners.values() for edge in edges]):
                 raise BadKeyError("has no corner to fill: its parts are flush, or welded already")
-            picked = fillet.edges and rims.chosen(every, fillet.edges, 3 * fillet.leg)
+            picked = fillet.edges and rims.chosen(every, fillet.edges, 3 * fillet.legs[0])
             for pair, edges in corners.items():
                 own = [x for x in edges if x in picked] if picked else edges and rims.outside(edges)
                 if twice := [edge.curve for edge in own if edge.curve in taken]:

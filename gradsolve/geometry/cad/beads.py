@@ -52,7 +52,9 @@ def find_beads(cad: OpenCascade, solids: Solids, parts: Sequence[Part]) -> list[
         elif wedge or (slender and (held or named)) or (named and held):
             doubtful.append(part)
     if doubtful:
-        sure = f"These are beads: {listed(parts[k - 1] for k in beads)}. " if beads else ""
+        sure = (
+            f"These are beads: {listed(x for x in parts if x.number in beads)}. " if beads else ""
+        )
         raise UndecidedError(
             f'is "auto", which cannot tell whether these are beads: {listed(doubtful)}. {sure}'
             "Which bodies are the welds? List them, as in welds = "

@@ -49,7 +49,7 @@ def add_welds(
     rims = [np.vstack([cad.on_curve(x.curve, _CHECKED)[0] for x in each.edges]) for each in welds]
     for weld, on_rim in zip(welds, rims, strict=True):
         with under(weld.key):
-            sections = Sections(weld.edges, (weld.fillet.leg, weld.fillet.height), slack)
+            sections = Sections(weld.edges, weld.fillet.legs, slack)
             try:
                 whole = _united(cad, list(_pieces(cad, weld.edges, sections)))
                 box = cad.boxes(3, (tag for _, tag in whole))

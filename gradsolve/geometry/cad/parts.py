@@ -1,10 +1,11 @@
 """The parts of a CAD model and how they meet, as plain values."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from gradsolve.keys.rules import BadKeyError, show
+from gradsolve.keys.rules import BadKeyError, show, under
 
 _MOST_LISTED = 12
 
@@ -16,10 +17,23 @@ class Part:
     number: int  # from 1, in the order of the file
     name: str  # empty if the file gives none
     bead: bool = False
+    omitted: bool = False
+
+    @property
+    def is_named(self) -> bool:
+        return bool(self.name) and not self.name.startswith("Open CASCADE STEP translator")
 
     def __str__(self) -> str:
-        unnamed = not self.name or self.name.startswith("Open CASCADE STEP translator")
-        return str(self.number) if unnamed else f'{self.number} "{self.name}"'
+        return f'{self.number} "{self.name}"' if self.is_named else str(self.number)
+
+
+def parts_of(names: Sequence[str], omit: Iterable[str | int]) -> list[Part]:
+    """Return the parts that have these names, of which `joint.omit` leaves some out."""
+    parts = [Part(number, name) for number, name in enumerate(names, start=1)]
+    with under("joint.omit"):
+        if len(omitted := matching(parts, omit)) == len(parts):
+            raise BadKeyError("leaves no part")
+    return [replace(part, omitted=part.number in omitted) for part in parts]
 
 
 @dataclass(frozen=True)
@@ -52,6 +66,17 @@ class Assembly:
     def pair(self, bodies: tuple[int, int]) -> str:
         """Return two bodies as a message names them."""
         return " and ".join(str(self.parts[body - 1]) for body in bodies)
+
+    @property
+    def titles(self) -> dict[int, str]:
+        """What prose calls each part: its name, with its number if others share that name."""
+        counts = Counter(part.name for part in self.parts)
+        return {
+            x.number: (
+                x.name + f" {x.number}" * (counts[x.name] > 1) if x.is_named else str(x.number)
+            )
+            for x in self.parts
+        }
 
 
 def listed(items: Iterable[object], separator: str = ", ") -> str:

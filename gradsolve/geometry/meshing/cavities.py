@@ -23,32 +23,41 @@ def _fill_all(skins: Sequence[tuple[Floats, Ints]]) -> list[tuple[Floats, Ints]]
 
 
 def _fill_pieces(points: Floats, triangles: Ints) -> tuple[Floats, Ints]:
-    """Fill each connected piece of a skin by itself, with a second algorithm if the first fails."""
+    """Fill each connected piece of a skin by itself."""
     from gradsolve.mesh.topology import components
 
     pieces = components(len(points), triangles[:, :2].ravel(), triangles[:, 1:].ravel())
     cells = []
     for piece in np.unique(pieces[triangles]):
         own = triangles[pieces[triangles[:, 0]] == piece]
-        try:
-            points, inside = _fill(points, own, _DELAUNAY)
-        except MesherError:
-            points, inside = _fill(points, own, _HXT)
+        points, inside = fill(points, [own])
         cells.append(inside)
     return points, np.concatenate(cells)
 
 
-def _fill(points: Floats, triangles: Ints, algorithm: int) -> tuple[Floats, Ints]:
+def fill(points: Floats, shells: Sequence[Ints]) -> tuple[Floats, Ints]:
+    """Fill one solid, in this process: inside its first shell of triangles, and outside the others.
+
+    A second algorithm is tried if the first fails.
+    """
+    try:
+        return _fill(points, shells, _DELAUNAY)
+    except MesherError:
+        return _fill(points, shells, _HXT)
+
+
+def _fill(points: Floats, shells: Sequence[Ints], algorithm: int) -> tuple[Floats, Ints]:
     from gradsolve.mesh.topology import equal_rows
 
-    used = np.unique(triangles)
+    used = np.unique(triangles := np.vstack(shells))
     with new_model() as gmsh:
         gmsh.option.setNumber("Mesh.Algorithm3D", algorithm)
         gmsh.option.setNumber("Mesh.Renumber", 0)
-        mesh, skin = gmsh.model.mesh, gmsh.model.addDiscreteEntity(2)
-        mesh.addNodes(2, skin, used + 1, points[used].ravel())
-        mesh.addElementsByType(skin, _TRIANGLE, [], triangles.ravel() + 1)
-        gmsh.model.geo.addVolume([gmsh.model.geo.addSurfaceLoop([skin])])
+        mesh, tags = gmsh.model.mesh, [gmsh.model.addDiscreteEntity(2) for _ in shells]
+        for tag, shell in zip(tags, shells, strict=True):
+            mesh.addNodes(2, tag, (own := np.unique(shell)) + 1, points[own].ravel())
+            mesh.addElementsByType(tag, _TRIANGLE, [], shell.ravel() + 1)
+        gmsh.model.geo.addVolume([gmsh.model.geo.addSurfaceLoop([tag]) for tag in tags])
         gmsh.model.geo.synchronize()
         mesh.generate(3)
         tags, coordinates, _ = mesh.getNodes()

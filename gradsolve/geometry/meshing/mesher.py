@@ -4,16 +4,18 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gradsolve.case.shape import STEP_SUFFIXES, CadModel, Shape, Solid, Tubes
-from gradsolve.errors import FileError, MesherError
+from gradsolve.errors import FileError, InputError, MesherError
 from gradsolve.files import private_folder, read_text
 from gradsolve.geometry.session import LONGEST_MESHING, apart, here, is_kept_open
 
 if TYPE_CHECKING:
+    from gradsolve.geometry.cad.drawing import Drawing
     from gradsolve.geometry.meshing.tetrahedra import Tetrahedra
 
 LARGEST_FILE = 200_000_000  # bytes
@@ -25,7 +27,7 @@ def _longest_reading(file: Path) -> float:
 
 
 @contextmanager
-def meshing(shape: Shape, max_unknowns: int) -> Iterator[Callable[[], "Tetrahedra"]]:
+def meshing(shape: Shape, max_unknowns: int) -> Iterator[Callable[[], "Tetrahedra | Drawing"]]:
     """Start the mesher. The block may do other things before it calls for the mesh."""
     with private_folder() as folder:
         if isinstance(shape, CadModel):
@@ -61,10 +63,13 @@ def _checked_text(file: Path) -> str:
     return text
 
 
-def _mesh(shape: Shape, max_unknowns: int, folder: Path) -> "Tetrahedra":
-    """Mesh a shape, in the mesher's own process. A file in `folder` shows that it is reading."""
+def _mesh(shape: Shape, max_unknowns: int, folder: Path) -> "Tetrahedra | Drawing":
+    """Mesh a shape, in the mesher's own process; or only draw it, if it is a fabrication.
+
+    A file in `folder` shows that it is reading.
+    """
     from gradsolve.geometry import session
-    from gradsolve.geometry.cad import assembling, bodies, numbering
+    from gradsolve.geometry.cad import assembling, bodies, drawing, numbering
     from gradsolve.geometry.cad.opencascade import OpenCascade
     from gradsolve.geometry.cad.solids import share_faces
     from gradsolve.geometry.cad.tubes import build_tubes
@@ -80,7 +85,16 @@ def _mesh(shape: Shape, max_unknowns: int, folder: Path) -> "Tetrahedra":
             volumes, surfaces = bodies.read(gmsh, shape, copy)
             (folder / "reading").unlink()
             watch.cancel()
-            joined = assembling.join(cad, shape, volumes, surfaces, copy)
+            if drawing.is_wanted(cad, shape, volumes):
+                return drawing.draw(cad, shape, volumes, surfaces, copy)
+            try:
+                joined = assembling.join(cad, shape, volumes, surfaces, copy)
+            except InputError as refusal:
+                if not drawing.may_serve(shape):
+                    raise
+                gmsh.clear()
+                drawn = drawing.draw(cad, shape, *bodies.read(gmsh, shape, copy), copy)
+                return replace(drawn, refusal=refusal)
         else:
             assert isinstance(shape, Solid | Tubes)
             if isinstance(shape, Tubes):

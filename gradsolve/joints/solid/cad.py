@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from gradsolve.case.faces import Contact
+from gradsolve.case.faces import BODY, Contact
 from gradsolve.case.fillets import AUTO, Fillet, beads
 from gradsolve.case.joint import Joint
 from gradsolve.case.load import Load
 from gradsolve.case.region import Region
 from gradsolve.case.shape import BREP_SUFFIXES, STEP_SUFFIXES, CadModel
 from gradsolve.keys.record import key, tables
-from gradsolve.keys.rules import BadKeyError, choice, number, path
+from gradsolve.keys.rules import LENGTH, BadKeyError, choice, number, path, several
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inch": 25.4}
 
@@ -55,6 +55,16 @@ class Cad(Joint):
     fit_tolerance: float = key(
         number(0, 2, "mm"), "gaps and overlaps up to this are closed, mm", default=0.1
     )
+    weld_leg: float | None = key(
+        LENGTH, "weld every joint that fillets does not name, with this leg, mm", default=None
+    )
+    cap_width: float | None = key(LENGTH, "of butt welds, mm; 5√t by default", default=None)
+    cap_height: float | None = key(
+        LENGTH, "of butt welds, mm; 0.12 of the width by default", default=None
+    )
+    omit: tuple[str | int, ...] = key(
+        several(BODY, 0, 10_000, lone=str | int), "parts to leave out: numbers or names", default=()
+    )
 
     def _check(self) -> None:
         suffix = self.file.suffix.lower()
@@ -65,6 +75,16 @@ class Cad(Joint):
             )
         if self.units and suffix in STEP_SUFFIXES:
             raise BadKeyError("is for BREP files only: a STEP file states its own unit", "units")
+        for number, fillet in enumerate(self.fillets, start=1):
+            if not (fillet.leg or self.weld_leg or fillet.welded is False):
+                problem = "is missing: the weld's leg, mm. Or give joint.weld_leg"
+                raise BadKeyError(problem, f"fillets[{number}].leg")
+        if self.shape(Load(), 0).is_fabrication and (self.welds or self.unfused):
+            raise BadKeyError(
+                "is for a model whose welds are drawn, so it cannot go with weld_leg, caps or "
+                "stitches. To leave a joint unwelded, give it welded = false in fillets",
+                "welds" if self.welds else "unfused",
+            )
 
     def shape(self, load: Load, length: float) -> CadModel:
         return CadModel(
@@ -75,6 +95,9 @@ class Cad(Joint):
             welds=self.welds,
             fillets=self.fillets,
             fit_tolerance=self.fit_tolerance,
+            weld_leg=self.weld_leg,
+            cap=(self.cap_width, self.cap_height),
+            omit=self.omit,
         )
 
     def to_table(self) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Weld the parts of a fabrication, and mesh it joint by joint."""

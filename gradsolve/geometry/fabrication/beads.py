@@ -1,0 +1,83 @@
+"""Turn the runs of a weld into solids."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from gradsolve.arrays import Floats
+from gradsolve.geometry.fabrication.bodies import Body
+from gradsolve.geometry.fabrication.faces import FaceKind, FaceTable
+from gradsolve.geometry.fabrication.fitting import CLEARANCE
+from gradsolve.geometry.fabrication.runs import Rib, Run, is_corner, to_corner
+from gradsolve.mesh.rows import dots, lengths, unit, units
+from gradsolve.skins.skin import Skin, hull, united
+from gradsolve.skins.tree import nearest, tree_of
+
+_FAN_STEP = math.radians(9)
+
+
+def bead(run: Run, weld: int, faces: FaceTable) -> Skin:
+    """Return the solid of one run, and enter its faces as those of the weld with that index."""
+    hulls = []
+    for one, other in pairwise(run.ribs):
+        fan = _round_corner(one, other) if is_corner(one, other) else []
+        hulls.append(hull(np.vstack([one.outline.points, other.outline.points, *fan])))
+    skin, line = Skin.of(united(hulls)), run.line
+    front, back, end = (faces.add(FaceKind(role, weld)) for role in ("front", "back", "end"))
+    feet, steps = nearest(tree_of(np.stack([line[:-1], line[1:], line[1:]], axis=1)), skin.centres)
+    outward = np.array([rib.outward for rib in run.ribs])
+    outward = units(outward[steps] + outward[steps + 1])
+    is_back = (dots(skin.normals, outward) < -0.3) & (dots(skin.centres - feet, outward) < 0.5)
+    labels = np.where(is_back, back, front)
+    for rib, way in () if run.is_closed else ((run.ribs[0], -1), (run.ribs[-1], 1)):
+        tangent = way * rib.tangent
+        in_plane = np.abs((skin.centres - rib.outline.face[0]) @ tangent) < 1e-4
+        labels[in_plane & (skin.normals @ tangent > 0.999)] = end
+    return skin.labelled(labels)
+
+
+def _round_corner(one: Rib, other: Rib) -> list[Floats]:
+    """Return the weld's face at some steps round a convex corner, turning from one rib to the next."""
+    beyond, ahead = to_corner(one, other)
+    one, other = one.moved(beyond), other.moved(-ahead)
+    tangents = one.tangent, other.tangent
+    axis = np.cross(*tangents)
+    if lengths(axis) < 0.1:  # the seam turns back, as round the edge of a sheet
+        axis = np.cross(one.outline.face.mean(axis=0) - one.root, tangents[0])
+    angle = math.acos(max(tangents[0] @ tangents[1], -1))
+    faces, sides = [], list(zip(one.parts, other.parts, strict=True))
+    for share in np.linspace(0, 1, 1 + math.ceil(angle / _FAN_STEP)):
+        face = np.zeros(one.outline.face.shape)
+        for rib, weight, turn in ((one, 1 - share, share), (other, share, share - 1)):
+            turned = Rotation.from_rotvec(turn * angle * unit(axis)).apply(
+                rib.outline.face - rib.root
+            )
+            face += weight * (rib.root + turned)
+        toes = np.array([_on_nearest(sides[k], face[k]) for k in (0, -1)])
+        shares = np.linspace(0, 1, len(face))[:, None]
+        faces.append(face + (1 - shares) * (toes[0] - face[0]) + shares * (toes[1] - face[-1]))
+    return faces
+
+
+def _on_nearest(parts: Sequence[Body], point: Floats) -> Floats:
+    """Return the nearest point that lies just inside one of some parts."""
+    feet = np.vstack([part.shrunk(2 * CLEARANCE).nearest(point[None]) for part in parts])
+    return np.asarray(feet[lengths(feet - point).argmin()])
+
+
+def outside(skin: Skin, parts: Sequence[Body], others: Sequence[Body]) -> Skin:
+    """Return a bead less what it has in some other parts, or beyond their walls."""
+    solid = skin.solid
+    if not (met := [x for x in others if x.is_near(skin.points, 0) and _touch(x, skin)]):
+        return skin
+    for part in met:
+        solid -= part.shrunk(2 * CLEARANCE).skin.labelled(int(skin.labels.min())).solid
+    pieces = map(Skin.of, solid.decompose())
+    return Skin.of(united(x.solid for x in pieces if all(_touch(part, x) for part in parts)))
+
+
+def _touch(part: Body, skin: Skin) -> bool:
+    return bool(part.skin.solid.min_gap(skin.solid, CLEARANCE) < CLEARANCE)
