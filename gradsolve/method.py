@@ -69,10 +69,10 @@ def source_of(case: Case) -> Source:
 def mesh_joint(loading: Loading) -> DrawnJoint:
     """Make a coarse mesh of quadratic elements, with its notches, welds, loads and supports."""
     case, shape = loading.case, loading.shape()
-    coarse = coarse_mesh(shape, case.analysis.max_unknowns, case.face_loads | case.face_supports)
+    coarse = coarse_mesh(shape, case.analysis.max_unknowns, case.chosen_faces)
     model = build_model(case, shape, coarse, loading.loads.values())
     joint = DrawnJoint(loading, model)
-    if case.face_loads and model.mesh.dimension == 3:  # refuse a mistake before the long work
+    if case.chosen_faces and model.mesh.dimension == 3:  # refuse a mistake before the long work
         constraints = hold(model.mesh, model.restraints)
         for forces in joint.forces(Solver(model.mesh)):
             balanced(model.mesh, constraints, forces)

@@ -14,7 +14,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import gradsolve as gs
-from gradsolve.case.faces import Contact, FaceLoad, Support
+from gradsolve.case.faces import Contact, FaceLoad, Mass, Support
 from gradsolve.case.fillets import Fillet
 from gradsolve.case.joint import is_ours
 from gradsolve.case.settings import Compare
@@ -32,6 +32,7 @@ TABLES = {
     "Loads and supports": {
         "load": gs.Load,
         "load.faces and load.edges": FaceLoad,
+        "load.masses": Mass,
         "supports": Support,
     },
     "Settings": {

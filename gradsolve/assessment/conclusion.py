@@ -6,6 +6,8 @@ from dataclasses import replace
 from gradsolve.assessment.findings import Findings
 from gradsolve.assessment.sites import peak_error
 from gradsolve.assessment.solution import Solution
+from gradsolve.assessment.structure import mass_of, reactions_of
+from gradsolve.assessment.welds import welds_of
 from gradsolve.messages import Message, Remark, is_conclusive, warning_keys, withheld
 from gradsolve.refinement.level import Step
 
@@ -26,6 +28,9 @@ def conclude(solution: Solution, steps: tuple[Step, ...], remarks: Sequence[Rema
         assembly=solution.model.assembly,
         gough_pollard=lives.interaction,
         throat_check=solution.throat_check,
+        welds=welds_of(solution),
+        mass=mass_of(solution),
+        reactions=reactions_of(solution),
         convergence=steps,
         solution=solution,
     )

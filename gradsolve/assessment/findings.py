@@ -13,7 +13,9 @@ from gradsolve.messages import is_conclusive, severity
 if TYPE_CHECKING:
     from gradsolve.assessment.sites import Site
     from gradsolve.assessment.solution import Solution
+    from gradsolve.assessment.structure import Mass, Reaction
     from gradsolve.assessment.throat import ThroatCheck
+    from gradsolve.assessment.welds import WeldLife
     from gradsolve.criteria.lives import Interaction
     from gradsolve.geometry.cad.parts import Assembly
     from gradsolve.refinement.level import Step
@@ -33,6 +35,9 @@ class Findings(Verdict):
     assembly: Assembly | None = field(default=None, repr=False)  # of a CAD model
     gough_pollard: Interaction | None = None  # if that is the criterion
     throat_check: ThroatCheck | None = None  # if the root of a built-in joint may govern
+    welds: tuple[WeldLife, ...] = field(default=(), repr=False)  # of a CAD model, worst first
+    mass: Mass | None = None  # of a CAD model
+    reactions: tuple[Reaction, ...] = field(default=(), repr=False)  # at its supports
     convergence: tuple[Step, ...] = field(repr=False)
     solution: Solution = field(repr=False, compare=False)
 

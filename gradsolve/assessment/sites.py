@@ -32,6 +32,12 @@ class Site:
     effective_normal_range: float = 0.0  # MPa: with the shear along the weld left out
     effective_shear_range: float = 0.0  # MPa: of that shear
     shear_ratio: float = 0.0  # the second over the first; infinite in pure shear
+    description: str | None = None  # in a CAD model of several parts, the site by its parts
+
+    @property
+    def title(self) -> str:
+        """What text calls the site: its description, or else its name."""
+        return self.description or self.name
 
 
 def sites_of(source: Source, level: Level, lives: Lives) -> tuple[Site, ...]:
@@ -39,7 +45,7 @@ def sites_of(source: Source, level: Level, lives: Lives) -> tuple[Site, ...]:
     model, case = source.model, source.case
     surface = Notch("surface", "surface", (), line=SURFACE, signs=(1.0,) * model.mesh.dimension)
     notches = (x for key in lives.by_site for x in (*model.sites, surface) if x.line == key)
-    sites = [_site(notch, source, level, lives.by_site[notch.line]) for notch in notches]
+    sites = [site_at(notch, source, level, lives.by_site[notch.line]) for notch in notches]
     if model.assembly:
         sites = _each_corner_once(sites, 2 * REACH * case.material.length)
     # The peak's error covers any other site that could be the real peak.
@@ -53,7 +59,8 @@ def peak_error(level: Level, lives: Lives) -> float:
     return max(level.error, level.errors[lives.worst].total if lives.curves.differ else 0.0)
 
 
-def _site(notch: Notch, source: Source, level: Level, life: SiteLife) -> Site:
+def site_at(notch: Notch, source: Source, level: Level, life: SiteLife) -> Site:
+    """Return the site at one notch."""
     key, toe, normal, shear = notch.line, notch.toe, life.normal_range, life.shear_range
     return Site(
         notch.name,
@@ -69,6 +76,7 @@ def _site(notch: Notch, source: Source, level: Level, life: SiteLife) -> Site:
         toe.angle if toe else None,
         toe.undercut if toe else None,
         *(normal, shear, shear / normal if normal else math.inf if shear else 0.0),
+        source.model.descriptions.get(key),
     )
 
 
@@ -83,5 +91,5 @@ def _each_corner_once(sites: list[Site], reach: float) -> list[Site]:
         if (row := next(same, None)) is None:
             kept.append(site)
         elif site.feature == "root" or not kept[row].feature:
-            kept[row] = replace(kept[row], feature=site.feature)
+            kept[row] = replace(kept[row], feature=site.feature, description=site.description)
     return kept

@@ -57,12 +57,20 @@ class Solution:
     @cached_property
     def stresses(self) -> Stresses:
         """The last stresses. The elastic one is of the load range that is largest at the peak."""
-        stresses, load_ranges = self.level.stresses, self.source.loading.service.load_ranges
-        at_peak = self.level.maxima.readings.get(self.lives.worst)
-        if len(load_ranges) == 1 or not at_peak:
+        stresses = self.level.stresses
+        if len(self.source.loading.service.load_ranges) == 1:
             return stresses
-        largest = np.argmax([*map(at_peak.read, np.split(stresses.signed, len(load_ranges)))])
-        return replace(stresses, stress=superposed(stresses.channels, load_ranges[largest]))
+        return replace(stresses, stress=superposed(stresses.channels, self.load_range))
+
+    @cached_property
+    def load_range(self) -> Floats:
+        """The range of each channel of the load at which σ_eff is largest at the peak."""
+        load_ranges = self.source.loading.service.load_ranges
+        at_peak = self.level.maxima.readings.get(self.lives.worst)
+        fields = np.split(self.level.stresses.signed, len(load_ranges))
+        return np.asarray(
+            load_ranges[np.argmax([at_peak.read(x) if at_peak else x.max() for x in fields])]
+        )
 
     @cached_property
     def sites(self) -> tuple[Site, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, Self, TypedDict
 
-from gradsolve.case.faces import FaceLoad, Faces, Support
+from gradsolve.case.faces import FaceLoad, Faces, Mass, Support
 from gradsolve.case.joint import Joint, any_joint
 from gradsolve.case.load import NOMINAL_STRESSES, Load
 from gradsolve.case.own_shape import checked_shape
@@ -89,6 +89,11 @@ class Case(Record):
             if getattr(self.load, name) and name not in joint.loads:
                 takes = " and ".join(f"load.{name}" for name in joint.loads) or "joint.scale"
                 raise BadKeyError(f"does not apply: {joint.type} takes {takes}", f"load.{name}")
+        for name in ("gravity", "acceleration"):
+            if getattr(self.load, name) and "faces" not in joint.loads:
+                raise BadKeyError("applies to a CAD model only", f"load.{name}")
+        if self.load.pulls and not self.material._density:
+            raise BadKeyError("is missing: only that of steel is known, kg/m³", "material.density")
         if self.design.misalignment and not joint.plates:
             problem = "needs a built-in joint's plate. Draw the offset in your own geometry"
             raise BadKeyError(problem, "design.misalignment")
@@ -107,11 +112,11 @@ class Case(Record):
         if not {"edges", "faces"} & set(joint.loads):
             if self.supports:
                 raise BadKeyError(f"do not apply: {joint.type} is held already", "supports")
-        elif not self.face_loads:
+        elif not (self.face_loads or self.load.pulls):
             raise BadKeyError(f"is missing: it loads the {joint.type}", f"load.{joint.loads[0]}")
         if joint.dimension == 3 and self.analysis.state == "plane_stress":
             raise BadKeyError("applies to plane joints only", "analysis.state")
-        for name, faces in {**self.face_loads, **self.face_supports}.items():
+        for name, faces in self.chosen_faces.items():
             with under(name):
                 _check_dimension(faces, joint.dimension)
 
@@ -124,12 +129,24 @@ class Case(Record):
     @property
     def load_cases(self) -> dict[str, Load]:
         """The loads that a history or a spectrum can scale, each by its name."""
-        if not self.face_loads:
+        if not (self.face_loads or self.load.pulls):
             return {name: Load.from_table({name: 1}) for name in self.joint.loads}
-        groups: dict[str, list[FaceLoad]] = {}
+        groups: dict[str, dict[str, Any]] = {}
         for each in self.face_loads.values():
-            groups.setdefault(each.case, []).append(each)
-        return {name: Load.from_table({self.joint.loads[0]: groups[name]}) for name in groups}
+            groups.setdefault(each.case, {}).setdefault(self.joint.loads[0], []).append(each)
+        for name, pull in self.load.pulls.items():
+            groups.setdefault(name, {}).update(gravity=pull, masses=self.load.masses)
+        return {name: Load.from_table(keys) for name, keys in groups.items()}
+
+    @property
+    def face_masses(self) -> dict[str, Mass]:
+        """The masses on faces, by their keys."""
+        return {f"load.masses[{n}]": mass for n, mass in enumerate(self.load.masses, start=1)}
+
+    @property
+    def chosen_faces(self) -> dict[str, Faces]:
+        """Every choice of faces that loads or holds the model, by its key."""
+        return {**self.face_loads, **self.face_masses, **self.face_supports}
 
     @property
     def face_supports(self) -> dict[str, Support]:
@@ -166,7 +183,7 @@ def _check_dimension(faces: Faces, dimension: int) -> None:
         raise BadKeyError("applies to a CAD model only", "part")
     if getattr(faces, "force_z", None) is not None and dimension == 3:
         raise BadKeyError("applies to an outline only: here force has three numbers", "force_z")
-    sizes = {"force": dimension, "moment": 2 * dimension - 3}
+    sizes = {"force": dimension, "point": dimension, "moment": 2 * dimension - 3}
     vectors = [(name, getattr(faces, name, None), count) for name, count in sizes.items()]
     for name, vector, count in [*(("near", x, dimension) for x in faces.points), *vectors]:
         if vector and len(vector) != count:

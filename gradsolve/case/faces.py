@@ -123,6 +123,9 @@ class FaceLoad(Faces):
     force_z: float | None = key(
         _RESULTANT, "on an outline: the total force along the weld, N per mm", default=None
     )
+    point: tuple[float, ...] | None = key(
+        _POINT, "where the force acts, mm, if not at the faces' centroid", default=None
+    )
 
     def _check(self) -> None:
         super()._check()
@@ -130,6 +133,8 @@ class FaceLoad(Faces):
             raise BadKeyError("needs a force, a moment or a pressure")
         if self.pin and (self.force is None or self.moment or self.pressure):
             raise BadKeyError("takes a force, and no moment or pressure", "pin")
+        if self.point and (self.force is None or self.pin):
+            raise BadKeyError("needs a force that is not a pin's", "point")
 
     @property
     def size(self) -> float:
@@ -147,6 +152,15 @@ class FaceLoad(Faces):
 def share_of(value: float, size: float) -> float:
     """Return value / size, rounded so that loads in proportion give equal shares."""
     return float(f"{value / size:.12g}")
+
+
+class Mass(Faces):
+    """A rigid mass that some faces carry. It acts under gravity and every acceleration."""
+
+    mass: float = key(number(1e-6, 1e9, "kg"), "the mass, kg")
+    point: tuple[float, ...] | None = key(
+        _POINT, "its centre of gravity, mm, if not the faces' centroid", default=None
+    )
 
 
 class Support(Faces):

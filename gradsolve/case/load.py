@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gradsolve.case.faces import FaceLoad, share_of
+from gradsolve.case.faces import FaceLoad, Mass, share_of
 from gradsolve.keys.record import Arrays, Record, key, tables
 from gradsolve.keys.rules import (
     STRESS,
@@ -28,6 +28,12 @@ _COLUMN = word_or(text, whole(1, 100_000))
 COLUMNS = several(_COLUMN, lone=str | int)  # of a table, by heading or by number
 _HISTORY = path_or(Arrays.of)
 _SPECTRUM = path_or(several(named(_ANY), 1, 10_000, lone=Mapping))
+_ACCELERATION = several(number(-1e7, 1e7, "m/s²"), 3, 3)
+
+
+def _accelerations(value: Any) -> Any:
+    """Check a value that is one acceleration, or a table of them by their load cases."""
+    return (named(_ACCELERATION) if isinstance(value, Mapping) else _ACCELERATION)(value)
 
 
 class Load(Record):
@@ -77,6 +83,21 @@ class Load(Record):
     ignored_columns: tuple[str | int, ...] = key(
         COLUMNS, "columns of the table that do not matter", default=()
     )
+    gravity: tuple[float, ...] | None = key(
+        _ACCELERATION, "pulls on a CAD model's mass, as [0, 0, -9.81], m/s²", default=None
+    )
+    acceleration: tuple[float, ...] | Named | None = key(
+        _accelerations, "of a CAD model, m/s²; or a table of several, by load case", default=None
+    )
+    masses: tuple[Mass, ...] = key(tables(Mass), "masses on a model's faces", default=())
+
+    @property
+    def pulls(self) -> dict[str, tuple[float, ...]]:
+        """The force on each kilogram, N, by load case. Inertia acts against an acceleration."""
+        given = self.acceleration
+        each = given if isinstance(given, Named) else {"acceleration": given} if given else {}
+        inertia = {name: tuple(-x for x in vector) for name, vector in each.items()}
+        return ({"gravity": self.gravity} if self.gravity else {}) | inertia
 
     @property
     def varies(self) -> bool:
@@ -86,6 +107,10 @@ class Load(Record):
     def _check(self) -> None:
         if self.history is not None and self.spectrum is not None:
             raise BadKeyError("cannot be given together with a history", "spectrum")
+        if self.masses and not self.pulls:
+            raise BadKeyError("load nothing without load.gravity or load.acceleration", "masses")
+        if self.gravity and "gravity" in (self.acceleration or ()):
+            raise BadKeyError("has the name of another load case", "acceleration.gravity")
         if self.cycles and self.passes:
             raise BadKeyError("cannot be given together with cycles", "passes")
         if self.repeating and self.history is None:
@@ -105,10 +130,14 @@ class Load(Record):
                 )
 
     def as_unit(self) -> tuple[float, "Load"]:
-        """Split the load into a size and a load of size 1. A history or spectrum has the size 1."""
+        """Split the load into a size and a load of size 1.
+
+        A history, a spectrum and a load on the mass have the size 1.
+        """
         stresses = {name: getattr(self, name) for name in NOMINAL_STRESSES}
         on_faces = (each.size for each in self.edges + self.faces)
-        size = 1.0 if self.varies else max([*map(abs, stresses.values()), *on_faces]) or 1.0
+        is_fixed = self.varies or self.pulls
+        size = 1.0 if is_fixed else max([*map(abs, stresses.values()), *on_faces]) or 1.0
         keys: dict[str, Any] = {name: share_of(value, size) for name, value in stresses.items()}
         edges, faces = (tuple(each.over(size) for each in on) for on in (self.edges, self.faces))
         return size, replace(self, edges=edges, faces=faces, cycles=None, passes=None, **keys)

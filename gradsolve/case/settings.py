@@ -8,6 +8,7 @@ from gradsolve.keys.record import Record, key
 from gradsolve.keys.rules import LENGTH, choice, number, whole
 
 _STRENGTH = number(1, 1e4, "MPa")
+_STEEL_DENSITY = 7850.0  # kg/m³
 _MODULI = {"steel": (150e3, 250e3), "aluminium": (55e3, 90e3), "magnesium": (35e3, 55e3)}  # MPa
 
 
@@ -28,6 +29,14 @@ class Material(Record):
     yield_stress: float | None = key(
         _STRENGTH, "the yield stress, for treated toes and the plastic radius, MPa", default=None
     )
+    density: float | None = key(
+        number(10, 25_000, "kg/m³"), "the density, kg/m³; 7850 for steel", default=None
+    )
+
+    @property
+    def _density(self) -> float | None:
+        """The density, kg/m³, if it is given or the metal is steel."""
+        return self.density or (_STEEL_DENSITY if self.metal == "steel" else None)
 
     @property
     def metal(self) -> str:

@@ -10,7 +10,7 @@ from gradsolve.geometry.coarse import meshing_ahead
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    shared.add_case(parser)
+    shared.add_joint_case(parser)
     parser.add_argument("--methods", default="all", help=f"some of {', '.join(METHODS)}")
     shared.add_outputs(parser, "plot", "report")
     shared.add_check(parser)

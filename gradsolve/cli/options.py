@@ -21,6 +21,7 @@ _OUTPUTS = {
     "plot": (PICTURES, "draw a picture: PNG, SVG or PDF"),
     "vtu": ((".vtu",), "write the fields for ParaView"),
     "report": (PAGES, "write a self-contained HTML report"),
+    "welds": ((".csv",), "write the table of a CAD model's welds as CSV"),
     "out": ((".csv",), "write the rows as CSV. A stopped sweep goes on from where it was"),
 }
 _RESULT_KEYS = {
@@ -45,6 +46,13 @@ def add_case(parser: ArgumentParser, meaning: str = "a case file", name: str = "
         metavar="KEY=VALUE",
         help="change a key, as in joint.weld_leg=10; may be repeated",
     )
+
+
+def add_joint_case(parser: ArgumentParser, *words: str) -> None:
+    """Add a case that has a joint. `words` are those of `add_case`."""
+    add_case(parser, *words)
+    meaning = "set joint.weld_leg. In a CAD model it welds every joint"
+    parser.add_argument("--weld-leg", metavar="MM", help=meaning)
 
 
 def add_result_keys(parser: ArgumentParser) -> None:
@@ -118,6 +126,8 @@ def changes(options: Namespace) -> dict[str, Any]:
                 keys["joint.region"] = {
                     x: numbers("--region", span, 2, "x=10:20") for x, span in spans
                 }
+    if getattr(options, "weld_leg", None) is not None:
+        keys["joint.weld_leg"] = parse_value(options.weld_leg)
     if getattr(options, "no_refine", False):
         keys["joint.refine"] = False
     if getattr(options, "sites", None) is not None:

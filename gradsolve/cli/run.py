@@ -7,15 +7,16 @@ from gradsolve.case.case import Case
 from gradsolve.cli import options as shared
 from gradsolve.cli.progress import listening
 from gradsolve.cli.timings import Timings
+from gradsolve.errors import FileError
 from gradsolve.files import about
 from gradsolve.geometry.coarse import meshing_ahead
 from gradsolve.io.json import dumps
-from gradsolve.joints import Scanned
+from gradsolve.joints import Cad, Scanned
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    shared.add_case(parser, "a case file, or the result of a finite-element program")
-    shared.add_outputs(parser, "plot", "vtu", "report")
+    shared.add_joint_case(parser, "a case file, or the result of a finite-element program")
+    shared.add_outputs(parser, "plot", "vtu", "report", "welds")
     shared.add_check(parser)
     parser.add_argument("--sites", metavar="N", help="converge the worst N sites")
     parser.add_argument("--timings", action="store_true", help="show the time of each stage")
@@ -24,6 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> shared.Outcome:
     case, timings = shared.case_of(options), Timings()
+    if options.welds and not isinstance(case.joint, Cad):
+        raise FileError(options.case, 'has no table of welds: --welds needs joint.type = "cad"')
     with listening(timings):
         with about(options.case), meshing_ahead(case):
             from gradsolve.method import assess
@@ -33,6 +36,8 @@ def execute(options: Namespace) -> shared.Outcome:
         timings.begin("writing")
         if options.vtu:
             result.write_vtu(options.vtu)
+        if options.welds:
+            result.write_welds(options.welds)
         text, status = shared.finish(options, along or result, result.passed)
         status = shared.FAILED if along and along._about_failures else status
     timings.begin("")

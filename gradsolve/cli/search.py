@@ -10,7 +10,7 @@ _EXAMPLE = "joint.weld_leg=6:16"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    shared.add_case(parser)
+    shared.add_joint_case(parser)
     parser.add_argument("--vary", required=True, metavar="KEY=LOW:HIGH", help=f"as in {_EXAMPLE}")
     parser.add_argument("--life", type=float, metavar="CYCLES", help="the design life to reach")
     shared.add_outputs(parser)

@@ -18,7 +18,7 @@ _EXAMPLE = "joint.weld_leg=6:9.9:40"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    shared.add_case(parser)
+    shared.add_joint_case(parser)
     parser.add_argument(
         "--vary",
         action="append",

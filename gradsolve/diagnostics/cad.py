@@ -16,6 +16,8 @@ def about_joints(solution: Solution) -> Iterator[Message]:
     assembly = solution.model.assembly
     if not (assembly and isinstance(model := solution.case.shape(), CadModel)):
         return
+    if solution.model.is_slender:  # the mesher of fabrications has said how it joined the parts
+        return
     beads = {part.number for part in assembly.parts if part.bead}
     if model.welds is None:
         welded = {x for each in model.fillets for x in pairs_meant(assembly.parts, each.bodies)}
@@ -52,6 +54,10 @@ def about_joints(solution: Solution) -> Iterator[Message]:
 def about_parts(solution: Solution) -> Iterator[str]:
     """Yield the beads, the slits and the gaps that were closed, in sentences."""
     if not (assembly := solution.model.assembly):
+        return
+    if omitted := [part for part in assembly.parts if part.omitted]:
+        yield f"Left out by joint.omit: {listed(omitted)}."
+    if solution.model.is_slender:  # its table of welds tells the rest
         return
     if beads := [part for part in assembly.parts if part.bead]:
         fused = listed(map(assembly.pair, _pairs(assembly, "fused")), "; ")

@@ -38,6 +38,7 @@ CHECKS: list[Callable[[Solution], Iterator[Remark]]] = [
     about_shape,
     cad.about_joints,
     cad.about_no_weld,
+    load.about_mass,
     load.about_pins,
     peak.about_convergence,
     public_tests.about_roots,

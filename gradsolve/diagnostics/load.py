@@ -40,6 +40,15 @@ def about_load(solution: Solution) -> Iterator[Message]:
         )
 
 
+def about_mass(solution: Solution) -> Iterator[str]:
+    """Yield what was assumed of a load on the model's mass."""
+    case = solution.case
+    if case.load.pulls and not case.material.density:
+        yield f"The density is taken as that of steel, {case.material._density:g} kg/m³."
+    if case.load.gravity and not case.load.varies:
+        yield "load.gravity is a range, as all loads are: the weight comes and goes in each cycle."
+
+
 def about_pins(solution: Solution) -> Iterator[Message]:
     """Yield a warning for each pin whose force reverses."""
     loading, service = solution.source.loading, solution.source.loading.service

@@ -31,6 +31,10 @@ class Ellipse:
         """The verification of the normal stress, then that of the shear stress."""
         return self.normal, self.shear
 
+    def scaled(self, factor: float) -> "Ellipse":
+        """Return the ellipse with all ranges times a factor."""
+        return Ellipse(self.normal.scaled(factor), self.shear.scaled(factor), self.comparison_value)
+
     def terms(self, passes: float) -> tuple[float, float]:
         """Return (Δσ / Δσ_R)² and (Δτ / Δτ_R)², for a life of that many passes."""
         return self.normal.ratio()(passes) ** 2, self.shear.ratio()(passes) ** 2

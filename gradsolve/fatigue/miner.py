@@ -163,6 +163,12 @@ class Verification:
         life = Life(_over(allowed * total, per_pass), median)
         return verdict_of(life, damage if varying else None, own.factors, utilisation)
 
+    def scaled(self, factor: float) -> "Verification":
+        """Return the verification with all ranges times a factor."""
+        return Verification(
+            self.resistance, Cycles(factor * self.cycles.ranges, self.cycles.counts)
+        )
+
     def ratio(self, scale: float = 1.0) -> Callable[[float], float]:
         """Return a function from a life in passes to Δσ / Δσ_R, with all ranges times `scale`."""
         resistance, cycles = self.resistance, self.cycles

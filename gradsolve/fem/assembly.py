@@ -30,8 +30,20 @@ class Assembler:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        self.pattern: Pattern
-        self.pattern, self.entries = connect(mesh.cells, len(mesh.points))
+
+    @cached_property
+    def _connections(self) -> tuple[Pattern, Ints]:
+        return connect(self.mesh.cells, len(self.mesh.points))
+
+    @property
+    def pattern(self) -> Pattern:
+        """Which nodes share a cell. It is found when a matrix first needs it."""
+        return self._connections[0]
+
+    @property
+    def entries(self) -> Ints:
+        """The places of each cell's blocks in that pattern."""
+        return self._connections[1]
 
     def stiffness(self, law: Elasticity) -> BlockMatrix:
         """Return the matrix of `forms.stiffness`."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats
 from gradsolve.keys.rules import BadKeyError
+from gradsolve.mesh.elements import quadrature
 from gradsolve.mesh.holes import Hole
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.surface import Surface
@@ -94,6 +95,13 @@ def _spread(surface: Surface, force: Floats, moment: Floats) -> tuple[Floats, Fl
     spin = np.linalg.solve(inertia, moment)
     gradient = np.tensordot(spin, rotations(np.eye(len(centroid))), axes=1).T
     return force / surface.area - gradient @ centroid, gradient
+
+
+def nodal_volumes(mesh: Mesh) -> Floats:
+    """Return the integral of each node's shape function, mm³: its share of a force on the volume."""
+    rule = quadrature(mesh.dimension)
+    sizes = np.column_stack([np.linalg.det(mesh.jacobians(place)) for place in rule.places])
+    return np.bincount(mesh.cells.ravel(), ((sizes * rule.weights) @ rule.values).ravel())
 
 
 def rotations(arms: Floats) -> Floats:

@@ -8,13 +8,20 @@ from gradsolve.arrays import Floats
 from gradsolve.case.fillets import AUTO
 from gradsolve.case.shape import CadModel
 from gradsolve.errors import InputError, MesherError
+from gradsolve.geometry.cad.drawing import Drawing
+from gradsolve.geometry.cad.omissions import Omissions
 from gradsolve.geometry.cad.parts import Assembly
+from gradsolve.geometry.fabrication.choosing import listed_faces, numbered_drawing
+from gradsolve.geometry.fabrication.fabrication import Fabrication
+from gradsolve.geometry.fabrication.remarks import remarks_on
 from gradsolve.geometry.meshing.mesher import meshing
 from gradsolve.geometry.meshing.solid_mesh import with_slits_shut
 from gradsolve.mesh.holes import holes
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.rows import lengths, shares_along
 from gradsolve.mesh.surface import Surface
+from gradsolve.skins.skin import as_mesh, side_by_side
+from gradsolve.welds.plan import Plan
 
 _ON_FACE = 1e-3  # mm
 _MOST_DISTANCES = 500_000
@@ -42,10 +49,17 @@ class FaceList:
     assembly: Assembly
     mesh: Mesh
     notes: tuple[str, ...]
+    welds: tuple[Plan, ...] = ()  # that the case adds
+    weld_labels: tuple[int, ...] = ()  # of those in the mesh, if their faces have no numbers
 
 
 def describe_file(model: CadModel, max_unknowns: int) -> FaceList:
     """List the faces of a model that has no case yet: with its beads found, or else as drawn."""
+    if model.is_fabrication:
+        return describe_faces(model, max_unknowns)
+    if (drawing := numbered_drawing(model)).is_bare_frame:
+        note = "No weld is drawn. To see those that would be made, add --weld-leg with a leg in mm."
+        return _of_drawing(drawing, None, note)
     try:
         found = describe_faces(replace(model, welds=AUTO), max_unknowns)
         note = 'The parts are joined as welds = "auto" joins them.'
@@ -58,31 +72,74 @@ def describe_file(model: CadModel, max_unknowns: int) -> FaceList:
 
 
 def describe_faces(model: CadModel, max_unknowns: int) -> FaceList:
-    """Return the faces of a model, joined as its case says."""
+    """Return the faces of a model, joined as its case says. A fabrication's volume is not filled."""
     with meshing(model, max_unknowns) as wait:
         raw = wait()
+    if isinstance(raw, Drawing):
+        if made := Fabrication.if_meant(raw):
+            return _of_drawing(numbered_drawing(model), made)
+        return describe_faces(replace(model, treatment="solid"), max_unknowns)
     meshed, slits = with_slits_shut(model, raw)
-    mesh, faces = meshed.mesh, []
+    mesh, labels = meshed.mesh, np.unique(raw.labels).tolist()
+    bodies = {x: np.unique(raw.bodies[mesh.facets((x,))[0]]).tolist() for x in labels}
+    states = {label: "slit" if label in slits else "fused" for label in raw.contacts}
+    assert meshed.assembly
+    notes = (*meshed.notes, *(each.text for each in meshed.omissions.warnings()))
+    faces = _faces(mesh, bodies, states)
+    return FaceList(faces, meshed.assembly, mesh, notes, tuple(meshed.plans.values()))
+
+
+def _of_drawing(drawing: Drawing, made: Fabrication | None, *notes: str) -> FaceList:
+    """List the faces as they are drawn. The mesh has the beads too, with a label for each weld."""
+    (skin, owners), welds = listed_faces(drawing), made.welds if made else {}
+    butts = {x.meeting.bodies for x in welds.values() if x.plan.type == "butt"}
+    bodies = {label: sorted(own) for label, own in owners.items()}
+    states = {
+        k: "fused" if tuple(x) in butts or not made else "slit"
+        for k, x in bodies.items()
+        if len(x) > 1
+    }
+    labels = {bead: len(drawing.patches) + k for k, bead in enumerate(welds)}
+    beads = (
+        [x.labelled(labels[made.faces.kinds[x.labels[0]].owner]) for x in made.beads]
+        if made
+        else []
+    )
+    notes += tuple(map(str, remarks_on(made.assembly, made.seams))) if made else ()
+    notes += tuple(each.text for each in Omissions(drawing.surfaces).warnings())
+    return FaceList(
+        _faces(as_mesh(skin), bodies, states),
+        made.assembly if made else Assembly(drawing.parts),
+        as_mesh(side_by_side([skin, *beads])),
+        notes,
+        tuple(weld.plan for weld in welds.values()),
+        tuple(labels.values()),
+    )
+
+
+def _faces(mesh: Mesh, bodies: dict[int, list[int]], states: dict[int, str]) -> list[Face]:
+    """Describe each face that has `bodies`. Only the contacts have `states`."""
     diameters = {face: float(f"{x.diameter:.4g}") for x in holes(mesh) for face in x.faces}
-    for label in np.unique(raw.labels).tolist():
-        surface, inner = Surface.of(mesh, (label,)), label in raw.contacts
+    faces = []
+    for label, own in bodies.items():
+        surface = Surface.of(mesh, (label,))
         flat = np.ptp(mesh.points[surface.nodes.ravel()], axis=0) < 1e-5
         centroid = (surface.centroid.round(5) + 0.0).tolist()
+        # In a filled mesh, a contact has each of its facets twice.
+        copies = len(surface.nodes) / len(np.unique(np.sort(surface.nodes), axis=0))
         faces.append(
             Face(
                 number=label + 1,
-                bodies=tuple(np.unique(raw.bodies[mesh.facets((label,))[0]]).tolist()),
-                area=surface.area / (2 if inner else 1),
+                bodies=tuple(own),
+                area=surface.area / copies,
                 centroid=tuple(centroid),
                 plane={"xyz"[axis]: centroid[axis] for axis in np.flatnonzero(flat)},
                 near=_point_on(mesh, surface),
                 diameter=diameters.get(label),
-                state="slit" if label in slits else "fused" if inner else "free",
+                state=states.get(label, "free"),
             )
         )
-    assert meshed.assembly
-    notes = (*meshed.notes, *(each.text for each in meshed.omissions.warnings()))
-    return FaceList(faces, meshed.assembly, mesh, notes)
+    return faces
 
 
 def _point_on(mesh: Mesh, surface: Surface) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ from gradsolve.geometry.cad.omissions import Omissions
 from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.messages import Message
-from gradsolve.welds.weld import Plan
+from gradsolve.welds.plan import Plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,11 @@ class Meshed:
     # Only a fabrication has the rest.
     beads: Ints | None = None  # at each node of a notch line, the bead that it belongs to
     chosen: dict[Faces, tuple[int, ...]] = field(default_factory=dict)  # the labels of each choice
+
+    @property
+    def is_fabrication(self) -> bool:
+        """Whether it was welded and meshed joint by joint."""
+        return self.beads is not None
 
     @property
     def moved(self) -> float:

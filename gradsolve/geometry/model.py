@@ -1,12 +1,13 @@
 """A case made ready to solve: its coarse mesh, its sites, its loads and its supports."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from gradsolve.arrays import Ints
+from gradsolve.arrays import Floats, Ints
 from gradsolve.case.account import Account
 from gradsolve.case.case import Case
 from gradsolve.case.faces import Faces, Plane
@@ -19,7 +20,7 @@ from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.geometry.meshed import Meshed
 from gradsolve.geometry.roundings import roundings
 from gradsolve.geometry.selection import choose
-from gradsolve.geometry.tractions import mirrored_away, tractions
+from gradsolve.geometry.tractions import body_force, mirrored_away, tractions
 from gradsolve.keys.rules import BadKeyError, checked
 from gradsolve.mesh.box import Box
 from gradsolve.mesh.distance import Neighbourhood
@@ -31,7 +32,8 @@ from gradsolve.mesh.toe_arcs import ToeArc
 from gradsolve.mesh.weld_directions import WeldDirections
 from gradsolve.welds.classifier import Known, classify
 from gradsolve.welds.notches import Notch, find_notches, toe_arcs
-from gradsolve.welds.weld import Plan, Weld, among
+from gradsolve.welds.plan import Plan
+from gradsolve.welds.weld import Weld, among
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,9 @@ class Model:
     symmetry_faces: tuple[int, ...]  # in the mirror planes, and the user's own
     mirrors: tuple[int, ...] = ()  # axes
     tractions: tuple[tuple[Traction, ...], ...] = ()  # of each load case
+    body_forces: tuple[Floats, ...] = ()  # of each load case, N/mm³; none if no mass is loaded
     restraints: tuple[Restraint, ...] = ()
+    supports: dict[str, Restraint] = field(default_factory=dict)  # the case's own, by their keys
     # Where an idealised load or support disturbs the stress, by the name that messages give it.
     zones: dict[str, Neighbourhood] = field(default_factory=dict)
     region: Box | None = None  # that is assessed, if not all
@@ -54,6 +58,7 @@ class Model:
     arcs: dict[int, ToeArc] = field(default_factory=dict)  # of a solid's rounded toes, by line
     account: Account = field(default_factory=Account)  # of what was assumed of its shape
     plans: dict[int, Plan] = field(default_factory=dict)  # of the added welds, by their beads
+    bead_faces: dict[int, int] = field(default_factory=dict)  # the bead of each face of a weld
     is_slender: bool = False  # whether its members have long elements
 
     @property
@@ -72,12 +77,40 @@ class Model:
         return frozenset(site.line for weld in self.welds for site in weld.roots)
 
     @cached_property
+    def weld_names(self) -> dict[int, str]:
+        """The name of each weld of a CAD model, by its bead: the parts that it joins."""
+        titles, names = self.assembly.titles if self.assembly else {}, dict[int, str]()
+        joins = {x.bead: x.bodies for x in self.welds if x.bead} | {
+            k: x.bodies for k, x in self.plans.items()
+        }
+        counts, seen = Counter(joins.values()), Counter[tuple[int, ...]]()
+        for bead, bodies in sorted(joins.items()):
+            seen[bodies] += 1
+            names[bead] = "–".join(titles[k] for k in bodies) + f" ({seen[bodies]})" * (
+                counts[bodies] > 1
+            )
+        return names
+
+    @cached_property
+    def descriptions(self) -> dict[int, str]:
+        """Each site of a CAD model's welds in words, by its notch line."""
+        found, titles = {}, self.assembly.titles if self.assembly else {}
+        for weld, bead in ((x, x.bead) for x in self.welds if x.bead):
+            found |= {site.line: f"root, weld {self.weld_names[bead]}" for site in weld.roots}
+            for site in weld.toes:
+                title = titles[site.bodies[0]] if site.bodies else "a weld"
+                found[site.line] = (
+                    f"toe on {'part ' * title.isdecimal()}{title}, weld {self.weld_names[bead]}"
+                )
+        return found
+
+    @cached_property
     def directions(self) -> WeldDirections:
         """Which way the weld runs, at any point."""
         return WeldDirections.of(self.mesh, (x for site in self.roundings for x in site.faces))
 
 
-def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load]) -> Model:
+def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Collection[Load]) -> Model:
     """Find on the coarse mesh of a shape all that the case names."""
     restraints, symmetry, idealised = _supports(case, shape, meshed)
     held = tuple(face for faces in idealised.values() for face in faces)
@@ -89,19 +122,31 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load])
         spread = load.force or load.moment or load.force_z
         if spread and not load.pin and not in_holes.issuperset(faces):
             idealised[name] = faces
+    for name, mass in case.face_masses.items():
+        if not in_holes.issuperset(faces := checked(name, partial(choose, meshed), mass)):
+            idealised[name] = faces
 
     mesh, notches = find_notches(
         meshed.mesh, shape.sites, shape.mirrors, symmetry, held, _groups(meshed)
     )
     thickness, rounded = plate_thickness(mesh, list(symmetry)), tuple[Notch, ...]()
-    notches, welds = classify(mesh, notches, symmetry, thickness, _known(case.joint, meshed, mesh))
+    known = _known(case.joint, meshed, mesh)
+    notches, welds = classify(mesh, notches, symmetry, thickness, known)
     if meshed.assembly:
         slits = set(mesh.faces[mesh.labelled_facets].tolist()) - meshed.owners.keys()
-        if meshed.beads is not None:  # the faces of added welds have no roundings that are meant
+        if meshed.is_fabrication:  # the faces of added welds have no roundings that are meant
             slits |= {
                 x for x, own in meshed.owners.items() if len(own) > 1 or own & meshed.plans.keys()
             }
-        rounded = tuple(roundings(mesh, bores, slits.union(*idealised.values()), thickness))
+        rounded = tuple(
+            roundings(
+                mesh,
+                bores,
+                slits.union(*idealised.values()),
+                thickness,
+                blends=not meshed.is_fabrication,
+            )
+        )
     region = Box(np.array(shape.region)) if isinstance(shape, CadModel) and shape.region else None
     if region:
         mesh = _with_nodes_in(region, mesh, case.material.length)
@@ -116,7 +161,13 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load])
         notches=notches,
         welds=among(welds, notches),
         tractions=tuple(tuple(tractions(meshed, case, shape, load)) for load in loads),
+        body_forces=tuple(body_force(case, load) for load in loads if case.load.pulls),
         restraints=restraints,
+        supports={
+            k: Restraint(choose(meshed, x), x.type != "fixed")
+            for k, x in case.face_supports.items()
+            if meshed.assembly
+        },
         mirrors=shape.mirrors,
         symmetry_faces=symmetry,
         zones=disturbed_zones(mesh, idealised, symmetry, thickness),
@@ -125,7 +176,8 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Iterable[Load])
         roundings=rounded,
         assembly=meshed.assembly,
         plans=meshed.plans,
-        is_slender=meshed.beads is not None,
+        bead_faces={face: min(own) for face, own in meshed.owners.items() if own <= known.beads},
+        is_slender=meshed.is_fabrication,
         arcs=toe_arcs(mesh, notches, symmetry) if mesh.dimension == 3 else {},
         account=shape.account if isinstance(shape, WeldSection) else _account(meshed, symmetry),
     )

@@ -18,11 +18,12 @@ _BLEND = math.radians(80)  # a rounding that turns through less joins a weld's f
 
 
 def roundings(
-    mesh: Mesh, holes: Sequence[Hole], skipped: set[int], thickness: float
+    mesh: Mesh, holes: Sequence[Hole], skipped: set[int], thickness: float, blends: bool = True
 ) -> Iterator[Notch]:
     """Yield a site for each hole, and for each run of concave faces that are curved alike.
 
     They have no notch line, so their keys count down from NONE. The `skipped` faces have none.
+    Unless there may be `blends` between a weld and a plate, none is a toe.
     """
     found = [
         ("hole", hole.faces)
@@ -40,7 +41,7 @@ def roundings(
     runs = components(len(concave), *np.searchsorted(concave, np.reshape(pairs, (-1, 2))).T)
     for run in np.unique(runs):
         faces = tuple(np.array(concave)[runs == run].tolist())
-        is_blend = _width(mesh, faces) * bends[faces[0]] < _BLEND
+        is_blend = blends and _width(mesh, faces) * bends[faces[0]] < _BLEND
         found.append(("toe" if is_blend else "rounding", faces))
     counts = Counter[str]()
     for key, (feature, faces) in enumerate(found, start=1):

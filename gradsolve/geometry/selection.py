@@ -68,7 +68,11 @@ def nearest_face(mesh: Mesh, labels: Sequence[int], point: Floats) -> int:
 
 
 def _near(mesh: Mesh, point: Floats, word: str) -> int:
-    labels, gaps = _gaps_to_point(mesh, point)
+    return plainly_nearest(mesh, point, *_gaps_to_point(mesh, point), word)
+
+
+def plainly_nearest(mesh: Mesh, point: Floats, labels: Ints, gaps: Floats, word: str) -> int:
+    """Return the face with the least of some gaps to a point. It must be near, and the only one."""
     extent = np.ptp(mesh.points, axis=0).max()
     if gaps.min() > extent / 10:
         problem = f"matches nothing: {place(point)} is {gaps.min():.4g} mm from any {word}"

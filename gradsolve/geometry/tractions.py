@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gradsolve.arrays import Floats
 from gradsolve.case.case import Case
 from gradsolve.case.faces import FaceLoad, Faces, Plane
 from gradsolve.case.load import Load
-from gradsolve.case.shape import Shape, Tubes
-from gradsolve.fem.loads import Bearing, Traction
+from gradsolve.case.shape import Point, Shape, Tubes
+from gradsolve.fem.loads import Bearing, Traction, rotations
 from gradsolve.geometry.meshed import Meshed
 from gradsolve.geometry.selection import choose
 from gradsolve.keys.rules import BadKeyError, under
@@ -34,6 +35,27 @@ def tractions(meshed: Meshed, case: Case, shape: Shape, acting: Load) -> Iterato
         if load in acting.edges + acting.faces:
             with under(name):
                 yield from _on_faces(mesh, load, choose(meshed, load))
+    for name, mass in case.face_masses.items() if acting.pulls else ():
+        with under(name):
+            chosen, force = choose(meshed, mass), mass.mass * _pull(acting)
+            yield Traction.from_resultants(
+                mesh, chosen, force, _moment(mesh, chosen, force, mass.point), 0.0
+            )
+
+
+def body_force(case: Case, acting: Load) -> Floats:
+    """Return the force of one load case on each mm³ of the model, N."""
+    return np.asarray(1e-9 * (case.material._density or 0.0) * _pull(acting))
+
+
+def _pull(acting: Load) -> Floats:
+    return np.asarray(np.sum([np.zeros(3), *acting.pulls.values()], axis=0))
+
+
+def _moment(mesh: Mesh, faces: tuple[int, ...], force: Floats, point: Point | None) -> Floats:
+    """Return the moment about some faces' centroid of a force that acts at a point, if one is given."""
+    arm = np.subtract(point, Surface.of(mesh, faces).centroid) if point else 0 * force
+    return np.asarray(rotations(arm) @ force)
 
 
 def mirrored_away(plane: Plane, shape: Shape) -> bool:
@@ -48,6 +70,7 @@ def _on_faces(mesh: Mesh, load: FaceLoad, faces: tuple[int, ...]) -> Iterator[Tr
         yield Traction(faces, np.zeros(2), np.zeros((2, 2)), along_z=spread)
     if not load.pin:
         moment = np.array(load.moment or [0.0] * (2 * mesh.dimension - 3))
+        moment = moment + _moment(mesh, faces, force, load.point)
         yield Traction.from_resultants(mesh, faces, force, moment, load.pressure or 0.0)
         return
     own = [hole for hole in holes(mesh) if set(hole.faces) & set(faces)]

@@ -67,7 +67,7 @@ def _service(case: Case, steps: Sequence[str]) -> Loading:
 
     if len(names) > MOST_LOAD_CASES:
         raise InputError(f"the load has {len(names)} load cases; the limit is {MOST_LOAD_CASES}")
-    for name in [*scaled, *(loads if load.edges + load.faces else ())]:
+    for name in [*scaled, *(loads if load.edges + load.faces or load.pulls else ())]:
         if name not in names:
             raise InputError(f"the load case {show(name)} has no values in the history or spectrum")
     for name, row in zip(names, values, strict=True):

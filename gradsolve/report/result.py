@@ -21,6 +21,7 @@ _JSON_KEYS = (  # docs/results.md explains them
     *("peak", "sites", "life", "safety_factor", "utilisation", "passed", "conclusive", "damage"),
     *("factors", "gough_pollard", "throat_check", "converged", "unknowns", "convergence"),
     *("warnings", "warning_codes", "warning_severities", "notes", "columns", "assembly", "case"),
+    *("welds", "mass", "reactions"),
 )
 
 
@@ -60,6 +61,11 @@ class Result(Findings, Presented):
         What was assumed of the input; and which columns of its table were used.
     assembly
         Of a CAD model: its `parts`, their `contacts`, and the small `gaps` between them.
+    welds
+        Of a CAD model, worst first. Each has its `name`, `parts`, `type`, `leg`, `cap_width` and
+        `length` in mm, its worst `toe` and `root` as sites, and its design `life`.
+    mass, reactions
+        Of a CAD model: its `total` in kg; and each support's `force` in N and `moment` in N·mm.
     fields
         The displacement and the stresses, on a scikit-fem basis.
     solution
@@ -102,6 +108,23 @@ class Result(Findings, Presented):
         from gradsolve.io.vtu import write_vtu
 
         write_vtu(self.solution, check_writable(path, (".vtu",)))
+
+    def write_welds(self, path: PathLike) -> None:
+        """Save the table of a CAD model's welds, worst first.
+
+        Parameters
+        ----------
+        path : str or Path
+            The name of a .csv file.
+
+        Raises
+        ------
+        InputError
+            If the file has another suffix or cannot be written. Then nothing is changed.
+        """
+        from gradsolve.io.weld_table import write_welds
+
+        write_welds(self, check_writable(path, (".csv",)))
 
     def _summary(self) -> Summary:
         return summarise(self)

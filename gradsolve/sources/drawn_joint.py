@@ -1,7 +1,7 @@
 """A joint that gradsolve has meshed itself, from a built-in shape or from the user's own."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,16 +9,20 @@ from gradsolve.arrays import Floats, Mask
 from gradsolve.criteria.largest_range import LargestRange
 from gradsolve.effective.loading import Loading
 from gradsolve.fem.antiplane import forces_along_z
+from gradsolve.fem.loads import nodal_volumes
+from gradsolve.fem.reactions import reactions
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Stress
 from gradsolve.joints.solid.cad import Cad
 from gradsolve.mesh.grading import Grading
 from gradsolve.mesh.mesh import Mesh
-from gradsolve.refinement.level import Step
+from gradsolve.refinement.constants import SLENDER_MEMBERS
+from gradsolve.refinement.level import Level, Step
 from gradsolve.refinement.meshes import first_mesh
 from gradsolve.sources.source import Solved, Source
 
 
+@dataclass(frozen=True, eq=False)
 class DrawnJoint(Source):
     """A model whose loads and supports are known, so that any mesh of it can be solved."""
 
@@ -39,6 +43,19 @@ class DrawnJoint(Source):
             self.elasticity, self.model.restraints, self.forces(solver), cut, moved
         )
 
+    def reviewed(self, first: Level, solved: Solved) -> Solved:
+        """Return the solution with its reactions. Those of the first mesh are in exact balance."""
+        if not (supports := list(self.model.supports.values())):
+            return solved
+        forces = self.forces(Solver(first.stresses.mesh))
+        found = [
+            reactions(*pair, supports) for pair in zip(first.stresses.channels, forces, strict=True)
+        ]
+        return replace(solved, source=replace(self, reactions=np.array(found)))
+
+    def added_error(self, key: int) -> float:
+        return SLENDER_MEMBERS if self.model.is_slender else 0.0
+
     def forces(self, solver: Solver) -> Floats:
         """Return the nodal forces of a unit of each channel, (channels, nodes, dimension).
 
@@ -48,6 +65,10 @@ class DrawnJoint(Source):
         forces = np.array([solver.assembler.forces(load_case) for load_case in load_cases])
         if any(each.along_z for load_case in load_cases for each in load_case):
             forces = np.dstack([forces, [forces_along_z(solver.mesh, x) for x in load_cases]])
+        if self.model.body_forces:
+            forces += (
+                nodal_volumes(solver.mesh)[:, None] * np.array(self.model.body_forces)[:, None]
+            )
         return np.tensordot(self.loading.service.combinations, forces, axes=1)
 
 
@@ -58,7 +79,11 @@ def rescaled(solved: Solved, loading: Loading, factor: float) -> Solved:
     """
     level, model = solved.level, solved.source.model
     tractions = tuple(tuple(each.scaled(factor) for each in on) for on in model.tractions)
-    source = DrawnJoint(loading, replace(model, tractions=tractions))
+    model = replace(
+        model, tractions=tractions, body_forces=tuple(factor * x for x in model.body_forces)
+    )
+    known = solved.source.reactions
+    source = DrawnJoint(loading, model, reactions=None if known is None else factor * known)
     level = replace(
         level,
         problem=source,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from gradsolve.arrays import Floats, Mask
@@ -24,6 +24,8 @@ from gradsolve.refinement.problem import Problem
 class Source(Problem, ABC):
     """Where the elastic stress of a model comes from. `method.converge` calls it in this order."""
 
+    # The force and the moment of each of the model's supports, (channels, supports, 6), if known.
+    reactions: Floats | None = field(default=None, kw_only=True)
     obstacle = ""  # why a site has not converged, unless that is a limit of size
 
     @property

@@ -7,22 +7,6 @@ from gradsolve.welds.notches import Notch
 
 
 @dataclass(frozen=True)
-class Plan:
-    """A weld that gradsolve adds to a CAD model. Sizes are in mm."""
-
-    bodies: tuple[int, int]  # the numbers of its two parts
-    type: str  # "fillet", "butt" or "fillet and butt"
-    leg: float | None  # unless it is a butt weld all along
-    cap_width: float | None  # unless it is a fillet all along
-    cap_height: float | None
-    length: float
-    position: tuple[float, ...]  # a point of its root
-    gap: float = 0.0  # that it bridges
-    stitches: int | None = None  # their number, if it is stitched
-    built: bool = True  # if not, a solid block stands in for it
-
-
-@dataclass(frozen=True)
 class Weld:
     """One weld of a model. Where nothing shows which sites belong together, each is a weld."""
 

@@ -18,6 +18,7 @@ from gradsolve.geometry.cad.opencascade import OpenCascade
 from gradsolve.geometry.cad.parts import Assembly, Part, matching, pairs_meant, parts_of, touching
 from gradsolve.geometry.cad.solids import Solids, share_faces
 from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.welds.plan import Plan
 
 _SMALL_GAP = 0.5  # mm: up to this a gap is named, also if it is not closed
 
@@ -31,6 +32,7 @@ class Joined:
     assembly: Assembly | None = None  # of a user's model, without its contacts
     notes: tuple[str, ...] = ()
     omissions: Omissions = field(default_factory=Omissions)
+    plans: dict[int, Plan] = field(default_factory=dict)  # of the added welds, by their beads
 
 
 def join(
@@ -61,7 +63,9 @@ def join(
     if model.welds is not None:
         _refuse_overlaps(cad, solids, assembly)
     welds, notes, welded = list[Bead](), list[str](), set[tuple[int, int]]()
+    plans: dict[int, Plan] = {}
     for pair, weld, note in _welds(cad, solids, model, assembly):
+        plans[weld.body] = _plan(cad, pair, weld, plans.get(weld.body))
         welds, notes, welded = [*welds, weld], notes + note, welded | {pair}
     omissions = Omissions(surfaces, tuple(_skipped_edges(cad, welds)))
     if welds:
@@ -82,7 +86,19 @@ def join(
     moved = max((abs(gap.width) for gap in gaps if gap.closed), default=0.0)
     is_changed = welds or moved or model.omit
     labels = as_drawn(cad, solids, model, copy, moved) if is_changed else in_order(cad)
-    return Joined(solids, labels, replace(assembly, parts=tuple(parts)), tuple(notes), omissions)
+    return Joined(
+        solids, labels, replace(assembly, parts=tuple(parts)), tuple(notes), omissions, plans
+    )
+
+
+def _plan(cad: OpenCascade, pair: tuple[int, int], weld: Bead, earlier: Plan | None) -> Plan:
+    """Describe a fillet. One entry may weld several pairs, so it may add to an `earlier` plan."""
+    length = sum(cad.size(1, edge.curve) for edge in weld.edges) + (
+        earlier.length if earlier else 0
+    )
+    position = tuple((cad.middle(weld.edges[0].curve)[0].round(1) + 0.0).tolist())
+    parts = tuple(sorted({*pair, *(earlier.bodies if earlier else ())}))
+    return Plan(parts, "fillet", weld.fillet.leg, None, None, round(length, 1), position)
 
 
 def _skipped_edges(cad: OpenCascade, welds: Sequence[Bead]) -> Iterator[tuple[str, Point]]:

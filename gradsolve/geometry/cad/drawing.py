@@ -10,6 +10,7 @@ from gradsolve.arrays import Floats
 from gradsolve.case.shape import CadModel, Point
 from gradsolve.errors import InputError
 from gradsolve.geometry.cad import bodies
+from gradsolve.geometry.cad.beads import UndecidedError, find_beads
 from gradsolve.geometry.cad.opencascade import OpenCascade
 from gradsolve.geometry.cad.parts import Part, parts_of
 from gradsolve.geometry.cad.solids import share_faces
@@ -39,6 +40,7 @@ class Drawing:
     patches: tuple[Patch, ...]
     surfaces: tuple[Point, ...]  # the centre of each face that belongs to no solid
     refusal: InputError | None = None  # why OpenCASCADE could not weld it, if it has tried
+    is_bare_frame: bool = False  # in a list of faces: whether it has a tube, and no bead is drawn
 
 
 def may_serve(model: CadModel) -> bool:
@@ -60,8 +62,15 @@ def draw(
     parts = parts_of(bodies.names(cad, volumes, copy), model.omit)
     if (count := sum(not part.omitted for part in parts)) > MOST_PARTS:
         raise InputError(f"the model has {count} parts; the limit is {MOST_PARTS}. Use joint.omit")
+    is_bare = (
+        model.treatment == "faces" and len(volumes) > 1 and any(_is_tube(cad, x) for x in volumes)
+    )
     if model.treatment == "faces":
-        sides = share_faces(cad, [(3, tag) for tag in volumes]).sides(cad)
+        sides = (solids := share_faces(cad, [(3, tag) for tag in volumes])).sides(cad)
+        try:
+            is_bare = is_bare and not find_beads(cad, solids, parts)
+        except UndecidedError:
+            is_bare = False
         faces = [(tag, tuple(sorted(set().union(*sides[tag]))), 1) for tag in sorted(sides)]
     else:
         faces = [
@@ -79,7 +88,7 @@ def draw(
         Patch(points[elements_of(cad.gmsh, TRIANGLE[0], 3, tag)[:, ::way]], own, _radius(cad, tag))
         for tag, own, way in faces
     )
-    return Drawing(model, tuple(parts), tuple(patches), surfaces)
+    return Drawing(model, tuple(parts), tuple(patches), surfaces, is_bare_frame=is_bare)
 
 
 def _is_tube(cad: OpenCascade, volume: int) -> bool:

@@ -44,6 +44,11 @@ class Body:
         local = self.skin.points @ self.frame.T
         return np.array([local.min(axis=0), local.max(axis=0)])
 
+    @property
+    def width(self) -> float:
+        """The larger extent across the axis, mm."""
+        return float(np.ptp(self.box, axis=0)[1:].max())
+
     @cached_property
     def thickness(self) -> float:
         """The wall's thickness over most of the surface, mm."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -13,11 +13,12 @@ from gradsolve.geometry.cad.drawing import Drawing
 from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.geometry.meshed import Meshed
 from gradsolve.geometry.meshing.mesher import meshing
-from gradsolve.geometry.selection import choose, nearest_face
+from gradsolve.geometry.selection import choose, nearest_face, plainly_nearest
 from gradsolve.keys.rules import BadKeyError, checked
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.mesh.rows import lengths
 from gradsolve.skins.skin import Skin, as_mesh, of_faces
-from gradsolve.skins.tree import nearest, tree_of
+from gradsolve.skins.tree import Tree, nearest, tree_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +40,14 @@ class Choice:
 
 @dataclass(frozen=True, eq=False)
 class Chooser:
-    """The parts as they are drawn, side by side in one skin."""
+    """Chooses among the faces of a drawing."""
 
     drawing: Drawing
-    skin: Skin
+
+    @cached_property
+    def skin(self) -> Skin:
+        """All the parts' faces."""
+        return of_faces({label: patch.corners for label, patch in enumerate(self.drawing.patches)})
 
     @cached_property
     def meshed(self) -> Meshed:
@@ -56,9 +61,9 @@ class Chooser:
 
     def _choice(self, faces: Faces) -> Choice:
         if faces.near:
-            each = partial(Faces, part=faces.part)
-            labels = (choose(self.meshed, each(near=point))[0] for point in faces.points)
-            return Choice(tuple(labels), np.array(faces.points))
+            return Choice(
+                tuple(self._near(faces, np.array(x)) for x in faces.points), np.array(faces.points)
+            )
         if not faces.number:
             return Choice(choose(self.meshed, faces))
         listed, meshed = self._numbered
@@ -70,19 +75,38 @@ class Chooser:
         triangles = nearest(tree_of(self.skin.corners), np.array(points))[1]
         return Choice(tuple(self.skin.labels[triangles].tolist()), np.array(points))
 
+    def _near(self, faces: Faces, point: Floats) -> int:
+        """Return the face that is nearest to a point, of the parts that a choice names."""
+        labels = np.unique(
+            choose(self.meshed, Faces(part=faces.part)) if faces.part else self.skin.labels
+        )
+        gaps = lengths(nearest(self._tree, np.tile(point, (len(labels), 1)), labels)[0] - point)
+        word = "face of that part" if faces.part else "face"
+        return plainly_nearest(self.meshed.mesh, point, labels, gaps, word)
+
+    @cached_property
+    def _tree(self) -> Tree:
+        return tree_of(self.skin.corners, self.skin.labels, len(self.drawing.patches))
+
     @cached_property
     def _numbered(self) -> tuple[Skin, Meshed]:
         """The faces as `gradsolve faces` numbers them."""
-        return listed_faces(self.drawing.model)
+        drawing = numbered_drawing(self.drawing.model)
+        skin, owners = listed_faces(drawing)
+        return skin, Meshed(as_mesh(skin), Assembly(drawing.parts), owners)
 
 
-def listed_faces(model: CadModel) -> tuple[Skin, Meshed]:
-    """Return the faces of a model whose parts cut each other. They have the same numbers in any case."""
+def numbered_drawing(model: CadModel) -> Drawing:
+    """Draw a model with its parts cut by each other. Its faces have the same numbers in any case."""
     with meshing(replace(model, treatment="faces"), 0) as wait:
         drawing = wait()
     assert isinstance(drawing, Drawing)
+    return drawing
+
+
+def listed_faces(drawing: Drawing) -> tuple[Skin, dict[int, set[int]]]:
+    """Return the faces of the parts that are not omitted, and the parts that each belongs to."""
     kept = {part.number for part in drawing.parts if not part.omitted}
     owners = {k: kept.intersection(x.bodies) for k, x in enumerate(drawing.patches)}
     owners = {label: own for label, own in owners.items() if own}
-    skin = of_faces({label: drawing.patches[label].corners for label in owners})
-    return skin, Meshed(as_mesh(skin), Assembly(drawing.parts), owners)
+    return of_faces({label: drawing.patches[label].corners for label in owners}), owners

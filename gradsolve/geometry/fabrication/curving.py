@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import splu
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.geometry.fabrication.pieces import Piece
@@ -30,14 +32,41 @@ def curved(piece: Piece, plain: Mask) -> Mesh:
 
 
 def _bent(mesh: Mesh, bows: Floats) -> Floats:
-    """Return the mesh's points with their bows, which are cut back where they would invert a cell."""
-    cells = np.flatnonzero(bows.any(axis=1)[mesh.cells].any(axis=1))
+    """Return the mesh's points with their bows.
+
+    Where those would invert a cell, the inner edges bend too; and failing that, the bows shrink.
+    """
+    everywhere = np.flatnonzero(bows.any(axis=1)[mesh.cells].any(axis=1))
+    weights, is_inner = np.zeros(len(mesh.cells)), ~mesh.nodes_on()
+    is_inner[: mesh.vertex_count], cells = False, everywhere
+    for _ in range(6):
+        if not len(bad := cells[_least_jacobians(mesh, bows, cells) < 2 * _LEAST_JACOBIAN]):
+            break
+        weights[bad] = 3 * weights[bad] + 2
+        free = is_inner & mesh.nodes_of(weights > 0)
+        near = np.flatnonzero(free[mesh.cells].any(axis=1))
+        _smooth(mesh, bows, free, near, 1 + weights[near])
+        cells = np.union1d(near, np.flatnonzero(weights))
     while len(cells := cells[_least_jacobians(mesh, bows, cells) < _LEAST_JACOBIAN]):
         changed = mesh.nodes_of(cells)
         bows[changed] *= 0.8
         changed[: mesh.vertex_count] = False
         cells = np.flatnonzero(changed[mesh.cells].any(axis=1))
     return np.asarray(mesh.points + bows)
+
+
+def _smooth(mesh: Mesh, bows: Floats, free: Mask, cells: Ints, weights: Floats) -> None:
+    """Set the bows of the free nodes so that their gradient in some cells has the least square."""
+    if not free.any():
+        return
+    inverses = np.linalg.inv(mesh.jacobians(mesh.element.centre, cells))
+    slopes = np.einsum("qnk,cki->cnqi", mesh.element.gradients(np.eye(4))[:, 4:], inverses)
+    blocks = np.einsum("c,cmqi,cnqi->cmn", weights, slopes, slopes, optimize=True)
+    nodes, size = mesh.cells[cells, 4:], (len(bows), len(bows))
+    places = nodes.repeat(6, axis=1).ravel(), np.tile(nodes, 6).ravel()
+    matrix = csr_array((blocks.ravel(), places), size)[np.flatnonzero(free)]
+    bows[free] = 0
+    bows[free] = splu(matrix[:, np.flatnonzero(free)].tocsc()).solve(-(matrix @ bows))
 
 
 def _least_jacobians(mesh: Mesh, bows: Floats, cells: Ints) -> Floats:

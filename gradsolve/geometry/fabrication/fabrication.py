@@ -7,21 +7,24 @@ from functools import cached_property
 
 import numpy as np
 
+from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import InputError, MesherError
 from gradsolve.geometry.cad.drawing import Drawing
-from gradsolve.geometry.cad.parts import Assembly, Part, listed
+from gradsolve.geometry.cad.parts import Assembly, Part, Touch, listed
 from gradsolve.geometry.fabrication.beads import bead, outside
 from gradsolve.geometry.fabrication.bodies import Body
 from gradsolve.geometry.fabrication.faces import FaceKind, FaceTable
-from gradsolve.geometry.fabrication.fitting import WIDEST_GAP, Meeting, fitted
+from gradsolve.geometry.fabrication.fitting import CLEARANCE, WIDEST_GAP, Meeting, fitted
 from gradsolve.geometry.fabrication.planning import Weld, entries_of, welds_of
 from gradsolve.mesh.topology import components
 from gradsolve.skins.skin import Skin, of_faces
 
+_LEAST_SLIT = 1.0  # mm²
 
-def bodies_of(drawing: Drawing) -> list[Body]:
+
+def _bodies_of(drawing: Drawing) -> list[Body]:
     """Return the parts that are not omitted. A face's label is the number of its patch."""
-    faces: dict[int, dict[int, np.ndarray]] = {}
+    faces: dict[int, dict[int, Floats]] = {}
     for label, patch in enumerate(drawing.patches):
         faces.setdefault(patch.bodies[0], {})[label] = patch.corners
     bodies = []
@@ -49,10 +52,19 @@ class Fabrication:
     faces: FaceTable
 
     @classmethod
-    def of(cls, drawing: Drawing, bodies: list[Body]) -> Fabrication:
-        """Fit the bodies of a drawing to each other."""
+    def if_meant(cls, drawing: Drawing) -> Fabrication | None:
+        """Fit and weld the parts of a drawing; unless its case means welds that OpenCASCADE adds."""
         faces = FaceTable([FaceKind("part", x.bodies[0], x.radius) for x in drawing.patches])
-        return cls(drawing, *fitted(bodies, faces), faces)
+        try:
+            made = cls(drawing, *fitted(_bodies_of(drawing), faces), faces)
+            if made._is_as_asked():
+                return made
+        except InputError:
+            if drawing.model.is_fabrication:
+                raise
+        if drawing.refusal:
+            raise drawing.refusal
+        return None
 
     @cached_property
     def seams(self) -> list[Weld]:
@@ -83,7 +95,7 @@ class Fabrication:
                 found.append(outside(bead(run, number, self.faces), run.parts, others))
         return [skin for skin in found if len(skin.triangles)]
 
-    def is_as_asked(self) -> bool:
+    def _is_as_asked(self) -> bool:
         """Return whether these are the welds that the case means.
 
         With no `weld_leg`, its entries mean plain fillets, and contacts that they omit are fused.
@@ -104,6 +116,32 @@ class Fabrication:
             and not has_butt
             and not any(x.section.is_short for w in self.seams for x in w.stations)
         )
+
+    def contacts(self, skin: Skin) -> tuple[Touch, ...]:
+        """Return where the beads are fused to their parts, and the slits in the welded skin."""
+        areas: dict[tuple[tuple[int, int], str], float] = {}
+        for solid in self.beads:
+            number = self.faces.kinds[solid.labels[0]].owner
+            for part in self.welds[number].meeting.bodies:
+                inside = np.array(self.bodies[part].skin.solid.winding_number(solid.centres), bool)
+                key = (part, number), "fused"
+                areas[key] = areas.get(key, 0.0) + float(solid.areas[inside].sum())
+        owners = np.array([kind.owner for kind in self.faces.kinds])[skin.labels]
+        for a, b in (meeting.bodies for meeting in self.meetings if not meeting.gap):
+            # The lip on the part that stands on the other is a face of its own, and so is exact.
+            lips = (
+                self._lip(skin, np.flatnonzero(owners == own), other)
+                for own, other in ((a, b), (b, a))
+            )
+            if (area := max(lips)) > _LEAST_SLIT:
+                areas[(a, b), "slit"] = area
+        return tuple(Touch(*key, round(areas[key], 1)) for key in sorted(areas))
+
+    def _lip(self, skin: Skin, triangles: Ints, part: int) -> float:
+        """Return the area of those of some triangles that lie against a part, mm²."""
+        corners = skin.corners[triangles]
+        gaps = self.bodies[part].distances(corners.reshape(-1, 3)).reshape(-1, 3).max(axis=1)
+        return float(skin.areas[triangles[gaps < 5 * CLEARANCE]].sum())
 
     def refuse_loose(self, pairs: list[tuple[int, int]]) -> None:
         """Refuse parts that these pairs do not join to the heaviest group."""

@@ -20,7 +20,7 @@ from gradsolve.geometry.fabrication.runs import Run, breaks_in, edge_near, runs_
 from gradsolve.geometry.fabrication.sections import Size
 from gradsolve.geometry.fabrication.stations import Seam, Station, seams_of
 from gradsolve.keys.rules import BadKeyError, under
-from gradsolve.welds.weld import Plan
+from gradsolve.welds.plan import Plan
 
 _CAP_WIDTH, _CAP_HEIGHT = 5.0, 0.12  # over √t, √mm; and over the cap's width
 _TRACE = 0.02  # of a weld's length: a shorter stretch of another type does not change its type

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
-from gradsolve.mesh.rows import lengths, shares_along, unit, units
+from gradsolve.mesh.rows import lengths, unit, units
+from gradsolve.parallel.kernels import kernel
 
 _WINDOW = 0.1  # mm, over which a direction is measured, so that no tiny facet counts
 _SHARP = np.radians(25)
@@ -52,13 +53,11 @@ class Profile:
 
     def distances(self, points: Floats) -> Floats:
         """Return each point's distance from the line."""
-        return np.asarray(self._feet(points)[1].min(axis=1))
+        return _feet(self.points, self.places, np.ascontiguousarray(points))[0]
 
     def foot(self, point: Floats) -> float:
         """Return the place that is nearest to a point. Of equal ones, the nearest to the ball."""
-        (shares,), (gaps,) = self._feet(point[None])
-        places = self.places[:-1] + shares * np.diff(self.places)
-        return float(places[(gaps + 1e-7 * np.abs(places)).argmin()])
+        return float(_feet(self.points, self.places, np.array([point]))[1, 0])
 
     @cached_property
     def corners(self) -> Floats:
@@ -99,11 +98,22 @@ class Profile:
         spread = np.maximum(1 + (one * other).sum(axis=1, keepdims=True), 0.1)
         return np.asarray(here - depth * (one + other) / spread)
 
-    def _feet(self, points: Floats) -> tuple[Floats, Floats]:
-        """Return where on each segment each point is nearest, and its distance from there."""
-        arms, chords = points[:, None] - self.points[:-1], np.diff(self.points, axis=0)
-        shares = shares_along(arms, chords)
-        return shares, lengths(arms - shares[..., None] * chords)
+
+@kernel
+def _feet(line: Floats, places: Floats, points: Floats) -> Floats:
+    """Return each point's distance from a line and the place that is nearest, (2, points)."""
+    found = np.empty((2, len(points)))
+    for row in range(len(points)):
+        best = np.inf
+        for k in range(len(line) - 1):
+            x, y = points[row, 0] - line[k, 0], points[row, 1] - line[k, 1]
+            u, v = line[k + 1, 0] - line[k, 0], line[k + 1, 1] - line[k, 1]
+            share = min(max((x * u + y * v) / (u * u + v * v + 1e-300), 0.0), 1.0)
+            gap = np.sqrt((x - share * u) ** 2 + (y - share * v) ** 2)
+            place = places[k] + share * (places[k + 1] - places[k])
+            if gap + 1e-7 * abs(place) < best:
+                best, found[0, row], found[1, row] = gap + 1e-7 * abs(place), gap, place
+    return found
 
 
 def _angles(one: Floats, other: Floats) -> Floats:

@@ -136,9 +136,10 @@ class Section:
     @cached_property
     def is_short(self) -> bool:
         """Whether a fillet's leg reaches an edge of its face before it has its length."""
-        spans = zip(self.profiles, self.roots + _SNAP, self._fillet_toes - _SNAP, strict=True)
+        starts = np.maximum(self.roots + _SNAP, -_SNAP)
+        spans = zip(self.profiles, starts, self._fillet_toes - _SNAP, strict=True)
         passes = (((start < x.corners) & (x.corners < stop)).any() for x, start, stop in spans)
-        return not self.is_flush and not self.groove and any(passes)
+        return not self.is_butt and self.groove < 0.05 and any(passes)
 
     def toes(self, flush: float) -> Floats:
         """Return the places of the toes, of a weld that is that far from a fillet to a butt."""

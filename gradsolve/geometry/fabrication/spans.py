@@ -18,7 +18,10 @@ from gradsolve.mesh.rows import dots, lengths, units
 from gradsolve.skins.skin import Skin, Solid, hull
 
 _MARGIN, _LEAST_MARGIN = 3.5, 10.0  # walls, and mm: between a span and anything that is no prism
-_RING_SIDE, _RING_SIDES = 6.0, 14  # the longest side of a section, in walls; and the fewest sides
+# A wall that bends across its width is too stiff by about 1/n² with n elements. So a side of a
+# section has that many, unless they would be shorter than this many walls.
+_ACROSS, _RING_SIDE = 8, 2.2
+_RING_SIDES = 14  # the fewest round a section
 _GROWTH = 1.5  # from one layer of elements to the next
 _LAYERS = 8  # a long span has at least so many layers, none longer than its section is wide
 
@@ -64,14 +67,16 @@ class Ring:
         """Trace the first lid in a skin. No side spans more than its face's bend, radians."""
         loops = list(loops_round(skin, span.lids[0]))
         around = sum(lengths(np.diff(skin.points[skin.sides[x]], axis=1)).sum() for x in loops[:1])
-        longest = min(_RING_SIDE * span.body.thickness, around / _RING_SIDES)
+        longest = min(
+            max(_RING_SIDE * span.body.thickness, span.body.width / _ACROSS), around / _RING_SIDES
+        )
         traced = [_traced(skin, loop, bends, longest) for loop in loops]
         points, middles, labels, normals = map(np.concatenate, zip(*traced, strict=True))
         firsts = np.cumsum([0, *(len(each[0]) for each in traced)])
         numbers = [np.arange(start, stop) for start, stop in pairwise(firsts)]
         sides = np.vstack([np.column_stack([each, np.roll(each, -1)]) for each in numbers])
         flat = [points[each] @ span.body.frame[1:].T for each in numbers]
-        triangles = np.array(manifold3d.triangulate(flat, allow_convex=False), int)
+        triangles = _delaunay(np.vstack(flat), manifold3d.triangulate(flat).tolist())
         return cls(span, points, sides, middles, labels, normals, triangles)
 
     def swept(self) -> Piece:
@@ -113,12 +118,9 @@ class Ring:
 
     def _layers(self) -> Floats:
         """Return the shares of the span at which its layers meet. They grow from both ends."""
-        length, width = (
-            self.span.ends[1] - self.span.ends[0],
-            np.ptp(self.span.body.box, axis=0)[1:],
-        )
+        length = self.span.ends[1] - self.span.ends[0]
         steps = [float(lengths(np.diff(self.points[self.sides], axis=1)).max())]
-        longest = max(float(width.max()), length / _LAYERS)
+        longest = max(self.span.body.width, length / _LAYERS)
         while 2 * sum(steps) - steps[-1] < length:
             steps.append(min(_GROWTH * steps[-1], longest))
         ends = np.cumsum([0, *steps, *steps[-2::-1]])
@@ -159,6 +161,26 @@ def loops_round(skin: Skin, label: int) -> Iterator[Ints]:
     yield from sorted(
         loops, key=lambda x: -lengths(np.diff(skin.points[skin.sides[x]], axis=1)).sum()
     )
+
+
+def _delaunay(points: Floats, triangles: list[list[int]]) -> Ints:
+    """Turn the inner edges of a plane triangulation until no triangle's circle holds a neighbour."""
+    apexes = {(x[k], x[k - 2]): x[k - 1] for x in triangles for k in range(3)}
+    waiting = list(apexes)
+    while waiting:
+        a, b = waiting.pop()
+        if (a, b) not in apexes or (b, a) not in apexes:
+            continue
+        c, d = apexes[a, b], apexes[b, a]
+        arms = points[[a, b, c]] - points[d]
+        if (
+            np.linalg.det(np.column_stack([arms, dots(arms, arms)]))
+            > 1e-6 * np.abs(arms).max() ** 4
+        ):
+            del apexes[a, b], apexes[b, a]
+            apexes |= {(x[k], x[k - 2]): x[k - 1] for x in ((a, d, c), (b, c, d)) for k in range(3)}
+            waiting += [(a, d), (d, b), (b, c), (c, a)]
+    return np.array([(a, b, c) for (a, b), c in apexes.items() if a < min(b, c)])
 
 
 def _traced(

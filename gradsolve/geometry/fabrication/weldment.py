@@ -16,7 +16,7 @@ from gradsolve.geometry.cad.omissions import Omissions
 from gradsolve.geometry.cad.parts import listed
 from gradsolve.geometry.fabrication.choosing import Choice, Chooser
 from gradsolve.geometry.fabrication.curving import curved
-from gradsolve.geometry.fabrication.fabrication import Fabrication, bodies_of
+from gradsolve.geometry.fabrication.fabrication import Fabrication
 from gradsolve.geometry.fabrication.faces import FaceKind
 from gradsolve.geometry.fabrication.filling import Filler
 from gradsolve.geometry.fabrication.joints import Joint
@@ -31,12 +31,13 @@ from gradsolve.mesh.rows import lengths
 from gradsolve.messages import Message
 from gradsolve.parallel.threads import each_on_a_core
 from gradsolve.skins.remeshing import Wishes
-from gradsolve.skins.skin import Skin, hull, side_by_side, united
+from gradsolve.skins.skin import Skin, hull, united
 from gradsolve.skins.tree import nearest, tree_of
 
 # The widest angle that an element spans: at a rounded corner, on a weld, and round a hole or a tube.
 _CORNER_BEND, _WELD_BEND, _ROUND_BEND = np.radians([50, 45, 32])
-_AT_WELDS, _LONGEST = 2.0, 10.0  # the longest side of an element there and anywhere, in walls
+_AT_WELDS, _LONGEST = 2.0, 4.0  # the longest side of an element there and elsewhere, in walls
+_ACROSS = 7  # a wide part may have longer sides, so long that this many span it
 _GROWTH = 0.7  # of that side with the distance from a weld
 _UNKNOWNS_PER_SIDE = 250  # at the least, for each such length of weld
 _CRUMB = 1.0  # mm³: a smaller piece that the cutting leaves is dropped
@@ -49,18 +50,9 @@ def mesh_fabrication(
 
     Returns None if the case means welds that OpenCASCADE must add.
     """
-    try:
-        bodies = bodies_of(drawing)
-        chooser = Chooser(drawing, side_by_side([body.skin for body in bodies]))
-        choices, made = chooser.choices(wanted), Fabrication.of(drawing, bodies)
-        is_as_asked = made.is_as_asked()
-    except InputError:
-        if drawing.model.is_fabrication:
-            raise
-        is_as_asked = False
-    if not is_as_asked:
-        if drawing.refusal:
-            raise drawing.refusal
+    chooser = Chooser(drawing)
+    choices = chooser.choices(wanted)
+    if not (made := Fabrication.if_meant(drawing)):
         return None
     made.refuse_loose([meeting.bodies for meeting in made.meetings])
     made.refuse_loose([weld.meeting.bodies for weld in made.welds.values()])
@@ -163,7 +155,7 @@ def _wishes(made: Fabrication, drilled: set[int]) -> Wishes:
         # A straight element's sag must leave room for the wall's other face.
         bend = min(_ROUND_BEND, np.sqrt(2 * wall / kind.radius)) if is_round else _CORNER_BEND
         bends.append(0.0 if kind.role == "lid" else _WELD_BEND if size else bend)
-        longest.append(_LONGEST * wall)
+        longest.append(max(_LONGEST * wall, 0 if size else made.bodies[kind.owner].width / _ACROSS))
     is_weld = np.array([kind.owner in made.welds for kind in made.faces.kinds])
     return Wishes(np.array(bends), np.array(longest), is_weld, 0.0, _GROWTH)
 
@@ -185,7 +177,8 @@ def _labelled(made: Fabrication, piece: Piece, failed: set[int]) -> tuple[Meshed
     warnings = tuple(each for each in remarks if isinstance(each, Message))
     beads = _beads_of_lines(made, mesh, np.array([x.owner * (x.owner in plans) for x in kinds]))
     omissions = Omissions(made.drawing.surfaces)
-    return Meshed(mesh, made.assembly, owners, notes, omissions, warnings, plans, beads), sources
+    assembly = replace(made.assembly, contacts=made.contacts(piece.skin))
+    return Meshed(mesh, assembly, owners, notes, omissions, warnings, plans, beads), sources
 
 
 def _about_failures(made: Fabrication, failed: set[int]) -> Iterator[Message]:

@@ -56,7 +56,8 @@ def with_slits_shut(shape: Shape, raw: Tetrahedra) -> tuple[Meshed, tuple[int, .
             areas[key] = areas.get(key, 0.0) + Surface.of(mesh, (label,)).area / 2
     contacts = tuple(Touch(*key, round(areas[key], 3)) for key in sorted(areas))
     assembly = replace(raw.joined.assembly, contacts=contacts)
-    return Meshed(mesh, assembly, raw.owners, raw.joined.notes, raw.joined.omissions), slits
+    meshed = Meshed(mesh, assembly, raw.owners, raw.joined.notes, raw.joined.omissions)
+    return replace(meshed, plans=raw.joined.plans), slits
 
 
 def _refuse_loose(meshed: Meshed, bodies: Ints, part: Ints) -> None:

@@ -14,23 +14,26 @@ from gradsolve.report.html.markup import bullets, code, image, page
 from gradsolve.report.plots.joint_drawing import joint_drawing
 from gradsolve.report.plots.overview import overview
 from gradsolve.report.plots.style import Picture
-from gradsolve.report.text.assembly import assembly_tables, face_table
+from gradsolve.report.text.assembly import assembly_tables, face_table, plan_table
 from gradsolve.report.text.assessment import summarise
 from gradsolve.report.text.summary import Summary, percent, stress
 
 
 def result_page(found: Findings, methods: tuple[Summary, Picture] | None = None) -> str:
     """Return the report of a result, with the table and the chart of any other `methods`."""
-    summary, title = summarise(found, most=1000), "Fatigue assessment"
+    summary, title = summarise(found, most=3000), "Fatigue assessment"
+    welds, reactions = (each.table_html() + each.notes_html() for each in summary.leading)
     sections = [
+        ("Welds, worst first", welds),
         _joint(found.case, found),
+        ("Reactions", reactions),
         *_effective_stress(found, summary),
         *_closing(found.case),
     ]
     warned = methods[0] if methods else summary
     if methods:
         title, chart = "Methods compared", image(methods[1], "Life by each method")
-        sections.insert(1, ("The methods", chart + warned.table_html() + warned.notes_html()))
+        sections.insert(3, ("The methods", chart + warned.table_html() + warned.notes_html()))
     top = warned.doubts_html() + summary.facts_html() + warned.warnings_html()
     scripts = views.scripts() if found.solution.mesh.dimension == 3 else ()
     return page(_title(title, found.case), top, sections, scripts)
@@ -63,6 +66,7 @@ def faces_page(found: FaceList, name: str) -> str:
     faces = face_table(found)
     sections = [
         ("The model", views.faces_view(found)),
+        ("Welds that would be made", plan_table(found).table_html()),
         _parts(found.assembly),
         ("Faces", faces.table_html()),
     ]

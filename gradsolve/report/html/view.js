@@ -65,6 +65,25 @@ if (data.sites) {
   });
 }
 
+// The welds in the colours of their lives, on a grey structure. They stand in for the skin.
+function lives({ built, unbuilt, rest, ticks, colours, title, grey, magenta }) {
+  const plain = (skin, color) => ({
+    ...surface(skin), intensity: null, color, hovertemplate: null, hoverinfo: "skip",
+  });
+  const found = [plain(rest, grey), ...(unbuilt ? [plain(unbuilt, magenta)] : [])];
+  if (!built) return found;
+  const trace = surface(built);
+  const [tickvals, ticktext] = [Object.values(ticks), Object.keys(ticks)];
+  return [...found, {
+    ...trace, colorscale: colours, cmin: Math.min(...tickvals), cmax: Math.max(...tickvals),
+    colorbar: { ...trace.colorbar, title: { text: title, side: "right" }, tickvals, ticktext },
+    hovertemplate: "(%{x:.1f}, %{y:.1f}, %{z:.1f})<extra></extra>",
+  }];
+}
+
+const byLife = data.welds ? lives(data.welds).map((trace) => traces.push(trace) - 1) : [];
+skin.visible = !data.welds;
+
 // The camera works in a box round the body, whose longest side is about 1.
 const spans = [skin.x, skin.y, skin.z].map((axis) => [
   axis.reduce((a, b) => Math.min(a, b)), axis.reduce((a, b) => Math.max(a, b)),
@@ -100,12 +119,16 @@ function showFace({ points: [point] }) {
   if (!face) return;
   byId("face").textContent = face.title;
   byId("ways").textContent = face.ways.join("\n");
-  byId("ways").hidden = false;
+  byId("ways").hidden = !face.ways.length;
 }
 
 function showInside({ target: { checked } }) {
   if (data.faces) Plotly.restyle(view, { visible: [!checked, checked] }, [0, 2]);
-  else Plotly.restyle(view, { opacity: checked ? 0.35 : 1 }, [0]);
+  else Plotly.restyle(view, { opacity: checked ? 0.35 : 1 }, [0, ...byLife]);
+}
+
+function showStress({ target: { checked } }) {
+  Plotly.restyle(view, { visible: [checked, ...byLife.map(() => !checked)] }, [0, ...byLife]);
 }
 
 const layout = {
@@ -119,6 +142,7 @@ const config = {
 Plotly.newPlot(view, traces, layout, config).then(() => {
   if (data.faces) view.on("plotly_hover", showFace);
   byId("inside")?.addEventListener("change", showInside);
+  byId("stress")?.addEventListener("change", showStress);
   document.querySelectorAll(".view li button").forEach((button, row) => {
     button.addEventListener("click", () => goTo(row));
   });

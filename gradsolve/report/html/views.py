@@ -7,15 +7,18 @@ from importlib.resources import files
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
 
-from gradsolve.arrays import Floats, Ints
+from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.assessment.findings import Findings
 from gradsolve.geometry.faces import FaceList
 from gradsolve.mesh.topology import equal_rows
 from gradsolve.report.plots.field_views import boundary, towards_eye
 from gradsolve.report.plots.raster import QUARTERS
 from gradsolve.report.plots.style import EFFECTIVE
-from gradsolve.report.text.assembly import ways_to_choose, what_it_is
+from gradsolve.report.plots.weld_lives import GREY, LIFE, LIFE_COLOURS, MAGENTA, LifeScale
+from gradsolve.report.text.assembly import plan_table, ways_to_choose, what_it_is
 from gradsolve.report.text.summary import stress
 
 _MOST_TRIANGLES = 220_000  # about 6 MB of the page. Past it, the smallest facets are drawn flat
@@ -44,14 +47,48 @@ def stress_view(found: Findings) -> str:
         "scale": {"title": EFFECTIVE, "top": found.solution.level.ranges.peak or 1},
         "sites": [site.position for site in found.sites],
     }
+    if found.welds:
+        data["welds"] = _welds(found, points, facets, labels)
     buttons = (
-        f"<li><button>{escape(site.name)}"
-        + (f", {site.feature}" if site.feature and site.feature not in site.name else "")
+        f"<li><button>{escape(site.title)}"
+        + (f", {site.feature}" if site.feature and site.feature not in site.title else "")
         + f": {stress(site.effective_stress_range)} MPa</button></li>"
         for site in found.sites
     )
     panel = f"<p>Choose a site to go to it.</p><ol>{''.join(buttons)}</ol>"
+    if found.welds:
+        box = '<input type="checkbox" id="stress"> Show the effective stress instead'
+        unbuilt = " Those that could not be built are magenta." * (not found.welds[0].built)
+        panel = f"<p>The welds have the colours of their lives.{unbuilt}</p><p><label>{box}</label></p>{panel}"
     return _view(data, "See through, to the roots", panel)
+
+
+def _welds(found: Findings, points: Floats, facets: Ints, labels: Ints) -> dict[str, Any]:
+    """Return the faces of the welds, with the logarithms of their lives, and the scale for those."""
+    scale = LifeScale.of(found)
+    values = scale.of_faces(labels)
+
+    # Each facet gets points of its own, so that no colour runs into the next weld's.
+    def skin(chosen: Mask) -> dict[str, Any] | None:
+        own = np.arange(facets[chosen].size).reshape(-1, facets.shape[1])
+        return (
+            _skin(points[facets[chosen].ravel()], own, values[chosen].repeat(facets.shape[1]))
+            if chosen.any()
+            else None
+        )
+
+    return {
+        "built": skin(np.isfinite(values)),
+        "unbuilt": skin(np.isneginf(values)),
+        "rest": _skin(points, facets[np.isnan(values)], np.zeros(len(points))),
+        "ticks": scale.ticks,
+        "colours": [
+            [x, to_hex(colormaps[LIFE_COLOURS](x))] for x in np.linspace(0, 1, 11).tolist()
+        ],
+        "title": LIFE,
+        "grey": GREY,
+        "magenta": MAGENTA,
+    }
 
 
 def faces_view(found: FaceList) -> str:
@@ -61,11 +98,13 @@ def faces_view(found: FaceList) -> str:
     labels, facets = mesh.faces[cell, side], mesh.facet_nodes(cell, side)
     once = np.unique(np.sort(facets), axis=0, return_index=True)[1]  # a contact has two sides
     labels, facets = labels[once], facets[once]
-    rows = np.searchsorted([face.number for face in found.faces], labels + 1)
+    rows = np.searchsorted([*(face.number - 1 for face in found.faces), *found.weld_labels], labels)
     # Each face gets points of its own, so that a point tells which face it is on.
     keys, own = np.unique(rows[:, None] * len(mesh.points) + facets, return_inverse=True)
     (row, node), own = np.divmod(keys, len(mesh.points)), own.reshape(facets.shape)
-    inner = np.array([face.state != "free" for face in found.faces])[rows]
+    inner = np.array(
+        [face.state != "free" for face in found.faces] + [False] * len(found.weld_labels)
+    )[rows]
     colours = [_COLOURS["bead"] if x.bead else _COLOURS["parts"][(x.number - 1) % 6] for x in parts]
     data = {
         "skin": _skin(mesh.points[node], own[~inner], row),
@@ -79,6 +118,10 @@ def faces_view(found: FaceList) -> str:
                 "colour": _COLOURS.get(face.state, colours[face.bodies[0] - 1]),
             }
             for face in found.faces
+        ]
+        + [
+            {"title": f"Weld {name}: {kind}, {size}", "ways": [], "colour": _COLOURS["bead"]}
+            for name, kind, size, *_ in plan_table(found).rows[: len(found.weld_labels)]
         ],
     }
     panel = (

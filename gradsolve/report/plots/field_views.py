@@ -12,7 +12,7 @@ from gradsolve.arrays import Floats, Ints
 from gradsolve.assessment.findings import Findings
 from gradsolve.assessment.solution import Solution
 from gradsolve.mesh.mirrors import unfold
-from gradsolve.report.plots.raster import QUARTERS, render
+from gradsolve.report.plots.raster import QUARTERS, View, render
 from gradsolve.report.plots.style import COLOURS, INK, RED
 from gradsolve.report.text.summary import stress
 
@@ -104,7 +104,7 @@ def towards_eye(found: Findings, points: Floats) -> Floats:
 
 def solid_field(axes: Axes, found: Findings) -> None:
     """Draw a shaded view of a solid, from the side of the peak."""
-    solution, peak = found.solution, np.array(found.peak.position)
+    solution = found.solution
     points, facets, faces, source = boundary(solution)
     triangles = facets[:, QUARTERS].reshape(-1, 3)
     view = render(points, triangles, towards_eye(found, points), points)
@@ -113,15 +113,26 @@ def solid_field(axes: Axes, found: Findings) -> None:
         axis=2
     )
     image = colormaps[COLOURS](bands(found)(values))
+    shown(axes, view, image, faces.repeat(4))
+    mark_peak(axes, view, found)
+
+
+def shown(axes: Axes, view: View, image: Floats, labels: Ints) -> None:
+    """Shade and draw a view's colours, with dark lines between triangles of different labels."""
     image[..., :3] = 0.08 + 0.92 * image[..., :3] * (0.65 + 0.35 * view.light[..., None])
     image[view.triangle < 0] = 1
-    image[view.borders(faces.repeat(4)), :3] *= 0.55
+    image[view.borders(labels), :3] *= 0.55
     axes.imshow(image, origin="lower", extent=view.extent)
     axes.set_axis_off()
+    triad(axes, view.axes)
+
+
+def mark_peak(axes: Axes, view: View, found: Findings) -> None:
+    """Label the crack site in a view."""
+    peak = np.array(found.peak.position)
     hidden = "" if view.sees(peak) else ", hidden"
     text = f"{stress(found.peak.effective_stress_range)} MPa{hidden}"
     _label(axes, view.project(peak), text, np.array([-1, 3]), True)
-    triad(axes, view.axes)
 
 
 def triad(axes: Axes, directions: Floats) -> None:

@@ -9,7 +9,7 @@ from matplotlib.figure import SubFigure
 
 from gradsolve.assessment.findings import Findings
 from gradsolve.joints import Scanned
-from gradsolve.report.plots import charts, damage_charts, field_views, weld_lines
+from gradsolve.report.plots import charts, damage_charts, field_views, weld_lines, weld_lives
 from gradsolve.report.plots.profiles import stress_along_profile
 from gradsolve.report.plots.style import COLOURS, EFFECTIVE, Picture, picture
 from gradsolve.report.text.summary import stress
@@ -57,11 +57,15 @@ def _field(upper: SubFigure, found: Findings) -> None:
         beside = detail
     else:
         whole, lines = upper.subplots(1, 2, width_ratios=(1.5, 1))
-        field_views.solid_field(whole, found)
+        by_life = (
+            found.solution.model.is_slender and found.welds
+        )  # a frame's stress is too local to see
+        (weld_lives.welds_by_life if by_life else field_views.solid_field)(whole, found)
         weld_lines.along_welds(lines, found)
-        beside = whole
+        beside = None if by_life else whole
     lead = "Shortest life, with" if found.gough_pollard else "Peak of"
     lead = "Most damage, with up to" if found.damage else lead
-    whole.set_title(f"{lead} {stress(peak.effective_stress_range)} MPa: {peak.name}")
-    scale = ScalarMappable(field_views.bands(found), COLOURS)
-    upper.colorbar(scale, ax=beside, label=EFFECTIVE, shrink=0.75)
+    whole.set_title(f"{lead} {stress(peak.effective_stress_range)} MPa: {peak.title}")
+    if beside:
+        scale = ScalarMappable(field_views.bands(found), COLOURS)
+        upper.colorbar(scale, ax=beside, label=EFFECTIVE, shrink=0.75)

@@ -37,7 +37,7 @@ def _worst_lines(found: Findings) -> dict[int, str]:
     for notch in sorted(
         solution.model.notches, key=lambda each: -solution.level.maxima.value(each.line)
     ):
-        names.setdefault(notch.line, notch.name)
+        names.setdefault(notch.line, solution.model.descriptions.get(notch.line, notch.name))
     return dict(list(names.items())[:_MOST_LINES])
 
 

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.geometry.faces import Face, FaceList
 from gradsolve.report.text.summary import Summary
+from gradsolve.report.text.welds import size
 
 _HOW_TO_CHOOSE = "Choose a face by its number, its plane, or its point, as in near = [x, y, z]."
 
 
 def assembly_tables(assembly: Assembly) -> list[Summary]:
     """Return the parts, the contacts and the gaps. A model of one body has none of them."""
-    parts = [(str(part), "weld bead" * part.bead) for part in assembly.parts]
+    parts = [(str(x), "omitted" if x.omitted else "weld bead" * x.bead) for x in assembly.parts]
     contacts = [(assembly.pair(x.bodies), x.state, f"{x.area:.1f}") for x in assembly.contacts]
     gaps = [
         (
@@ -28,6 +29,24 @@ def assembly_tables(assembly: Assembly) -> list[Summary]:
         Summary([], ("Misfit", "State", "Width, mm", "Position, mm"), gaps, (2,)),
     )
     return [table for table in tables if table.rows and len(parts) > 1]
+
+
+def plan_table(found: FaceList) -> Summary:
+    """Return the table of the welds that would be made."""
+    rows = [
+        (
+            "–".join(map(found.assembly.titles.__getitem__, x.bodies)),
+            x.type,
+            size(x),
+            f"{x.length:.0f}",
+            f"{x.gap:.2g}" if x.gap else "-",
+            f"({_numbers(x.position)})",
+        )
+        for x in found.welds
+    ]
+    return Summary(
+        [], ("Weld", "Type", "Size, mm", "Length, mm", "Gap, mm", "Point on it, mm"), rows, (3, 4)
+    )
 
 
 def face_table(found: FaceList) -> Summary:

@@ -19,6 +19,7 @@ from gradsolve.report.text.summary import (
     stress,
     verdict_text,
 )
+from gradsolve.report.text.welds import reaction_table, weld_table
 
 if TYPE_CHECKING:
     from gradsolve.assessment.sites import Site
@@ -29,10 +30,11 @@ def position(site: Site) -> str:
 
 
 def summarise(found: Findings, most: int = 24) -> Summary:
-    """Return the verdict, and a table of up to `most` sites."""
-    sites = found.sites
+    """Return the verdict, and tables of up to `most` welds and sites."""
+    sites, leading = found.sites, [weld_table(found, most), reaction_table(found)]
+    most = most // 3 if found.welds else most  # the welds' table has told the most
     columns: dict[str, Callable[[Site], str]] = {
-        "Site": lambda site: site.name,
+        "Site": lambda site: site.title,
         "Kind": lambda site: site.feature or site.kind,
         "Position, mm": position,
         "Range, MPa": lambda site: stress(site.effective_stress_range),
@@ -58,7 +60,8 @@ def summarise(found: Findings, most: int = 24) -> Summary:
     if found.conclusive and found.converged and not all(site.converged for site in found.sites):
         notes.append("An estimated site cannot govern. To converge the worst N, give --sites N.")
     notes += input_notes(found.columns, found.notes)
-    return Summary(list(_facts(found)), list(columns), rows, numeric, messages_of(found), notes)
+    facts, warnings = list(_facts(found)), messages_of(found)
+    return Summary(facts, list(columns), rows, numeric, warnings, notes, leading=leading)
 
 
 def _error(site: Site) -> str:
@@ -70,8 +73,11 @@ def _facts(found: Findings) -> Iterator[tuple[str, str]]:
     estimate = peak.error_estimate if found.conclusive else None
     error = f"error {'' if estimate is None else 'about '}{percent(estimate)}"
     largest = " at most" if damage else ""
-    what = f", a {peak.feature}," if peak.feature and peak.feature not in peak.name else ""
-    yield "Crack site", f"{peak.name}{what} at {position(peak)} mm"
+    what = f", a {peak.feature}," if peak.feature and peak.feature not in peak.title else ""
+    yield (
+        "Crack site",
+        f"{peak.title}{what}{',' * bool(peak.description and not what)} at {position(peak)} mm",
+    )
     yield "Effective stress range", f"{stress(peak.effective_stress_range)} MPa{largest}, {error}"
     if mixed := found.gough_pollard:
         normal, shear = stress(peak.effective_normal_range), stress(peak.effective_shear_range)
@@ -101,6 +107,11 @@ def _facts(found: Findings) -> Iterator[tuple[str, str]]:
         yield (
             "Throat, by the codes",
             f"{in_cycles(throat.life)}: {ranges} on FAT {throat.fat_class:g}",
+        )
+    if mass := found.mass:
+        yield (
+            "Mass",
+            f"{mass.parts:.4g} kg" + f", and {mass.added:g} kg on its faces" * bool(mass.added),
         )
     if found.factors:
         yield "Factors", factors_text(found.factors)

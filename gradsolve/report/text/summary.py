@@ -26,6 +26,7 @@ class Summary:
     notes: Sequence[str] = ()
     code: str = ""  # to be copied as it is
     headline: str = INCONCLUSIVE  # above the warnings that void the result, if it has any
+    leading: Sequence["Summary"] = ()  # tables that stand between the facts and its own
 
     @property
     def doubts(self) -> list[Message]:
@@ -42,6 +43,7 @@ class Summary:
         doubts = [_WRAPPER.fill(f"Warning: {each}") for each in self.doubts]
         blocks = [[self.headline], doubts] if doubts else []
         blocks.append([f"{name:<{width}}  {value}" for name, value in self.facts])
+        blocks += [each.text().splitlines() for each in self.leading]
         table = [self.heads, *self.rows] if self.rows else []
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         aligns = [">" if k in self.numeric else "<" for k in range(len(widths))]
@@ -55,6 +57,7 @@ class Summary:
 
     def html(self) -> str:
         top = self.doubts_html() + self.facts_html()
+        top += "".join(each.table_html() + each.notes_html() for each in self.leading)
         return top + self.table_html() + self.notes_html() + self.warnings_html()
 
     def doubts_html(self) -> str:
