@@ -52,6 +52,9 @@ def _life(solution: Solution, bead: int, weld: Weld) -> WeldLife:
     assert model.assembly
     lives = {site.line: _least_life(solution, site.line) for site in weld.sites}
     worst = min(lives, key=lives.__getitem__, default=None)
+    worst = (
+        solution.lives.worst if solution.lives.worst in lives else worst
+    )  # its error covers the rest
     toe, root = (_worst(solution, sites) for sites in (weld.toes, weld.roots))
     bodies, site = plan.bodies if plan else weld.bodies, _worst(solution, weld.sites)
     return WeldLife(

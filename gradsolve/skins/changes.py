@@ -39,7 +39,8 @@ from gradsolve.skins.vectors import (
 
 GOOD = 0.3  # a triangle's quality
 _STRAIGHT = math.cos(math.radians(17))  # a border may lose a vertex at which it turns less
-_STRAY = 0.04  # mm: or one that is nearer to the line between its neighbours
+_SAG = 0.45  # mm, if it lies no further than this from the line between its neighbours
+_STRAY = 0.04  # mm: or any one that is nearer to the line between its neighbours
 
 
 @helper
@@ -66,7 +67,7 @@ def may_leave_line(draft: Draft, vertex: int, first: int, second: int) -> bool:
     here, one = row(draft.points, vertex), point_at(draft, after(first))
     other = point_at(draft, after(second))
     is_straight = cosine(minus(here, one), minus(other, here)) > _STRAIGHT
-    return is_straight or distance(on_segment(here, one, other), here) < _STRAY
+    return distance(on_segment(here, one, other), here) < (_SAG if is_straight else _STRAY)
 
 
 @kernel
@@ -88,18 +89,20 @@ def collapse(draft: Draft, side: int, stretch: float, lenience: float) -> bool:
             allowed = stretch * _longest(draft, end, draft.vertices[b], label)
             if distance(goal, point_at(draft, b)) > allowed:
                 return False
-            own = measures(
+            new = measures(
                 (goal, point_at(draft, b), point_at(draft, c)),
                 (_normal_after(draft, corner, end), row(normals, b), row(normals, c)),
                 draft.bends[label],
             )
-            strain, quality = max(strain, own[0]), min(quality, own[1])
+            if new[0] > max(own[0], 1.3 if lenience > 0 else 1.8):
+                return False
+            strain, quality = max(strain, new[0]), min(quality, new[1])
         corner = draft.links[corner]
     if lenience > 0:
         least = min(GOOD, lenience * old_quality if old_quality > 0 else old_quality)
-        is_sound = strain <= min(old_strain, max(1.3, old_strain - 0.01)) and quality >= least
+        is_sound = strain <= old_strain and quality >= least
     else:
-        is_sound = strain <= max(old_strain, 1.8) and (quality > min(old_quality, 0) or strain < 1)
+        is_sound = quality > min(old_quality, 0) or strain < 1
     if not is_sound or third_neighbour(draft, side) != GONE:
         return False
     corner, opposite = draft.heads[start], twin(draft, side)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
-from gradsolve.mesh.rows import dots, lengths, units
+from gradsolve.mesh.rows import dots, units
 from gradsolve.skins.skin import Skin
 from gradsolve.skins.tree import pierced, ray_lengths, tree_of
 
@@ -22,9 +22,8 @@ def opened_up(skin: Skin, bows: Floats, normals: Floats) -> tuple[Skin, Ints]:
     """
     count, facing = len(bows), skin.normals.repeat(3, axis=0)
     starts = skin.sides[:count, 0]
-    heights = 2 * skin.areas / lengths(skin.corners - np.roll(skin.corners, 1, axis=1)).max(axis=1)
     sags = np.maximum(-dots(bows, normals), 0).reshape(-1, 3).max(axis=1).repeat(3)
-    wanted = _OPENING * (1 + np.minimum(heights.repeat(3)[:count], 3)) + 1.5 * sags
+    wanted = _OPENING * (1 + np.minimum(skin.heights.repeat(3)[:count], 3)) + 1.5 * sags
     inside = 0.6 * skin.points[starts] + 0.4 * skin.centres.repeat(3, axis=0)[:count]
     tree, outward = tree_of(skin.corners), facing[:count]
     ahead, behind = (ray_lengths(tree, inside + 1e-6 * x, x, 10.0) for x in (outward, -outward))

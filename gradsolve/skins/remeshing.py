@@ -12,7 +12,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import MesherError
-from gradsolve.mesh.rows import lengths, numbered, units
+from gradsolve.mesh.rows import numbered, units
 from gradsolve.parallel.kernels import kernel
 from gradsolve.skins.changes import (
     close_tunnel,
@@ -134,8 +134,7 @@ def _draft(skin: Skin, wishes: Wishes) -> Draft:
 def _true_normals(skin: Skin) -> Floats:
     """Return each triangle's normal. A sliver's own means nothing, so it takes its neighbours'."""
     vectors, beside = skin.area_vectors.copy(), (skin.twins // 3).reshape(-1, 3)
-    longest = lengths(skin.corners - np.roll(skin.corners, 1, axis=1)).max(axis=1)
-    slivers = np.flatnonzero(2 * skin.areas < _HAIR * longest)
+    slivers = np.flatnonzero(skin.heights < _HAIR)
     alike = ~skin.borders.reshape(-1, 3)[slivers, :, None]
     for _ in range(4):
         vectors[slivers] += (vectors[beside[slivers]] * alike).sum(axis=1) / 3

@@ -61,6 +61,12 @@ class Skin:
     def areas(self) -> Floats:
         return lengths(self.area_vectors)
 
+    @property
+    def heights(self) -> Floats:
+        """The height of each triangle over its longest side."""
+        longest = lengths(self.corners - np.roll(self.corners, 1, axis=1)).max(axis=1)
+        return np.asarray(2 * self.areas / (longest + 1e-300))
+
     @cached_property
     def normals(self) -> Floats:
         return units(self.area_vectors)

@@ -16,7 +16,7 @@ from gradsolve.geometry.cad.numbering import as_drawn, in_order
 from gradsolve.geometry.cad.omissions import Omissions
 from gradsolve.geometry.cad.opencascade import OpenCascade
 from gradsolve.geometry.cad.parts import Assembly, Part, matching, pairs_meant, parts_of, touching
-from gradsolve.geometry.cad.solids import Solids, share_faces
+from gradsolve.geometry.cad.solids import Solids, in_one_piece, share_faces
 from gradsolve.keys.rules import BadKeyError, under
 from gradsolve.welds.plan import Plan
 
@@ -86,6 +86,9 @@ def join(
     moved = max((abs(gap.width) for gap in gaps if gap.closed), default=0.0)
     is_changed = welds or moved or model.omit
     labels = as_drawn(cad, solids, model, copy, moved) if is_changed else in_order(cad)
+    for bead in beads:
+        solids = in_one_piece(cad, solids, bead)
+    labels = {face: labels[face] for face in cad.tags(2)}
     return Joined(
         solids, labels, replace(assembly, parts=tuple(parts)), tuple(notes), omissions, plans
     )

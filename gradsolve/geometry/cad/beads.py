@@ -15,6 +15,7 @@ _WELD_WORD = re.compile(
     re.IGNORECASE,
 )
 _TOE = math.cos(math.radians(80))  # a bead's free face leaves its contact at a sharper angle
+_CAP = math.sin(math.radians(3)), math.sin(math.radians(60))  # of the angle at which a cap rises
 # Those in brackets are of a fillet with equal legs. t is twice the volume over the area.
 _LEAST_CONTACT = 0.35  # of the area (0.59)
 _WIDEST = 25  # the area per length of toe, over t (5.8)
@@ -28,7 +29,8 @@ class UndecidedError(BadKeyError):
 def find_beads(cad: OpenCascade, solids: Solids, parts: Sequence[Part]) -> list[int]:
     """Return the numbers of the beads. A body that could be either a bead or a part is an error.
 
-    A bead is a slender wedge that lies against two other bodies with much of its surface.
+    A bead is a slender wedge that lies against two other bodies with much of its surface. Or it
+    is a butt weld: as slender and as held, with a cap that rises gently from those bodies.
     """
     sides, beads, doubtful = solids.sides(cad), [], []
     for part in parts if len(parts) > 1 else ():
@@ -47,7 +49,9 @@ def find_beads(cad: OpenCascade, solids: Solids, parts: Sequence[Part]) -> list[
         slender = wedge or volume < _THICKEST * thickness**2 * longest
         held = len(others) > 1 and sum(areas[face] for face in inner) > _LEAST_CONTACT * area
         named = bool(_WELD_WORD.search(part.name))
-        if (held and wedge) or (named and slender and len(others) > 1):
+        caps = sum(cad.size(1, x) for x in curves if _is_edge_of_cap(cad, x, set(faces)))
+        is_butt = slender and area < _WIDEST * thickness * caps
+        if (held and (wedge or is_butt)) or (named and slender and len(others) > 1):
             beads.append(part.number)
         elif wedge or (slender and (held or named)) or (named and held):
             doubtful.append(part)
@@ -69,3 +73,13 @@ def _is_toe(cad: OpenCascade, curve: int, own: set[int], inner: set[int]) -> boo
     if len(faces) != 2 or len(inner.intersection(faces)) != 1:
         return False
     return bool(cad.from_middle(faces[0], curve) @ cad.from_middle(faces[1], curve) > _TOE)
+
+
+def _is_edge_of_cap(cad: OpenCascade, curve: int, own: set[int]) -> bool:
+    """Return whether one of the free faces `own` rises gently from another body's free face."""
+    free = sorted((face for face in cad.above(1, curve) if cad.is_free(face)), key=own.__contains__)
+    if [face in own for face in free] != [False, True]:
+        return False
+    along, up = (cad.from_middle(face, curve) for face in free)
+    rise = up @ cad.normal(free[0], cad.middle(curve)[0])
+    return bool(along @ up < 0 and _CAP[0] < rise < _CAP[1])

@@ -1,6 +1,5 @@
-"""Cover the faces of a CAD model with flat triangles, so finely that they stand for the faces."""
+"""The parts of a CAD model as triangles, which the mesher of fabrications starts from."""
 
-import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,13 +10,12 @@ from gradsolve.case.shape import CadModel, Point
 from gradsolve.errors import InputError
 from gradsolve.geometry.cad import bodies
 from gradsolve.geometry.cad.beads import UndecidedError, find_beads
+from gradsolve.geometry.cad.facets import Facets
 from gradsolve.geometry.cad.opencascade import OpenCascade
 from gradsolve.geometry.cad.parts import Part, parts_of
 from gradsolve.geometry.cad.solids import share_faces
-from gradsolve.geometry.meshing.gmsh_arrays import TRIANGLE, elements_of, points_of
 
 MOST_PARTS = 1000  # of a fabrication
-_SAG = 0.004  # mm, of a triangle below its face
 _MEMBERS = 3  # so many tubes make a frame
 _SLENDER, _THIN = 3.0, 8.0  # a tube's length over its width; and its width over its wall
 
@@ -79,15 +77,10 @@ def draw(
             for volume, part in zip(volumes, parts, strict=True)
             for tag in ([] if part.omitted else cad.below(3, volume))
         ]
-    options = {"LinearDeflection": _SAG, "LinearDeflectionRelative": 0, "AngularDeflection": 0.3}
-    for name, value in options.items():
-        cad.gmsh.option.setNumber(f"Mesh.Stl{name}", value)
-    cad.model.mesh.importStl()
-    points = points_of(cad.gmsh)
-    patches = (
-        Patch(points[elements_of(cad.gmsh, TRIANGLE[0], 3, tag)[:, ::way]], own, _radius(cad, tag))
-        for tag, own, way in faces
-    )
+    facets, patches = Facets(cad), []
+    for tag, own, way in faces:
+        corners, radius = facets.of(tag)
+        patches.append(Patch(corners[:, ::way], own, radius))
     return Drawing(model, tuple(parts), tuple(patches), surfaces, is_bare_frame=is_bare)
 
 
@@ -97,11 +90,3 @@ def _is_tube(cad: OpenCascade, volume: int) -> bool:
     inertia = np.linalg.eigvalsh(np.reshape(cad.occ.getMatrixOfInertia(3, volume), (3, 3)))
     length, _, width = np.sqrt(12 * np.maximum(inertia.sum() / 2 - inertia, 0) / size)
     return bool(length > _SLENDER * width and width > _THIN * 2 * size / area)
-
-
-def _radius(cad: OpenCascade, face: int) -> float:
-    if cad.model.getType(2, face) == "Plane":
-        return math.inf
-    middle = np.mean(cad.model.getParametrizationBounds(2, face), axis=0)
-    most = np.abs(cad.model.getPrincipalCurvatures(face, middle)[:2]).max()
-    return float(1 / most) if most > 1e-6 else math.inf

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
 
-import manifold3d
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
 from gradsolve.geometry.fabrication.bodies import ALONG_AXIS, Body
 from gradsolve.geometry.fabrication.faces import FaceKind, FaceTable
 from gradsolve.geometry.fabrication.pieces import Piece
+from gradsolve.geometry.plane.delaunay import Delaunay
 from gradsolve.mesh.rows import dots, lengths, units
 from gradsolve.skins.skin import Skin, Solid, hull
 
@@ -76,7 +76,7 @@ class Ring:
         numbers = [np.arange(start, stop) for start, stop in pairwise(firsts)]
         sides = np.vstack([np.column_stack([each, np.roll(each, -1)]) for each in numbers])
         flat = [points[each] @ span.body.frame[1:].T for each in numbers]
-        triangles = _delaunay(np.vstack(flat), manifold3d.triangulate(flat).tolist())
+        triangles = Delaunay(flat).triangles
         return cls(span, points, sides, middles, labels, normals, triangles)
 
     def swept(self) -> Piece:
@@ -161,26 +161,6 @@ def loops_round(skin: Skin, label: int) -> Iterator[Ints]:
     yield from sorted(
         loops, key=lambda x: -lengths(np.diff(skin.points[skin.sides[x]], axis=1)).sum()
     )
-
-
-def _delaunay(points: Floats, triangles: list[list[int]]) -> Ints:
-    """Turn the inner edges of a plane triangulation until no triangle's circle holds a neighbour."""
-    apexes = {(x[k], x[k - 2]): x[k - 1] for x in triangles for k in range(3)}
-    waiting = list(apexes)
-    while waiting:
-        a, b = waiting.pop()
-        if (a, b) not in apexes or (b, a) not in apexes:
-            continue
-        c, d = apexes[a, b], apexes[b, a]
-        arms = points[[a, b, c]] - points[d]
-        if (
-            np.linalg.det(np.column_stack([arms, dots(arms, arms)]))
-            > 1e-6 * np.abs(arms).max() ** 4
-        ):
-            del apexes[a, b], apexes[b, a]
-            apexes |= {(x[k], x[k - 2]): x[k - 1] for x in ((a, d, c), (b, c, d)) for k in range(3)}
-            waiting += [(a, d), (d, b), (b, c), (c, a)]
-    return np.array([(a, b, c) for (a, b), c in apexes.items() if a < min(b, c)])
 
 
 def _traced(

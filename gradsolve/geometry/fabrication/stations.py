@@ -178,7 +178,9 @@ def _is_enough(start: Station | None, stop: Station | None, step: float) -> bool
     aside = max(lengths(np.cross(shifts, x.tangent)).max() for x in (start, stop))
     if turn > 2 * _WIDEST_TURN or lengths(shifts[2]) > 1 + 2 * step:
         return False
-    is_round = turn < _WIDEST_TURN and aside < _STRAY + 0.7 * turn * lengths(shifts).max()
+    bow = turn * lengths(shifts).max()  # eight times the sag of an arc between them
+    noise = _STRAY * (1 if turn < 1e-3 else 4)  # that of the facets of curved faces
+    is_round = turn < _WIDEST_TURN and bow < 10 * _STRAY and aside < noise + 0.7 * bow
     return bool(is_round or not start.is_weldable or step < _FINE_STEP)
 
 

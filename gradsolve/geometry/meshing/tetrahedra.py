@@ -65,7 +65,7 @@ def fill(gmsh: Any, joined: Joined, shape: Shape, max_unknowns: int) -> Tetrahed
         t for t in free if all(abs(model.getBoundingBox(2, t)[k + 3]) > 1e-4 for k in shape.mirrors)
     ]
     area = sum(model.occ.getMass(2, tag) for tag in free)
-    thickness = 2 * sum(abs(model.occ.getMass(3, tag)) for tag in joined.solids.bodies) / area
+    thickness = 2 * joined.solids.size(OpenCascade(gmsh)) / area
     unknowns = _UNKNOWNS_PER_AREA * area / (LARGEST * thickness) ** 2
     _check_size(
         unknowns, max_unknowns, f"its walls, about {thickness:.3g} mm, are thin for its size"
@@ -126,6 +126,9 @@ def _generate(gmsh: Any, optimise: bool) -> None:
     gmsh.option.setNumber("Mesh.Optimize", optimise)
     with errors_logged(gmsh):
         gmsh.model.mesh.generate(3)
+    # After an error at one group of solids, gmsh may leave cells whose nodes it has dropped.
+    if not np.isin(elements_of(gmsh, TETRAHEDRON[0], 4), gmsh.model.mesh.getNodes()[0]).all():
+        raise Exception("the faces of a solid cross each other")
     for _, volume in gmsh.model.getEntities(3):
         if not len(gmsh.model.mesh.getElementsByType(TETRAHEDRON[0], volume)[0]):
             raise Exception("a solid could not be filled with elements")
