@@ -144,7 +144,7 @@ def life(solved: Solved) -> Result:
 def solve(source: Source, grading: Grading | None, mesh: Mesh) -> Solved:
     """Do steps 2 to 5 on the whole body."""
     logging.getLogger(__name__).info("solving the first mesh: %d unknowns", mesh.unknowns)
-    solver = Solver(mesh, source.case.analysis.assembly, source.model.is_slender)
+    solver = Solver(mesh, source.case.analysis.assembly)
     stress = elastic_stress(source, solver)
     effective = effective_stress(source.case, solver, stress)
     return find_sites(source, grading, effective)

@@ -5,6 +5,7 @@ import random
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 import gradsolve as gs
 from tests.cad_models import saved
@@ -115,6 +116,37 @@ def random_frame(seed, folder):
     faces = [{"near": x, "force": [chance.uniform(-400, 400) for _ in range(3)]} for x in loaded]
     joint = gs.Cad(file=file, weld_leg=chance.choice([3, 4, 5]))
     return gs.Case(joint=joint, load={"faces": faces}, supports=[{"near": support}])
+
+
+def turned(case, folder, seed):
+    """The same case, with its model turned at random and its parts in another order.
+
+    Its faces must be chosen by points near them, or by their diameters.
+    """
+    chance = np.random.default_rng(seed)
+    turn = Rotation.random(random_state=chance)
+
+    def draw(occ):
+        parts = occ.importShapes(str(case.joint.file))
+        occ.rotate(parts, 0, 0, 0, *turn.as_rotvec(), turn.magnitude())
+        for row in chance.permutation(len(parts)):
+            occ.copy([] if row + 1 in case.joint.omit else [parts[row]])
+        occ.remove(parts, recursive=True)
+
+    def moved(faces):
+        keys = (key for key in ("near", "force") if getattr(faces, key, None))
+        return replace(
+            faces, **{key: turn.apply(np.array(getattr(faces, key))).tolist() for key in keys}
+        )
+
+    return replace(
+        case,
+        joint=replace(
+            case.joint, file=saved(folder / f"turned-{seed}-{case.joint.file.name}", draw), omit=()
+        ),
+        load=replace(case.load, faces=list(map(moved, case.load.faces))),
+        supports=list(map(moved, case.supports)),
+    )
 
 
 def _random_bar(chance, kinds, widest=100):

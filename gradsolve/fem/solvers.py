@@ -16,7 +16,7 @@ from gradsolve.fem.supports import Constraints, Restraint, balanced, hold
 from gradsolve.linalg.cholesky import Cholesky
 from gradsolve.linalg.conjugate_gradients import conjugate_gradients
 from gradsolve.linalg.elimination import Plan, plan
-from gradsolve.linalg.ordering import for_solid, minimum_degree
+from gradsolve.linalg.ordering import minimum_degree
 from gradsolve.linalg.pattern import grouped
 from gradsolve.linalg.right_hand_sides import solve_each
 from gradsolve.linalg.sparse import BlockMatrix
@@ -33,13 +33,10 @@ _TRIANGLES = ((0, 1, 2), (0, 4, 3), (1, 5, 4), (2, 5, 3))  # of a tetrahedron, b
 
 
 class Solver:
-    """Solves on one mesh: directly if it is plane, and by conjugate gradients if it is solid.
+    """Solves on one mesh: directly if it is plane, and by conjugate gradients if it is solid."""
 
-    A `slender` solid, whose elements are long and thin, is solved directly too.
-    """
-
-    def __init__(self, mesh: Mesh, assembly: str = "numba", slender: bool = False) -> None:
-        self.mesh, self._is_direct = mesh, slender or mesh.dimension == 2
+    def __init__(self, mesh: Mesh, assembly: str = "numba") -> None:
+        self.mesh = mesh
         self.assembler = (Assembler if assembly == "numba" else FormAssembler)(mesh)
 
     def elastic(
@@ -102,7 +99,7 @@ class Solver:
 
     def _inverse(self, matrix: BlockMatrix) -> Callable[[Floats], Floats]:
         """Return a function that solves the matrix's equations, for a load (unknowns, lanes)."""
-        if not self._is_direct:
+        if self.mesh.dimension == 3:
             return self._levels.inverse(matrix)
         if self.mesh.unknowns <= _LARGE:
             return Cholesky(matrix, self._plan).solve
@@ -128,7 +125,7 @@ class Solver:
         """
         mesh, pattern = self.mesh, self.assembler.pattern
         vertices = pattern.graph(0, np.zeros(mesh.vertex_count, int))
-        turn = 2 * np.argsort((minimum_degree if mesh.dimension == 2 else for_solid)(vertices))
+        turn = 2 * np.argsort(minimum_degree(vertices))
         turns = np.append(turn + 1, np.minimum(turn[mesh.edges[:, 0]], turn[mesh.edges[:, 1]]))
         return plan(pattern.graph(), grouped(turns, 2 * len(turn))[1])
 

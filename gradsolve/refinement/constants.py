@@ -57,7 +57,6 @@ SURROUNDINGS_AT_CORNER = 5.0  # a factor on this whole error
 ERROR_PER_JUMP = 1.5  # a factor on the relative change of stress at the cut. Fitted to solids
 MARGIN = 2.0  # thicknesses, of a submodel round the changed cells. Fitted to solids
 LEAST_MARGIN = 10  # c: the second solve decays as exp(−x/c), so does not feel a cut this far off
-GROWTH = 4.0  # a factor on the margin, while the cut causes too much error. Chosen for speed
 
 # The upper bound of a stretch. These are shares by which σ_eff may still rise, for level 0, 1, 2
 # and from 3. All are fitted to solids.
@@ -82,7 +81,10 @@ MOST_MESHES = 30
 # The cost of a mesh. These are measured on solids, and change the time but not the accuracy.
 LARGE_PLANE_MESH = 100_000  # unknowns: from this on, a plane mesh is refined in submodels
 SMALL_SOLID = 350_000  # unknowns: up to this, a solid starts at level 1 and all its sites converge
-NEARLY_WHOLE = 0.8  # of the cells: a submodel that has more becomes the whole body
+# A submodel grows while its cut causes too much error. A refined joint of a frame takes other
+# forces from its members, so there a submodel seldom serves for long.
+GROWTH, GROWTH_IN_FRAME = 4.0, 16.0  # factors on its margin
+NEARLY_WHOLE, NEARLY_WHOLE_FRAME = 0.8, 0.3  # of the cells: with more, it becomes the whole body
 UNKNOWNS_PER_EDGE = 1800  # that the layers of level 1 add to each edge of a notch line
 COST_PER_LEVEL = 3.0  # a factor on those unknowns, for each further level
 COST_OFF_LINES = 0.05  # the share of those unknowns for a vertex of a smooth surface

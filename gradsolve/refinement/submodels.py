@@ -57,10 +57,13 @@ def solve_submodels(before: Level, grading: Grading, solve: Solve) -> Level | No
     growing = changed = np.unique(mesh.cell_vertices[changes.new_cells])
     margin = max(fitted.MARGIN * problem.model.thickness, fitted.LEAST_MARGIN * grading.length)
     chosen, solved = np.zeros(len(mesh.cells), dtype=bool), list[_Patch]()
+    growth, nearly_whole = fitted.GROWTH, fitted.NEARLY_WHOLE
+    if problem.model.is_slender and not why_too_large(mesh.unknowns, case.analysis.max_unknowns):
+        growth, nearly_whole = fitted.GROWTH_IN_FRAME, fitted.NEARLY_WHOLE_FRAME
     while len(growing):
         chosen |= problem.is_refined_whole or cells_near(mesh, growing, margin)
         cells = mesh.nodes_of(chosen)[mesh.cell_vertices].any(axis=1)
-        parts = submodels(mesh, cells | (cells.mean() > fitted.NEARLY_WHOLE))
+        parts = submodels(mesh, cells | (cells.mean() > nearly_whole))
         if why_too_large(max(x.mesh.unknowns for x in parts), case.analysis.max_unknowns):
             break
         known = {each.submodel.cells.tobytes(): each for each in solved}
@@ -71,7 +74,7 @@ def solve_submodels(before: Level, grading: Grading, solve: Solve) -> Level | No
         solved += each_on_a_core(jobs, [part.mesh.unknowns for part in parts])
         tight = [x.submodel.nodes for x in solved if x.error > fitted.SHARE_OF_CUT * case.tolerance]
         growing = np.intersect1d(changed, np.concatenate([changed[:0], *tight]))
-        margin *= fitted.GROWTH
+        margin *= growth
     return _patched(before, grading, changes, moved, errors, solved) if solved else None
 
 

@@ -42,7 +42,7 @@ class Station:
     def is_weldable(self) -> bool:
         return self.is_open and self.section.is_bridged
 
-    @property
+    @cached_property
     def tangent(self) -> Floats:
         """The direction in which the seam goes on."""
         return np.asarray(np.cross(*self.section.axes))
@@ -175,7 +175,9 @@ def _is_enough(start: Station | None, stop: Station | None, step: float) -> bool
         return False
     shifts = stop.landmarks - start.landmarks
     turn = math.acos(min(float(start.tangent @ stop.tangent), 1.0))
-    aside = max(lengths(np.cross(shifts, x.tangent)).max() for x in (start, stop))
+    aside = max(
+        lengths(shifts - np.outer(shifts @ x.tangent, x.tangent)).max() for x in (start, stop)
+    )
     if turn > 2 * _WIDEST_TURN or lengths(shifts[2]) > 1 + 2 * step:
         return False
     bow = turn * lengths(shifts).max()  # eight times the sag of an arc between them
