@@ -12,6 +12,7 @@ PARTS = (
     "first_run",
     "scaling",
     "structures",
+    "fabrications",
     "histories",
     "results",
     "site_map",

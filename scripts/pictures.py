@@ -12,6 +12,7 @@ from gradsolve.case.joint import Joint
 from gradsolve.io.template import template
 from gradsolve.report.plots.joint_drawing import joint_drawing
 from gradsolve.report.plots.style import GREY, INK, RED, STEEL, picture
+from gradsolve.report.plots.weld_lives import welds_by_life
 
 ROOT = Path(__file__).parents[1]
 GEOMETRIES, IMAGES = ROOT / "geometries", ROOT / "docs" / "images"
@@ -69,6 +70,14 @@ def terms():
     return figure
 
 
+def jib():
+    """The README's frame, with its welds in the colours of their lives."""
+    result = gs.assess(gs.read_case(GEOMETRIES / "examples" / "jib.toml"))
+    with picture(6.4, 4.2) as figure:
+        welds_by_life(figure.subplots(), result)
+    return figure
+
+
 def main():
     save(terms(), "terms")
     with contextlib.chdir(IMAGES):
@@ -80,6 +89,7 @@ def main():
     case = gs.read_case(GEOMETRIES / "load_carrying_cruciform.toml")
     save(gs.assess(case).plot(), "result")
     save(gs.assess(gs.read_case(GEOMETRIES / "examples" / "beam.toml")).plot(), "structure")
+    save(jib(), "jib")
     save(gs.compare(case).plot(), "comparison")
     save(gs.assess(gs.read_case(GEOMETRIES / "longitudinal_stiffener.toml")).plot(), "solid")
     save(gs.assess(gs.read_case(GEOMETRIES / "examples" / "service.toml")).plot(), "service")

@@ -15,7 +15,7 @@ X, Y, Z = np.eye(3)
 
 @dataclass(frozen=True)
 class Bar:
-    """A member's section. Its width is along y, and its wall is centred on its axis."""
+    """A member's section. Its width is along y. A tube's corners have a radius of two walls."""
 
     kind: str  # "tube", "round", "angle" or "flat"
     width: float
@@ -105,6 +105,39 @@ def ladder_case(folder, rungs=2, pitch=240.0, span=250.0, **keys):
         joint=gs.Cad(file=file, **keys),
         load={"faces": [{"near": [0, -38, span + 80], "force": [3000, -400, 0]}]},
         supports=[{"near": [x, -38, 0]} for x in (0, 260 + (rungs - 1) * pitch)],
+    )
+
+
+def jib(occ):
+    """A jib: a post on its base, an arm that is mitred to it, and a strut between the two."""
+    tube, strut = Bar("tube", 60, 60, 4), Bar("tube", 40, 40, 3)
+    occ.addBox(-70, -70, -12, 140, 140, 12)
+    sawn(occ, member(occ, tube, 0 * Z, 600, 90), 450 * Z, 45)
+    sawn(occ, member(occ, tube, 450 * Z - 100 * X, 650), 450 * Z, 225)
+    sawn(occ, sawn(occ, member(occ, strut, 150 * Z - 50 * X, 600, 45), 30 * X, 180), 420 * Z, 90)
+
+
+JIB_PARTS = "base", "post", "arm", "strut"
+
+
+def tee_case(folder, **keys):
+    """A tee of tubes of one width, with both ends of its chord fixed and its brace pulled."""
+    bars = Bar("tube", 60, 100, 4), Bar("tube", 60, 60, 4)
+    file = saved(folder / "tee.step", tee, *bars, names=("chord", "brace"))
+    return gs.Case(
+        joint=gs.Cad(file=file, **{"weld_leg": 4} | keys),
+        load={"faces": [{"near": [0, 28, 200], "force": [0, 0, 10_000]}]},
+        supports=[{"near": [x, 0, 48]} for x in (-200, 200)],
+    )
+
+
+def mitre_case(folder):
+    """A square mitre of tubes, which is fixed at one end and opened at the other."""
+    file = saved(folder / "mitre.step", mitre, Bar("tube", 60, 100, 4), 0 * X, (200, 200), -90)
+    return gs.Case(
+        joint=gs.Cad(file=file, weld_leg=4),
+        load={"faces": [{"near": [200, 28, -200], "force": [3000, 0, 0]}]},
+        supports=[{"near": [0, 0, 48]}],
     )
 
 

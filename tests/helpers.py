@@ -63,7 +63,13 @@ def program(*names):
 
 def contact_warnings(case, assembly):
     """The warnings on how a CAD model's parts are joined, which need no solve."""
-    return list(about_joints(SimpleNamespace(case=case, model=SimpleNamespace(assembly=assembly))))
+    return list(
+        about_joints(
+            SimpleNamespace(
+                case=case, model=SimpleNamespace(assembly=assembly, is_fabrication=False)
+            )
+        )
+    )
 
 
 def in_validation(*values):

@@ -2,6 +2,7 @@
 
 from benchmarks.timing import ROOT
 from benchmarks.validation import (
+    frames,
     mode_three,
     notches,
     plane_joints,
@@ -36,6 +37,7 @@ SECTIONS = (
     solids.families,
     trials.solids,
     trials.decks,
+    frames.frames,
     mode_three.shear_along_the_weld,
     mode_three.both_criteria,
     tubular.hot_spots,

@@ -20,7 +20,7 @@ class Mass:
 
 @dataclass(frozen=True)
 class Reaction:
-    """What one support puts on the model, under the load range that is largest at the crack site."""
+    """What a support puts on the model, under the load range that is largest at the peak."""
 
     support: str  # its key in the case
     force: tuple[float, ...]  # N

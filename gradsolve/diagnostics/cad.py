@@ -16,7 +16,7 @@ def about_joints(solution: Solution) -> Iterator[Message]:
     assembly = solution.model.assembly
     if not (assembly and isinstance(model := solution.case.shape(), CadModel)):
         return
-    if solution.model.is_slender:  # the mesher of fabrications has said how it joined the parts
+    if solution.model.is_fabrication:  # the mesher of fabrications has said how it joined the parts
         return
     beads = {part.number for part in assembly.parts if part.bead}
     if model.welds is None:
@@ -57,7 +57,7 @@ def about_parts(solution: Solution) -> Iterator[str]:
         return
     if omitted := [part for part in assembly.parts if part.omitted]:
         yield f"Left out by joint.omit: {listed(omitted)}."
-    if solution.model.is_slender:  # its table of welds tells the rest
+    if solution.model.is_fabrication:  # its table of welds tells the rest
         return
     if beads := [part for part in assembly.parts if part.bead]:
         fused = listed(map(assembly.pair, _pairs(assembly, "fused")), "; ")

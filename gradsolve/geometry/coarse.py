@@ -22,7 +22,7 @@ def coarse_mesh(
 ) -> "Meshed":
     """Mesh a shape. The mesh's faces are labelled, and its slits are open.
 
-    `choices` are the faces of the loads and supports, by their keys. A fabrication checks them first.
+    `choices` are the faces of the loads and supports, by key. A fabrication checks them first.
     """
     from gradsolve.fem.warm_up import load_solvers, load_the_rest
     from gradsolve.geometry.cad.drawing import Drawing

@@ -72,7 +72,7 @@ def describe_file(model: CadModel, max_unknowns: int) -> FaceList:
 
 
 def describe_faces(model: CadModel, max_unknowns: int) -> FaceList:
-    """Return the faces of a model, joined as its case says. A fabrication's volume is not filled."""
+    """Return the faces of a model, joined as its case says. A fabrication is not filled."""
     with meshing(model, max_unknowns) as wait:
         raw = wait()
     if isinstance(raw, Drawing):

@@ -59,7 +59,7 @@ class Model:
     account: Account = field(default_factory=Account)  # of what was assumed of its shape
     plans: dict[int, Plan] = field(default_factory=dict)  # of the added welds, by their beads
     bead_faces: dict[int, int] = field(default_factory=dict)  # the bead of each face of a weld
-    is_slender: bool = False  # whether its members have long elements
+    is_fabrication: bool = False  # whether it was welded joint by joint, with long elements between
 
     @property
     def sites(self) -> tuple[Notch, ...]:
@@ -94,7 +94,7 @@ class Model:
     @cached_property
     def descriptions(self) -> dict[int, str]:
         """Each site of a CAD model's welds in words, by its notch line."""
-        found, titles = {}, self.assembly.titles if self.assembly else {}
+        found, titles = dict[int, str](), self.assembly.titles if self.assembly else {}
         for weld, bead in ((x, x.bead) for x in self.welds if x.bead):
             found |= {site.line: f"root, weld {self.weld_names[bead]}" for site in weld.roots}
             for site in weld.toes:
@@ -177,7 +177,7 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Collection[Load
         assembly=meshed.assembly,
         plans=meshed.plans,
         bead_faces={face: min(own) for face, own in meshed.owners.items() if own <= known.beads},
-        is_slender=meshed.is_fabrication,
+        is_fabrication=meshed.is_fabrication,
         arcs=toe_arcs(mesh, notches, symmetry) if mesh.dimension == 3 else {},
         account=shape.account if isinstance(shape, WeldSection) else _account(meshed, symmetry),
     )
@@ -201,15 +201,19 @@ def disturbed_zones(
 
 
 def _groups(meshed: Meshed) -> Ints | int:
-    """Return a number for each node, so that no notch line runs from one weld or part to another."""
+    """Return a number for each node, which tells welds, parts, toes and roots apart."""
     if meshed.beads is None:
         return 0
-    mesh, parts = meshed.mesh, np.zeros(len(meshed.beads), int)
-    owners = np.zeros(max(meshed.owners) + 1, int)
+    mesh, facets, beads = meshed.mesh, meshed.mesh.facets(), meshed.plans.keys()
+    of_faces, of_nodes = (
+        np.zeros((max(meshed.owners) + 1, 2), int),
+        np.zeros((len(mesh.points), 2), int),
+    )
     for face, own in meshed.owners.items():
-        owners[face] = max(own - meshed.plans.keys(), default=0)
-    np.maximum.at(parts, mesh.facet_nodes(*mesh.facets()), owners[mesh.faces[mesh.facets()], None])
-    return np.asarray(meshed.beads * (parts.max() + 1) + parts)
+        of_faces[face] = max(own - beads, default=0), own <= beads
+    np.maximum.at(of_nodes, mesh.facet_nodes(*facets), of_faces[mesh.faces[facets], None])
+    parts, is_toe = of_nodes.T
+    return np.asarray(2 * (meshed.beads * (parts.max() + 1) + parts * is_toe) + is_toe)
 
 
 def _known(joint: Joint, meshed: Meshed, mesh: Mesh) -> Known:

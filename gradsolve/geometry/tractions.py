@@ -49,11 +49,11 @@ def body_force(case: Case, acting: Load) -> Floats:
 
 
 def _pull(acting: Load) -> Floats:
-    return np.asarray(np.sum([np.zeros(3), *acting.pulls.values()], axis=0))
+    return np.asarray(np.reshape(list(acting.pulls.values()), (-1, 3)).sum(axis=0))
 
 
 def _moment(mesh: Mesh, faces: tuple[int, ...], force: Floats, point: Point | None) -> Floats:
-    """Return the moment about some faces' centroid of a force that acts at a point, if one is given."""
+    """Return the moment about some faces' centroid of a force at a point, if one is given."""
     arm = np.subtract(point, Surface.of(mesh, faces).centroid) if point else 0 * force
     return np.asarray(rotations(arm) @ force)
 

@@ -14,7 +14,7 @@ _TRIED = np.random.default_rng(0).normal(size=(40, 3))  # steps of the search fo
 
 
 def volumes(points: Floats, cells: Ints) -> Floats:
-    """Return each tetrahedron's volume over the cube on its mean edge. It is negative if inverted."""
+    """Return each tetrahedron's volume over the cube on its mean edge, negative if inverted."""
     corners = points[cells]
     return _fans(corners[:, :3], corners[:, 3])
 

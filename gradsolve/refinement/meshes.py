@@ -30,7 +30,7 @@ def graded(problem: Problem, level: int) -> Grading:
 def first_mesh(problem: Problem) -> tuple[Grading, Mesh]:
     """Return the first mesh of the whole body, with as many layers as are cheap, or none."""
     model = problem.model
-    for level in range(1 if _is_small_solid(model) else -model.is_slender, UNGRADED - 1, -1):
+    for level in range(1 if _is_small_solid(model) else -model.is_fabrication, UNGRADED - 1, -1):
         mesh = (grading := graded(problem, level)).mesh()
         if not (reason := why_too_large(mesh.unknowns, problem.case.analysis.max_unknowns)):
             return grading, mesh

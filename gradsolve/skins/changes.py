@@ -200,10 +200,13 @@ def split(draft: Draft, side: int) -> bool:
     """Put a new vertex in the middle of a side."""
     sides, middle = (side, twin(draft, side)), middle_of(draft, side)
     for own in sides:
-        a, b, c = point_at(draft, own), point_at(draft, after(own)), point_at(draft, before(own))
+        pa, pb, pc = point_at(draft, own), point_at(draft, after(own)), point_at(draft, before(own))
         normal = row(draft.normals, before(own))
         bend, alike = draft.bends[draft.labels[own // 3]], (normal, normal, normal)
-        halves = measures((a, middle, c), alike, bend)[1], measures((middle, b, c), alike, bend)[1]
+        halves = (
+            measures((pa, middle, pc), alike, bend)[1],
+            measures((middle, pb, pc), alike, bend)[1],
+        )
         if bend == 0 or (min(halves) <= 0 and measures_of(draft, own)[1] > 0.003):
             return False
     vertex = add_vertex(draft, middle)

@@ -122,7 +122,7 @@ def size_at(draft: Draft, point: Vector) -> float:
 
 @kernel
 def normal_at(draft: Draft, label: int, point: Vector, b: Vector, c: Vector) -> Vector:
-    """Return a face's normal just inside the first corner of a triangle, which may be on a ridge."""
+    """Return a face's normal just inside a triangle's first corner, which may be on a ridge."""
     middle = between(b, c, 0.5)
     inside = between(point, middle, min(0.3, 2 * _NOISE / (distance(point, middle) + 1e-9)))
     return row(draft.true_normals, nearest_to(draft.faces, label, inside, draft.stack)[1])

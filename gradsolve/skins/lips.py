@@ -1,4 +1,4 @@
-"""Draw apart the lips of a skin's slits, since a mesher cannot fill a surface that touches itself."""
+"""Draw apart the lips of a skin's slits: a mesher cannot fill a surface that touches itself."""
 
 from dataclasses import replace
 

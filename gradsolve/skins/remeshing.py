@@ -7,6 +7,7 @@ element can follow it. Along a rounded corner the triangles are therefore long.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -149,7 +150,7 @@ def _with_room(draft: Draft) -> Draft:
         return draft
     rows = dict.fromkeys(("points", "sizes", "drifts", "slacks", "locked", "heads"), vertices)
     rows |= dict.fromkeys(("vertices", "links", "normals"), 3 * triangles) | {"labels": triangles}
-    grown = {}
+    grown: dict[str, Any] = {}
     for name, count in rows.items():
         old = getattr(draft, name)
         grown[name] = np.full(
@@ -202,9 +203,7 @@ def _coarsen(draft: Draft, reach: float, stretch: float, lenience: float) -> Non
             side, shortest, corner = GONE, reach, draft.heads[vertex]
             while corner != GONE:
                 length = distance(point_at(draft, corner), point_at(draft, after(corner)))
-                if tried < length < shortest and (
-                    count == 0 or corner == first or corner == second
-                ):
+                if tried < length < shortest and (count == 0 or corner in (first, second)):
                     side, shortest = corner, length
                 corner = draft.links[corner]
             if side == GONE:
@@ -216,8 +215,8 @@ def _coarsen(draft: Draft, reach: float, stretch: float, lenience: float) -> Non
 
 @kernel
 def _mend(draft: Draft, tolerance: float) -> None:
-    """Collapse the sides that are shorter than the tolerance, and close tunnels that are as thin."""
-    for _ in range(3):
+    """Collapse the sides that are shorter than the tolerance, and close tunnels as thin."""
+    for sweep in range(3):  # only in the last may a corner move onto a plain border
         for side in range(3 * draft.counts[1]):
             if draft.vertices[side] == GONE:
                 continue
@@ -231,7 +230,7 @@ def _mend(draft: Draft, tolerance: float) -> None:
             ):
                 continue
             own, other = _rank(draft, start), _rank(draft, end)
-            if own > other and (other == 0 or _ < 2):
+            if own > other and (other == 0 or sweep < 2):
                 continue
             if collapse(draft, side, np.inf, 0.0):
                 draft.drifts[end] = max(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeAlias
 
 import manifold3d
 import numpy as np
@@ -16,7 +17,7 @@ from gradsolve.mesh.rows import dots, lengths, numbered, units
 from gradsolve.mesh.topology import components, same_places
 
 _SAME = 1e-5  # mm: nearer points are one
-Solid = manifold3d.Manifold  # a skin in the form that Boolean operations take
+Solid: TypeAlias = manifold3d.Manifold  # a skin in the form that Boolean operations take
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,7 +54,7 @@ class DrawnJoint(Source):
         return replace(solved, source=replace(self, reactions=np.array(found)))
 
     def added_error(self, key: int) -> float:
-        return SLENDER_MEMBERS if self.model.is_slender else 0.0
+        return SLENDER_MEMBERS if self.model.is_fabrication else 0.0
 
     def forces(self, solver: Solver) -> Floats:
         """Return the nodal forces of a unit of each channel, (channels, nodes, dimension).

@@ -73,7 +73,7 @@ class Facets:
         return scales / scales.max(), radius, is_reversed
 
     def _loops(self, face: int, scales: Floats) -> list[Floats]:
-        """Return the loops round a face. Each row has a point's two scaled parameters, and x, y, z."""
+        """Return the loops round a face. A row has a point's scaled parameters, and x, y, z."""
         pieces, model = [], self.cad.model
         size = np.ptp(model.getParametrizationBounds(2, face), axis=0)
         for curve in self.cad.below(2, face):

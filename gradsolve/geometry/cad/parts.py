@@ -63,7 +63,7 @@ class Assembly:
     contacts: tuple[Touch, ...] = ()
     gaps: tuple[Gap, ...] = ()
 
-    def pair(self, bodies: tuple[int, int]) -> str:
+    def pair(self, bodies: Iterable[int]) -> str:
         """Return two bodies as a message names them."""
         return " and ".join(str(self.parts[body - 1]) for body in bodies)
 

@@ -53,16 +53,15 @@ def share_faces(
     Each is a body of its own, unless `owners` has the bodies of the first ones.
     """
     solids = _cut(cad, entities, owners)
-    for tries_left in (2, 1, 0):
-        if not (overlap := _overlap(cad, solids)):
-            return solids
-        if tries_left:  # OpenCASCADE may cut only one of two curved solids. A second cut mends that
-            again = [*((3, tag) for tag in solids.bodies), *((2, tag) for tag in solids.slits)]
-            solids = _cut(cad, again, list(solids.bodies.values()))
-    raise InputError(
-        f"bodies {overlap[0]} and {overlap[1]} could not be cut by each other. Fuse them, or cut "
-        "one by the other, in the CAD program"
-    )
+    if _overlap(cad, solids):  # OpenCASCADE may cut only one of two curved solids at first
+        again = [*((3, tag) for tag in solids.bodies), *((2, tag) for tag in solids.slits)]
+        solids = _cut(cad, again, list(solids.bodies.values()))
+        if overlap := _overlap(cad, solids):
+            raise InputError(
+                f"bodies {overlap[0]} and {overlap[1]} could not be cut by each other. Fuse them, "
+                "or cut one by the other, in the CAD program"
+            )
+    return solids
 
 
 def in_one_piece(cad: OpenCascade, solids: Solids, bead: int) -> Solids:

@@ -40,14 +40,14 @@ def bead(run: Run, weld: int, faces: FaceTable) -> Skin:
 
 
 def _round_corner(one: Rib, other: Rib) -> list[Floats]:
-    """Return the weld's face at some steps round a convex corner, turning from one rib to the next."""
+    """Return the weld's face at some steps round a convex corner between two ribs."""
     beyond, ahead = to_corner(one, other)
     one, other = one.moved(beyond), other.moved(-ahead)
     tangents = one.tangent, other.tangent
     axis = np.cross(*tangents)
     if lengths(axis) < 0.1:  # the seam turns back, as round the edge of a sheet
         axis = np.cross(one.outline.face.mean(axis=0) - one.root, tangents[0])
-    angle = math.acos(max(tangents[0] @ tangents[1], -1))
+    angle = math.acos(max(float(tangents[0] @ tangents[1]), -1))
     faces, sides = [], list(zip(one.parts, other.parts, strict=True))
     for share in np.linspace(0, 1, 1 + math.ceil(angle / _FAN_STEP)):
         face = np.zeros(one.outline.face.shape)

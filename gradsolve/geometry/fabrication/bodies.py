@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Ints
+from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.rows import dots, lengths, runs, shares_along, units
 from gradsolve.skins.skin import Skin, largest
 from gradsolve.skins.tree import Tree, nearest, ray_lengths, tree_of
@@ -102,6 +102,10 @@ class Body:
     def distances(self, points: Floats) -> Floats:
         """Return each point's distance from the surface, on whichever side it lies."""
         return lengths(self.nearest(points) - points)
+
+    def holds(self, points: Floats) -> Mask:
+        """Mark the points that lie inside the body."""
+        return np.array(self.skin.solid.winding_number(points)).astype(bool)
 
     def faces_at(self, points: Floats) -> Ints:
         """Return the label of the face that is nearest to each of some points."""

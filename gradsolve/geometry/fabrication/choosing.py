@@ -23,7 +23,7 @@ from gradsolve.skins.tree import Tree, nearest, tree_of
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """Some faces of the parts. If it has points, it means only the piece of each face at its point."""
+    """Some faces of the parts; or with points, only the piece of each face at its point."""
 
     labels: tuple[int, ...]
     points: Floats | None = None
@@ -97,7 +97,7 @@ class Chooser:
 
 
 def numbered_drawing(model: CadModel) -> Drawing:
-    """Draw a model with its parts cut by each other. Its faces have the same numbers in any case."""
+    """Draw a model with its parts cut by each other, which gives its faces their numbers."""
     with meshing(replace(model, treatment="faces"), 0) as wait:
         drawing = wait()
     assert isinstance(drawing, Drawing)

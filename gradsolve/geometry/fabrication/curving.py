@@ -10,7 +10,7 @@ from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.geometry.fabrication.pieces import Piece
 from gradsolve.mesh.maxima import lattice
 from gradsolve.mesh.mesh import NONE, Mesh
-from gradsolve.mesh.rows import dots
+from gradsolve.mesh.rows import dots, lengths
 from gradsolve.welds.notches import SQUARE
 
 _LEAST_JACOBIAN = 0.12  # anywhere in an element, over that of the straight element
@@ -36,9 +36,9 @@ def _bent(mesh: Mesh, bows: Floats) -> Floats:
 
     Where those would invert a cell, the inner edges bend too; and failing that, the bows shrink.
     """
-    everywhere = np.flatnonzero(bows.any(axis=1)[mesh.cells].any(axis=1))
+    cells = np.flatnonzero((lengths(bows)[mesh.cells] > 0).any(axis=1))
     weights, is_inner = np.zeros(len(mesh.cells)), ~mesh.nodes_on()
-    is_inner[: mesh.vertex_count], cells = False, everywhere
+    is_inner[: mesh.vertex_count] = False
     for _ in range(6):
         if not len(bad := cells[_least_jacobians(mesh, bows, cells) < 2 * _LEAST_JACOBIAN]):
             break

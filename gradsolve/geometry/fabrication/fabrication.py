@@ -53,7 +53,7 @@ class Fabrication:
 
     @classmethod
     def if_meant(cls, drawing: Drawing) -> Fabrication | None:
-        """Fit and weld the parts of a drawing; unless its case means welds that OpenCASCADE adds."""
+        """Fit and weld the parts of a drawing, unless its case means OpenCASCADE's welds."""
         faces = FaceTable([FaceKind("part", x.bodies[0], x.radius) for x in drawing.patches])
         try:
             made = cls(drawing, *fitted(_bodies_of(drawing), faces), faces)
@@ -123,7 +123,7 @@ class Fabrication:
         for solid in self.beads:
             number = self.faces.kinds[solid.labels[0]].owner
             for part in self.welds[number].meeting.bodies:
-                inside = np.array(self.bodies[part].skin.solid.winding_number(solid.centres), bool)
+                inside = self.bodies[part].holds(solid.centres)
                 key = (part, number), "fused"
                 areas[key] = areas.get(key, 0.0) + float(solid.areas[inside].sum())
         owners = np.array([kind.owner for kind in self.faces.kinds])[skin.labels]
@@ -150,6 +150,7 @@ class Fabrication:
         main = np.bincount(groups, [body.skin.volume for body in self.bodies.values()]).argmax()
         if loose := [k for k, group in zip(numbers, groups, strict=True) if group != main]:
             raise InputError(
-                f"the model has loose parts: {listed(self.drawing.parts[k - 1] for k in loose)}. No weld joins them to "
-                f"the rest, and a weld bridges up to {WIDEST_GAP:g} mm. Leave them out with joint.omit = {loose[:12]}"
+                f"the model has loose parts: {listed(self.drawing.parts[k - 1] for k in loose)}. "
+                f"No weld joins them to the rest, and a weld bridges up to {WIDEST_GAP:g} mm. "
+                "Move them, or leave them out with joint.omit"
             )

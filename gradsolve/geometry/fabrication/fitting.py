@@ -59,8 +59,9 @@ def _near_pairs(bodies: Sequence[Body]) -> Iterator[tuple[Body, Body, float]]:
 def _abuts(body: Body, one: Body, other: Body) -> tuple[int, float]:
     """Rank a body by the length of its sharp edges that lie on or in the other of a pair."""
     neighbour, points = other if body is one else one, body.edge_points
-    inside = np.array(neighbour.skin.solid.winding_number(points), bool)
-    length = np.count_nonzero(inside | (neighbour.distances(points) < 5 * CLEARANCE))
+    length = np.count_nonzero(
+        neighbour.holds(points) | (neighbour.distances(points) < 5 * CLEARANCE)
+    )
     return round(3 * np.log1p(length)), -round(body.skin.volume)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -60,7 +61,7 @@ class Joint:
         raise failure
 
     def _closed(self, coarse: Remeshed, rings: dict[int, Ints]) -> tuple[Piece, Ints]:
-        """Return a piece with no cells yet, whose skin ends with its lids; and its points' sources."""
+        """Return a piece with no cells, whose skin ends with its lids; and its points' sources."""
         skin, rings = coarse.skin, {k: np.searchsorted(coarse.sources, x) for k, x in rings.items()}
         kept = ~np.isin(skin.labels, list(rings))
         triangles, labels = [skin.triangles[kept]], [skin.labels[kept]]
@@ -134,8 +135,8 @@ def _with_rings(skin: Skin, rings: Mapping[int, Ring]) -> tuple[Skin, dict[int, 
                 ]
                 triangle, k = divmod(int(skin.twins[side]), 3)
                 apex, triangles[triangle][k] = skin.triangles[triangle, k - 1], line[1]
-                triangles += [[b, a, apex] for a, b in zip(line[1:], line[2:], strict=False)]
+                triangles += [[b, a, apex] for a, b in pairwise(line[1:])]
                 labels += [skin.labels[triangle]] * (len(line) - 2) + [-lid] * (len(line) - 1)
-                triangles += [[a, b, len(points) - 1] for a, b in zip(line, line[1:], strict=False)]
+                triangles += [[a, b, len(points) - 1] for a, b in pairwise(line)]
     kept = ~np.isin(labels, list(rings))
     return Skin(np.array(points), np.array(triangles)[kept], np.abs(labels)[kept]), found

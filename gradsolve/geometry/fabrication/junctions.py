@@ -46,7 +46,7 @@ def finished(runs: Sequence[Run], bodies: Sequence[Body]) -> list[Run]:
 def _goes_on(one: Rib, other: Rib) -> bool:
     """Return whether a weld that ends at one rib can go on from another, along the same part."""
     shared = any(a is b for a, b in zip(one.parts, other.parts, strict=True))
-    return (
+    return bool(
         shared
         and one.tangent @ other.tangent > -0.2
         and one.outward @ other.outward > 0
@@ -60,6 +60,5 @@ def _into_third_part(rib: Rib, bodies: Sequence[Body]) -> float:
     starts = np.vstack([rib.outline.face[[1, len(rib.outline.face) // 2, -2]], rib.root])
     found, ways = np.full(len(starts), math.inf), np.tile(rib.tangent, (len(starts), 1))
     for body in (x for x in bodies if x not in rib.parts and x.is_near(starts, reach)):
-        inside = np.array(body.skin.solid.winding_number(starts), dtype=bool)
-        found = np.minimum(found, np.where(inside, 0, body.rays(starts, ways, reach)))
+        found = np.minimum(found, np.where(body.holds(starts), 0, body.rays(starts, ways, reach)))
     return _OVERSHOOT + float(found[found < reach].max(initial=0))

@@ -24,7 +24,7 @@ class Piece:
     rings: dict[int, Ints]  # the vertices round each lid, by its label, in the order of its ring
 
     def mesh(self) -> tuple[Mesh, Ints]:
-        """Return the straight quadratic mesh, and the node in the middle of each side of the skin."""
+        """Return the straight quadratic mesh, and the node in the middle of each skin's side."""
         points, cells = self.skin.points, self.cells
         is_inverted = np.linalg.det(points[cells[:, 1:]] - points[cells[:, :1]]) < 0
         cells, edges = number_nodes(np.where(is_inverted[:, None], cells[:, [1, 0, 2, 3]], cells))

@@ -16,7 +16,7 @@ from gradsolve.geometry.cad.parts import Assembly, listed, pairs_meant
 from gradsolve.geometry.fabrication.bodies import Body
 from gradsolve.geometry.fabrication.fitting import WIDEST_GAP, Meeting
 from gradsolve.geometry.fabrication.junctions import finished
-from gradsolve.geometry.fabrication.runs import Run, breaks_in, edge_near, runs_of
+from gradsolve.geometry.fabrication.runs import Run, breaks_in, edge_near, is_wanted, runs_of
 from gradsolve.geometry.fabrication.sections import Size
 from gradsolve.geometry.fabrication.stations import Seam, Station, seams_of
 from gradsolve.keys.rules import BadKeyError, under
@@ -34,11 +34,8 @@ class Weld:
     size: Size | None = None  # unless the case leaves the parts unwelded
     runs: tuple[Run, ...] = ()
     is_stitched: bool = False
+    stations: tuple[Station, ...] = ()  # all along its runs
     too_wide: tuple[Station, ...] = ()  # where the gap is wider than a weld bridges
-
-    @property
-    def stations(self) -> list[Station]:
-        return [rib.station for run in self.runs for rib in run.ribs if rib.parts == run.parts]
 
     @cached_property
     def plan(self) -> Plan:
@@ -129,14 +126,17 @@ def _weld(
     stitch = (fillet.stitch, fillet.pitch) if fillet.stitch and fillet.pitch else None
     with under("edges"):
         chosen = list(_edges(seams, fillet, 3 * size.leg))
-    runs = []
-    for seam, stations in seams.items():
-        spans = [span for own, span in chosen if own is seam] if fillet.edges else None
-        runs += runs_of(seam, stations, stitch, spans)
+    spans = {x: [span for own, span in chosen if own is x] if fillet.edges else None for x in seams}
+    runs = [run for x, stations in seams.items() for run in runs_of(x, stations, stitch, spans[x])]
     too_wide = (
         x for seam, stations in seams.items() for x in breaks_in(seam, stations) if x.is_open
     )
-    return Weld(meeting, size, tuple(runs), bool(stitch), () if fillet.edges else tuple(too_wide))
+    welded = tuple(
+        x for seam, stations in seams.items() for x in stations if is_wanted(x, spans[seam])
+    )
+    return Weld(
+        meeting, size, tuple(runs), bool(stitch), welded, () if fillet.edges else tuple(too_wide)
+    )
 
 
 def _edges(

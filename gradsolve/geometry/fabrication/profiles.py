@@ -49,11 +49,11 @@ class Profile:
         return np.asarray(direction[..., ::-1] * [-self.hand, self.hand])
 
     def face(self, place: float) -> int:
-        return int(self.labels[max(np.searchsorted(self.places, place) - 1, 0)])
+        return int(self.labels[max(int(np.searchsorted(self.places, place)) - 1, 0)])
 
     def distances(self, points: Floats) -> Floats:
         """Return each point's distance from the line."""
-        return _feet(self.points, self.places, np.ascontiguousarray(points))[0]
+        return np.asarray(_feet(self.points, self.places, np.ascontiguousarray(points))[0])
 
     def foot(self, point: Floats) -> float:
         """Return the place that is nearest to a point. Of equal ones, the nearest to the ball."""

@@ -92,12 +92,8 @@ def runs_of(
     stations = _without_breaks(seam.with_stations(stations, more), _BREAK * seam.ball.radius)
     blends = _Blends(seam, stations, window)
 
-    def is_wanted(station: Station) -> bool:
-        spans = [(-math.inf, math.inf)] if chosen is None else chosen
-        return station.is_weldable and any(low <= station.place <= high for low, high in spans)
-
     found = []
-    for stretch, is_closed in _stretches(stations, list(map(is_wanted, stations))):
+    for stretch, is_closed in _stretches(stations, [is_wanted(x, chosen) for x in stations]):
         if _along(stretch)[-1] < _SHORTEST and not is_closed:
             continue
         for piece in _stitches(seam, stretch, is_closed, *stitch) if stitch else [stretch]:
@@ -113,6 +109,12 @@ def runs_of(
     return found
 
 
+def is_wanted(station: Station, chosen: Sequence[tuple[float, float]] | None) -> bool:
+    """Return whether a station can be welded, and lies in a span of places, if any are chosen."""
+    is_chosen = chosen is None or any(low <= station.place <= high for low, high in chosen)
+    return station.is_weldable and is_chosen
+
+
 def breaks_in(seam: Seam, stations: list[Station]) -> list[Station]:
     """Return the stations at which a seam cannot be welded, but for those in a short break."""
     return [x for x in _without_breaks(stations, _BREAK * seam.ball.radius) if not x.is_weldable]
@@ -121,7 +123,7 @@ def breaks_in(seam: Seam, stations: list[Station]) -> list[Station]:
 def edge_near(
     stations: Sequence[Station], point: Floats
 ) -> tuple[float, list[tuple[float, float]]]:
-    """Return a point's distance from a seam, and the spans of places of the edge that is nearest."""
+    """Return a point's distance from a seam, and the spans of places of the nearest edge."""
     line = np.array([each.section.root for each in stations])
     arms, chords = point - line[:-1], np.diff(line, axis=0)
     steps = lengths(chords)
@@ -266,10 +268,7 @@ def _clear_of_others(seam: Seam, stations: list[Station]) -> list[Station]:
     def is_touching(station: Station) -> bool:
         contacts = station.section.at(np.zeros(2))
         near = (x for x in seam.others if x.is_near(contacts, 1))
-        return any(
-            x.distances(contacts).min() < 0.3 or any(x.skin.solid.winding_number(contacts))
-            for x in near
-        )
+        return any(x.distances(contacts).min() < 0.3 or x.holds(contacts).any() for x in near)
 
     last, along = len(stations), _along(stations)
     while (
@@ -299,7 +298,9 @@ def is_kink(one: Rib, other: Rib) -> bool:
     """Return whether the seam has a corner between two ribs, and turns towards the weld there."""
     outward = unit(one.outward + other.outward)
     turn = unit(other.tangent - one.tangent)
-    return is_corner(one, other) and turn @ outward > 0.3 and to_corner(one, other).min() > 0.3
+    return bool(
+        is_corner(one, other) and turn @ outward > 0.3 and to_corner(one, other).min() > 0.3
+    )
 
 
 def _simplified(ribs: list[Rib]) -> tuple[Rib, ...]:

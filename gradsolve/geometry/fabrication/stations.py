@@ -94,8 +94,8 @@ class Seam:
         count = max(8, math.ceil(self.length / (_WIDEST_STEP * self.ball.radius)))
         tried = [(at, self.station(at)) for at in np.linspace(0, self.length, count + 1)[:-1]]
         tried.append((self.length, tried[0][1]))
-        found = [x for pair in pairwise(tried) for x in self._up_to(*pair)]
-        found = [replace(each, place=at) for at, each in [tried[0], *found] if each]
+        tried[1:] = [x for pair in pairwise(tried) for x in self._up_to(*pair)]
+        found = [replace(each, place=at) for at, each in tried if each]
         return found if tried[0][1] or not found else [*found, self._again(found[0])]
 
     def with_stations(self, stations: Sequence[Station], places: Iterable[float]) -> list[Station]:

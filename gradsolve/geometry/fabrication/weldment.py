@@ -34,7 +34,7 @@ from gradsolve.skins.remeshing import Wishes
 from gradsolve.skins.skin import Skin, hull, united
 from gradsolve.skins.tree import nearest, tree_of
 
-# The widest angle that an element spans: at a rounded corner, on a weld, and round a hole or a tube.
+# The widest angle that an element spans: at a rounded corner, on a weld, and round a hole or tube.
 _CORNER_BEND, _WELD_BEND, _ROUND_BEND = np.radians([50, 45, 32])
 _AT_WELDS, _LONGEST = 2.0, 4.0  # the longest side of an element there and elsewhere, in walls
 _ACROSS = 7  # a wide part may have longer sides, so long that this many span it
@@ -73,8 +73,9 @@ def _check_size(made: Fabrication, max_unknowns: int) -> None:
     sides = sum(x.plan.length / (_AT_WELDS * x.size.wall) for x in made.welds.values() if x.size)
     if (unknowns := _UNKNOWNS_PER_SIDE * sides) > max_unknowns:
         raise InputError(
-            f"the model needs over {unknowns:.2g} unknowns, and analysis.max_unknowns is {max_unknowns}: its welds "
-            "are long for its walls. Leave parts out with joint.omit, or raise that limit"
+            f"the model needs over {unknowns:.2g} unknowns, and analysis.max_unknowns is "
+            f"{max_unknowns}: its welds are long for its walls. Leave parts out with joint.omit, "
+            "or raise that limit"
         )
 
 
@@ -186,13 +187,14 @@ def _about_failures(made: Fabrication, failed: set[int]) -> Iterator[Message]:
     if named := [f"{made.assembly.pair(x.bodies)} at {place(x.position)}" for x in plans]:
         yield Message(
             "joint-not-built",
-            f"The welds between {listed(named, '; ')} could not be built. A solid block carries the load there, and "
-            "only the other joints are assessed. Try another leg for them, in joint.fillets.",
+            f"The welds between {listed(named, '; ')} could not be built. A solid block carries "
+            "the load there, and only the other joints are assessed. Try another leg for them, in "
+            "joint.fillets.",
         )
 
 
 def _beads_of_lines(made: Fabrication, mesh: Mesh, face_beads: Ints) -> Ints:
-    """Return the bead of each node of a notch line: that of a face there, or else of the nearest root.
+    """Return the bead of each node of a notch line: that of a face there, or of the nearest root.
 
     It is 0 at the other nodes, and far from any weld.
     """

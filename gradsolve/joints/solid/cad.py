@@ -75,10 +75,10 @@ class Cad(Joint):
             )
         if self.units and suffix in STEP_SUFFIXES:
             raise BadKeyError("is for BREP files only: a STEP file states its own unit", "units")
-        for number, fillet in enumerate(self.fillets, start=1):
+        for row, fillet in enumerate(self.fillets, start=1):
             if not (fillet.leg or self.weld_leg or fillet.welded is False):
                 problem = "is missing: the weld's leg, mm. Or give joint.weld_leg"
-                raise BadKeyError(problem, f"fillets[{number}].leg")
+                raise BadKeyError(problem, f"fillets[{row}].leg")
         if self.shape(Load(), 0).is_fabrication and (self.welds or self.unfused):
             raise BadKeyError(
                 "is for a model whose welds are drawn, so it cannot go with weld_leg, caps or "

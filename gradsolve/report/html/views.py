@@ -59,12 +59,15 @@ def stress_view(found: Findings) -> str:
     if found.welds:
         box = '<input type="checkbox" id="stress"> Show the effective stress instead'
         unbuilt = " Those that could not be built are magenta." * (not found.welds[0].built)
-        panel = f"<p>The welds have the colours of their lives.{unbuilt}</p><p><label>{box}</label></p>{panel}"
+        panel = (
+            f"<p>The welds have the colours of their lives.{unbuilt}</p>"
+            f"<p><label>{box}</label></p>{panel}"
+        )
     return _view(data, "See through, to the roots", panel)
 
 
 def _welds(found: Findings, points: Floats, facets: Ints, labels: Ints) -> dict[str, Any]:
-    """Return the faces of the welds, with the logarithms of their lives, and the scale for those."""
+    """Return the faces of the welds, with the logarithms of their lives and a scale."""
     scale = LifeScale.of(found)
     values = scale.of_faces(labels)
 

@@ -58,7 +58,7 @@ def _field(upper: SubFigure, found: Findings) -> None:
     else:
         whole, lines = upper.subplots(1, 2, width_ratios=(1.5, 1))
         by_life = (
-            found.solution.model.is_slender and found.welds
+            found.solution.model.is_fabrication and found.welds
         )  # a frame's stress is too local to see
         (weld_lives.welds_by_life if by_life else field_views.solid_field)(whole, found)
         weld_lines.along_welds(lines, found)
