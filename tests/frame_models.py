@@ -110,7 +110,7 @@ def ladder_case(folder, rungs=2, pitch=240.0, span=250.0, **keys):
 
 def jib(occ):
     """A jib: a post on its base, an arm that is mitred to it, and a strut between the two."""
-    tube, strut = Bar("tube", 60, 60, 4), Bar("tube", 40, 40, 3)
+    tube, strut = Bar("tube", 60, 60, 3), Bar("tube", 40, 40, 3)
     occ.addBox(-70, -70, -12, 140, 140, 12)
     sawn(occ, member(occ, tube, 0 * Z, 600, 90), 450 * Z, 45)
     sawn(occ, member(occ, tube, 450 * Z - 100 * X, 650), 450 * Z, 225)

@@ -132,8 +132,9 @@ def _cast(tree: Tree, starts: Floats, ends: Floats, found: Floats, met: Ints) ->
                 a = minus(row(corners, 3 * k), start)
                 b, c = minus(row(corners, 3 * k + 1), start), minus(row(corners, 3 * k + 2), start)
                 u, v, w = dot(cross(b, c), way), dot(cross(c, a), way), dot(cross(a, b), way)
-                if (min(u, v, w) >= 0 or max(u, v, w) <= 0) and abs(u + v + w) > 1e-10:
-                    length = dot(cross(a, b), c) / (u + v + w)
+                total = u + v + w  # rounding must not let a ray slip between two triangles
+                if abs(total) > 1e-10 and min(u / total, v / total, w / total) > -1e-10:
+                    length = dot(cross(a, b), c) / total
                     if 0 < length < found[ray] and not _has_corner(corners, k, start, end):
                         found[ray], met[ray] = length, tree.numbers[k]
 

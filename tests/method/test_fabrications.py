@@ -141,7 +141,7 @@ def test_each_acceleration_is_a_load_case(beam):
     ("parts", "words"),
     [
         ({"load": {"masses": [{"at": {"x": 0}, "mass": 1}]}}, "masses load nothing without"),
-        ({"load": {"gravity": [0, -9.81]}}, "load.gravity must be a list of 3"),
+        ({"load": {"gravity": [0, -9.81]}}, "load.gravity must have 3 entries"),
         (
             {"load": {"gravity": [0, 0, 1]}, "material": {"youngs_modulus": 7e4}},
             "density is missing",

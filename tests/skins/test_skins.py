@@ -48,6 +48,13 @@ def test_a_ray_leaves_a_cube_where_it_meets_a_face(seed):
     assert found == pytest.approx(1 / np.abs(ways).max(axis=1))
 
 
+def test_a_ray_does_not_slip_through_a_diagonal():
+    skin = box([0.01, -10, -5], [300, 10, 5])
+    starts = np.array([[0.01 + 299.99 * k / 30, -10 + 20 * k / 30, 0] for k in range(1, 30)])
+    for way in ([0, 0, 1], [0, 0, -1]):
+        assert ray_lengths(tree_of(skin.corners), starts, np.tile(way, (29, 1)), 99) == pytest.approx(5)
+
+
 def test_a_skin_does_not_pierce_itself_but_another_does():
     one, other = box([0] * 3, [2] * 3), box([0.7, 0.9, 1.2], [3] * 3)
     tree = tree_of(one.corners)

@@ -101,9 +101,9 @@ class Fabrication:
         With no `weld_leg`, its entries mean plain fillets, and contacts that they omit are fused.
         """
         model = self.drawing.model
+        entries = entries_of(model, Assembly(self.drawing.parts), self.meetings)
         if model.is_fabrication:
             return True
-        entries = entries_of(model, Assembly(self.drawing.parts), self.meetings)
         if not all(entries[x.bodies] or x.gap > model.fit_tolerance for x in self.meetings):
             return False
         has_butt = any(x.section.is_butt for weld in self.seams for x in weld.stations)

@@ -33,6 +33,7 @@ class Profile:
         kept = np.append(lengths(np.diff(points, axis=0)) > 1e-7, True)
         points, labels = points[kept], labels[kept]
         places = np.append(0, lengths(np.diff(points, axis=0)).cumsum())
+        places -= places[-1] / 2  # a short loop is followed all round both ways, from the middle
         return cls(points, places - cls(points, places, labels, hand).foot(contact), labels, hand)
 
     def at(self, places: Floats | float) -> Floats:

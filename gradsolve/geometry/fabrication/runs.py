@@ -69,7 +69,7 @@ class Run:
     @property
     def steps(self) -> Floats:
         """The length between each two ribs, mm."""
-        return lengths(np.diff(self.line, axis=0))
+        return np.array([_step(*pair) for pair in pairwise(self.ribs)])
 
 
 def runs_of(
@@ -192,6 +192,11 @@ def to_corner(one: Rib, other: Rib) -> Floats:
     return np.asarray(np.clip(beyond, 0, 2 * lengths(jump)))
 
 
+def _step(one: Rib, other: Rib) -> float:
+    """Return the length of root between two ribs, round the corner if there is one, mm."""
+    return max(math.dist(one.root, other.root), to_corner(one, other).sum() * is_corner(one, other))
+
+
 def _stretches(stations: list[Station], wanted: list[bool]) -> Iterator[tuple[list[Station], bool]]:
     """Yield each unbroken stretch of wanted stations, and whether it is the whole loop."""
     if all(wanted):
@@ -219,7 +224,7 @@ def _stitches(
         line = np.array([each.section.root for each in stretch])
         middle = np.average(line[1:] + line[:-1], axis=0, weights=np.diff(along)) / 2
         furthest = along[lengths(line - middle).round(2).argmax()]
-        count = max(int(along[-1] / pitch + 1e-3), 1)
+        count = max(int(along[-1] / pitch + 0.05), 1)
         starts = (furthest - length / 2 + along[-1] / count * np.arange(count)) % along[-1]
         length = min(length, 0.9 * along[-1] / count)
         along = _along(stretch := stretch + stretch[1:])

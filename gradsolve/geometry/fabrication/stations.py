@@ -15,7 +15,7 @@ from gradsolve.geometry.fabrication.bodies import Body
 from gradsolve.geometry.fabrication.profiles import Profile
 from gradsolve.geometry.fabrication.seams import Ball
 from gradsolve.geometry.fabrication.sections import Section, Size
-from gradsolve.mesh.rows import lengths, unit, units
+from gradsolve.mesh.rows import dots, lengths, unit, units
 from gradsolve.skins.slices import cut_line
 
 _WIDEST_STEP = 1.5  # radii of the ball, between the first sections
@@ -85,6 +85,13 @@ class Seam:
         """The usual share of directions in which the two parts leave the ball's centre a view."""
         centres = self.path[:: 1 + len(self.path) // 16]
         return float(np.median([self._sky(centre, self.parts) for centre in centres]))
+
+    @cached_property
+    def is_inner(self) -> bool:
+        """Whether the path bends away from the parts on the whole, as it does round a bore."""
+        centres = self.path[:-1]
+        away = sum(units(centres - part.nearest(centres)) for part in self.parts)
+        return bool(dots(away, centres - centres.mean(axis=0)).sum() < 0)
 
     def stations(self) -> list[Station]:
         """Return enough stations that the seam is straight between them, but for its corners.
@@ -197,5 +204,6 @@ def seams_of(parts: tuple[Body, Body], size: Size, others: Sequence[Body]) -> li
         ways = (np.cross(*ball.settled(path[k])[1]) @ (path[k + 4] - path[k]) for k in rows)
         seams.append(Seam(parts, ball, path[:: 1 if sum(ways) > 0 else -1], size, others))
     seams = [seam for seam in seams if seam.length > 2 * radius]
+    seams = [seam for seam in seams if not seam.is_inner] or seams
     most = max((seam.openness for seam in seams), default=0.0)
     return [seam for seam in seams if seam.openness >= max(0.6 * most, _SKY)]
