@@ -49,7 +49,9 @@ def sites_of(source: Source, level: Level, lives: Lives) -> tuple[Site, ...]:
     if model.assembly:
         sites = _each_corner_once(sites, 2 * REACH * case.material.length)
     # The peak's error covers any other site that could be the real peak.
-    error = max(level.error, level.errors[lives.worst].total) + source.added_error(lives.worst)
+    error = max(level.error, level.errors[lives.worst].total) + source.added_error(
+        lives.worst, level
+    )
     converged = sites[0].converged and peak_error(level, lives) <= case.tolerance
     return replace(sites[0], error_estimate=known(error), converged=converged), *sites[1:]
 
@@ -67,7 +69,7 @@ def site_at(notch: Notch, source: Source, level: Level, life: SiteLife) -> Site:
         notch.kind,
         tuple(((level.maxima.by_site[key].position * notch.signs).round(6) + 0.0).tolist()),
         life.stress_range,
-        known(level.errors[key].total + source.added_error(key)),
+        known(level.errors[key].total + source.added_error(key, level)),
         life.damage if source.case.load.varies else None,
         source.element_size(level.maxima, key),
         is_converged(level, key) if level.grading else None,

@@ -38,9 +38,9 @@ CORNER = Rate(1.0, 0.04, 1.0), Rate(0.5, 0.0129, 0.62), Rate(1.0, 0.0129, 0.62)
 ROOT_END = Rate(1.0, 0.04, 1.0), Rate(1.0, 0.033, 0.62), Rate(1.0, 0.033, 0.62)
 CORNER_REACH = 5.0  # c: a maximum this near a corner is at it. Fitted to corners
 FOREIGN_CELLS = 1.35  # a factor on the floor, in cells of another program. Fitted to decks
-SLENDER_MEMBERS = (
-    0.01  # the error from a frame's long elements and its faceted welds. Fitted to frames
-)
+# The error from a fabrication's long elements and faceted welds, along a weld line and at its
+# corners. Fitted to frames, and to the corners of fillets that OpenCASCADE has built.
+FRAME, FRAME_CORNER = 0.012, 0.025
 POLLUTION = 0.05  # of the peak: the error of a low site that is not refined. Fitted to solids
 
 # The error from the coarser mesh round a site. The next three are factors from a cell's error in

@@ -35,8 +35,9 @@ class Skin:
     def of(cls, solid: Solid) -> Skin:
         """Return the skin of a solid, with the labels of the skins that it was made from."""
         mesh = solid.to_mesh64()
-        arrays = (np.array(each, int) for each in (mesh.tri_verts, mesh.face_id))
-        return cls(np.array(mesh.vert_properties, float).reshape(-1, 3), *arrays)
+        triangles, labels = (np.array(each, int) for each in (mesh.tri_verts, mesh.face_id))
+        labels = labels if len(labels) else np.zeros(len(triangles), int)  # as of a hull
+        return cls(np.array(mesh.vert_properties, float).reshape(-1, 3), triangles, labels)
 
     @cached_property
     def solid(self) -> Solid:

@@ -16,7 +16,7 @@ from gradsolve.fem.stress import Stress
 from gradsolve.joints.solid.cad import Cad
 from gradsolve.mesh.grading import Grading
 from gradsolve.mesh.mesh import Mesh
-from gradsolve.refinement.constants import SLENDER_MEMBERS
+from gradsolve.refinement.constants import FRAME, FRAME_CORNER
 from gradsolve.refinement.level import Level, Step
 from gradsolve.refinement.meshes import first_mesh
 from gradsolve.sources.source import Solved, Source
@@ -53,8 +53,8 @@ class DrawnJoint(Source):
         ]
         return replace(solved, source=replace(self, reactions=np.array(found)))
 
-    def added_error(self, key: int) -> float:
-        return SLENDER_MEMBERS if self.model.is_fabrication else 0.0
+    def added_error(self, key: int, level: Level) -> float:
+        return self.model.is_fabrication * (FRAME_CORNER if level.errors[key].at_corner else FRAME)
 
     def forces(self, solver: Solver) -> Floats:
         """Return the nodal forces of a unit of each channel, (channels, nodes, dimension).

@@ -63,7 +63,7 @@ class Source(Problem, ABC):
         """Return the source to use in place of this one, which has failed; or raise the error."""
         raise error
 
-    def added_error(self, key: int) -> float:
+    def added_error(self, key: int, level: Level) -> float:
         """Return the relative error that a site has from the source, beside that from its mesh."""
         return 0.0
 

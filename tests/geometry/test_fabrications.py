@@ -84,6 +84,19 @@ def test_a_leaning_bar_has_its_legs_along_its_faces(tmp_path, degrees):
     assert (on_base_face.min(), on_base_face.max()) == pytest.approx((-foot - 4, foot + 4), abs=0.1)
 
 
+@pytest.mark.parametrize(("penetration", "root"), [(3, 12), ("full", None)])
+def test_penetration_moves_the_root_in(tmp_path, penetration, root):
+    file = saved(
+        tmp_path / "boss.step",
+        lambda occ: [occ.addBox(*BASE), occ.addCylinder(0, 0, 0, 0, 0, 60, 15)],
+    )
+    model = model_of(file, weld_leg=4, fillets=[{"bodies": [1, 2], "penetration": penetration}])
+    roots = model.welds[0].roots
+    assert (np.hypot(*points_of(model, roots)[:, :2].T) if roots else None) == pytest.approx(
+        root, abs=0.1
+    )
+
+
 def test_the_inner_corner_of_an_angle_is_filled(tmp_path):
     model = model_of(on_base(tmp_path, Bar("angle", 40, 40, 5)), weld_leg=4)
     # Five corners are cones, and the sixth is two prisms that cross.

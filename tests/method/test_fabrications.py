@@ -14,7 +14,7 @@ from gradsolve.method import source_of
 from tests.cad_models import faces_of, saved
 from tests.frame_models import Bar, X, ladder_case, member
 from tests.geometry.test_fabrications import blocks
-from tests.helpers import peak
+from tests.helpers import GEOMETRIES, peak
 
 pytestmark = pytest.mark.usefixtures("shared_solids")
 ROUGH = gs.Analysis(tolerance=0.1)
@@ -53,6 +53,13 @@ def test_the_ladder_agrees_with_its_solid_that_opencascade_welds(tmp_path):
     result = gs.assess(ladder_case(tmp_path))
     assert (result.conclusive, result.peak.feature, len(result.welds)) == (True, "toe", 4)
     assert peak(result) == pytest.approx(388, rel=0.03)  # release 0.2.0, on the whole solid
+
+
+@pytest.mark.validation
+def test_the_corner_of_a_fillet_agrees_with_the_one_that_opencascade_builds():
+    case = gs.read_case(GEOMETRIES / "examples" / "post.toml")
+    ours = gs.assess(replace(case, joint=replace(case.joint, weld_leg=5)))
+    assert peak(ours) == pytest.approx(peak(gs.assess(case)), rel=ours.peak.error_estimate)
 
 
 def girth(occ):
@@ -202,7 +209,8 @@ def test_the_page_colours_the_welds_on_a_grey_structure(beam, tmp_path, offline_
     gs.assess(beam).write_report(tmp_path / "report.html")
     offline_page.goto((tmp_path / "report.html").as_uri())
     offline_page.wait_for_selector("#view[data-ready]", timeout=120_000)
-    shown = "view.data.filter(x => x.type == 'mesh3d' && x.visible !== false).map(x => x.color ?? x.colorbar.title.text)"
+    skins = "view.data.filter(x => x.type == 'mesh3d' && x.visible !== false)"
+    shown = f"{skins}.map(x => x.color ?? x.colorbar.title.text)"
     assert offline_page.evaluate(shown) == ["#c4c8ce", "Design life of the weld, cycles"]
     assert offline_page.get_by_role("cell", name=f"bar–{EVIL}", exact=True).count() == 1
     offline_page.check("#stress")

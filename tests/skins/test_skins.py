@@ -52,7 +52,9 @@ def test_a_ray_does_not_slip_through_a_diagonal():
     skin = box([0.01, -10, -5], [300, 10, 5])
     starts = np.array([[0.01 + 299.99 * k / 30, -10 + 20 * k / 30, 0] for k in range(1, 30)])
     for way in ([0, 0, 1], [0, 0, -1]):
-        assert ray_lengths(tree_of(skin.corners), starts, np.tile(way, (29, 1)), 99) == pytest.approx(5)
+        assert ray_lengths(
+            tree_of(skin.corners), starts, np.tile(way, (29, 1)), 99
+        ) == pytest.approx(5)
 
 
 def test_a_skin_does_not_pierce_itself_but_another_does():

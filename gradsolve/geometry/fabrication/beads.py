@@ -16,7 +16,8 @@ from gradsolve.mesh.rows import dots, lengths, unit, units
 from gradsolve.skins.skin import Skin, hull, united
 from gradsolve.skins.tree import nearest, tree_of
 
-_FAN_STEP = math.radians(9)
+_CONE = 1 << 24  # labels the hull at a corner of a fillet, until the faces are known
+_FAN_STEP = math.radians(7.5)
 
 
 def bead(run: Run, weld: int, faces: FaceTable) -> Skin:
@@ -25,13 +26,17 @@ def bead(run: Run, weld: int, faces: FaceTable) -> Skin:
     for one, other in pairwise(run.ribs):
         fan = _round_corner(one, other) if is_corner(one, other) else []
         hulls.append(hull(np.vstack([one.outline.points, other.outline.points, *fan])))
+        if fan and not (one.station.section.flatness or other.station.section.flatness):
+            hulls[-1] = Skin.of(hulls[-1]).labelled(_CONE).solid
     skin, line = Skin.of(united(hulls)), run.line
-    front, back, end = (faces.add(FaceKind(role, weld)) for role in ("front", "back", "end"))
+    front, cone, back, end = (
+        faces.add(FaceKind(x, weld)) for x in ("front", "cone", "back", "end")
+    )
     feet, steps = nearest(tree_of(np.stack([line[:-1], line[1:], line[1:]], axis=1)), skin.centres)
     outward = np.array([rib.outward for rib in run.ribs])
     outward = units(outward[steps] + outward[steps + 1])
     is_back = (dots(skin.normals, outward) < -0.3) & (dots(skin.centres - feet, outward) < 0.5)
-    labels = np.where(is_back, back, front)
+    labels = np.where(is_back, back, np.where(skin.labels == _CONE, cone, front))
     for rib, way in () if run.is_closed else ((run.ribs[0], -1), (run.ribs[-1], 1)):
         tangent = way * rib.tangent
         in_plane = np.abs((skin.centres - rib.outline.face[0]) @ tangent) < 1e-4

@@ -9,10 +9,11 @@ from typing import Literal
 class FaceKind:
     """What a face belongs to. A weld's `front` and its ends are seen; its `back` is its root.
 
+    A `cone` is the front of a fillet round a sharp corner.
     A `block` stands in for a weld that cannot be built, and a `lid` closes the cut at a span.
     """
 
-    role: Literal["part", "front", "end", "back", "block", "lid"]
+    role: Literal["part", "front", "cone", "end", "back", "block", "lid"]
     owner: int  # the number of the part, or of the weld's bead
     radius: float = math.inf  # its least radius of curvature, mm
 

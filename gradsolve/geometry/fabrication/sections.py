@@ -163,8 +163,10 @@ class Section:
         """
         roots, depth = self.roots, self.size.penetration
         if fused or depth:
-            wall, leader = self._wall
-            depth = max(fused * wall, wall if math.isinf(depth) else depth)
+            contact, leader = self._contact
+            # A butt weld along a wide contact, as beside a lap, fuses one wall's depth of it.
+            wall = contact if contact < 3 * self.size.wall else self.size.wall
+            depth = max(fused * wall, min(depth, contact))
             roots = self._deeper(leader, depth)
         toes = np.maximum(toes, self.roots + 3 * _STEP)
         sides = zip(self.profiles, roots, toes, strict=True)
@@ -260,7 +262,7 @@ class Section:
         return np.array(toes)
 
     @cached_property
-    def _wall(self) -> tuple[float, int]:
+    def _contact(self) -> tuple[float, int]:
         """The depth of the contact beyond the root, mm, and the profile that ends there."""
         depths = []
         for (profile, root), (places, widths) in zip(self._with_roots, self._widths, strict=True):
@@ -269,8 +271,8 @@ class Section:
             corner = profile.corners[profile.corners < root - _SNAP].max(initial=-math.inf)
             depths.append(root - (corner if corner > end - 2 * _SNAP else end))
         leader = int(np.argmin(depths))
-        depth = depths[leader] if depths[leader] < 3 * self.size.wall else self.size.wall
-        return (depth if depth > _SNAP else 0.0), leader
+        depth = min(depths[leader], self.roots[leader] - self._widths[leader][0][0])
+        return (float(depth) if depth > _SNAP else 0.0), leader
 
     def _deeper(self, leader: int, depth: float) -> Floats:
         """Return the places of a root that lies `depth` further in, along the leading profile."""

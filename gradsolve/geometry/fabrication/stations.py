@@ -90,7 +90,7 @@ class Seam:
     def is_inner(self) -> bool:
         """Whether the path bends away from the parts on the whole, as it does round a bore."""
         centres = self.path[:-1]
-        away = sum(units(centres - part.nearest(centres)) for part in self.parts)
+        away = np.add(*(units(centres - part.nearest(centres)) for part in self.parts))
         return bool(dots(away, centres - centres.mean(axis=0)).sum() < 0)
 
     def stations(self) -> list[Station]:

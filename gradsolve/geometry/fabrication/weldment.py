@@ -36,7 +36,10 @@ from gradsolve.skins.tree import nearest, tree_of
 
 # The widest angle that an element spans: at a rounded corner, on a weld, and round a hole or tube.
 _CORNER_BEND, _WELD_BEND, _ROUND_BEND = np.radians([50, 45, 32])
+# An element at a cone's apex is flat across, which lowers the stress there with the square of this.
+_CONE_BEND = np.radians(14)
 _AT_WELDS, _LONGEST = 2.0, 4.0  # the longest side of an element there and elsewhere, in walls
+_STOUT = 1.5  # legs: at the welds, a thicker wall counts as this
 _ACROSS = 7  # a wide part may have longer sides, so long that this many span it
 _GROWTH = 0.7  # of that side with the distance from a weld
 _UNKNOWNS_PER_SIDE = 250  # at the least, for each such length of weld
@@ -106,7 +109,8 @@ def _pieces(made: Fabrication, drilled: set[int]) -> tuple[Piece, set[int]]:
         wall = min(made.bodies[x.owner].thickness for x in kinds.values() if x.role == "part")
         beads = sorted({x.owner for x in kinds.values() if x.owner in made.welds})
         own = {label: rings[label] for label in kinds if label in rings}
-        joint = Joint(skin, own, replace(wishes, size=_AT_WELDS * wall))
+        legs = (_STOUT * x.size.leg for x in map(made.welds.__getitem__, beads) if x.size)
+        joint = Joint(skin, own, replace(wishes, size=_AT_WELDS * min([wall, *legs])))
         try:
             return joint.meshed(filler.fill)
         except MesherError:
@@ -155,7 +159,7 @@ def _wishes(made: Fabrication, drilled: set[int]) -> Wishes:
         is_round = label in drilled or 3.5 * wall < kind.radius < np.inf
         # A straight element's sag must leave room for the wall's other face.
         bend = min(_ROUND_BEND, np.sqrt(2 * wall / kind.radius)) if is_round else _CORNER_BEND
-        bends.append(0.0 if kind.role == "lid" else _WELD_BEND if size else bend)
+        bends.append({"lid": 0.0, "cone": _CONE_BEND}.get(kind.role, _WELD_BEND if size else bend))
         longest.append(max(_LONGEST * wall, 0 if size else made.bodies[kind.owner].width / _ACROSS))
     is_weld = np.array([kind.owner in made.welds for kind in made.faces.kinds])
     return Wishes(np.array(bends), np.array(longest), is_weld, 0.0, _GROWTH)

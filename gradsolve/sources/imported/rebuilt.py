@@ -105,7 +105,7 @@ class RebuiltResult(ImportedResult):
     def fallback(self, error: ComputationError) -> Source:
         return ResultAsItIs.of(self.loading, self.given, error)
 
-    def added_error(self, key: int) -> float:
+    def added_error(self, key: int, level: Level) -> float:
         return self.load_errors[key]
 
     def _rivals(self, criterion: Criterion, nodes: Ints, severities: Floats) -> set[int]:
