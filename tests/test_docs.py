@@ -37,6 +37,23 @@ def having(language):
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
+def assert_shown_within_error(shown, output):
+    """A frame's mesh turns on round-off, so its figures repeat only within their error.
+
+    That is 2 % of a stress and 6 % of a life. Estimates and places are not compared.
+    """
+
+    def split(line):
+        line = re.sub(r"~\d+|over [\d,]+|\(.*?\)|about [\d.]+", "?", " ".join(line.split()))
+        figure = r"\d[\d,.]*"
+        figures = [float(x.replace(",", "")) for x in re.findall(figure, line)]
+        return re.sub(figure, "#", line), figures
+
+    printed = dict(map(split, reversed(output.splitlines())))
+    for words, figures in (split(line) for line in shown if line != "..."):
+        assert printed[words] == [pytest.approx(x, rel=0.06 if x > 1e4 else 0.02) for x in figures]
+
+
 @having("console")
 @pytest.mark.usefixtures("shared_solids")
 def test_commands_print_what_is_shown(page, in_clone, command):
@@ -49,7 +66,10 @@ def test_commands_print_what_is_shown(page, in_clone, command):
         line, _, target = line.partition(" > ")
         status, output, _ = command(*shlex.split(line))
         assert status == 0
-        assert set(shown) - {"..."} <= set(output.splitlines())
+        if "--weld-leg" in line:
+            assert_shown_within_error(shown, output)
+        else:
+            assert set(shown) - {"..."} <= set(output.splitlines())
         if target:
             (in_clone / target).write_text(output, encoding="utf-8")
         for report in re.findall(r"--report (\S+)", line):

@@ -55,8 +55,14 @@ def test_a_solids_report_turns_zooms_and_goes_to_its_sites(tmp_path, command, mo
     assert command("run", GEOMETRIES / "cad.toml", *words)[0] == 0
     assert report.stat().st_size < 15e6
     page = opened(report)
+    by_life = seen(page)
+    assert 0 < (np.ptp(by_life, axis=2) > 0.15).mean() < 0.08  # only the welds are in colour
+    assert (np.abs(by_life - 0.7).max(axis=2) < 0.2).mean() > 0.08  # the rest is grey
+    assert page.locator("#view .colorbar").count() == 1
+    page.locator("#stress").check()
+    assert changes(page, by_life)
     first = seen(page)
-    assert (np.ptp(first, axis=2) > 0.15).mean() > 0.08  # it is in colour
+    assert (np.ptp(first, axis=2) > 0.15).mean() > 0.08  # all of it is
     assert page.locator(".annotation-text").count() == page.locator(".view li").count() == 6
     assert f'1 "plate" and 2 "{HOSTILE}"' in page.locator("body").inner_text()
 

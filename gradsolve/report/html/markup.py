@@ -33,7 +33,7 @@ footer { margin-top: 2em; color: #5b6571; font-size: .85em; }
 .view { display: flex; flex-wrap: wrap; gap: 1em; }
 #view { flex: 1 1 34em; height: 36em; min-width: 0; border: 1px solid #dde3ea; }
 .view aside { flex: 0 1 19em; max-height: 42em; overflow-y: auto; font-size: .85em; }
-.view button { all: unset; color: #1f6fb2; cursor: pointer; }
+.view button { all: unset; color: #1f6fb2; cursor: pointer; vertical-align: top; }
 .view button:hover, .view button:focus { text-decoration: underline; }
 table + table { margin-top: 1em; }
 @page { margin: 16mm; }

@@ -67,9 +67,10 @@ if (data.sites) {
 
 // The welds in the colours of their lives, on a grey structure. They stand in for the skin.
 function lives({ built, unbuilt, rest, ticks, colours, title, grey, magenta }) {
-  const plain = (skin, color) => ({
-    ...surface(skin), intensity: null, color, hovertemplate: null, hoverinfo: "skip",
-  });
+  const plain = (skin, color) => {
+    const { intensity, colorbar, hovertemplate, ...shape } = surface(skin);
+    return { ...shape, color, hoverinfo: "skip" };
+  };
   const found = [plain(rest, grey), ...(unbuilt ? [plain(unbuilt, magenta)] : [])];
   if (!built) return found;
   const trace = surface(built);

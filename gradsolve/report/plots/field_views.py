@@ -93,11 +93,22 @@ def plane_field(
             _label(axes, point, stress(site.effective_stress_range), side, site is found.peak)
 
 
+def _open_side(found: Findings) -> Floats:
+    """Return the direction from the peak to the open air. From a root, it is through the weld."""
+    solution, peak = found.solution, found.peak
+    if peak.feature == "root" and solution.model.bead_faces:
+        points, facets, labels, _ = boundary(solution)
+        middles = points[facets[np.isin(labels, list(solution.model.bead_faces))]].mean(axis=1)
+        if len(ways := middles - peak.position):
+            distances = np.linalg.norm(ways, axis=1)
+            return np.asarray(ways[distances.argmin()] / distances.min())
+    return np.asarray(-solution.frame(solution.lives.worst).bisector * (peak.kind != "root"))
+
+
 def towards_eye(found: Findings, points: Floats) -> Floats:
     """Return the direction from which the peak is best seen, on a solid with these points."""
-    at = found.solution.frame(found.solution.lives.worst)
     outward = found.peak.position - (points.min(axis=0) + points.max(axis=0)) / 2
-    leaning = np.array([1e-3, -1e-3, 1e-3]) - at.bisector * (found.peak.kind != "root")
+    leaning = np.array([1e-3, -1e-3, 1e-3]) + _open_side(found)
     side = np.sign(leaning + 0.05 * outward / np.ptp(points, axis=0).max())
     return np.asarray(side * [0.55, 0.75, 0.55])
 

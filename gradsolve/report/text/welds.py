@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from gradsolve.assessment.findings import Findings
@@ -38,11 +40,18 @@ def reaction_table(found: Findings) -> Summary:
         (
             x.support,
             place(round(k, 1) for k in x.position),
-            *(place(float(f"{k:.4g}") for k in own) for own in (x.force, x.moment)),
+            _vector(x.force),
+            _vector(x.moment),
         )
         for x in found.reactions
     ]
     return Summary([], ("Reaction at", "Position, mm", "Force, N", "Moment, N·mm"), rows, ())
+
+
+def _vector(components: Sequence[float]) -> str:
+    """Return a vector to four figures of its largest component."""
+    digits = 3 - math.floor(math.log10(max(map(abs, components)) or 1))
+    return place(round(x, digits) + 0.0 for x in components)
 
 
 def size(weld: WeldLife | Plan) -> str:
