@@ -59,7 +59,8 @@ const traces = [
 if (data.contacts) traces.push({ ...surface(data.contacts), visible: false });
 if (data.sites) {
   traces.push({
-    type: "scatter3d", mode: "markers", hoverinfo: "text", marker: { color: RED, size: 3 },
+    type: "scatter3d", mode: "markers", hoverinfo: "text",
+    marker: { color: data.welds ? INK : RED, size: data.welds ? 2 : 3 }, // red is a short life
     ...xyz([0, 1, 2].map((axis) => data.sites.map((point) => point[axis]))),
     text: data.sites.map((_, row) => `Site ${row + 1}`),
   });
