@@ -14,7 +14,7 @@ from gradsolve.parallel.processes import Answer, Worker, WorkerError
 SYSTEM_PACKAGES = "libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1"
 LONGEST_MESHING = 900  # seconds
 _LOCK = threading.Lock()  # gmsh has one state for the whole process
-_KEPT_OPEN = threading.Event()
+_MESHES_HERE = threading.Event()
 
 _OPTIONS = {
     "General.Terminal": 0,
@@ -76,40 +76,33 @@ def _start(gmsh: Any) -> None:
         ctypes.CDLL(None).signal(int(signal.SIGPIPE), ctypes.c_void_p(int(signal.SIG_IGN)))
 
 
-def keep_open() -> None:
-    """Start gmsh once for all models. Only for a process that is ours alone."""
-    _start(import_gmsh())
-    _KEPT_OPEN.set()
+def mesh_here() -> None:
+    """Let this process mesh solids itself. Only for a worker, which is ended if it hangs."""
+    import_gmsh()
+    _MESHES_HERE.set()
 
 
-def is_kept_open() -> bool:
-    """Return whether this process is ours alone. Its parent then ends it if gmsh hangs."""
-    return _KEPT_OPEN.is_set()
-
-
-def here(job: Callable[..., Answer], *arguments: Any) -> Answer:
-    """Run a job in the gmsh that is kept open, and leave none of its options for the next."""
-    try:
-        return job(*arguments)
-    finally:
-        (gmsh := import_gmsh()).finalize()
-        _start(gmsh)
+def meshes_here() -> bool:
+    """Return whether this process may mesh a solid itself."""
+    return _MESHES_HERE.is_set() and not is_taken()
 
 
 def is_taken() -> bool:
     """Return whether the user's program has gmsh open, and so may have set any of its options."""
     with _LOCK:
         gmsh = sys.modules.get("gmsh")
-        return bool(gmsh and not _KEPT_OPEN.is_set() and gmsh.isInitialized())
+        return bool(gmsh and gmsh.isInitialized())
 
 
 @contextmanager
 def new_model() -> Iterator[Any]:
-    """Open gmsh with an empty model and our options. Use another process if gmsh `is_taken`."""
+    """Open gmsh with an empty model and our options. Use another process if gmsh `is_taken`.
+
+    gmsh starts afresh each time, since the last model's options and size would change the mesh.
+    """
     gmsh = import_gmsh()
     with _LOCK:
-        if not _KEPT_OPEN.is_set():
-            _start(gmsh)
+        _start(gmsh)
         for name, value in _OPTIONS.items():
             gmsh.option.setNumber(name, value)
         gmsh.model.add("gradsolve")
@@ -121,8 +114,7 @@ def new_model() -> Iterator[Any]:
             raise MesherError(str(error)) from error
         finally:
             gmsh.model.remove()
-            if not _KEPT_OPEN.is_set():
-                gmsh.finalize()
+            gmsh.finalize()
 
 
 @contextmanager

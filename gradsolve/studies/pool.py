@@ -16,7 +16,7 @@ from typing import Any
 from gradsolve.case.case import Case
 from gradsolve.errors import ComputationError
 from gradsolve.files import private_folder
-from gradsolve.geometry.session import keep_open
+from gradsolve.geometry.session import mesh_here
 from gradsolve.parallel.pickling import dumps
 from gradsolve.parallel.processes import TimeLimitError, Worker, WorkerError
 from gradsolve.studies.parcel import Parcel
@@ -110,14 +110,14 @@ class WorkerPool:
 
 
 def _solve(case: Case, methods: Sequence[str]) -> dict[str, Any]:
-    """Solve one case in a worker. The first call imports the solver, and leaves gmsh open."""
+    """Solve one case in a worker. The first call imports the solver and gmsh."""
     if first := "gradsolve.studies.row" not in sys.modules:
         gc.disable()  # the imports make many objects and no garbage
     from gradsolve.studies.row import row_of
 
     if first:
         with suppress(ComputationError):  # then each point says what gmsh lacks
-            keep_open()
+            mesh_here()
         gc.freeze()
         gc.set_threshold(50_000)
         gc.enable()

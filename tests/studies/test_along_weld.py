@@ -109,3 +109,8 @@ def test_the_two_faces_must_have_the_same_profiles():
     joint = gs.Scanned(thickness=10, top=top, bottom=bottom, profile=1)
     with pytest.raises(gs.InputError, match=r"3 profiles and joint\.bottom has 2"):
         gs.assess(joint, gs.Load(membrane=100))
+
+
+def test_a_row_does_not_depend_on_the_rows_that_its_worker_solved_before(tmp_path):
+    found = gs.sweep(in_a_folder(tmp_path), workers=1)
+    assert found.rows[1]["effective_stress_range"] == pytest.approx(peak(found.worst), rel=1e-7)

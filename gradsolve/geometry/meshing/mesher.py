@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from gradsolve.case.shape import STEP_SUFFIXES, CadModel, Shape, Solid, Tubes
 from gradsolve.errors import FileError, InputError, MesherError
 from gradsolve.files import private_folder, read_text
-from gradsolve.geometry.session import LONGEST_MESHING, apart, here, is_kept_open
+from gradsolve.geometry.session import LONGEST_MESHING, apart, meshes_here
 
 if TYPE_CHECKING:
     from gradsolve.geometry.cad.drawing import Drawing
@@ -34,8 +34,8 @@ def meshing(shape: Shape, max_unknowns: int) -> Iterator[Callable[[], "Tetrahedr
             (folder / _copy_name(shape)).write_bytes(_checked_text(shape.file).encode())
         try:
             # A sweep's worker saves the start of a process. What a file sets may outlast gmsh.
-            if is_kept_open() and not isinstance(shape, CadModel):
-                yield partial(here, _mesh, shape, max_unknowns, folder)
+            if meshes_here() and not isinstance(shape, CadModel):
+                yield partial(_mesh, shape, max_unknowns, folder)
                 return
             with apart(LONGEST_MESHING, _mesh, shape, max_unknowns, folder) as wait:
                 yield wait
