@@ -12,6 +12,7 @@ from gradsolve.geometry.model import Model
 from gradsolve.mesh.distance import Neighbourhood
 from gradsolve.mesh.maxima import Maximum, maximum
 from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.rows import lengths
 from gradsolve.welds.notches import Notch
 
 REACH = 2.0  # a site's value is the largest within this many c of its tip
@@ -98,9 +99,10 @@ class SearchRegions:
         for site in self.model.roundings:
             on = mesh.nodes_on(site.faces)
             cells = mesh.cells[on[mesh.cell_vertices].any(axis=1)]
-            points = mesh.points[cells]
-            gaps = np.linalg.norm(points[:, :, None] - points[:, None], axis=3)
-            near = np.where(on[cells][:, None], gaps, np.inf).min(axis=2) < REACH * self.length
+            points, near = mesh.points[cells], np.zeros(cells.shape, dtype=bool)
+            for node, is_on in enumerate(on[cells].T):
+                gaps = lengths(points[is_on] - points[is_on, node, None])
+                near[is_on] |= gaps < REACH * self.length
             nodes = np.unique(cells[near])
             found[site.line] = nodes[self.clear[nodes]]
         return {key: nodes for key, nodes in found.items() if len(nodes)}

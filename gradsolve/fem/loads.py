@@ -98,9 +98,9 @@ def _spread(surface: Surface, force: Floats, moment: Floats) -> tuple[Floats, Fl
 
 
 def nodal_volumes(mesh: Mesh) -> Floats:
-    """Return the integral of each node's shape function, mm³: its share of a body force."""
+    """Return the integral of each shape function of a solid, mm³: its share of a body force."""
     rule = quadrature(mesh.dimension)
-    sizes = np.column_stack([np.linalg.det(mesh.jacobians(place)) for place in rule.places])
+    sizes = mesh.determinants(rule.places)
     return np.bincount(mesh.cells.ravel(), ((sizes * rule.weights) @ rule.values).ravel())
 
 

@@ -12,6 +12,7 @@ from gradsolve.mesh.elements import Element, element
 from gradsolve.mesh.rows import by_row, lengths, numbered
 
 NONE = -1
+_BATCH = 2048  # cells, whose arrays stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +143,22 @@ class Mesh:
         nodes = self.points.take(self.cells[cells], 0)
         gradients = self.element.gradients(place[None])[0]
         return np.asarray((nodes - nodes[:, :1]).transpose(0, 2, 1) @ gradients)
+
+    def determinants(self, places: Floats, cells: Ints | slice = slice(None)) -> Floats:
+        """Return the determinant of ∂x/∂ξ in each solid cell at some places, (cells, places)."""
+        chosen = self.cells[cells]
+        gradients = self.element.gradients(places).transpose(1, 2, 0).reshape(chosen.shape[1], -1)
+        found = np.empty((len(chosen), len(places)))
+        for first in range(0, len(chosen), _BATCH):
+            nodes = self.points.take(chosen[first : first + _BATCH], 0)
+            slopes = (nodes - nodes[:, :1]).transpose(0, 2, 1) @ gradients
+            (a, b, c), (d, e, f), (g, h, i) = slopes.reshape(len(nodes), 3, 3, -1).transpose(
+                1, 2, 0, 3
+            )
+            found[first : first + _BATCH] = (
+                a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g)
+            )
+        return found
 
     @classmethod
     def from_cells(

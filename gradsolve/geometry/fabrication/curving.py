@@ -70,7 +70,5 @@ def _smooth(mesh: Mesh, bows: Floats, free: Mask, cells: Ints, weights: Floats) 
 
 
 def _least_jacobians(mesh: Mesh, bows: Floats, cells: Ints) -> Floats:
-    bent, least = replace(mesh, points=mesh.points + bows), np.full(len(cells), np.inf)
-    for place in lattice(3, 3):
-        least = np.minimum(least, np.linalg.det(bent.jacobians(place, cells)))
-    return np.asarray(least / np.linalg.det(mesh.jacobians(mesh.element.centre, cells)))
+    bent = replace(mesh, points=mesh.points + bows).determinants(lattice(3, 3), cells)
+    return np.asarray((bent / mesh.determinants(mesh.element.centre[None], cells)).min(axis=1))

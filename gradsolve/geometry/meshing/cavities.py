@@ -47,8 +47,6 @@ def fill(points: Floats, shells: Sequence[Ints]) -> tuple[Floats, Ints]:
 
 
 def _fill(points: Floats, shells: Sequence[Ints], algorithm: int) -> tuple[Floats, Ints]:
-    from gradsolve.mesh.topology import equal_rows
-
     used = np.unique(triangles := np.vstack(shells))
     with new_model() as gmsh:
         gmsh.option.setNumber("Mesh.Algorithm3D", algorithm)
@@ -66,6 +64,13 @@ def _fill(points: Floats, shells: Sequence[Ints], algorithm: int) -> tuple[Float
     numbers[tags[new]] = len(points) + np.arange(new.sum())
     cells = numbers[cells]
     facets = cells[:, [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]]].reshape(-1, 3)
-    if 2 * len(equal_rows(np.vstack([facets, triangles]))[0]) != len(facets) + len(triangles):
+    if not _are_in_pairs(np.vstack([facets, triangles])):
         raise MesherError("it changed the surface")
     return np.vstack([points, coordinates.reshape(-1, 3)[new]]), cells
+
+
+def _are_in_pairs(triangles: Ints) -> bool:
+    """Return whether all triangles pair off. The topology's kernels would be slow to import."""
+    rows = np.sort(triangles, axis=1)
+    rows = rows[np.lexsort(rows.T)]
+    return np.array_equal(rows[::2], rows[1::2])
