@@ -12,7 +12,7 @@ from gradsolve.geometry.model import Model
 from gradsolve.mesh.distance import Neighbourhood
 from gradsolve.mesh.maxima import Maximum, maximum
 from gradsolve.mesh.mesh import NONE, Mesh
-from gradsolve.mesh.rows import lengths
+from gradsolve.mesh.rows import by_row, lengths
 from gradsolve.welds.notches import Notch
 
 REACH = 2.0  # a site's value is the largest within this many c of its tip
@@ -98,7 +98,7 @@ class SearchRegions:
         mesh, found = self.mesh, {}
         for site in self.model.roundings:
             on = mesh.nodes_on(site.faces)
-            cells = mesh.cells[on[mesh.cell_vertices].any(axis=1)]
+            cells = mesh.cells[by_row(np.logical_or, on[mesh.cell_vertices])]
             points, near = mesh.points[cells], np.zeros(cells.shape, dtype=bool)
             for node, is_on in enumerate(on[cells].T):
                 gaps = lengths(points[is_on] - points[is_on, node, None])

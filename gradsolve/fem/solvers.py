@@ -56,7 +56,10 @@ class Solver:
         cut: Mask | None,
         given: Floats,
     ) -> list[ElasticStress]:
-        """Solve a submodel, whose `cut` has the `given` displacements under each load."""
+        """Solve a submodel, whose `cut` has the `given` displacements under each load.
+
+        The other nodes have those of an earlier solution, or zero. In a solid they save steps.
+        """
         mesh, d, held = self.mesh, self.mesh.dimension, hold(self.mesh, restraints, cut)
         own = [balanced(mesh, held, each[:, :d], checked=cut is not None) for each in forces]
         moved = self._moved(self.assembler.stiffness(elasticity), held, own, cut, given[..., :d])
@@ -94,10 +97,14 @@ class Solver:
             )
             loads -= solve_each(stiffness.__matmul__, lifted)
         held.impose(stiffness)
-        lifted += solve_each(self._inverse(stiffness), np.array(list(map(held.project, loads))))
+        vectors = [loads]
+        if mesh.dimension == 3 and given.any():
+            vectors.append(np.array([_known_bubbles(mesh, each) for each in given]))
+        free = [np.array([held.project(vector) for vector in each]) for each in vectors]
+        lifted += solve_each(self._inverse(stiffness), *free)
         return np.array([nodal_values(mesh, each) for each in lifted])
 
-    def _inverse(self, matrix: BlockMatrix) -> Callable[[Floats], Floats]:
+    def _inverse(self, matrix: BlockMatrix) -> Callable[..., Floats]:
         """Return a function that solves the matrix's equations, for a load (unknowns, lanes)."""
         if self.mesh.dimension == 3:
             return self._levels.inverse(matrix)
@@ -128,6 +135,13 @@ class Solver:
         turn = 2 * np.argsort(minimum_degree(vertices))
         turns = np.append(turn + 1, np.minimum(turn[mesh.edges[:, 0]], turn[mesh.edges[:, 1]]))
         return plan(pattern.graph(), grouped(turns, 2 * len(turn))[1])
+
+
+def _known_bubbles(mesh: Mesh, moved: Floats) -> Floats:
+    """Return the weights of the edges whose three nodes have all moved, and zero for the rest."""
+    has_moved = np.asarray(moved.any(axis=1))
+    known = has_moved[mesh.vertex_count :] & has_moved[mesh.edges].all(axis=1)
+    return weights_of(mesh, moved) * np.append(np.zeros(mesh.vertex_count), known)[:, None]
 
 
 def _bundles(mesh: Mesh) -> Ints:

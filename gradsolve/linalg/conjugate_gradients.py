@@ -22,15 +22,23 @@ def conjugate_gradients(
     load: Floats,
     start: Floats,
     tighter: float = 1.0,
+    guess: Floats | None = None,
 ) -> Floats:
     """The solution for a load (unknowns, lanes) of a size near 1. Not to converge is an error.
 
     Each direction is made conjugate to the last one, so the preconditioner may be inexact. A lane
-    stops when it has converged, so its solution does not depend on the others.
+    stops when it has converged, so its solution does not depend on the others. A lane whose
+    `guess` is better than its `start` goes on from there, to the same accuracy.
     """
     solution, residual, ones = start.copy(), load - matrix @ start, np.ones(load.shape[1])
     direction, product, curvature = np.zeros(load.shape), np.zeros(load.shape), ones
     energy, first, going = np.abs(dot(load, solution)), None, ones > 0
+    if guess is not None:
+        first, other = np.abs(dot(residual, precondition(residual))), load - matrix @ guess
+        reached = dot(load + other, guess)  # the solution's energy, less that of the guess's error
+        better = reached > energy
+        solution, residual = np.where(better, guess, solution), np.where(better, other, residual)
+        energy = np.where(better, reached, energy)
     for _ in range(MOST_STEPS):
         correction = precondition(residual)
         left = dot(residual, correction)

@@ -10,10 +10,11 @@ from gradsolve.parallel.lanes import LANES
 from gradsolve.parallel.threads import in_turns
 
 
-def solve_each(solve: Callable[[Floats], Floats], loads: Floats) -> Floats:
+def solve_each(solve: Callable[..., Floats], loads: Floats, *alike: Floats) -> Floats:
     """The solutions of `loads`, (loads, nodes, ...), from a solver for vectors (unknowns, lanes).
 
-    The solver gets each load at a size of 1, so that its squares cannot overflow.
+    The solver gets each load at a size of 1, so that its squares cannot overflow. Arrays that
+    are `alike`, such as guesses at the solutions, are scaled with the loads and passed after them.
     """
     rows = loads.reshape(len(loads), -1)
     solutions = np.empty(rows.shape)
@@ -21,12 +22,13 @@ def solve_each(solve: Callable[[Floats], Floats], loads: Floats) -> Floats:
     fewest = 1 if loads.ndim > 2 and loads.shape[2] > 1 else 2
 
     def solve_group(first: int) -> None:
-        group = rows[first : first + LANES]
-        vector = np.zeros((rows.shape[1], LANES if len(group) > 2 else max(len(group), fewest)))
-        scales = [np.abs(row).max() or 1.0 for row in group]
-        for lane, row in enumerate(group):
-            np.divide(row, scales[lane], out=vector[:, lane])
-        vector = solve(vector)
+        scales = [np.abs(row).max() or 1.0 for row in rows[first : first + LANES]]
+        lanes = LANES if len(scales) > 2 else max(len(scales), fewest)
+        vectors = [np.zeros((rows.shape[1], lanes)) for _ in (loads, *alike)]
+        for given, vector in zip((loads, *alike), vectors, strict=True):
+            for lane, scale in enumerate(scales):
+                np.divide(given[first + lane].ravel(), scale, out=vector[:, lane])
+        vector = solve(*vectors)
         for lane, scale in enumerate(scales):
             np.multiply(vector[:, lane], scale, out=solutions[first + lane])
 

@@ -34,22 +34,29 @@ class TwoLevel:
         parts = (0, np.zeros(count, int), for_solid), (count, bundles, minimum_degree)
         self._plans = together([partial(planned, *part) for part in parts])
 
-    def inverse(self, matrix: BlockMatrix) -> Callable[[Floats], Floats]:
-        """Return a function that solves the matrix's equations, for a load (unknowns, lanes)."""
+    def inverse(self, matrix: BlockMatrix) -> Callable[..., Floats]:
+        """Return a function that solves the matrix's equations, for a load (unknowns, lanes).
+
+        That function may also be given a guess at the edges' unknowns, with zero at the vertices.
+        """
         on_vertices, on_edges = (Cholesky(matrix, each, single=True) for each in self._plans)
         split = self._vertices * matrix.width
+
+        def with_vertices(load: Floats, vector: Floats) -> Floats:
+            left = load[:split] - matrix.first_rows_times(self._vertices, vector)
+            vector[:split] = on_vertices.solve_in_place(left)
+            return vector
 
         def precondition(residual: Floats) -> Floats:
             correction = residual.copy()
             correction[:split] = 0
             on_edges.solve_in_place(correction[split:])
-            left = residual[:split] - matrix.first_rows_times(self._vertices, correction)
-            correction[:split] = on_vertices.solve_in_place(left)
-            return correction
+            return with_vertices(residual, correction)
 
-        def solve(load: Floats) -> Floats:
+        def solve(load: Floats, edges: Floats | None = None) -> Floats:
             start = np.zeros(load.shape)
             start[:split] = on_vertices.solve(load[:split])
-            return conjugate_gradients(matrix, precondition, load, start)
+            guess = None if edges is None else with_vertices(load, edges.copy())
+            return conjugate_gradients(matrix, precondition, load, start, guess=guess)
 
         return solve

@@ -108,3 +108,18 @@ def test_loads_solved_together_are_as_if_solved_alone(monkeypatch, dimension, th
         (alone,), (smoothed_alone,) = solver.elastic(STEEL, held, force[None]), smooth(force.T[:1])
         assert np.abs(stress.values - alone.values).max() <= 1e-10 * np.abs(alone.values).max()
         assert np.abs(field - smoothed_alone).max() <= 1e-10 * np.abs(smoothed_alone).max()
+
+
+def test_a_good_guess_saves_steps_and_a_bad_one_does_no_harm(monkeypatch):
+    mesh, held = box(3, 4, curved=True), [Restraint((0,), False)]
+    solver, exact = Solver(mesh), pulled(mesh).values
+    forces = solver.assembler.forces([Traction((1,), 100 * np.eye(3)[0], np.zeros((3, 3)))])
+
+    def error(guess):
+        (found,) = solver.driven(STEEL, held, forces[None], np.zeros(len(exact), bool), guess[None])
+        return np.abs(found.values - exact).max() / np.abs(exact).max()
+
+    assert error(1e6 * np.random.default_rng(0).normal(size=exact.shape)) < 1e-9
+    assert error(exact * (mesh.points[:, :1] < 0.5)) < 1e-4
+    monkeypatch.setattr(conjugate_gradients, "MOST_STEPS", 3)
+    assert error(exact + 1) < 1e-4  # a node that has not moved would count as unknown
