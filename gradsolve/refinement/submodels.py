@@ -58,9 +58,9 @@ def solve_submodels(before: Level, grading: Grading, solve: Solve) -> Level | No
     margin = max(fitted.MARGIN * problem.model.thickness, fitted.LEAST_MARGIN * grading.length)
     chosen, solved = np.zeros(len(mesh.cells), dtype=bool), list[_Patch]()
     growth, nearly_whole = fitted.GROWTH, fitted.NEARLY_WHOLE
-    if problem.model.is_fabrication and not why_too_large(
-        mesh.unknowns, case.analysis.max_unknowns
-    ):
+    if why_too_large(mesh.unknowns, case.analysis.max_unknowns):
+        nearly_whole = 1.0
+    elif problem.model.is_fabrication:
         growth, nearly_whole = fitted.GROWTH_IN_FRAME, fitted.NEARLY_WHOLE_FRAME
     while len(growing):
         chosen |= problem.is_refined_whole or cells_near(mesh, growing, margin)

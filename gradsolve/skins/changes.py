@@ -11,6 +11,8 @@ from gradsolve.skins.editing import (
     after,
     attach,
     before,
+    bend_of,
+    is_crease,
     line_at,
     measures,
     measures_of,
@@ -39,6 +41,7 @@ from gradsolve.skins.vectors import (
 
 GOOD = 0.3  # a triangle's quality
 _STRAIGHT = math.cos(math.radians(17))  # a border may lose a vertex at which it turns less
+_FLAW_STRAIN = 1.8  # that a triangle may have once a flaw has gone
 _SAG = 0.45  # mm, if it lies no further than this from the line between its neighbours
 _STRAY = 0.04  # mm: or any one that is nearer to the line between its neighbours
 
@@ -59,6 +62,27 @@ def _normal_after(draft: Draft, corner: int, vertex: int) -> Vector:
             best, found = likeness, row(draft.normals, other)
         other = draft.links[other]
     return found
+
+
+@kernel
+def _moved(draft: Draft, corner: int, vertex: int, is_flaw: bool) -> tuple[Vector, float, float]:
+    """Return a corner's normal at another vertex, and the `measures` of its triangle there.
+
+    Across a flaw it may keep its own, since the apex of a cone has a normal for each triangle.
+    """
+    b, c = after(corner), before(corner)
+    label = draft.labels[corner // 3]
+    bend = draft.bends[label]
+    if not is_flaw:
+        bend = bend_of(draft, label, vertex, draft.vertices[b], draft.vertices[c])
+    points = row(draft.points, vertex), point_at(draft, b), point_at(draft, c)
+    normal, own = _normal_after(draft, corner, vertex), row(draft.normals, corner)
+    new = measures(points, (normal, row(draft.normals, b), row(draft.normals, c)), bend)
+    if is_flaw and new[0] > _FLAW_STRAIN:
+        kept = measures(points, (own, row(draft.normals, b), row(draft.normals, c)), bend)
+        if kept[0] < new[0]:
+            return own, kept[0], kept[1]
+    return normal, new[0], new[1]
 
 
 @kernel
@@ -89,14 +113,10 @@ def collapse(draft: Draft, side: int, stretch: float, lenience: float) -> bool:
             allowed = stretch * _longest(draft, end, draft.vertices[b], label)
             if distance(goal, point_at(draft, b)) > allowed:
                 return False
-            new = measures(
-                (goal, point_at(draft, b), point_at(draft, c)),
-                (_normal_after(draft, corner, end), row(normals, b), row(normals, c)),
-                draft.bends[label],
-            )
-            if new[0] > max(own[0], 1.3 if lenience > 0 else 1.8):
+            new = _moved(draft, corner, end, lenience == 0)
+            if new[1] > max(own[0], 1.3 if lenience > 0 else _FLAW_STRAIN):
                 return False
-            strain, quality = max(strain, new[0]), min(quality, new[1])
+            strain, quality = max(strain, new[1]), min(quality, new[2])
         corner = draft.links[corner]
     if lenience > 0:
         least = min(GOOD, lenience * old_quality if old_quality > 0 else old_quality)
@@ -107,7 +127,7 @@ def collapse(draft: Draft, side: int, stretch: float, lenience: float) -> bool:
         return False
     corner, opposite = draft.heads[start], twin(draft, side)
     while corner != GONE:
-        put(normals, corner, _normal_after(draft, corner, end))
+        put(normals, corner, _moved(draft, corner, end, lenience == 0)[0])
         corner = draft.links[corner]
     remove_triangle(draft, side // 3)
     remove_triangle(draft, opposite // 3)
@@ -135,16 +155,16 @@ def flip(draft: Draft, side: int, tolerance: float) -> bool:
         height + draft.drifts[apex] / 2 < tolerance + draft.slacks[apex]
         and dot(minus(pa, pc), minus(pb, pc)) < 0
     )
+    if own == label and height > _STRAY and is_crease(draft, side):
+        return False
     if own != label:
         if not (is_sliver and line_at(draft, apex)[0] > 0):
             return False
         nc = normal_at(draft, label, pc, pd, pd)
     na, nb, nd = row(normals, after(other)), row(normals, other), row(normals, d)
-    bend = draft.bends[label]
-    left, right = (
-        measures((pa, pd, pc), (na, nd, nc), bend),
-        measures((pb, pc, pd), (nb, nc, nd), bend),
-    )
+    start, end = draft.vertices[a], draft.vertices[b]
+    left = measures((pa, pd, pc), (na, nd, nc), bend_of(draft, label, start, opposite, apex))
+    right = measures((pb, pc, pd), (nb, nc, nd), bend_of(draft, label, end, opposite, apex))
     one, two = measures_of(draft, side), measures_of(draft, other)
     strain, old_strain = max(left[0], right[0], 1.0), max(one[0], two[0], 1.0)
     quality, old_quality = min(left[1], right[1]), min(one[1], two[1])

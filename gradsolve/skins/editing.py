@@ -13,6 +13,8 @@ from gradsolve.skins.vectors import Vector, between, cosine, cross, distance, do
 
 GONE = -1
 _NOISE = 0.05  # mm: the slope of a triangle that is lower than this means nothing
+_TIP_BEND = math.radians(18)
+_CREASE = math.cos(math.radians(30))  # between the normals on its two sides
 _SMALL = 0.7  # mm: a shorter triangle may bend further, so that no cusp is refined for ever
 
 
@@ -36,7 +38,8 @@ class Draft(NamedTuple):
     borders: Tree  # the same for the lines round the faces
     true_normals: Floats  # of the triangles in `faces`
     fine: Tree  # where the sides are shortest
-    growth: Floats  # the longest side there, mm; and what it gains for each mm of distance
+    tips: Tree  # the points where they are shorter still
+    growth: Floats  # the longest side at those two, mm; and what it gains for each mm of distance
     stack: Ints  # room for a search
 
 
@@ -116,8 +119,23 @@ def add_vertex(draft: Draft, point: Vector) -> int:
 @kernel
 def size_at(draft: Draft, point: Vector) -> float:
     """Return the longest side that is wanted at a point, mm."""
-    foot, triangle = nearest_to(draft.fine, draft.counts[0] * 0, point, draft.stack)
-    return draft.growth[0] + draft.growth[1] * distance(foot, point) if triangle >= 0 else math.inf
+    fine, tip = _gap(draft, draft.fine, point), _gap(draft, draft.tips, point)
+    growth = draft.growth
+    return float(min(growth[0] + growth[2] * fine, growth[1] + growth[2] * tip))
+
+
+@kernel
+def _gap(draft: Draft, tree: Tree, point: Vector) -> float:
+    foot, triangle = nearest_to(tree, draft.counts[0] * 0, point, draft.stack)
+    return distance(foot, point) if triangle >= 0 else math.inf
+
+
+@kernel
+def bend_of(draft: Draft, label: int, a: int, b: int, c: int) -> float:
+    """Return the widest angle that a triangle on three vertices may span. It is less near a tip."""
+    size = min(draft.sizes[a], draft.sizes[b], draft.sizes[c])
+    near_tip = _TIP_BEND * size / draft.growth[1] if size < draft.growth[0] else math.inf
+    return float(min(draft.bends[label], near_tip))
 
 
 @kernel
@@ -170,11 +188,29 @@ def measures(
 @kernel
 def measures_of(draft: Draft, corner: int) -> tuple[float, float]:
     """Return the `measures` of the triangle that has a corner."""
-    b, c, normals = after(corner), before(corner), draft.normals
+    b, c, normals, vertices = after(corner), before(corner), draft.normals, draft.vertices
     return measures(
         (point_at(draft, corner), point_at(draft, b), point_at(draft, c)),
         (row(normals, corner), row(normals, b), row(normals, c)),
-        draft.bends[draft.labels[corner // 3]],
+        bend_of(draft, draft.labels[corner // 3], vertices[corner], vertices[b], vertices[c]),
+    )
+
+
+@helper
+def is_near_tip(draft: Draft, vertex: int) -> bool:
+    return bool(draft.sizes[vertex] < min(2.2 * draft.growth[1], draft.growth[0]))
+
+
+@kernel
+def is_crease(draft: Draft, side: int) -> bool:
+    """Return whether a side near a tip lies on a ridge or in a valley. It counts as a border."""
+    start, end = draft.vertices[side], draft.vertices[after(side)]
+    if not (is_near_tip(draft, start) or is_near_tip(draft, end)):
+        return False
+    other, normals = twin(draft, side), draft.normals
+    return (
+        dot(row(normals, side), row(normals, after(other))) < _CREASE
+        and dot(row(normals, after(side)), row(normals, other)) < _CREASE
     )
 
 
@@ -182,13 +218,16 @@ def measures_of(draft: Draft, corner: int) -> tuple[float, float]:
 def line_at(draft: Draft, vertex: int) -> tuple[int, int, int]:
     """Return the number of borders that meet at a vertex, and the sides that two of them are."""
     count, first, second, corner = 0, GONE, GONE, draft.heads[vertex]
-    label, is_mixed = draft.labels[corner // 3], False
+    label = draft.labels[corner // 3]
+    is_mixed = is_near_tip(draft, vertex)
     while corner != GONE:
         is_mixed |= draft.labels[corner // 3] != label
         corner = draft.links[corner]
     corner = draft.heads[vertex] if is_mixed else GONE
     while corner != GONE:
-        if draft.labels[corner // 3] != draft.labels[twin(draft, corner) // 3]:
+        if draft.labels[corner // 3] != draft.labels[twin(draft, corner) // 3] or is_crease(
+            draft, corner
+        ):
             count += 1
             second = first
             first = corner

@@ -13,7 +13,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import MesherError
-from gradsolve.mesh.rows import numbered, units
+from gradsolve.mesh.rows import dots, numbered, units
 from gradsolve.parallel.kernels import kernel
 from gradsolve.skins.changes import (
     close_tunnel,
@@ -30,6 +30,7 @@ from gradsolve.skins.editing import (
     Draft,
     after,
     attach,
+    is_near_tip,
     line_at,
     point_at,
     size_at,
@@ -42,12 +43,14 @@ from gradsolve.skins.vectors import distance, put, row
 _HAIR = 0.045  # mm: slivers that are narrower go first, before the fine facets have merged
 _SPECK = 20.0  # mm²: a closed surface with less area is dropped
 _MOST_SLACK = 1.0  # mm, by which the tolerance may widen at a place that cannot be filled
+_AT_TIPS = 1.2  # mm: the longest side at a tip
+_POINTED = np.cos(np.radians(14))  # between a face's normals at a tip, and their mean
 _ROUNDS = 30  # of halving the long sides, at the most
 
 
 @dataclass(frozen=True, eq=False)
 class Wishes:
-    """What the new triangles must be like. The first three arrays have a value for each face."""
+    """What the new triangles must be like. Each array but `locked` has a value for each face."""
 
     bends: Floats  # the widest angle that a triangle may span, radians; 0 for a lid with no shape
     longest: Floats  # mm
@@ -56,6 +59,7 @@ class Wishes:
     growth: float  # what that gains for each mm of distance
     tolerance: float = 0.2  # mm: a narrower feature is dropped
     locked: Mask | None = None  # the old vertices that must stay. A lid's border keeps no others
+    pointed: Mask | None = None  # the fine faces that get short sides at their tips
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,18 +76,10 @@ class Remesher:
     """Makes a new skin for the same solid, and mends it where it cannot be filled."""
 
     def __init__(self, skin: Skin, wishes: Wishes) -> None:
-        self._tolerance, draft = wishes.tolerance, _draft(skin, wishes)
-        for reach in (0.1, 0.3, 0.3, 1.0, 1.0, 2.0, 2.0, 4.0, 4.0, 8.0, np.inf, np.inf):
-            _mend(draft, _HAIR)
-            _coarsen(draft, reach, np.inf, 0.5)
-            _flip_all(draft, _HAIR)
-        for _ in range(_ROUNDS):
-            _mend(draft, self._tolerance)
-            halved = _halve(draft := _with_room(draft))
-            _flip_all(draft, self._tolerance)
-            if halved < 10:
-                break
-        self._draft = draft
+        self._tolerance = wishes.tolerance
+        self._draft = self._coarse(_draft(skin, wishes, skin.points[:0]))
+        if len(tips := _tips(self._draft, wishes)):  # among the fine facets they would be lost
+            self._draft = self._coarse(_draft(skin, wishes, tips))
         for _ in range(5):
             self._polish()
 
@@ -101,6 +97,19 @@ class Remesher:
         self._draft.sizes[vertices] *= 0.7
         self._polish()
 
+    def _coarse(self, draft: Draft) -> Draft:
+        for reach in (0.1, 0.3, 0.3, 1.0, 1.0, 2.0, 2.0, 4.0, 4.0, 8.0, np.inf, np.inf):
+            _mend(draft, _HAIR)
+            _coarsen(draft, reach, np.inf, 0.5)
+            _flip_all(draft, _HAIR)
+        for _ in range(_ROUNDS):
+            _mend(draft, self._tolerance)
+            halved = _halve(draft := _with_room(draft))
+            _flip_all(draft, self._tolerance)
+            if halved < 10:
+                break
+        return draft
+
     def _polish(self) -> None:
         self._draft = draft = _with_room(self._draft)
         _halve(draft)
@@ -111,7 +120,7 @@ class Remesher:
         _flip_all(draft, self._tolerance)
 
 
-def _draft(skin: Skin, wishes: Wishes) -> Draft:
+def _draft(skin: Skin, wishes: Wishes, tips: Floats) -> Draft:
     count, size, faces = len(skin.points), len(skin.triangles), len(wishes.bends)
     normals, sides = _true_normals(skin), skin.sides[skin.borders][:, [0, 1, 1]]
     locked = np.zeros(count, dtype=bool) if wishes.locked is None else wishes.locked.copy()
@@ -124,12 +133,29 @@ def _draft(skin: Skin, wishes: Wishes) -> Draft:
         *(
             normals,
             tree_of(skin.corners[wishes.fine[skin.labels]]),
-            np.array([wishes.size, wishes.growth]),
         ),
-        np.empty(DEPTH, int),
+        tree_of(tips[:, None].repeat(3, axis=1)),
+        *(np.array([wishes.size, _AT_TIPS, wishes.growth]), np.empty(DEPTH, int)),
     )
     _link(empty, skin.triangles.ravel())
     return _with_room(empty)
+
+
+def _tips(draft: Draft, wishes: Wishes) -> Floats:
+    """Return the points at which a ridge or a valley of a pointed face runs out on a coarse face.
+
+    The stress at such a tip follows the angles there, which long triangles would blunt.
+    """
+    if wishes.pointed is None:
+        return draft.points[:0]
+    corners = np.flatnonzero(draft.labels.repeat(3) != GONE)
+    vertices, labels = draft.vertices[corners], draft.labels[corners // 3]
+    is_own = wishes.pointed[labels]
+    own, normals = vertices[is_own], draft.normals[corners[is_own]]
+    sums = np.zeros(draft.points.shape)
+    np.add.at(sums, own, normals)
+    sharp = np.intersect1d(own[dots(normals, units(sums[own])) < _POINTED], vertices[~is_own])
+    return np.asarray(draft.points[np.setdiff1d(sharp, vertices[wishes.fine[labels] & ~is_own])])
 
 
 def _true_normals(skin: Skin) -> Floats:
@@ -215,14 +241,18 @@ def _coarsen(draft: Draft, reach: float, stretch: float, lenience: float) -> Non
 
 @kernel
 def _mend(draft: Draft, tolerance: float) -> None:
-    """Collapse the sides that are shorter than the tolerance, and close tunnels as thin."""
+    """Collapse the sides that are shorter than the tolerance, and close tunnels as thin.
+
+    Near a tip they may be half as long again, and a corner stays where it is.
+    """
     for sweep in range(3):  # only in the last may a corner move onto a plain border
         for side in range(3 * draft.counts[1]):
             if draft.vertices[side] == GONE:
                 continue
             length = distance(point_at(draft, side), point_at(draft, after(side)))
             start, end = draft.vertices[side], draft.vertices[after(side)]
-            allowed = tolerance + max(draft.slacks[start], draft.slacks[end])
+            at_tip = is_near_tip(draft, end) and tolerance > _HAIR
+            allowed = tolerance * (1 + at_tip / 2) + max(draft.slacks[start], draft.slacks[end])
             if (
                 length > allowed
                 or draft.locked[start]
@@ -230,7 +260,7 @@ def _mend(draft: Draft, tolerance: float) -> None:
             ):
                 continue
             own, other = _rank(draft, start), _rank(draft, end)
-            if own > other and (other == 0 or sweep < 2):
+            if own > other and (other == 0 or sweep < 2 or (at_tip and length > allowed / 3)):
                 continue
             if collapse(draft, side, np.inf, 0.0):
                 draft.drifts[end] = max(

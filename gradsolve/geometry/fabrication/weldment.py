@@ -162,7 +162,8 @@ def _wishes(made: Fabrication, drilled: set[int]) -> Wishes:
         bends.append({"lid": 0.0, "cone": _CONE_BEND}.get(kind.role, _WELD_BEND if size else bend))
         longest.append(max(_LONGEST * wall, 0 if size else made.bodies[kind.owner].width / _ACROSS))
     is_weld = np.array([kind.owner in made.welds for kind in made.faces.kinds])
-    return Wishes(np.array(bends), np.array(longest), is_weld, 0.0, _GROWTH)
+    fronts = np.array([kind.role == "front" for kind in made.faces.kinds])
+    return Wishes(np.array(bends), np.array(longest), is_weld, 0.0, _GROWTH, pointed=fronts)
 
 
 def _labelled(made: Fabrication, piece: Piece, failed: set[int]) -> tuple[Meshed, Ints]:
