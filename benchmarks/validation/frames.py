@@ -11,7 +11,7 @@ from benchmarks.validation.markdown import difference, section, table
 from gradsolve.geometry.fabrication import weldment
 from tests.frame_models import mitre_case, random_frame, tee_case, turned
 
-SEEDS = range(100, 150)  # the mesher and its error were tuned on the seeds below 50
+SEEDS = range(200, 250)  # the mesher and its error were tuned on the seeds below 150
 TURNED_SEEDS = SEEDS[::5]
 MODELS = {"Tee of one width": tee_case, "Mitre": mitre_case}
 

@@ -12,6 +12,7 @@ from gradsolve.fem.loads import nodal_volumes
 from gradsolve.geometry.cad.facets import Facets
 from gradsolve.geometry.cad.opencascade import OpenCascade
 from gradsolve.geometry.fabrication import weldment
+from gradsolve.mesh.rows import units
 from gradsolve.mesh.surface import Surface
 from gradsolve.method import source_of
 from gradsolve.skins.skin import of_faces
@@ -301,3 +302,14 @@ def test_a_random_frame_is_built(tmp_path, seed):
     model = source_of(random_frame(seed, tmp_path)).model
     assert all(plan.built for plan in model.plans.values())
     assert {weld.bead for weld in model.welds if weld.toes} == model.plans.keys()
+
+
+def test_a_ridge_runs_out_at_the_very_corner_of_its_part(tmp_path):
+    """A cap turns round the edge of a bar at (106, −25). Its ridge lies in the flush face."""
+    mesh = source_of(random_frame(110, tmp_path)).model.mesh
+    tip = np.linalg.norm(mesh.points[: mesh.vertex_count] - [106, -25, 31], axis=1).argmin()
+    assert mesh.points[tip] == pytest.approx([106, -25, 31], abs=0.06)
+    edges = np.flatnonzero((mesh.edges == tip).any(axis=1))
+    ways = mesh.points[mesh.vertex_count + edges] - mesh.points[tip]
+    assert (units(ways) @ [-0.555, 0, -0.832]).max() > np.cos(np.radians(3))
+    assert mesh.edge_lengths[edges].min() > 0.3

@@ -12,7 +12,7 @@ from gradsolve.errors import MesherError
 from gradsolve.geometry.fabrication.joints import Joint
 from gradsolve.method import source_of
 from tests.cad_models import faces_of, saved
-from tests.frame_models import Bar, X, ladder_case, member
+from tests.frame_models import Bar, X, ladder_case, member, random_frame, turned
 from tests.geometry.test_fabrications import blocks
 from tests.helpers import GEOMETRIES, peak
 
@@ -60,6 +60,15 @@ def test_the_corner_of_a_fillet_agrees_with_the_one_that_opencascade_builds():
     case = gs.read_case(GEOMETRIES / "examples" / "post.toml")
     ours = gs.assess(replace(case, joint=replace(case.joint, weld_leg=5)))
     assert peak(ours) == pytest.approx(peak(gs.assess(case)), rel=ours.peak.error_estimate)
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize("seed", [110, 125])
+def test_the_peak_at_a_welds_tip_stays_when_the_frame_is_turned(tmp_path, seed):
+    case = replace(random_frame(seed, tmp_path), analysis={"tolerance": 0.02})
+    one, other = gs.assess(case), gs.assess(turned(case, tmp_path, seed))
+    assert peak(one) == pytest.approx(peak(other), rel=0.025)
+    assert peak(one) == pytest.approx({110: 483, 125: 220}[seed], rel=0.035)  # with finer facets
 
 
 def girth(occ):
