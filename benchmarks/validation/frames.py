@@ -66,5 +66,6 @@ def frames(each=map):
         tubes, angles and plates. They have braces at 30 to 90°, mitres, butts, gussets, straps and
         gaps. None crashes, and {sum(sure for sure, _ in runs)} are conclusive. {len(moves)} of them
         are turned and reordered too. That moves the peak by {100 * max(x for x, _ in moves):.1f} %
-        at the most, and by less than its estimate in {sum(x <= limit for x, limit in moves)}.""",
+        at the most, and by less than its estimate in {sum(x <= limit for x, limit in moves)}. The
+        error that is added at a root's corner was set by one of these, the seed 205.""",
     )

@@ -11,7 +11,7 @@ corners
     `geometries/examples/post.toml`, a lug, and the validation's random solids with the seeds 0 to
     99 and 1000 to 1100.
 frames
-    The ladder and the random frames of `tests/frame_models.py` with seeds under 50.
+    The ladder and the random frames of `tests/frame_models.py` with seeds under 150, and 205.
 decks
     The CalculiX decks of `tests/decks.py` with seeds under 3000.
 """
@@ -41,6 +41,7 @@ FOREIGN_CELLS = 1.35  # a factor on the floor, in cells of another program. Fitt
 # The error from a fabrication's long elements and faceted welds, along a weld line and at its
 # corners. Fitted to frames, and to the corners of fillets that OpenCASCADE has built.
 FRAME, FRAME_CORNER = 0.012, 0.025
+FRAME_ROOT_CORNER = 0.08  # where a root runs out in a fused stretch, its end is ragged. Fitted too
 POLLUTION = 0.05  # of the peak: the error of a low site that is not refined. Fitted to solids
 
 # The error from the coarser mesh round a site. The next three are factors from a cell's error in

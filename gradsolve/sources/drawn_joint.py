@@ -16,7 +16,7 @@ from gradsolve.fem.stress import Stress
 from gradsolve.joints.solid.cad import Cad
 from gradsolve.mesh.grading import Grading
 from gradsolve.mesh.mesh import Mesh
-from gradsolve.refinement.constants import FRAME, FRAME_CORNER
+from gradsolve.refinement.constants import FRAME, FRAME_CORNER, FRAME_ROOT_CORNER
 from gradsolve.refinement.level import Level, Step
 from gradsolve.refinement.meshes import first_mesh
 from gradsolve.sources.source import Solved, Source
@@ -54,7 +54,8 @@ class DrawnJoint(Source):
         return replace(solved, source=replace(self, reactions=np.array(found)))
 
     def added_error(self, key: int, level: Level) -> float:
-        return self.model.is_fabrication * (FRAME_CORNER if level.errors[key].at_corner else FRAME)
+        at_corner = FRAME_ROOT_CORNER if key in self.model.roots else FRAME_CORNER
+        return self.model.is_fabrication * (at_corner if level.errors[key].at_corner else FRAME)
 
     def forces(self, solver: Solver) -> Floats:
         """Return the nodal forces of a unit of each channel, (channels, nodes, dimension).
