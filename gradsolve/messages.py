@@ -17,6 +17,9 @@ _Voiding = Literal[
     "mesh-too-coarse",
     "other-notches-coarse",
     "shell-model",
+    "shell-section",
+    "load-at-weld",
+    "welds-not-bounded",
     "not-linear-elastic",
     "parts-not-joined",
     "displacements-not-reproduced",
@@ -92,6 +95,11 @@ _Caution = Literal[
     "forces-in-submodel",
     "peak-at-facets",
     "peak-at-no-notch",
+    # Shell models
+    "only-shells-assessed",
+    "cross-joint-assumed",
+    "plain-sheet-higher",
+    "shells-too-coarse",
     # The file of an imported result
     "length-units",
     "stress-units",

@@ -8,7 +8,7 @@
 
 `assess`, at the end, solves the whole body once. It then repeats steps 2 to 5 on ever finer
 submodels round the places that could govern, until the peak stands still. The weak forms of
-steps 2 and 4 are in `fem/forms.py`.
+steps 2 and 4 are in `fem/forms.py`. A shell model has several such bodies: see `two_scales.py`.
 
 A load is a sum of *channels*, each a set of forces that varies in time by itself. A constant range
 has one channel; so has a history whose load cases keep in proportion. Units are mm, N and MPa.
@@ -18,7 +18,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
@@ -58,12 +58,16 @@ from gradsolve.sources.drawn_joint import DrawnJoint
 from gradsolve.sources.imported.rebuilt import source_from
 from gradsolve.sources.source import Solved, Source
 
+if TYPE_CHECKING:
+    from gradsolve.sources.shell.model import ShellModel
 
-def source_of(case: Case) -> Source:
+
+def source_of(case: Case) -> "Source | ShellModel":
     """Step 1. Mesh the joint; unless another program has done steps 1 and 2, and left a result."""
-    if isinstance(case.joint, FeResult):
-        return source_from(*read_result(case, case.joint))
-    return mesh_joint(loading_of(case))
+    if not isinstance(case.joint, FeResult):
+        return mesh_joint(loading_of(case))
+    found = read_result(case, case.joint)
+    return source_from(*found) if isinstance(found, tuple) else found
 
 
 def mesh_joint(loading: Loading) -> DrawnJoint:
@@ -123,7 +127,7 @@ def find_sites(source: Source, grading: Grading | None, smoother: Smoother) -> S
     )
 
 
-def life(solved: Solved) -> Result:
+def judge(solved: Solved) -> Solution:
     """Step 5, on the last mesh. Each cycle of σ_eff uses up 1/N, with N from the S-N curve.
 
     For welded steel, N = 2·10⁶ (151 MPa / Δσ_eff)³. The crack starts at the site of most damage.
@@ -136,7 +140,12 @@ def life(solved: Solved) -> Result:
 
     lives = level.criterion.lives(level.maxima, smoother)
     local = partial(equivalent_stress, case.analysis.equivalent_stress)
-    solution = Solution(solved.source, level, lives, local)
+    return Solution(solved.source, level, lives, local)
+
+
+def life(solved: Solved) -> Result:
+    """Judge the sites, and give the result the warnings and the notes of all the checks."""
+    solution = judge(solved)
     remarks = [remark for check in CHECKS for remark in check(solution)]
     return Result(**vars(conclude(solution, solved.steps, remarks)))
 
@@ -224,4 +233,10 @@ def assess(joint: Joint | Case, load: Load | None = None, **parts: Unpack[Parts]
     >>> result.peak.kind, round(result.peak.effective_stress_range), round(result.life.design, -4)
     ('toe', 198, 880000.0)
     """
-    return life(converge(source_of(Case.of(joint, load, parts))))
+    source = source_of(case := Case.of(joint, load, parts))
+    if isinstance(source, Source):
+        return life(converge(source))
+    from gradsolve.two_scales import assess_shells
+
+    local = partial(equivalent_stress, case.analysis.equivalent_stress)
+    return assess_shells(source, local, lambda solid: (judge(x := converge(solid)), x.steps))

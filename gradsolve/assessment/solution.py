@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -25,6 +26,9 @@ from gradsolve.mesh.notch_lines import line_nodes
 from gradsolve.mesh.probes import Probes
 from gradsolve.refinement.level import Level
 from gradsolve.sources.source import Source
+
+if TYPE_CHECKING:
+    from gradsolve.shells.welds import Welds
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +99,11 @@ class Solution:
         """The codes' check of the worst throat, if a root may govern and the joint has a throat."""
         loading, welds = self.source.loading, self.model.welds
         return throat_check(loading, welds, self.mesh) if self.root_may_govern else None
+
+    @property
+    def shell_welds(self) -> "Welds | None":
+        """The welds of the whole structure, if this solid is one place of a shell model."""
+        return None
 
     def key_of(self, site: Site) -> int:
         """Return the key of one of the result's sites."""

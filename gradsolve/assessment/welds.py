@@ -2,14 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from gradsolve.assessment.sites import Site, site_at
 from gradsolve.assessment.solution import Solution
+from gradsolve.geometry.model import Model
 from gradsolve.mesh.rows import lengths
 from gradsolve.refinement.settling import is_converged
 from gradsolve.welds.notches import Notch
+from gradsolve.welds.plan import Plan
 from gradsolve.welds.weld import Weld
+
+
+@dataclass(frozen=True)
+class Station:
+    """The effective stress range at one point of a weld of a shell model, MPa."""
+
+    position: tuple[float, ...]  # mm, where the mid-surfaces meet
+    toe: float | None  # the worst there
+    root: float | None  # unless it has none
 
 
 @dataclass(frozen=True)
@@ -33,6 +45,15 @@ class WeldLife:
     root: Site | None
     life: float | None  # design cycles. A site that is only estimated counts with its whole error
     converged: bool  # whether the site that gives that life has converged
+    along: tuple[Station, ...] = field(default=(), repr=False)  # of a shell model's weld, in order
+
+    @classmethod
+    def of(cls, model: Model, bead: int, bodies: tuple[int, ...], **found: Any) -> "WeldLife":
+        """Return a weld with the name and the sizes that its model gives it."""
+        assert model.assembly
+        plan = model.plans.get(bead) or Plan(bodies, "drawn", None, None, None, 0.0, ())
+        parts = tuple(model.assembly.titles[k] for k in bodies)
+        return cls(**vars(plan) | found, name=model.weld_names[bead], parts=parts, bead=bead)
 
 
 def welds_of(solution: Solution) -> tuple[WeldLife, ...]:
@@ -49,7 +70,6 @@ def welds_of(solution: Solution) -> tuple[WeldLife, ...]:
 
 def _life(solution: Solution, bead: int, weld: Weld) -> WeldLife:
     model, plan, level = solution.model, solution.model.plans.get(bead), solution.level
-    assert model.assembly
     lives = {site.line: _least_life(solution, site.line) for site in weld.sites}
     worst = min(lives, key=lives.__getitem__, default=None)
     worst = (
@@ -57,19 +77,11 @@ def _life(solution: Solution, bead: int, weld: Weld) -> WeldLife:
     )  # its error covers the rest
     toe, root = (_worst(solution, sites) for sites in (weld.toes, weld.roots))
     bodies, site = plan.bodies if plan else weld.bodies, _worst(solution, weld.sites)
-    return WeldLife(
-        name=model.weld_names[bead],
-        parts=tuple(model.assembly.titles[k] for k in bodies),
-        bodies=bodies,
-        bead=bead,
-        type=plan.type if plan else "drawn",
-        leg=plan.leg if plan else None,
-        cap_width=plan.cap_width if plan else None,
-        cap_height=plan.cap_height if plan else None,
+    return WeldLife.of(
+        model,
+        bead,
+        bodies,
         length=plan.length if plan else _length(solution, weld),
-        gap=plan.gap if plan else 0.0,
-        stitches=plan.stitches if plan else None,
-        built=not plan or plan.built,
         position=site.position if site else plan.position if plan else (),
         toe=toe,
         root=root,

@@ -20,6 +20,7 @@ from gradsolve.keys.rules import (
 
 AUTO = "auto"
 PENETRATION = word_or(choice("full"), length_or_zero)
+_CAP_WIDTH, _CAP_HEIGHT = 5.0, 0.12  # over √t, √mm; and over the cap's width
 
 
 def beads(value: Any) -> Any:
@@ -27,6 +28,17 @@ def beads(value: Any) -> Any:
     if isinstance(value, str) and fold(value) == AUTO:
         return AUTO
     return several(BODY, 0, 10_000, lone=str | int)(value)
+
+
+def cap_of(wall: float, width: float | None, height: float | None) -> tuple[float, float]:
+    """Return the width and the height of a butt weld's cap on a wall, mm, where not given."""
+    width = width or _CAP_WIDTH * math.sqrt(wall)
+    height = height or _CAP_HEIGHT * width
+    if height > width / 2:
+        raise BadKeyError(
+            f"gives a cap that is {width:.3g} mm wide and over half as high. Lower cap_height"
+        )
+    return width, height
 
 
 class Fillet(Record):

@@ -7,3 +7,4 @@ RULES: dict[tuple[str, str], tuple[tuple[float, ...], tuple[float, ...]]] = {
     ("b", "linear"): ((5, 15), (1.5, -0.5)),
     ("b", "quadratic"): ((4, 8, 12), (3, -3, 1)),
 }
+COARSE_A = (0.5, 1.5), (1.5, -0.5)  # type a, in quadratic elements as long as the plate is thick

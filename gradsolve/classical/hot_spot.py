@@ -58,13 +58,7 @@ def hot_spot(site: NotchSite, order: str) -> StressMeasure:
     )
 
     def everywhere(load_range: Floats) -> Floats:
-        """Return the principal stress if within 60° of the weld's normal, or else σ across it."""
-        across, parallel, shear = load_range @ parts
-        centre, radius = (across + parallel) / 2, np.hypot((across - parallel) / 2, shear)
-        within = [
-            np.abs(centre + s * radius) * (s * (across - centre) >= -radius / 2) for s in (1, -1)
-        ]
-        return np.asarray(np.max([np.abs(across), *within], axis=0))
+        return across_weld(*load_range @ parts)
 
     missed = len(site.stations) - len({id(plate.at) for plate in plates})
     rows = _governing(site, plates, everywhere)
@@ -92,6 +86,13 @@ def hot_spot(site: NotchSite, order: str) -> StressMeasure:
         else worst.warning,
         has_shear=True,
     )
+
+
+def across_weld(across: Floats, parallel: Floats, shear: Floats) -> Floats:
+    """Return the principal stress if within 60° of the weld's normal, or else σ across it."""
+    centre, radius = (across + parallel) / 2, np.hypot((across - parallel) / 2, shear)
+    within = [np.abs(centre + s * radius) * (s * (across - centre) >= -radius / 2) for s in (1, -1)]
+    return np.asarray(np.max([np.abs(across), *within], axis=0))
 
 
 def _governing(

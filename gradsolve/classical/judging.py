@@ -1,13 +1,106 @@
 """Give a row of a comparison its life and its verdict."""
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
+from gradsolve.arrays import Floats
 from gradsolve.assessment.sites import Site
 from gradsolve.assessment.solution import Solution
-from gradsolve.classical.rows import Row
+from gradsolve.assessment.throat import with_shear
+from gradsolve.case.case import Case
+from gradsolve.classical.rows import Row, with_warnings
+from gradsolve.classical.stress_measure import NotApplicableError, StressMeasure
+from gradsolve.criteria.site_curves import SiteCurves, improved, treatment_of
 from gradsolve.effective.loading import Loading
+from gradsolve.fatigue.design import reference_thickness
 from gradsolve.fatigue.gough_pollard import Ellipse
 from gradsolve.fatigue.miner import Resistance, Verification
+from gradsolve.fatigue.treatment import Treatment
+from gradsolve.messages import Message
+
+_BLIND = Message(
+    "shear-not-seen", "The methods that do not see the shear along the weld give no life."
+)
+
+
+class Spot(NamedTuple):
+    """The place that a row is for."""
+
+    name: str
+    kind: str
+    position: Floats  # unless the method finds its own
+    is_treated: bool
+    has_shear: bool = False  # along the weld
+
+
+def measured_row(method: str, spot: Spot, measure: StressMeasure, solution: Solution) -> Row:
+    """Return a method's row: its stress under the solution's load, and its life on its curve."""
+    case, loading, service = solution.case, solution.source.loading, solution.source.loading.service
+    if spot.has_shear and not measure.has_shear:
+        measure = replace(measure, curve=None, warning=_BLIND if measure.curve else measure.warning)
+    largest = max(service.load_ranges, key=measure.read)
+    if not math.isfinite(measure.read(largest)):
+        raise NotApplicableError("its points lie outside the body")
+    weights = service.stresses(lambda load_range: {method: measure.read(load_range)})[method]
+    details = measure.details(largest)
+    row = Row(
+        method=method,
+        site=spot.name,
+        kind=spot.kind,
+        position=tuple(details.pop("position", spot.position)),
+        value=measure.shown(measure.read(largest)),
+        unit=measure.unit,
+        details=details,
+    )
+    row = with_warnings(row, measure.warning, _about_thickness(case, measure))
+    if not measure.curve:
+        return row
+    factors = loading.factors(offset_modelled=method != "nominal")
+    if measure.plate:
+        factors += tuple(
+            case.design.for_thickness(measure.plate, case.material.metal == "aluminium")
+        )
+    resistance = Resistance(measure.curve[1], case.design, factors)
+    cycles = service.worst_cycles(weights, resistance.damage)
+    curves, treatment = solution.lives.curves, treatment_of(case)
+    if treatment and spot.is_treated:
+        gain = _gain(method, treatment, resistance, curves)
+        resistance = improved(resistance, treatment, gain, cycles)
+    curve, normal = with_slope(measure.curve[0], resistance), Verification(resistance, cycles)
+    if not measure.shear:
+        return judged(row, curve, loading, normal)
+    both = with_shear(loading, normal, *measure.shear)
+    required = loading.required_passes(both.cycles)
+    details = row.details | {
+        "shear_range": both.shear.cycles.largest,
+        "interaction": None if required is None else sum(both.terms(required)),
+        "comparison_value": both.comparison_value,
+    }
+    curve += f", with shear on FAT {measure.shear[1]:g}"
+    return judged(replace(row, details=details), curve, loading, both)
+
+
+def _gain(method: str, treatment: Treatment, resistance: Resistance, curves: SiteCurves) -> float:
+    """Return a treatment's factor. A local stress has no cap of its own, and takes the joint's."""
+    if method == "nominal":
+        return treatment.factor(resistance.curve.design_range)
+    if method in ("notch_stress", "nsif", "sed", "plastic_radius"):
+        return treatment.factor(curves.fat_class)
+    return treatment.structural_factor
+
+
+def _about_thickness(case: Case, measure: StressMeasure) -> Message | None:
+    """Return a warning if a method with no size effect lacks a thick plate's factor."""
+    reference = reference_thickness(case.material.metal == "aluminium")
+    if not measure.plate or measure.plate <= reference + 1e-9 or case.design.thickness_exponent:
+        return None
+    return Message(
+        "thickness-factor-missing",
+        f"The plate is {measure.plate:.3g} mm thick. Above {reference:g} mm, the nominal and the "
+        "structural stress give too long a life without the thickness factor: set "
+        "design.thickness_exponent to the value that your code gives for the detail.",
+    )
 
 
 def judged(row: Row, curve: str, loading: Loading, verification: Verification | Ellipse) -> Row:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gradsolve.arrays import Floats
+from gradsolve.case.case import Case
 from gradsolve.classical.sites import NotchSite
 from gradsolve.classical.stress_measure import NotApplicableError, fat
 from gradsolve.effective.frames import Frame
@@ -52,20 +53,25 @@ class Plate:
 
     @property
     def curve(self) -> tuple[str, Curve] | None:
-        case = self.site.case
-        joint, classes = case.joint, _FAT_CLASSES.get(case.material.metal)
-        if case.compare.hot_spot_fat_class or not classes:
-            return fat(case.compare.hot_spot_fat_class)
-        return fat(classes[joint._carries_load(self.on_edge)])
+        return hot_spot_curve(self.site.case, self.site.case.joint._carries_load(self.on_edge))
 
     @property
     def warning(self) -> Message | None:
-        if self.thickness < _THINNEST:
-            return Message(
-                "plate-too-thin",
-                f"Structural stress is established for plates of {_THINNEST} mm and more.",
-            )
-        return None
+        return about_thin(self.thickness)
+
+
+def hot_spot_curve(case: Case, carries_load: bool) -> tuple[str, Curve] | None:
+    """Return the curve of a structural stress: the user's, or the class of its metal and weld."""
+    classes = _FAT_CLASSES.get(case.material.metal)
+    if case.compare.hot_spot_fat_class or not classes:
+        return fat(case.compare.hot_spot_fat_class)
+    return fat(classes[carries_load])
+
+
+def about_thin(thickness: float) -> Message | None:
+    """Return a warning for a plate that is too thin for a structural stress."""
+    text = f"Structural stress is established for plates of {_THINNEST} mm and more."
+    return Message("plate-too-thin", text) if thickness < _THINNEST else None
 
 
 def plates_at(site: NotchSite, at: Frame) -> list[Plate]:

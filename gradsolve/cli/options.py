@@ -21,7 +21,7 @@ _OUTPUTS = {
     "plot": (PICTURES, "draw a picture: PNG, SVG or PDF"),
     "vtu": ((".vtu",), "write the fields for ParaView"),
     "report": (PAGES, "write a self-contained HTML report"),
-    "welds": ((".csv",), "write the table of a CAD model's welds as CSV"),
+    "welds": ((".csv",), "write the table of a CAD or a shell model's welds as CSV"),
     "out": ((".csv",), "write the rows as CSV. A stopped sweep goes on from where it was"),
 }
 _RESULT_KEYS = {
@@ -33,6 +33,8 @@ _RESULT_KEYS = {
     "scale": "multiplies the stresses",
     "units": "mm, cm, m or inch",
     "stress-units": "MPa by default; but Pa with m, and psi with inch",
+    "thickness": "of shells, mm, if the result lacks it",
+    "deck": "the CalculiX input of a shell result; the one beside it by default",
     "region": "assess only this box of a CAD model or a result, in mm, as in x=10:20,y=0:5",
 }
 
@@ -51,7 +53,7 @@ def add_case(parser: ArgumentParser, meaning: str = "a case file", name: str = "
 def add_joint_case(parser: ArgumentParser, *words: str) -> None:
     """Add a case that has a joint. `words` are those of `add_case`."""
     add_case(parser, *words)
-    meaning = "set joint.weld_leg. In a CAD model it welds every joint"
+    meaning = "set joint.weld_leg. In a CAD or a shell model it welds every joint"
     parser.add_argument("--weld-leg", metavar="MM", help=meaning)
 
 
@@ -121,6 +123,8 @@ def changes(options: Namespace) -> dict[str, Any]:
     for name in (name.replace("-", "_") for name in _RESULT_KEYS):
         if (value := getattr(options, name, None)) is not None:
             keys[f"joint.{name}"] = value if name in ("field", "components") else parse_value(value)
+            if name == "deck":  # as all paths on the command line, it is from the working folder
+                keys["joint.deck"] = Path(value).absolute()
             if name == "region":
                 spans = (split_pair("--region", part, "x=10:20") for part in value.split(","))
                 keys["joint.region"] = {

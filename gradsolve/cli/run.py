@@ -25,8 +25,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> shared.Outcome:
     case, timings = shared.case_of(options), Timings()
-    if options.welds and not isinstance(case.joint, Cad):
-        raise FileError(options.case, 'has no table of welds: --welds needs joint.type = "cad"')
+    has_welds = isinstance(case.joint, Cad) or getattr(case.joint, "_has_shell_keys", False)
+    if options.welds and not has_welds:
+        raise FileError(
+            options.case, 'has no table of welds: --welds needs joint.type = "cad", or shells'
+        )
     with listening(timings):
         with about(options.case), meshing_ahead(case):
             from gradsolve.method import assess

@@ -73,6 +73,10 @@ class Criterion(ABC):
         """Return the most by which each site's curve can exceed the one that ranks the sites."""
         return greatest_gains(self.loading.case, model)
 
+    def is_absolute(self, model: Model) -> bool:
+        """Return whether the values of its maxima rank sites against those of other models too."""
+        return False
+
     @property
     def nominal_range(self) -> float | None:
         """The largest nominal range, MPa, if it is known. It caps the gain of a treated toe."""

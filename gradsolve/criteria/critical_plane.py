@@ -63,6 +63,9 @@ class CriticalPlane(Criterion):
         damage = self.patterns.damage(self.fields(smoother, model)[:, nodes])
         return damage ** (1 / _STEEPEST)
 
+    def is_absolute(self, model: Model) -> bool:
+        return self.loading.resistance.variable_curve.has_one_slope and not self.gains(model)
+
     def cycles(self, maxima: SiteMaxima, smoother: Callable[[], Smoother]) -> dict[int, Cycles]:
         readings = {key: maxima.readings[key] for key in maxima.by_site}
         return site_cycles(self.patterns, readings, smoother())

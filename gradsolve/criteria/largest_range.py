@@ -27,3 +27,6 @@ class LargestRange(Criterion):
         self, stresses: Stresses, smoother: Smoother, model: Model, nodes: Ints
     ) -> Floats:
         return stresses.effective[nodes]
+
+    def is_absolute(self, model: Model) -> bool:
+        return not self.gains(model)

@@ -35,11 +35,17 @@ def treatment_of(case: Case) -> Treatment | None:
     )
 
 
+def root_gain(case: Case) -> float:
+    """Return the ratio of a root's strength to the band's."""
+    is_lower = case.design.root_curve != "band"
+    return STEEL_ROOTS.design_range / case.sn_curve.design_range if is_lower else 1.0
+
+
 def greatest_gains(case: Case, model: Model) -> dict[int, float]:
     """Return the highest ratio of a site's strength to the band's, for sites on other curves."""
     gains: dict[int, float] = {}
     if case.design.root_curve != "band":
-        gains = dict.fromkeys(model.roots, STEEL_ROOTS.design_range / case.sn_curve.design_range)
+        gains = dict.fromkeys(model.roots, root_gain(case))
     if treatment := treatment_of(case):
         flatter = max(1 / case.sn_curve.slope - 1 / treatment.slope, 0)
         gain = treatment.full_factor * (_LONGEST_LIFE / _FAT_CYCLES) ** flatter

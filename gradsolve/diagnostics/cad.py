@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from gradsolve.assessment.solution import Solution
 from gradsolve.case.shape import CadModel
 from gradsolve.errors import place
-from gradsolve.geometry.cad.parts import Assembly, Gap, listed, pairs_meant
+from gradsolve.geometry.cad.parts import Assembly, Gap, pairs_meant
+from gradsolve.keys.rules import listed
 from gradsolve.messages import Message, Remark
 
 _NARROW_GAP = 0.1001  # mm: up to the default tolerance, a gap is an inaccuracy of the drawing
@@ -14,9 +15,9 @@ _NARROW_GAP = 0.1001  # mm: up to the default tolerance, a gap is an inaccuracy 
 def about_joints(solution: Solution) -> Iterator[Message]:
     """Yield warnings for contacts that were fused unasked, for open gaps, and for idle beads."""
     assembly = solution.model.assembly
-    if not (assembly and isinstance(model := solution.case.shape(), CadModel)):
-        return
     if solution.model.is_fabrication:  # the mesher of fabrications has said how it joined the parts
+        return
+    if not (assembly and isinstance(model := solution.case.shape(), CadModel)):
         return
     beads = {part.number for part in assembly.parts if part.bead}
     if model.welds is None:

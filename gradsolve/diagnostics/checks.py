@@ -27,7 +27,7 @@ def about_criterion(solution: Solution) -> Iterator[Remark]:
 
 def about_region(solution: Solution) -> Iterator[str]:
     """Yield a note if only a part of the model is assessed."""
-    if solution.model.region:
+    if getattr(solution.case.joint, "region", None):
         yield "Only the sites in joint.region are assessed. One outside it may have a shorter life."
 
 

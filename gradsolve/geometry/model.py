@@ -147,16 +147,8 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Collection[Load
                 blends=not meshed.is_fabrication,
             )
         )
-    region = Box(np.array(shape.region)) if isinstance(shape, CadModel) and shape.region else None
-    if region:
-        mesh = _with_nodes_in(region, mesh, case.material.length)
-        region.require_any(mesh.points)
-        inside = set(
-            mesh.notch_lines[mesh.vertex_count :][region.holds(mesh.points[mesh.vertex_count :])]
-        )
-        notches = tuple(notch for notch in notches if notch.line in inside)
     meshed = replace(meshed, mesh=mesh)
-    return Model(
+    model = Model(
         mesh=mesh,
         notches=notches,
         welds=among(welds, notches),
@@ -172,7 +164,6 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Collection[Load
         symmetry_faces=symmetry,
         zones=disturbed_zones(mesh, idealised, symmetry, thickness),
         thickness=thickness,
-        region=region,
         roundings=rounded,
         assembly=meshed.assembly,
         plans=meshed.plans,
@@ -180,6 +171,21 @@ def build_model(case: Case, shape: Shape, meshed: Meshed, loads: Collection[Load
         is_fabrication=meshed.is_fabrication,
         arcs=toe_arcs(mesh, notches, symmetry) if mesh.dimension == 3 else {},
         account=shape.account if isinstance(shape, WeldSection) else _account(meshed, symmetry),
+    )
+    if isinstance(shape, CadModel) and shape.region:
+        return with_region(model, Box(np.array(shape.region)), case.material.length)
+    return model
+
+
+def with_region(model: Model, region: Box, length: float) -> Model:
+    """Return a model with only the notches that reach into a region. `length` is c, mm."""
+    mesh = _with_nodes_in(region, model.mesh, length)
+    region.require_any(mesh.points)
+    middles = slice(mesh.vertex_count, None)
+    inside = set(mesh.notch_lines[middles][region.holds(mesh.points[middles])])
+    notches = tuple(notch for notch in model.notches if notch.line in inside)
+    return replace(
+        model, mesh=mesh, region=region, notches=notches, welds=among(model.welds, notches)
     )
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from gradsolve.arrays import Floats, Ints
 from gradsolve.case.faces import Faces, Plane, as_tuple
 from gradsolve.errors import place
-from gradsolve.geometry.cad.parts import listed, matching
+from gradsolve.geometry.cad.parts import matching
 from gradsolve.geometry.meshed import Meshed
-from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.keys.rules import BadKeyError, listed, under
 from gradsolve.mesh.holes import holes
 from gradsolve.mesh.maxima import lattice
 from gradsolve.mesh.mesh import NONE, Mesh

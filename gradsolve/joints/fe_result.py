@@ -1,16 +1,20 @@
 """A stress result from the user's own finite-element program."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
 from gradsolve.case.joint import Joint
 from gradsolve.case.region import Region
+from gradsolve.case.shell_welds import ShellWeld
 from gradsolve.joints.solid.cad import MILLIMETRES
-from gradsolve.keys.record import Arrays, key
+from gradsolve.keys.record import Arrays, key, tables
 from gradsolve.keys.rules import (
+    LENGTH,
     BadKeyError,
     choice,
     flag,
+    named,
     number,
     path,
     several,
@@ -28,6 +32,14 @@ def _components(value: Any) -> Any:
     return several(text, 3, 9)(value.replace(",", " ").split() if isinstance(value, str) else value)
 
 
+def _thickness(value: Any) -> Any:
+    """Check one thickness, or a table of them by set; or from Python, an array by cell."""
+    if isinstance(value, Mapping):
+        return named(LENGTH)(value)
+    is_array = isinstance(value, Arrays | Iterable) and not isinstance(value, str)
+    return Arrays.of(value) if is_array else LENGTH(value)
+
+
 def _array(meaning: str) -> Any:
     return key(Arrays.of, f"from Python only: {meaning}", default=None, in_files=False)
 
@@ -38,6 +50,7 @@ class FeResult(Joint):
     Give a `file`; or arrays; or a scikit-fem solution, through `from_skfem`. If it has
     displacements, submodels are cut from its mesh and refined until the peak has converged.
     Otherwise only the second solve is run, and the result warns if the mesh is too coarse.
+    A model of shells needs a `weld_leg`. Its welds are found where its sheets meet.
 
     Examples
     --------
@@ -82,18 +95,35 @@ class FeResult(Joint):
         default=None,
     )
     refine: bool = key(flag, "whether to refine the mesh, which needs displacements", default=True)
+    weld_leg: float | None = key(LENGTH, "of all the welds of a shell model, mm", default=None)
+    welds: tuple[ShellWeld, ...] = key(
+        tables(ShellWeld), "of shells, one by one: [{ near = [0, 0, 5], leg = 6 }]", default=()
+    )
+    thickness: Any = key(
+        _thickness, "of shells whose result lacks it, mm: one number, or one by set", default=None
+    )
+    deck: Path | None = key(
+        path, "a CalculiX input, for its shells' sets; the one beside file by default", default=None
+    )
     points: Any = _array("the nodes' coordinates, (nodes, 2 or 3)")
     cells: Any = _array('the nodes of the elements, as { "tetra10": (cells, 10) }')
     stress: Any = _array("(nodes or cells, 6), in the order xx yy zz xy yz xz")
     displacement: Any = _array("in place of the stress, (nodes, 2 or 3)")
+    rotation: Any = _array("of the nodes of shells, radians, (nodes, 3)")
 
     def _check(self) -> None:
         values = (self.stress is not None) + (self.displacement is not None)
         arrays = [self.points is not None, self.cells is not None, values]
+        if self.rotation and not self.displacement:
+            raise BadKeyError("goes with the array displacement", "rotation")
         if any(arrays) if self.file else arrays != [True, True, 1]:
             raise BadKeyError(
                 "is needed; or else, from Python, points, cells and stress or displacement", "file"
             )
+
+    @property
+    def _has_shell_keys(self) -> bool:
+        return any((self.weld_leg, self.welds, self.thickness, self.deck, self.rotation))
 
     @classmethod
     def from_skfem(cls, basis: Any, displacement: Any, **keys: Any) -> Self:

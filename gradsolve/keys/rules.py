@@ -15,6 +15,8 @@ from gradsolve.errors import InputError
 # A rule returns a value in its plain form, or raises BadKeyError.
 Rule = Callable[[Any], Any]
 
+_MOST_LISTED = 12
+
 
 class BadKeyError(InputError):
     """A key is wrong. Each enclosing table adds its name on the way out."""
@@ -82,6 +84,19 @@ def show(value: Any) -> str:
     """Return a user's value, short enough for a message."""
     text = f"{value:g}" if isinstance(value, float) else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listed(items: Iterable[object], separator: str = ", ") -> str:
+    """Return some items for a message. A long list is cut short, and says so."""
+    texts = list(map(str, items))
+    more = len(texts) - _MOST_LISTED
+    return separator.join([*texts[:_MOST_LISTED], f"and {more} more"] if more > 0 else texts)
+
+
+def is_called(name: str, wanted: str) -> bool:
+    """Return whether a name is the wanted one, in any letter case. That may have * and ?."""
+    pattern = re.sub(r"(\\\*)+", ".*", re.escape(wanted.strip())).replace(r"\?", ".")
+    return bool(re.fullmatch(pattern, name.strip(), re.IGNORECASE))
 
 
 def quoted(value: Any) -> str:

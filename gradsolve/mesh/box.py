@@ -36,3 +36,21 @@ class Box:
             spans = zip("xyz", points.min(axis=0), points.max(axis=0), strict=False)
             extent = ", ".join(f"{axis} = [{low:g}, {high:g}]" for axis, low, high in spans)
             raise InputError(f"joint.region holds no node. The model spans {extent} mm")
+
+
+@dataclass(frozen=True, eq=False)
+class Balls(Box):
+    """The part of a box that lies in any of some balls of about one size."""
+
+    centres: Floats
+    radii: Floats
+
+    def grown(self, margin: float) -> Balls:
+        return Balls(super().grown(margin).corners, self.centres, self.radii + margin)
+
+    def meets(self, groups: Floats) -> Mask:
+        """Mark the groups of points that have one in the nearest ball, and that meet the box."""
+        from scipy.spatial import KDTree
+
+        gaps, rows = KDTree(self.centres).query(groups, distance_upper_bound=self.radii.max())
+        return np.asarray(super().meets(groups) & (gaps <= np.append(self.radii, 0)[rows]).any(-1))

@@ -12,6 +12,8 @@ corners
     99 and 1000 to 1100.
 frames
     The ladder and the random frames of `tests/frame_models.py` with seeds under 150, and 205.
+shells
+    The random shell models of `tests/shell_models.py` with seeds under 100.
 decks
     The CalculiX decks of `tests/decks.py` with seeds under 3000.
 """
@@ -94,3 +96,19 @@ BATCH = 0.3  # of analysis.max_unknowns, for the layers that one refinement adds
 RESTLESS = 4.0  # allowed errors: a corner that changes by more is refined before its surroundings
 WIDE_ARC = 2.5  # c: a toe's arc that reaches further from its line gets layers of its own
 ROUND_REGION = 2.0  # thicknesses, by which the layered part of a mesh exceeds the user's region
+
+# Shell models. All but the first two are fitted to shells.
+# σ_eff at a fillet's toe is about USUAL_TOE (t / c)^TOE_EXPONENT times the stress in the sheet.
+USUAL_TOE, TOE_EXPONENT = 0.5, 0.33  # from the cruciform joint, and Williams' 1 − λ at 135°
+TWIST_AT_TOE = 1.3  # the same ratio, for the shear that twisting causes
+CORNER_ZONE = 1.5  # thicknesses, from an end or a corner of a weld, that count as at it
+ALONG_SEAM, AT_SEAM_CORNER = 1.4, 1.9  # factors from the survey's estimate to its upper bound
+OTHER_CRITERION = 1.5  # a further factor, for a criterion that the survey does not know
+PER_UNLIKENESS = 1.0  # of a stretch's state from that of a solved one: the margin on its ratio
+ALIKE = 0.3  # the largest such distance at which a solved stretch tells anything of another
+CLOSE_RIVAL = 0.03  # a stretch whose bound is no further above the peak gets no solid
+SHELL, PER_MISFIT = 0.02, 1.0  # the error from shell to solid; and a factor on the patch's misfit
+LARGEST_MISFIT = 0.08  # of our shells to the user's: past it, a patch has a load that is unknown
+SOLID_RADIUS, SOLID_MARGIN, LEAST_SOLID_MARGIN = 6.0, 2.5, 0.8  # thicknesses beyond the toes
+WHOLE_SEAM = 100.0  # thicknesses: a weld that is no longer goes into one solid
+MOST_SOLIDS = 30

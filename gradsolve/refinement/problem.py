@@ -1,6 +1,6 @@
 """What the refinement must know of the problem that it converges."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from gradsolve.case.case import Case
@@ -15,6 +15,8 @@ class Problem:
 
     loading: Loading
     model: Model
+    # A peak that stays below this with its whole error is not refined, since another model governs.
+    floor: float = field(default=0.0, kw_only=True)
     self_contained: ClassVar[bool] = True  # whether a new mesh can be solved without the one before
     floor_factor: ClassVar[float] = 1.0  # on the least error that a solid's site can have
 

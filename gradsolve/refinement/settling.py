@@ -16,6 +16,8 @@ def unsettled(level: Level) -> dict[int, float]:
     They are those of the wanted sites that have not converged, and any that could displace one.
     If the sites have different curves, so are those that could govern from a lower one.
     """
+    if level.maxima.peak * (1 + level.error) < level.problem.floor:
+        return {}
     sites = _unsettled_among(level.maxima.worst_first, level)
     for rivals in level.lower_rivals:
         for key, ceiling in _unsettled_among(rivals, level).items():

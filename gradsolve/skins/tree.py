@@ -6,11 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints
+from gradsolve.mesh.rows import units
 from gradsolve.parallel.kernels import helper, kernel
 from gradsolve.skins.vectors import Vector, cross, dot, minus, on_segment, plus, put, row
 
 _LEAF = 4  # triangles
 DEPTH = 64  # of the stack that a search needs
+_HEIGHTS, _TURNS = (2 * np.arange(100) + 1) / 100 - 1, np.arange(100) * np.pi * (3 - np.sqrt(5))
+# Directions that are spread evenly all round.
+SPHERE = units(np.array([np.cos(_TURNS), np.sin(_TURNS), _HEIGHTS / np.sqrt(1 - _HEIGHTS**2)]).T)
 
 
 class Tree(NamedTuple):
@@ -62,6 +66,11 @@ def nearest(tree: Tree, points: Floats, groups: Ints | int = 0) -> tuple[Floats,
     found, triangles = np.array(points, float, order="C"), np.empty(len(points), int)
     _nearest_each(tree, found, np.zeros(len(points), int) + groups, triangles)
     return found, triangles
+
+
+def nearest_segments(segments: Floats, points: Floats) -> tuple[Floats, Ints]:
+    """Return the point of some segments, (segments, 2, 3), nearest to each point, and its row."""
+    return nearest(tree_of(segments[:, [0, 1, 1]]), points)
 
 
 def ray_lengths(tree: Tree, starts: Floats, directions: Floats, reach: float) -> Floats:

@@ -54,8 +54,7 @@ class DrawnJoint(Source):
         return replace(solved, source=replace(self, reactions=np.array(found)))
 
     def added_error(self, key: int, level: Level) -> float:
-        at_corner = FRAME_ROOT_CORNER if key in self.model.roots else FRAME_CORNER
-        return self.model.is_fabrication * (at_corner if level.errors[key].at_corner else FRAME)
+        return self.model.is_fabrication * frame_error(key, level)
 
     def forces(self, solver: Solver) -> Floats:
         """Return the nodal forces of a unit of each channel, (channels, nodes, dimension).
@@ -71,6 +70,12 @@ class DrawnJoint(Source):
                 nodal_volumes(solver.mesh)[:, None] * np.array(self.model.body_forces)[:, None]
             )
         return np.tensordot(self.loading.service.combinations, forces, axes=1)
+
+
+def frame_error(key: int, level: Level) -> float:
+    """Return the relative error of a site from long elements and from welds that are faceted."""
+    at_corner = FRAME_ROOT_CORNER if key in level.problem.model.roots else FRAME_CORNER
+    return at_corner if level.errors[key].at_corner else FRAME
 
 
 def rescaled(solved: Solved, loading: Loading, factor: float) -> Solved:

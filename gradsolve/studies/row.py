@@ -12,7 +12,7 @@ from gradsolve.errors import ComputationError, InputError
 from gradsolve.io.service import loading_of
 from gradsolve.joints.fe_result import FeResult
 from gradsolve.messages import messages_of, warning_keys
-from gradsolve.method import assess, converge, life, mesh_joint, source_of
+from gradsolve.method import assess, converge, life, mesh_joint
 from gradsolve.report.text.summary import input_notes
 from gradsolve.sources.drawn_joint import rescaled
 from gradsolve.sources.source import Solved
@@ -58,7 +58,7 @@ def _assess(case: Case) -> Findings:
 
 @lru_cache(maxsize=1)
 def _solved(case: Case) -> Solved:
-    return converge(source_of(case))
+    return converge(mesh_joint(loading_of(case)))
 
 
 def _columns(found: Findings) -> dict[str, Any]:

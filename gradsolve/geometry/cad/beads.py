@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 
 from gradsolve.geometry.cad.opencascade import OpenCascade
-from gradsolve.geometry.cad.parts import Part, listed
+from gradsolve.geometry.cad.parts import Part
 from gradsolve.geometry.cad.solids import Solids
-from gradsolve.keys.rules import BadKeyError
+from gradsolve.keys.rules import BadKeyError, listed
 
 _WELD_WORD = re.compile(
     r"(?<![a-z])(weld(s|ing|bead)?|beads?|fillets?|soudures?|cordons?|saldatur[ae]|soldaduras?)"

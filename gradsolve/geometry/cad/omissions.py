@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gradsolve.case.shape import Point
 from gradsolve.errors import place
-from gradsolve.geometry.cad.parts import listed
+from gradsolve.keys.rules import listed
 from gradsolve.messages import Message
 
 

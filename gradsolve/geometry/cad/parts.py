@@ -1,13 +1,10 @@
 """The parts of a CAD model and how they meet, as plain values."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from gradsolve.keys.rules import BadKeyError, show, under
-
-_MOST_LISTED = 12
+from gradsolve.keys.rules import BadKeyError, is_called, listed, show, under
 
 
 @dataclass(frozen=True)
@@ -79,13 +76,6 @@ class Assembly:
         }
 
 
-def listed(items: Iterable[object], separator: str = ", ") -> str:
-    """Return some items for a message. A long list is cut short, and says so."""
-    texts = list(map(str, items))
-    more = len(texts) - _MOST_LISTED
-    return separator.join([*texts[:_MOST_LISTED], f"and {more} more"] if more > 0 else texts)
-
-
 def matching(parts: Sequence[Part], wanted: Iterable[str | int]) -> list[int]:
     """Return the numbers of the parts that some numbers or names mean.
 
@@ -93,20 +83,15 @@ def matching(parts: Sequence[Part], wanted: Iterable[str | int]) -> list[int]:
     """
     numbers: list[int] = []
     for each in wanted:
-        pattern = re.sub(r"(\\\*)+", ".*", re.escape(str(each).strip())).replace(r"\?", ".")
         found = [
             part.number
             for part in parts
-            if (part.number == each if isinstance(each, int) else _is_called(part, pattern))
+            if (part.number == each if isinstance(each, int) else is_called(part.name, each))
         ]
         if not found:
             raise BadKeyError(f"has {show(each)}, which is no part. They are: {listed(parts)}")
         numbers += found
     return list(dict.fromkeys(numbers))
-
-
-def _is_called(part: Part, pattern: str) -> bool:
-    return bool(re.fullmatch(pattern, part.name.strip(), re.IGNORECASE))
 
 
 def pairs_meant(parts: Sequence[Part], bodies: Sequence[str | int]) -> set[tuple[int, int]]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -13,11 +14,41 @@ from gradsolve.geometry.fabrication.faces import FaceKind, FaceTable
 from gradsolve.geometry.fabrication.fitting import CLEARANCE
 from gradsolve.geometry.fabrication.runs import Rib, Run, is_corner, to_corner
 from gradsolve.mesh.rows import dots, lengths, unit, units
-from gradsolve.skins.skin import Skin, hull, united
-from gradsolve.skins.tree import nearest, tree_of
+from gradsolve.skins.skin import Skin, Solid, hull, united
+from gradsolve.skins.tree import nearest_segments
 
 _CONE = 1 << 24  # labels the hull at a corner of a fillet, until the faces are known
 _FAN_STEP = math.radians(7.5)
+
+
+class Bead(NamedTuple):
+    """The convex solids that make up a bead, and what tells its faces apart."""
+
+    weld: int
+    hulls: list[Solid]
+    segments: Floats  # along its root, (segments, 2, 3)
+    outward: Floats  # from each of those to its face
+    ends: list[tuple[Floats, Floats]]  # a point of each plane that it ends in, and its normal
+
+    def skin(self, owner: int, faces: FaceTable) -> Skin:
+        """Return the bead's skin, and enter its faces as those of the body with that number."""
+        skin = Skin.of(united(self.hulls))
+        front, cone, back, end = (
+            faces.add(FaceKind(x, owner)) for x in ("front", "cone", "back", "end")
+        )
+        feet, steps = nearest_segments(self.segments, skin.centres)
+        outward = self.outward[steps]
+        is_back = (dots(skin.normals, outward) < -0.3) & (dots(skin.centres - feet, outward) < 0.5)
+        labels = np.where(is_back, back, np.where(skin.labels == _CONE, cone, front))
+        for point, normal in self.ends:
+            in_plane = np.abs((skin.centres - point) @ normal) < 1e-4
+            labels[in_plane & (skin.normals @ normal > 0.999)] = end
+        return skin.labelled(labels)
+
+
+def cone_of(points: Floats) -> Solid:
+    """Return the hull of some points, marked as the part of a fillet that goes round a corner."""
+    return Skin.of(hull(points)).labelled(_CONE).solid
 
 
 def bead(run: Run, weld: int, faces: FaceTable) -> Skin:
@@ -25,23 +56,14 @@ def bead(run: Run, weld: int, faces: FaceTable) -> Skin:
     hulls = []
     for one, other in pairwise(run.ribs):
         fan = _round_corner(one, other) if is_corner(one, other) else []
-        hulls.append(hull(np.vstack([one.outline.points, other.outline.points, *fan])))
-        if fan and not (one.station.section.flatness or other.station.section.flatness):
-            hulls[-1] = Skin.of(hulls[-1]).labelled(_CONE).solid
-    skin, line = Skin.of(united(hulls)), run.line
-    front, cone, back, end = (
-        faces.add(FaceKind(x, weld)) for x in ("front", "cone", "back", "end")
-    )
-    feet, steps = nearest(tree_of(np.stack([line[:-1], line[1:], line[1:]], axis=1)), skin.centres)
+        is_cone = fan and not (one.station.section.flatness or other.station.section.flatness)
+        points = np.vstack([one.outline.points, other.outline.points, *fan])
+        hulls.append(cone_of(points) if is_cone else hull(points))
+    segments = np.stack([run.line[:-1], run.line[1:]], axis=1)
     outward = np.array([rib.outward for rib in run.ribs])
-    outward = units(outward[steps] + outward[steps + 1])
-    is_back = (dots(skin.normals, outward) < -0.3) & (dots(skin.centres - feet, outward) < 0.5)
-    labels = np.where(is_back, back, np.where(skin.labels == _CONE, cone, front))
-    for rib, way in () if run.is_closed else ((run.ribs[0], -1), (run.ribs[-1], 1)):
-        tangent = way * rib.tangent
-        in_plane = np.abs((skin.centres - rib.outline.face[0]) @ tangent) < 1e-4
-        labels[in_plane & (skin.normals @ tangent > 0.999)] = end
-    return skin.labelled(labels)
+    ribs = () if run.is_closed else ((run.ribs[0], -1), (run.ribs[-1], 1))
+    ends = [(rib.outline.face[0], way * rib.tangent) for rib, way in ribs]
+    return Bead(weld, hulls, segments, units(outward[:-1] + outward[1:]), ends).skin(weld, faces)
 
 
 def _round_corner(one: Rib, other: Rib) -> list[Floats]:

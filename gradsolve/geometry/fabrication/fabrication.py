@@ -10,12 +10,13 @@ import numpy as np
 from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import InputError, MesherError
 from gradsolve.geometry.cad.drawing import Drawing
-from gradsolve.geometry.cad.parts import Assembly, Part, Touch, listed
+from gradsolve.geometry.cad.parts import Assembly, Part, Touch
 from gradsolve.geometry.fabrication.beads import bead, outside
 from gradsolve.geometry.fabrication.bodies import Body
 from gradsolve.geometry.fabrication.faces import FaceKind, FaceTable
 from gradsolve.geometry.fabrication.fitting import CLEARANCE, WIDEST_GAP, Meeting, fitted
 from gradsolve.geometry.fabrication.planning import Weld, entries_of, welds_of
+from gradsolve.keys.rules import listed
 from gradsolve.mesh.topology import components
 from gradsolve.skins.skin import Skin, of_faces
 

@@ -16,7 +16,7 @@ from gradsolve.skins.skin import Skin, largest
 
 CLEARANCE = 0.01  # mm
 WIDEST_GAP = 2.0  # mm, that a weld bridges
-_TOOL = 1 << 24  # is added to the labels of a part that cuts another
+TOOL = 1 << 24  # is added to the labels of a part that cuts another
 
 
 @dataclass(frozen=True)
@@ -71,15 +71,15 @@ def _cut(body: Body, tool: Body, faces: FaceTable) -> tuple[Body, bool]:
     A face that is only shaved keeps its label.
     """
     grown = tool.skin.grown(CLEARANCE)
-    skin = Skin.of(largest(body.skin.solid - grown.labelled(grown.labels + _TOOL).solid))
+    skin = Skin.of(largest(body.skin.solid - grown.labelled(grown.labels + TOOL).solid))
     labels, overlaps = skin.labels.copy(), False
-    for label in np.unique(labels[labels >= _TOOL]).tolist():
+    for label in np.unique(labels[labels >= TOOL]).tolist():
         own = skin.labels == label
         centres, areas = skin.centres[own], skin.areas[own] + 1e-300
         if np.average(body.distances(centres), weights=areas) < 5 * CLEARANCE:
             outside = centres + 2 * CLEARANCE * skin.normals[own]
             labels[own] = np.bincount(body.faces_at(outside), areas).argmax()
         else:
-            labels[own], overlaps = faces.cut_by(label - _TOOL, body.number), True
+            labels[own], overlaps = faces.cut_by(label - TOOL, body.number), True
     cutters = (*body.cutters, tool.skin) if overlaps else body.cutters
     return Body(body.number, skin.labelled(labels), body.uncut or body.skin, cutters), overlaps

@@ -9,20 +9,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from gradsolve.case.fillets import Fillet
+from gradsolve.case.fillets import Fillet, cap_of
 from gradsolve.case.shape import CadModel
 from gradsolve.errors import place
-from gradsolve.geometry.cad.parts import Assembly, listed, pairs_meant
+from gradsolve.geometry.cad.parts import Assembly, pairs_meant
 from gradsolve.geometry.fabrication.bodies import Body
 from gradsolve.geometry.fabrication.fitting import WIDEST_GAP, Meeting
 from gradsolve.geometry.fabrication.junctions import finished
 from gradsolve.geometry.fabrication.runs import Run, breaks_in, edge_near, is_wanted, runs_of
 from gradsolve.geometry.fabrication.sections import Size
 from gradsolve.geometry.fabrication.stations import Seam, Station, seams_of
-from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.keys.rules import BadKeyError, listed, under
 from gradsolve.welds.plan import Plan
 
-_CAP_WIDTH, _CAP_HEIGHT = 5.0, 0.12  # over √t, √mm; and over the cap's width
 _TRACE = 0.02  # of a weld's length: a shorter stretch of another type does not change its type
 
 
@@ -112,12 +111,9 @@ def _weld(
     if fillet.welded is False or not (fillet.leg or model.weld_leg):
         return Weld(meeting)
     wall = min(part.thickness for part in parts)
-    width = fillet.cap_width or model.cap[0] or _CAP_WIDTH * math.sqrt(wall)
-    height = fillet.cap_height or model.cap[1] or _CAP_HEIGHT * width
-    if height > width / 2:
-        raise BadKeyError(
-            f"gives a cap that is {width:.3g} mm wide and over half as high. Lower cap_height"
-        )
+    width, height = cap_of(
+        wall, fillet.cap_width or model.cap[0], fillet.cap_height or model.cap[1]
+    )
     depth = math.inf if fillet.penetration == "full" else float(fillet.penetration)
     size = Size(*replace(fillet, leg=fillet.leg or model.weld_leg).legs, depth, width, height, wall)
     seams = {

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from gradsolve.errors import place
-from gradsolve.geometry.cad.parts import Assembly, listed
+from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.geometry.fabrication.fitting import WIDEST_GAP
 from gradsolve.geometry.fabrication.planning import Weld
 from gradsolve.geometry.fabrication.stations import Station
+from gradsolve.keys.rules import listed
 from gradsolve.messages import Message, Remark
 
 _BRIEF = 3.0  # legs: a shorter stretch is only a part of a corner or a junction

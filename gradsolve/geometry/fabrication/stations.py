@@ -17,6 +17,7 @@ from gradsolve.geometry.fabrication.seams import Ball
 from gradsolve.geometry.fabrication.sections import Section, Size
 from gradsolve.mesh.rows import dots, lengths, unit, units
 from gradsolve.skins.slices import cut_line
+from gradsolve.skins.tree import SPHERE
 
 _WIDEST_STEP = 1.5  # radii of the ball, between the first sections
 _FINE_STEP, _FINEST_STEP = 0.9, 0.15  # mm: where the shape changes, and where it jumps
@@ -24,10 +25,7 @@ _WIDEST_TURN = math.radians(9)
 _STRAY = 0.02  # mm, by which a toe may miss the line between two sections
 _CORNER = 0.85  # a cosine: contacts whose normals differ more fix the section's plane
 _GUIDED = 0.1  # mm: the weight of the shrunk parts' direction beside that of the edges
-_SKY, _RAYS, _REACH = 0.04, 100, 300.0  # the least share of so many rays that go so far, mm
-_HEIGHTS = (2 * np.arange(_RAYS) + 1) / _RAYS - 1
-_TURNS = np.arange(_RAYS) * math.pi * (3 - math.sqrt(5))
-_SPHERE = np.column_stack([np.cos(_TURNS), np.sin(_TURNS), _HEIGHTS / np.sqrt(1 - _HEIGHTS**2)])
+_SKY, _REACH = 0.04, 300.0  # the least share of all rays that go so far, mm
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,11 +165,11 @@ class Seam:
 
     def _sky(self, point: Floats, parts: Sequence[Body]) -> float:
         """Return the share of all directions in which no part is near a point."""
-        ways = units(_SPHERE) @ self.parts[0].frame
+        ways = SPHERE @ self.parts[0].frame
         for part in parts:
             if part.is_near(point[None], _REACH / 3):
                 ways = ways[part.rays(np.tile(point, (len(ways), 1)), ways, _REACH) >= _REACH]
-        return len(ways) / _RAYS
+        return len(ways) / len(SPHERE)
 
 
 def _is_enough(start: Station | None, stop: Station | None, step: float) -> bool:

@@ -13,7 +13,6 @@ from gradsolve.case.faces import Faces, Support
 from gradsolve.errors import InputError, MesherError, place
 from gradsolve.geometry.cad.drawing import Drawing
 from gradsolve.geometry.cad.omissions import Omissions
-from gradsolve.geometry.cad.parts import listed
 from gradsolve.geometry.fabrication.choosing import Choice, Chooser
 from gradsolve.geometry.fabrication.curving import curved
 from gradsolve.geometry.fabrication.fabrication import Fabrication
@@ -23,8 +22,9 @@ from gradsolve.geometry.fabrication.joints import Joint
 from gradsolve.geometry.fabrication.pieces import Piece, joined
 from gradsolve.geometry.fabrication.remarks import remarks_on
 from gradsolve.geometry.fabrication.spans import Ring, spans_of
+from gradsolve.geometry.fabrication.wishes import size_at_welds, wishes_for
 from gradsolve.geometry.meshed import Meshed
-from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.keys.rules import BadKeyError, listed, under
 from gradsolve.mesh.holes import holes
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.rows import lengths
@@ -32,16 +32,8 @@ from gradsolve.messages import Message
 from gradsolve.parallel.threads import each_on_a_core
 from gradsolve.skins.remeshing import Wishes
 from gradsolve.skins.skin import Skin, hull, united
-from gradsolve.skins.tree import nearest, tree_of
+from gradsolve.skins.tree import nearest_segments
 
-# The widest angle that an element spans: at a rounded corner, on a weld, and round a hole or tube.
-_CORNER_BEND, _WELD_BEND, _ROUND_BEND = np.radians([50, 45, 32])
-# An element at a cone's apex is flat across, which lowers the stress there with the square of this.
-_CONE_BEND = np.radians(14)
-_AT_WELDS, _LONGEST = 2.0, 4.0  # the longest side of an element there and elsewhere, in walls
-_STOUT = 1.5  # legs: at the welds, a thicker wall counts as this
-_ACROSS = 7  # a wide part may have longer sides, so long that this many span it
-_GROWTH = 0.7  # of that side with the distance from a weld
 _UNKNOWNS_PER_SIDE = 250  # at the least, for each such length of weld
 _CRUMB = 1.0  # mm³: a smaller piece that the cutting leaves is dropped
 
@@ -73,7 +65,7 @@ def mesh_fabrication(
 
 
 def _check_size(made: Fabrication, max_unknowns: int) -> None:
-    sides = sum(x.plan.length / (_AT_WELDS * x.size.wall) for x in made.welds.values() if x.size)
+    sides = sum(x.plan.length / size_at_welds(x.size.wall) for x in made.welds.values() if x.size)
     if (unknowns := _UNKNOWNS_PER_SIDE * sides) > max_unknowns:
         raise InputError(
             f"the model needs over {unknowns:.2g} unknowns, and analysis.max_unknowns is "
@@ -109,8 +101,8 @@ def _pieces(made: Fabrication, drilled: set[int]) -> tuple[Piece, set[int]]:
         wall = min(made.bodies[x.owner].thickness for x in kinds.values() if x.role == "part")
         beads = sorted({x.owner for x in kinds.values() if x.owner in made.welds})
         own = {label: rings[label] for label in kinds if label in rings}
-        legs = (_STOUT * x.size.leg for x in map(made.welds.__getitem__, beads) if x.size)
-        joint = Joint(skin, own, replace(wishes, size=_AT_WELDS * min([wall, *legs])))
+        legs = (x.size.leg for x in map(made.welds.__getitem__, beads) if x.size)
+        joint = Joint(skin, own, replace(wishes, size=size_at_welds(wall, legs)))
         try:
             return joint.meshed(filler.fill)
         except MesherError:
@@ -152,18 +144,12 @@ def _covered(made: Fabrication, joint: Joint, filler: Filler) -> Piece:
 
 
 def _wishes(made: Fabrication, drilled: set[int]) -> Wishes:
-    bends, longest = [], []
-    for label, kind in enumerate(made.faces.kinds):
+    walls, widths = [], []
+    for kind in made.faces.kinds:
         size = made.welds[kind.owner].size if kind.owner in made.welds else None
-        wall = size.wall if size else made.bodies[kind.owner].thickness
-        is_round = label in drilled or 3.5 * wall < kind.radius < np.inf
-        # A straight element's sag must leave room for the wall's other face.
-        bend = min(_ROUND_BEND, np.sqrt(2 * wall / kind.radius)) if is_round else _CORNER_BEND
-        bends.append({"lid": 0.0, "cone": _CONE_BEND}.get(kind.role, _WELD_BEND if size else bend))
-        longest.append(max(_LONGEST * wall, 0 if size else made.bodies[kind.owner].width / _ACROSS))
-    is_weld = np.array([kind.owner in made.welds for kind in made.faces.kinds])
-    fronts = np.array([kind.role == "front" for kind in made.faces.kinds])
-    return Wishes(np.array(bends), np.array(longest), is_weld, 0.0, _GROWTH, pointed=fronts)
+        walls.append(size.wall if size else made.bodies[kind.owner].thickness)
+        widths.append(0 if size else made.bodies[kind.owner].width)
+    return wishes_for(made.faces.kinds, walls, widths, made.welds.keys(), drilled)
 
 
 def _labelled(made: Fabrication, piece: Piece, failed: set[int]) -> tuple[Meshed, Ints]:
@@ -210,9 +196,9 @@ def _beads_of_lines(made: Fabrication, mesh: Mesh, face_beads: Ints) -> Ints:
         (k, run.line) for k, x in made.welds.items() for run in x.runs
     ]
     if lines:
-        segments = np.vstack([np.stack([x[:-1], x[1:], x[1:]], axis=1) for _, x in lines])
+        segments = np.vstack([np.stack([x[:-1], x[1:]], axis=1) for _, x in lines])
         owners = np.repeat([k for k, _ in lines], [len(x) - 1 for _, x in lines])
-        feet, rows = nearest(tree_of(segments), mesh.points[nodes])
+        feet, rows = nearest_segments(segments, mesh.points[nodes])
         reaches = {k: 4 * x.size.wall + x.size.leg for k, x in made.welds.items() if x.size}
         is_near = lengths(feet - mesh.points[nodes]) < np.array([reaches[k] for k in owners])[rows]
         beads[nodes] = owners[rows] * is_near

@@ -7,11 +7,11 @@ import numpy as np
 from gradsolve.arrays import Ints
 from gradsolve.case.shape import CadModel, Shape
 from gradsolve.errors import InputError, place
-from gradsolve.geometry.cad.parts import Touch, listed, pairs_across, pairs_overlapping
+from gradsolve.geometry.cad.parts import Touch, pairs_across, pairs_overlapping
 from gradsolve.geometry.meshed import Meshed
 from gradsolve.geometry.meshing.tetrahedra import Tetrahedra
 from gradsolve.geometry.selection import choose
-from gradsolve.keys.rules import BadKeyError, under
+from gradsolve.keys.rules import BadKeyError, listed, under
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.mesh.surface import Surface
 from gradsolve.mesh.topology import label_facets, open_slits, parts

@@ -48,6 +48,12 @@ class Contents:
     digits: int | None = None  # significant, of the coordinates, if they are rounded
     axisymmetric: bool = False  # if the file shows that it is
     units: tuple[str, str] | None = None  # of length and of stress, as keys name them, if stated
+    of_calculix: bool = False
+    # The rest is for shells.
+    sets: dict[str, Mask] = field(default_factory=dict)  # over the elements of all blocks
+    thickness_known: bool = False  # whether the file says that its flat elements are shells
+    materials: tuple[tuple[float, float], ...] = ()  # their E and ν
+    features: tuple[str, ...] = ()  # as `Deck.features`
     notes: tuple[str, ...] = ()
     warnings: tuple[Message, ...] = ()
 

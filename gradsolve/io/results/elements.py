@@ -13,7 +13,6 @@ from gradsolve.mesh.simplices import KINDS, Block
 from gradsolve.mesh.topology import is_folded
 from gradsolve.messages import Message
 
-NO_WELD = "They have no weld toe or root to assess: model the joint with solid or plane elements"
 _SAMPLE = 200  # elements that show the order of a block's nodes
 _COARSE_ROUNDING = 0.1  # a step of the last digit, over an element's shortest edge
 TURNED = "The elements are numbered either way round, and are turned to run one way."
@@ -25,7 +24,7 @@ def dimension_of(block: Block) -> int:
 
 
 def model_dimension(points: Floats, blocks: Sequence[Block]) -> int:
-    """Whether the model is plane, 2, or solid, 3. Shells are refused, unless they cover solids."""
+    """Return whether a model that has no shells is plane, 2, or solid, 3."""
     blocks = [block for block in blocks if len(block.cells)]
     for block in blocks:
         if block.kind not in KINDS and not block.kind.startswith(("line", "vertex")):
@@ -34,14 +33,10 @@ def model_dimension(points: Floats, blocks: Sequence[Block]) -> int:
     if not dimension:
         raise InputError("has no elements")
     if dimension == 1:
-        raise InputError(f"has only beam elements. {NO_WELD}")
-    used = nodes_of(len(points), [block for block in blocks if dimension_of(block) == dimension])
-    for block in blocks:
-        if dimension_of(block) == 2 and not used[block.cells].all():
-            raise InputError(f"has shell elements, of the type {block.kind}. {NO_WELD}")
-    spans = np.ptp(points[used], axis=0)
-    if dimension == 2 and spans[2:].sum() > 1e-6 * spans.max():
-        raise InputError(f"has shell elements: they do not lie in the x-y plane. {NO_WELD}")
+        raise InputError(
+            "has only beam elements. They have no weld toe or root to assess: model the joint with "
+            "solids, shells or plane elements"
+        )
     if dimension > points.shape[1]:
         raise InputError("has solid elements, but only two coordinates")
     return dimension

@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from gradsolve.io.results.deck import deck_beside, files_in
+
 XDMF_SUFFIXES = (".xdmf", ".xmf")
 # The reader of each suffix, as a module of this package and a function in it.
 READERS = {
@@ -40,13 +42,17 @@ def pieces_of(path: Path) -> list[Path]:
 
 
 def companions(path: Path) -> list[Path]:
-    """Return the other files that a result keeps its numbers in, as far as they can be found."""
+    """Return the other files that a result keeps its numbers in, or its deck, as far as they can be found."""
     try:
         if path.suffix.lower() == ".pvtu":
             named = pieces_of(path)
         elif path.suffix.lower() in XDMF_SUFFIXES:
             names = re.findall(r">\s*([^<>:]{1,500}):/?[^<>]", path.read_text("utf-8", "replace"))
             named = [path.parent / name for name in dict.fromkeys(names)]
+        elif deck := deck_beside(path):
+            named = files_in(deck)
+        elif path.suffix.lower() == ".inp":
+            named = files_in(path)[1:]
         else:
             return []
         return [each for each in named if each.is_file()]

@@ -167,6 +167,7 @@ def read_frd(path: Path) -> Contents:
         increments={step: every for step, every in reader.increments.items() if len(every) > 1},
         digits=_DIGITS.get(reader.form),
         axisymmetric=_is_axisymmetric(reader.points),
+        of_calculix=True,
     )
     return replace(contents, warnings=tuple(about_shells(contents)))
 

@@ -45,6 +45,7 @@ def read_med(path: Path) -> Contents:
         points = mesh["NOE/COO"][()].reshape(int(meshes[0].attrs["ESP"]), -1).T.astype(float)
         blocks = {key: _block(key, group, len(points)) for key, group in mesh["MAI"].items()}
         numbers = mesh["NOE/NUM"][()] if "NUM" in mesh["NOE"] else 1 + np.arange(len(points))
+        sets = _groups(file, mesh)
         reader, by_time = _Fields(path, len(points), blocks), dict[tuple[int, int], Step]()
         times = {}
         for name, field in file.get("CHA", {}).items():
@@ -57,7 +58,25 @@ def read_med(path: Path) -> Contents:
     for name in {name for fields in by_time.values() for name in fields}:
         for number, key in enumerate(key for key in sorted(by_time) if name in by_time[key]):
             aliases[f"{name}[{number}] - {times[key]:g}"] = sorted(by_time).index(key) + 1, name
-    return Contents(points, numbers, [*blocks.values()], steps or {1: {}}, None, aliases=aliases)
+    return Contents(
+        points, numbers, [*blocks.values()], steps or {1: {}}, None, aliases=aliases, sets=sets
+    )
+
+
+def _groups(file: Any, mesh: Any) -> dict[str, Mask]:
+    """Return the named groups of elements. Each is some families, and an element has one of those."""
+    parts = [
+        x["FAM"][()] if "FAM" in x else np.zeros(x["NOD"].attrs["NBR"], int)
+        for x in mesh["MAI"].values()
+    ]
+    families, members = np.concatenate([np.empty(0, int), *parts]), dict[str, list[int]]()
+    for own in file.get("FAS", {}).values():
+        for family in own.get("ELEME", {}).values():
+            for name in family["GRO/NOM"][()] if "GRO" in family else ():
+                members.setdefault(_text(np.asarray(name).tobytes()).strip(), []).append(
+                    family.attrs["NUM"]
+                )
+    return {name: np.isin(families, numbers) for name, numbers in members.items()}
 
 
 def _block(key: str, group: Any, nodes: int) -> Block:

@@ -34,20 +34,25 @@ def read_with_meshio(path: Path) -> Contents:
         return contents_of([grid], None)
 
 
-def from_arrays(points: Any, cells: Any, name: str, values: Any) -> Contents:
-    """Make a result from arrays, with one field of that `name`.
+def from_arrays(
+    points: Any, cells: Any, name: str, values: Any, rotation: Any = None, of_shells: bool = False
+) -> Contents:
+    """Make a result from arrays, with one field of that `name`, and for shells their `rotation`.
 
     `cells` maps meshio's names of elements to their nodes. One kind may be a plain array.
     """
     try:
         points = np.asarray(points, dtype=float)
         if not isinstance(cells, Mapping):
-            shape = (3 if np.ptp(points[:, 2:], axis=0).any() else 2, np.shape(cells)[1])
+            is_solid = np.ptp(points[:, 2:], axis=0).any() and not of_shells
+            shape = (3 if is_solid else 2, np.shape(cells)[1])
             cells = {word: cells for word, kind in KINDS.items() if kind.nodes.shape[::-1] == shape}
         blocks, fields = _blocks(cells.items()), {name: np.asarray(values, dtype=float)}
         if len(values) not in (len(points), sum(len(block.cells) for block in blocks)):
             raise ValueError(f"the {name} needs a row for each node, or for each cell")
         at_nodes, in_cells = (fields, {}) if len(values) == len(points) else ({}, fields)
+        if rotation is not None:
+            at_nodes = at_nodes | {"rotation": np.asarray(rotation, float).reshape(len(points), 3)}
         return contents_of([Grid(points, blocks, at_nodes, in_cells)], VTK_ORDER)
     except (ValueError, TypeError, IndexError, KeyError) as error:
         raise InputError(f"the points, cells and {name} do not fit together: {error}") from None

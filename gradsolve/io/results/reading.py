@@ -5,6 +5,7 @@ import operator
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,50 +17,59 @@ from gradsolve.files import about, check_readable
 from gradsolve.io.results import elements
 from gradsolve.io.results.contents import LARGEST_FILE, SINGLE_PRECISION, Contents
 from gradsolve.io.results.formats import KINDS_READ, READERS
+from gradsolve.io.results.load_cases import about_modes, load_cases_in
+from gradsolve.io.results.shell_elements import shells_among
 from gradsolve.io.results.step_values import StepValues
-from gradsolve.io.service import loading_of
 from gradsolve.joints.fe_result import FeResult
 from gradsolve.joints.solid.cad import MILLIMETRES
-from gradsolve.keys.rules import fold
 from gradsolve.mesh.box import Box
 from gradsolve.mesh.simplices import Block, chosen_elements
 from gradsolve.messages import Message
 from gradsolve.sources.imported.user_result import Imported
 
-_UNSCALED = Message("mode-not-scaled", "The mode has no size yet. Give it one with joint.scale.")
+if TYPE_CHECKING:
+    from gradsolve.sources.shell.model import ShellModel
+
 _STRESS_UNITS = {"pa": "Pa", "mpa": "MPa", "psi": "psi"}
 
 
-def read_result(case: Case, joint: FeResult) -> tuple[Loading, Imported]:
-    """Read another program's result. Its steps are the load cases step_1, step_2 and so on."""
+def read_result(case: Case, joint: FeResult) -> "tuple[Loading, Imported] | ShellModel":
+    """Read another program's result: of solids or plane elements, or else of shells."""
     logging.getLogger(__name__).info("reading the result")
     if joint.file:
         check_readable(joint.file, LARGEST_FILE)
     with about(joint.file or "the result"):
-        contents = _contents(joint)
-        joint, contents = _in_its_units(joint, contents)
+        joint, contents = _in_its_units(joint, _contents(joint))
+        shells = shells_among(contents, joint)
+        if joint._has_shell_keys and not shells:
+            raise InputError(
+                "has no shell elements, so weld_leg, welds, thickness and deck do not apply. A "
+                "solid's welds must be in its mesh"
+            )
+    if shells:
+        from gradsolve.io.results.shell_source import shell_model
+
+        if model := shell_model(case, joint, contents, shells):
+            return model
+    return _with_stresses(case, joint, contents)
+
+
+def _with_stresses(case: Case, joint: FeResult, contents: Contents) -> tuple[Loading, Imported]:
+    """Read the solids or the plane elements of a result."""
+    with about(joint.file or "the result"):
         source = _Reading(case, joint, contents)
     if source.dimension == 3 and case.analysis.state == "plane_stress":
         case = replace(case, analysis=replace(case.analysis, state="plane_strain"))
         source.notes.append("analysis.state is ignored, since the result is of a solid.")
-    steps: dict[str, int | str] = {f"step_{step}": step for step in contents.steps}
-    if len(steps) == 1:
-        steps |= {fold(name): name for name in contents.steps[max(contents.steps)]}
-    steps |= {fold(name): name for name in contents.aliases}
-    loading = loading_of(case, list(steps))
-    if case.load.varies and (joint.step or joint.increment):
-        key = "step" if joint.step else "increment"
-        raise InputError(f"joint.{key} does not apply: the history or spectrum names the steps")
+    loading, steps = load_cases_in(case, joint, contents)
     with about(joint.file or "the result"):
-        imported = source.imported([steps.get(name, joint.step) for name in loading.loads])
+        imported = source.imported(steps)
     loading = Loading.harmonic(case) if source.steps.harmonic else loading
     if source.dimension == 3 and imported.displacements is not None and joint.refine:
         tolerance = case.analysis.tolerance or DEFAULT_TOLERANCE[3]
         analysis = replace(case.analysis, tolerance=tolerance)
         loading = replace(loading, case=replace(loading.case, analysis=analysis))
-    is_mode = any(each.code == "modal-result" for each in contents.warnings)
-    if is_mode and joint.scale == 1 and not case.load.varies:
-        imported = replace(imported, warnings=[_UNSCALED, *imported.warnings])
+    imported = replace(imported, warnings=[*about_modes(case, joint, contents), *imported.warnings])
     account = loading.account.plus(*contents.notes, *source.notes, *source.steps.notes)
     return replace(loading, account=account), imported
 
@@ -82,7 +92,8 @@ def _contents(joint: FeResult) -> Contents:
         from gradsolve.io.results.other_formats import from_arrays
 
         name = "stress" if joint.stress else "displacement"
-        return from_arrays(joint.points.data, joint.cells.data, name, getattr(joint, name).data)
+        arrays = joint.points.data, joint.cells.data, name, getattr(joint, name).data
+        return from_arrays(*arrays, joint.rotation and joint.rotation.data, joint._has_shell_keys)
     if joint.file.suffix.lower() not in READERS:
         raise InputError(f"has no known format with stresses. These are read: {KINDS_READ}")
     module, function = READERS[joint.file.suffix.lower()]

@@ -11,10 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Mask
+from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import InputError
 from gradsolve.io.results.contents import VTK_ORDER, Contents, Field, Step
-from gradsolve.io.results.elements import NO_WELD
 from gradsolve.io.results.vtk_cells import blocks_of
 from gradsolve.mesh.simplices import KINDS, Block
 from gradsolve.messages import Message
@@ -26,7 +25,9 @@ _MODES = {1: "buckling", 2: "modal"}  # by the number of the analysis
 _HARMONIC = 3
 _NO_MATERIAL = (*range(151, 157), *range(169, 180), 200)  # surface loads, contact, and mesh only
 _AXISYMMETRIC = (42, 82, 182, 183), 3, 1  # these plane elements are, if that option has that value
-_SHELLS = (28, 41, 43, 61, 63, 91, 93, 99, 143, 150, 181, 208, 209, 281)
+_SHELLS = (181, 281)  # whose thickness is in a section
+_OTHER_SHELLS = (28, 41, 43, 61, 63, 91, 93, 99, 143, 150, 208, 209)
+_THICKNESS_AT, _LAYERS_AT = 3, 4  # in the record of a shell's section
 _HEADER, _UNITS_AT = 103, 19  # the record of the header, and the place of the units in it
 # The systems of /UNITS, by their numbers: SI, British in inches, MKS and MPA. The others have a
 # unit that no key names.
@@ -35,7 +36,8 @@ _OTHER_UNITS = {2: "CGS", 3: "BFT", 7: "uMKS"}
 _SCALES = {2: (10.0, 1e-7), 3: (304.8, 4.788026e-5), 7: (1e-3, 1.0)}  # their mm and MPa
 _WILD = 1e3  # times the model's size, or the usual displacement: no solution has more
 _UNCOMPRESSED = "Solve again after /FCOMP,RST,0, or export the result as VTU"
-_FIELDS = {"stress": VTK_ORDER.split(), "displacement": ["x", "y", "z"]}
+_FIELDS = {"stress": VTK_ORDER.split(), "displacement": [*"xyz"], "rotation": [*"xyz"]}
+_FREEDOMS = {"displacement": ("UX", "UY", "UZ"), "rotation": ("ROTX", "ROTY", "ROTZ")}
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,17 @@ class _Outline:
     axisymmetric: bool
     units: int  # the number of its system of units, or 0 or −1 if it has none
     values: dict[tuple[str, int], tuple[Floats, Mask]]  # by the field's name and the set's number
+    shells: "_Shells | None"
+
+
+@dataclass(frozen=True)
+class _Shells:
+    """What a result says of its shells. Each array has a row for each element of the blocks."""
+
+    thickness: Floats
+    sets: dict[str, Mask]
+    materials: tuple[tuple[float, float], ...]
+    features: tuple[str, ...]
 
 
 def read_rst(path: Path) -> Contents:
@@ -71,8 +84,10 @@ def read_rst(path: Path) -> Contents:
                 "has displacements that ansys-mapdl-reader misreads, as it does in the compressed "
                 f"records of Ansys 2024 R2 and later. {_UNCOMPRESSED}"
             )
-        return values * (stress if name == "stress" else length), known.copy()
+        return values * {"stress": stress, "displacement": length}.get(name, 1), known.copy()
 
+    shells = found.shells
+    thickness = shells.thickness if shells else np.empty(0)
     increments: dict[int, list[tuple[float, Step]]] = {}
     for number, (step, time) in enumerate(found.sets):
         fields = {
@@ -80,6 +95,8 @@ def read_rst(path: Path) -> Contents:
             for name, parts in _FIELDS.items()
             if name in found.fields
         }
+        if shells:
+            fields["thickness"] = Field(1, lambda: (length * thickness[:, None], None), True)
         increments.setdefault(number + 1 if found.analysis in _MODES else step, []).append(
             (time, fields)
         )
@@ -95,6 +112,10 @@ def read_rst(path: Path) -> Contents:
         increments={step: every for step, every in increments.items() if len(every) > 1},
         axisymmetric=found.axisymmetric,
         units=_UNITS.get(found.units, ("mm", "mpa") if converted else None),
+        sets=shells.sets if shells else {},
+        thickness_known=bool(shells),
+        materials=tuple((stress * x, ratio) for x, ratio in shells.materials) if shells else (),
+        features=shells.features if shells else (),
         notes=(f"The file is converted from Ansys's units {converted}.",) if converted else (),
         warnings=(scale,) * (found.analysis in _MODES),
     )
@@ -167,19 +188,24 @@ def _outline(result: Any) -> _Outline:
             "ends of the range as VTU"
         )
     kinds = np.asarray(grid.cell_data["ansys_elem_type_num"])
-    for kind in np.intersect1d(kinds, _SHELLS)[:1]:  # before their stresses crash the library
-        raise InputError(f"has shell elements, of the type SHELL{kind}. {NO_WELD}")
+    for kind in np.intersect1d(kinds, _OTHER_SHELLS)[:1]:
+        raise InputError(f"has shell elements of the type SHELL{kind}. Only 181 and 281 are read")
     types = np.where(np.isin(kinds, _NO_MATERIAL), 0, grid.celltypes)
     cells = grid.GetCells()
     ends, nodes = np.asarray(cells.GetOffsetsArray())[1:], np.asarray(cells.GetConnectivityArray())
     numbers, blocks = np.asarray(grid.cell_data["ansys_elem_num"]), []
-    for block in blocks_of(types, ends, nodes):
+    found = blocks_of(types, ends, nodes)
+    rows = np.concatenate([np.empty(0, int), *(block.numbers for block in found)])
+    shells = _shells(result, rows, np.isin(kinds[rows], _SHELLS))
+    for block in found:
         if _lacks_middles(block, np.asarray(grid.points)):
             raise InputError("has elements with dropped mid-side nodes. Mesh it with all of them")
         blocks.append(Block(block.kind, block.cells.astype(np.int32), numbers[block.numbers]))
     plane, option, value = _AXISYMMETRIC
     options = result._element_table["keyopts"]
     available = {"stress": "ENS", "displacement": "NSL"}
+    if shells:  # their stresses crash the library, and are not needed
+        available = {"displacement": "NSL", "rotation": "NSL"}
     fields = [name for name, code in available.items() if result.available_results[code]]
     values, few = {}, result.nsets * grid.n_points < _READ_AT_ONCE
     for name, number in product(fields, range(result.nsets * few)):
@@ -198,7 +224,29 @@ def _outline(result: Any) -> _Outline:
         any(kind in plane and options[k][option - 1] == value for k, kind in result.mesh.ekey),
         int(result.read_record(_HEADER)[_UNITS_AT]),
         values,
+        shells,
     )
+
+
+def _shells(result: Any, rows: Ints, is_shell: Mask) -> _Shells | None:
+    """Read the sections, the components and the materials of some elements, if any is a shell."""
+    if not is_shell.any():
+        return None
+    grid, records = result.quadgrid, result.section_data
+    sections = np.asarray(result.mesh.section)[rows]
+    used = {k: records[k] for k in np.unique(sections[is_shell]).tolist() if k in records}
+    thickness = [used[k][_THICKNESS_AT] if k in used else np.nan for k in sections.tolist()]
+    numbers = np.unique(np.asarray(grid.cell_data["ansys_material_type"])[rows][is_shell])
+    laws = [result.materials.get(k, {}) for k in numbers]
+    materials = tuple((float(x["EX"]), float(x.get("NUXY", 0.3))) for x in laws if "EX" in x)
+    present = {
+        "composite": any(x[_LAYERS_AT] > 1 for x in used.values())
+        or any(x.get("EY", x.get("EX")) != x.get("EX") for x in laws),
+        "large-rotation": result._resultheader["nlgeom"] > 0,
+        "plastic": result.available_results["EPL"],
+    }
+    sets = {x: np.asarray(grid.cell_data[x], bool)[rows] for x in result.mesh.element_components}
+    return _Shells(np.array(thickness), sets, materials, tuple(x for x in present if present[x]))
 
 
 def _lacks_middles(block: Block, points: Floats) -> bool:
@@ -218,8 +266,8 @@ def _field(result: Any, name: str, number: int) -> tuple[Floats, Mask]:
     read = result.nodal_stress if name == "stress" else result.nodal_solution
     (numbers, values), width = read(number), len(_FIELDS[name])
     own = np.asarray(result.quadgrid.point_data["ansys_node_num"])
-    if name == "displacement":  # it has a column for each degree of freedom, of any physics
-        values = values[:, [x in ("UX", "UY", "UZ") for x in result.result_dof(number)]]
+    if name in _FREEDOMS:  # it has a column for each degree of freedom, of any physics
+        values = values[:, [x in _FREEDOMS[name] for x in result.result_dof(number)]]
     order = own.argsort()
     spread = np.full((len(own), width), np.nan)
     spread[order[np.searchsorted(own, numbers, sorter=order)]] = np.pad(

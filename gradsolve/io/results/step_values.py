@@ -41,21 +41,36 @@ class StepValues:
         joint = self._joint
         ends = [self._field(step, joint.increment) for step in steps]
         start = [self._field(joint.from_step)] if joint.from_step else []
-        if any(field.imaginary for _, field in (*ends, *start)):
-            if start or self._case.load.varies:
-                raise InputError(
-                    "has a harmonic step, which is a whole cycle by itself. It cannot be an end of "
-                    "a range, or a load case of a history or a spectrum"
-                )
-            (name, real), self.harmonic = ends[0], True
-            ends.append((name, real.imaginary or real))
+        if self.check_harmonic([field for _, field in ends + start]):
+            ends.append((ends[0][0], ends[0][1].imaginary or ends[0][1]))
+        zero = self._values(*start[0]) if start else 0.0
+        return [joint.scale * (self._values(*end) - zero) for end in ends]
+
+    def check_harmonic(self, fields: Sequence[Field]) -> bool:
+        """Return whether the fields that make the load are harmonic, and warn of that."""
+        self.harmonic = any(field.imaginary for field in fields)
+        if self.harmonic and (self._joint.from_step or self._case.load.varies):
+            raise InputError(
+                "has a harmonic step, which is a whole cycle by itself. It cannot be an end of "
+                "a range, or a load case of a history or a spectrum"
+            )
+        if self.harmonic:
             self._warn(
                 "harmonic-result",
                 "The result is harmonic. Its real and imaginary parts are taken through one whole "
                 "cycle, so the range is twice the amplitude.",
             )
-        zero = self._values(*start[0]) if start else 0.0
-        return [joint.scale * (self._values(*end) - zero) for end in ends]
+        return self.harmonic
+
+    def fields_of(self, step: int | str | None, increment: int | None) -> Step:
+        """Return the fields of a step that is given by its number; or else those of the last."""
+        steps = self._contents.steps
+        number = step if isinstance(step, int) else max(steps)
+        if number not in steps:
+            raise InputError(f"has no step {number}. Its steps are {show(list(steps))}")
+        if step is None and len(steps) > 1:
+            self.notes[f"The last of the file's {len(steps)} steps is used."] = None
+        return stress_fields.gathered(self._increment(number, increment))
 
     def displacements(self, steps: Sequence[int | str | None]) -> list[Floats] | None:
         """The displacements that go with those `ranges`; None unless each has just one field."""
@@ -80,12 +95,7 @@ class StepValues:
         steps = self._contents.steps
         if alias := self._contents.aliases.get(str(step or self._joint.field)):
             return alias[1], steps[alias[0]][alias[1]]
-        number = step if isinstance(step, int) else max(steps)
-        if number not in steps:
-            raise InputError(f"has no step {number}. Its steps are {show(list(steps))}")
-        if step is None and len(steps) > 1:
-            self.notes[f"The last of the file's {len(steps)} steps is used."] = None
-        fields = stress_fields.gathered(self._increment(number, increment))
+        fields = self.fields_of(step, increment)
         if isinstance(step, str) and quoted(step) and step not in fields:
             raise InputError(f"has no field {show(step)}. If that is a step{quoted(step).lower()}")
         wanted = step if isinstance(step, str) else self._joint.field
@@ -133,10 +143,16 @@ class StepValues:
         return self._displacements(name, values) if moved else self._stresses(name, field, values)
 
     def _displacements(self, name: str, values: Floats) -> Floats:
-        material, dimension = self._case.material, self._dimension
+        dimension = self._dimension
         if values.shape[1] < dimension:
             raise InputError(f"{show(name)} needs three components in a solid")
         self._refuse_shells(values, dimension)
+        self.say_from_displacements()
+        return values[:, :dimension] * MILLIMETRES[self._joint.units]
+
+    def say_from_displacements(self) -> None:
+        """Warn that the stresses follow from the displacements and the case's material."""
+        material, dimension = self._case.material, self._dimension
         state = f", in {self._case.analysis.state.replace('_', ' ')}" if dimension == 2 else ""
         cure = " If it is axisymmetric, set joint.axisymmetric = true." if dimension == 2 else ""
         if self.axisymmetric:
@@ -147,7 +163,6 @@ class StepValues:
             f"and ν = {material.poisson_ratio:g}{state}. [material] must be that of your model."
             f"{cure}",
         )
-        return values[:, :dimension] * MILLIMETRES[self._joint.units]
 
     def _stresses(self, name: str, field: Field, values: Floats) -> Floats:
         joint, case = self._joint, self._case
@@ -180,5 +195,5 @@ class StepValues:
             raise InputError(
                 "has results out of the plane of its elements. Either their components are in "
                 "another order, which joint.components gives, or they are shells. "
-                f"{elements.NO_WELD}"
+                "For the welds of those, give joint.weld_leg"
             )

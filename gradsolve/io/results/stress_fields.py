@@ -33,20 +33,23 @@ def gathered(fields: dict[str, Field]) -> dict[str, Field]:
         if field.width == 1 and (found := _COMPONENT.fullmatch(name)):
             sets.setdefault(found[1], []).append(name)
 
-    def joined(names: list[str]) -> Field:
-        def read() -> tuple[Floats, Mask | None]:
-            values, known = zip(*(fields[name].read() for name in names), strict=True)
-            masks = [mask for mask in known if mask is not None]
-            return np.hstack(values), np.all(masks, axis=0) if masks else None
-
-        return replace(fields[names[0]], width=len(names), read=read, components=tuple(names))
-
     vectors = {stem for stem in sets if _DISPLACEMENT.search(stem)}
     return {
-        stem: joined(sorted(names, key=_component) if stem in vectors else names)
+        stem: joined(fields, sorted(names, key=_component) if stem in vectors else names)
         for stem, names in sets.items()
         if len(names) > (1 if stem in vectors else 2)
     } | fields
+
+
+def joined(fields: dict[str, Field], names: list[str]) -> Field:
+    """Return one field that has the fields of these names as its components."""
+
+    def read() -> tuple[Floats, Mask | None]:
+        values, known = zip(*(fields[name].read() for name in names), strict=True)
+        masks = [mask for mask in known if mask is not None]
+        return np.hstack(values), np.all(masks, axis=0) if masks else None
+
+    return replace(fields[names[0]], width=len(names), read=read, components=tuple(names))
 
 
 def telling_fields(names: Iterable[str]) -> tuple[list[str], list[str]]:

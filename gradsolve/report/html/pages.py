@@ -110,7 +110,10 @@ def _joint(case: Case, found: Findings | None = None) -> tuple[str, str]:
     drawing = joint_drawing(found.case if found else case)
     if drawing is None and found:
         mesh, mirrors = found.solution.mesh, found.solution.model.symmetry_faces
-        spans = zip("xyz", mesh.points.min(axis=0), mesh.points.max(axis=0), strict=False)
+        points = (
+            found.solution.shell_welds.sheets.mesh if found.solution.shell_welds else mesh
+        ).points
+        spans = zip("xyz", points.min(axis=0), points.max(axis=0), strict=False)
         extent = ", ".join(
             f"{axis} from {round(low, 3) + 0:g} to {round(high, 3) + 0:g}"
             for axis, low, high in spans

@@ -87,9 +87,9 @@ const byLife = data.welds ? lives(data.welds).map((trace) => traces.push(trace) 
 skin.visible = !data.welds;
 
 // The camera works in a box round the body, whose longest side is about 1.
-const spans = [skin.x, skin.y, skin.z].map((axis) => [
-  axis.reduce((a, b) => Math.min(a, b)), axis.reduce((a, b) => Math.max(a, b)),
-]);
+const bodies = [skin, ...byLife.map((row) => traces[row])];
+const spans = ["x", "y", "z"].map((name) => [Math.min, Math.max].map((most) =>
+  most(...bodies.map((body) => body[name].reduce((a, b) => most(a, b))))));
 const size = Math.max(...spans.map(([low, high]) => high - low));
 const ranges = spans.map(([low, high]) => [low - size / 50, high + size / 50]);
 const box = ranges.map(([low, high]) => (high - low) / size);

@@ -16,6 +16,7 @@ from gradsolve.geometry.faces import FaceList
 from gradsolve.mesh.topology import equal_rows
 from gradsolve.report.plots.field_views import boundary, towards_eye
 from gradsolve.report.plots.raster import QUARTERS
+from gradsolve.report.plots.structure import structure_of
 from gradsolve.report.plots.style import EFFECTIVE
 from gradsolve.report.plots.weld_lives import GREY, LIFE, LIFE_COLOURS, MAGENTA, LifeScale
 from gradsolve.report.text.assembly import plan_table, ways_to_choose, what_it_is
@@ -48,7 +49,8 @@ def stress_view(found: Findings) -> str:
         "sites": [site.position for site in found.sites],
     }
     if found.welds:
-        data["welds"] = _welds(found, points, facets, labels)
+        whole = structure_of(found.solution)
+        data["welds"], data["edges"] = _welds(found, *whole), _edges(*whole[:3])
     buttons = (
         f"<li><button>{escape(site.title)}"
         + (f", {site.feature}" if site.feature and site.feature not in site.title else "")
@@ -66,9 +68,11 @@ def stress_view(found: Findings) -> str:
     return _view(data, "See through, to the roots", panel)
 
 
-def _welds(found: Findings, points: Floats, facets: Ints, labels: Ints) -> dict[str, Any]:
+def _welds(
+    found: Findings, points: Floats, facets: Ints, labels: Ints, beads: dict[int, int]
+) -> dict[str, Any]:
     """Return the faces of the welds, with the logarithms of their lives and a scale."""
-    scale = LifeScale.of(found)
+    scale = LifeScale.of(found, beads)
     values = scale.of_faces(labels)
 
     # Each facet gets points of its own, so that no colour runs into the next weld's.

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from gradsolve.arrays import Floats
 from gradsolve.assessment.findings import Findings
-from gradsolve.report.plots.style import EFFECTIVE
+from gradsolve.report.plots.style import EFFECTIVE, plain
 
 _MOST_LINES = 8
 
@@ -20,6 +20,31 @@ def along_welds(axes: Axes, found: Findings) -> None:
     axes.set(title="Along the weld lines", ylabel=EFFECTIVE, ylim=(0, top))
     if axes.lines:
         axes.legend(fontsize=7.5, loc="upper center")
+
+
+def along_seams(axes: Axes, found: Findings) -> None:
+    """Draw σ_eff at the toes and the roots along the worst welds of a shell model."""
+    top = 0.0
+    for number, weld in enumerate(found.welds[: _MOST_LINES // 2]):
+        shares = 100 * (np.arange(len(weld.along)) + 0.5) / len(weld.along)
+        for kind, style in (("toe", "-"), ("root", ":")):
+            values = np.array([getattr(each, kind) for each in weld.along], dtype=float)
+            if np.isfinite(values).any():
+                axes.plot(
+                    shares,
+                    values,
+                    style,
+                    color=f"C{number}",
+                    label=plain(f"{kind}, weld {weld.name}"),
+                )
+                top = max(top, np.nanmax(values))
+    axes.set(title="Along the worst welds, mostly estimated", ylabel=EFFECTIVE, xlim=(0, 100))
+    axes.set(
+        xlabel="Place along the weld, % of its elements",
+        ylim=(0, (1.1 + 0.07 * len(axes.lines)) * top or 1),
+    )
+    axes.grid()
+    axes.legend(fontsize=7.5, loc="upper center")
 
 
 def modes_along_welds(panels: Sequence[Axes], found: Findings) -> None:

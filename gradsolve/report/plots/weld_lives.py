@@ -14,8 +14,9 @@ from scipy.ndimage import minimum_filter
 
 from gradsolve.arrays import Floats, Ints
 from gradsolve.assessment.findings import Findings
-from gradsolve.report.plots.field_views import boundary, mark_peak, shown, towards_eye
+from gradsolve.report.plots.field_views import mark_peak, shown, towards_eye
 from gradsolve.report.plots.raster import QUARTERS, render
+from gradsolve.report.plots.structure import structure_of
 
 LIFE, LIFE_COLOURS = "Design life of the weld, cycles", "RdYlBu"
 GREY, MAGENTA = "#c4c8ce", "#e000d0"  # of the parts, and of a weld that could not be built
@@ -31,13 +32,14 @@ class LifeScale:
     by_face: dict[int, float]  # the logarithm at each face of a weld; −∞ if that was not built
 
     @classmethod
-    def of(cls, found: Findings) -> LifeScale:
+    def of(cls, found: Findings, beads: dict[int, int]) -> LifeScale:
+        """Return the scale of a result. `beads` has the bead of each face of a weld."""
         logs = {
             x.bead: math.log10(max(x.life, 1e-9)) if x.life is not None else -math.inf
             for x in found.welds
         }
         lowest = math.floor(min(filter(math.isfinite, logs.values()), default=6))
-        faces = found.solution.model.bead_faces.items()
+        faces = beads.items()
         return cls(lowest, {x: min(logs[k], lowest + _DECADES) for x, k in faces if k in logs})
 
     @property
@@ -56,7 +58,8 @@ class LifeScale:
 
 def welds_by_life(axes: Axes, found: Findings) -> None:
     """Draw a grey structure from the side of its peak, with its welds coloured and a scale."""
-    scale, (points, facets, faces, _) = LifeScale.of(found), boundary(found.solution)
+    points, facets, faces, beads = structure_of(found.solution)
+    scale = LifeScale.of(found, beads)
     view = render(points, facets[:, QUARTERS].reshape(-1, 3), towards_eye(found, points), points)
     values = np.append(scale.of_faces(faces).repeat(4), np.nan)[view.triangle]
     values = minimum_filter(
@@ -65,7 +68,8 @@ def welds_by_life(axes: Axes, found: Findings) -> None:
     norm = Normalize(scale.lowest, scale.lowest + _DECADES)
     image = colormaps[LIFE_COLOURS](norm(np.where(np.isfinite(values), values, 0)))
     image[np.isposinf(values)], image[np.isneginf(values)] = to_rgba(GREY), to_rgba(MAGENTA)
-    shown(axes, view, image, np.where(np.isnan(scale.of_faces(faces)), 0, 1).repeat(4))
+    outlined = faces if found.solution.shell_welds else 1 * ~np.isnan(scale.of_faces(faces))
+    shown(axes, view, image, outlined.repeat(4))
     mark_peak(axes, view, found)
     bar = axes.figure.colorbar(ScalarMappable(norm, LIFE_COLOURS), ax=axes, label=LIFE, shrink=0.75)
     bar.set_ticks(list(scale.ticks.values()), labels=list(scale.ticks))

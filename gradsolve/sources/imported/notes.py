@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gradsolve.errors import place
-from gradsolve.geometry.cad.parts import listed
+from gradsolve.keys.rules import listed
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.surface import Surface
 from gradsolve.sources.imported.inferred_model import InferredModel

@@ -17,8 +17,8 @@ from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.errors import ComputationError, place
 from gradsolve.fem.recovered_loads import vertex_volumes
 from gradsolve.fem.stress import Elasticity, ElasticStress
-from gradsolve.geometry.cad.parts import listed
 from gradsolve.geometry.meshing.cavities import filled
+from gradsolve.keys.rules import listed
 from gradsolve.mesh.elements import element
 from gradsolve.mesh.facing import Facing
 from gradsolve.mesh.imprint import Imprint, facing_out

@@ -1,0 +1,130 @@
+"""The toes of a shell model's welds, and the structural stresses that are read at them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.classical.extrapolation import COARSE_A, RULES
+from gradsolve.mesh.mesh import NONE
+from gradsolve.mesh.rows import dots, lengths, numbered, units
+from gradsolve.shells.forces import Deformation
+from gradsolve.shells.seams import STANDING
+from gradsolve.shells.welds import Welds
+from gradsolve.skins.tree import Tree, nearest, tree_of
+
+# The longest element for the fine and for the coarse rules: in thicknesses, and at an edge in mm.
+_LONGEST = {False: (0.4, 1.0), True: (4.0, 10.0)}
+_LENIENCE = 1.15  # on those, since a mesher seldom meets a size exactly
+
+
+@dataclass(frozen=True, eq=False)
+class ShellToes:
+    """The toes of each stretch of weld, and those ahead of each end.
+
+    The weld is not in the model, so each is read where the mid-surfaces meet.
+    """
+
+    welds: Welds
+    deformation: Deformation
+    rows: Ints  # the stretch of each toe
+    elements: Ints  # that it lies on
+    points: Floats
+    away: Floats  # along its sheet, from the weld
+    outward: Floats  # from its face; zero on an edge, where the mid-surface counts
+    at_end: Mask
+
+    @classmethod
+    def of(cls, welds: Welds, deformation: Deformation) -> ShellToes:
+        seams, found = welds.seams, []
+        for side in (0, 1):
+            rows = np.flatnonzero(welds.sides[:, side])
+            for arms in (
+                np.full(len(rows), side),
+                np.where(seams.is_tee[rows], STANDING, 1 - side),
+            ):
+                own = seams.arms[rows, arms], seams.middles[rows], seams.inward[rows, arms]
+                found.append((rows, *own, seams.openings[rows, side], rows < 0))
+        _, nodes = numbered(welds.numbers[:, None] * (seams.nodes.max() + 1) + seams.nodes)
+        rows, ends = np.nonzero((np.bincount(nodes.ravel())[nodes] == 1) & seams.is_tee[:, None])
+        tips, ahead = seams.ends[rows, ends], units(seams.ends[rows, ends] - seams.middles[rows])
+        found.append((rows, seams.arms[rows, 0], tips, ahead, seams.upward[rows], rows >= 0))
+        found.append(
+            (
+                rows,
+                seams.arms[rows, STANDING],
+                tips,
+                seams.inward[rows, STANDING],
+                0 * tips,
+                rows >= 0,
+            )
+        )
+        toes = cls(welds, deformation, *map(np.concatenate, zip(*found, strict=True)))
+        # An end has toes only if its base goes on ahead of it.
+        first = len(toes.rows) - 2 * len(rows)
+        goes_on = toes._sample(np.ones(len(toes.rows)) * toes.thickness)[2][
+            first : first + len(rows)
+        ]
+        kept = np.concatenate([np.ones(first, dtype=bool), goes_on, goes_on])
+        return cls(welds, deformation, *(np.concatenate(x)[kept] for x in zip(*found, strict=True)))
+
+    @cached_property
+    def thickness(self) -> Floats:
+        return np.asarray(self.deformation.mesh.thickness[self.elements])
+
+    @cached_property
+    def on_edge(self) -> Mask:
+        """Which toes are on a sheet's edge, and so are hot spots of type b."""
+        return ~self.outward.any(axis=1)
+
+    def structural(self) -> Floats:
+        """Return N / t + 6 M / t² at each toe, as `_parts` gives it. It is NaN at the ends."""
+        return np.where(self.at_end, np.nan, self._parts(self.elements, self.points))
+
+    def hot_spots(self, order: str) -> tuple[Floats, Mask]:
+        """Return the extrapolated stress, as `_parts` gives it, and where the mesh is too coarse.
+
+        It is NaN where the sheet ends before the furthest point.
+        """
+        mesh, scales = self.deformation.mesh, np.where(self.on_edge, 1, self.thickness)
+        corners = mesh.cells[self.elements, :4]
+        corners = np.where(corners == NONE, corners[:, :1], corners)
+        depths = np.ptp(dots(mesh.points[corners], self.away[:, None]), axis=1) / scales / _LENIENCE
+        fine, coarse = np.array([_LONGEST[x] for x in self.on_edge.tolist()]).T
+        is_fine = depths <= fine
+        on_faces = (RULES["a", order] if x or order != "linear" else COARSE_A for x in is_fine)
+        rules = [
+            RULES["b", order] if x else rule for x, rule in zip(self.on_edge, on_faces, strict=True)
+        ]
+        total = 0.0
+        for distances, weights in np.array(rules).transpose(2, 1, 0):
+            elements, points, is_there = self._sample(distances * scales)
+            total = total + np.where(is_there, weights, np.nan) * self._parts(elements, points)
+        serves = (order == "linear") & mesh.is_quadratic[self.elements] & (depths <= coarse)
+        return np.asarray(total), ~(is_fine | serves)
+
+    def _sample(self, distances: Floats) -> tuple[Ints, Floats, Mask]:
+        """Return the element and the point at a distance from each toe, and if its sheet is there."""
+        mesh, wanted = self.deformation.mesh, self.points + distances[:, None] * self.away
+        feet, triangles = nearest(self._tree, wanted, self.welds.sheets.numbers[self.elements])
+        return mesh.triangles[1][triangles], feet, lengths(feet - wanted) < 0.4 * distances
+
+    @cached_property
+    def _tree(self) -> Tree:
+        mesh, sheets = self.deformation.mesh, self.welds.sheets.numbers
+        triangles, elements = mesh.triangles
+        return tree_of(mesh.points[triangles], sheets[elements], sheets.max() + 1)
+
+    def _parts(self, elements: Ints, points: Floats) -> Floats:
+        """Return the stress across the weld, along it, and the shear, (3, channels, toes)."""
+        mesh, forces = self.deformation.mesh, self.deformation.at(elements, points)
+        normals, t = units(mesh.area_vectors[elements]), mesh.thickness[elements, None, None]
+        faces = np.sign(dots(normals, self.outward))[:, None, None]
+        stress = forces.membrane / t + faces * 6 * forces.bending / t**2
+        along = units(np.cross(normals, self.away))
+        across = np.cross(along, normals)
+        pairs = (across, across), (along, along), (across, along)
+        return np.array([np.einsum("ctij,ti,tj->ct", stress, *pair) for pair in pairs])

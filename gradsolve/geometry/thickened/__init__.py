@@ -1,0 +1,1 @@
+"""A welded solid from a patch of shells: its sheets thickened, and beads laid along its seams."""

@@ -1,0 +1,78 @@
+"""Where a shell model is loaded or held. A result does not say so, but its nodes' balance shows it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gradsolve.arrays import Floats, Mask
+from gradsolve.mesh.mesh import NONE
+from gradsolve.mesh.rows import dots, lengths
+from gradsolve.shells.forces import Deformation
+from gradsolve.shells.mesh import ShellMesh
+
+# What a node is out of balance by counts as a load from these shares of the stress round it. Below
+# them it may come from the difference between the user's elements and ours.
+_INSIDE, _ON_EDGE, _MOMENT = 0.3, 0.15, 0.55
+_FLOOR = 0.15  # of the model's usual highest stress: a lower stress round a node counts as this
+_NOISE = 30.0  # times the strain of one rounding over an element
+_STILL, _UPRIGHT = 2e-6, 1e-4  # of the largest shift and of the largest turn
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    """The nodes that have a load or a support, and the motions that the supports stop."""
+
+    nodes: Mask
+    on_edges: Mask  # those of them that are on an edge of the model
+    held: Mask  # (nodes, 6)
+
+    @classmethod
+    def of(cls, deformation: Deformation, rounding: float) -> Loads:
+        """Find them under any of the channels. `rounding` is that of the shifts, relative."""
+        mesh, shells = deformation.mesh, deformation.shells
+        elements, columns = np.nonzero(mesh.cells != NONE)
+        nodes, normals = mesh.cells[elements, columns], shells.directors[elements, columns]
+        t, size = mesh.thickness[elements], mesh.sizes[elements]
+        on_edge = np.zeros(len(mesh.points) + 1, dtype=bool)
+        on_edge[mesh.starts(mesh.free_sides)] = True
+        on_edge[mesh.cells[mesh.free_sides // 4, 4 + mesh.free_sides % 4]] = True
+        on_edge, loaded = on_edge[:-1], np.zeros(len(mesh.points), dtype=bool)
+        faces = deformation.at_centres.on_faces(mesh.thickness)
+        for loads, motions, stress in zip(
+            deformation.nodal_loads, deformation.motions, faces, strict=True
+        ):
+            level = np.linalg.norm(stress, axis=(2, 3)).max(axis=1)
+            level = np.maximum(_spread(mesh, level), _FLOOR * np.quantile(level, 0.98))[elements]
+            level += (
+                _NOISE
+                * shells.law.shear
+                * rounding
+                * lengths(motions[nodes, :3])
+                / np.minimum(t, size)
+            )
+            # The stress that the force would cause in each element, were it alone to carry it.
+            forces = loads[nodes, :3]
+            across = np.abs(dots(forces, normals))
+            caused = np.maximum(2 * across / t**2, lengths(forces) / (t * size))
+            shares = caused / np.where(on_edge[nodes], _ON_EDGE, _INSIDE)
+            turning = 6 * lengths(loads[nodes, 3:]) / (t**2 * size) / _MOMENT
+            is_small = np.maximum(shares, turning) <= level
+            loaded |= np.bincount(nodes, is_small, len(loaded)) == 0
+        sizes = np.abs(deformation.motions)
+        shifts, turns = sizes[..., :3], sizes[..., 3:]
+        still = (shifts <= _STILL * shifts.max(axis=(1, 2), keepdims=True)).all(axis=0)
+        upright = (turns <= _UPRIGHT * turns.max(axis=(1, 2), keepdims=True)).all(axis=0)
+        loaded |= on_edge & still.all(axis=1) & bool(shifts.any())
+        still &= (loaded | on_edge)[:, None]
+        return cls(
+            loaded, loaded & on_edge, np.hstack([still, upright & still.any(axis=1, keepdims=True)])
+        )
+
+
+def _spread(mesh: ShellMesh, values: Floats) -> Floats:
+    """Return for each element the largest value of any element that touches it."""
+    at_nodes = np.zeros(len(mesh.points) + 1)
+    np.maximum.at(at_nodes, mesh.starts(mesh.sides), values[mesh.sides // 4])
+    return np.asarray(at_nodes[mesh.cells[:, :4]].max(axis=1))
