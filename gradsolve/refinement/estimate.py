@@ -56,7 +56,7 @@ def _with_surroundings(level: Level, ranking: Ranking) -> Level:
     stresses = [
         superposed([x], [size]) for x, size in zip(level.stresses.channels, sizes, strict=True)
     ]
-    around = surroundings(grading, stresses, vertices, level.problem.model.thickness)
+    around = surroundings(grading, stresses, vertices, level.problem)
     for key, each in around.items():
         if errors[key].at_corner:
             around[key] = replace(each, shares=fitted.SURROUNDINGS_AT_CORNER * each.shares)

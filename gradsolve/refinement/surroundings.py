@@ -17,6 +17,7 @@ from gradsolve.mesh.grading import Grading
 from gradsolve.mesh.mesh import NONE
 from gradsolve.mesh.submodels import distances
 from gradsolve.refinement import constants as fitted
+from gradsolve.refinement.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,19 +65,20 @@ class Surroundings:
 
 
 def surroundings(
-    grading: Grading, stresses: list[Stress], maxima: dict[int, Ints], thickness: float
+    grading: Grading, stresses: list[Stress], maxima: dict[int, Ints], problem: Problem
 ) -> dict[int, Surroundings]:
     """Return each site's surroundings. `maxima` has the core's vertices where its maximum may be.
 
     `stresses` are the ranges of the load's channels, on the grading's mesh.
     """
-    core, decay, origins = grading.core, fitted.DECAY_LENGTH * thickness, stresses[0].mesh.origins
+    core, origins = grading.core, stresses[0].mesh.origins
+    decay, counts = fitted.DECAY_LENGTH * problem.model.thickness, ~problem.artefacts(core)
     assert origins is not None
     weights, near = {}, np.zeros(len(core.cells), dtype=bool)
     for key, vertices in maxima.items():
         away = distances(core, vertices, fitted.FARTHEST_CELL * decay + core.edge_lengths.max())
         away = away[core.cell_vertices].mean(axis=1)
-        cells = np.flatnonzero(np.isfinite(away))
+        cells = np.flatnonzero(np.isfinite(away) & counts)
         weights[key], near[cells] = (cells, np.exp(-away[cells] / decay)), True
     pieces = np.flatnonzero(near[origins])
     errors, energies = (

@@ -31,6 +31,7 @@ from gradsolve.sources.shell.model import ShellModel
 from gradsolve.sources.source import Source
 
 _SAME_NODE = 0.05  # mm
+_AT_CUT = 0.6  # thicknesses from a node of the cut, within which its force is felt as a point
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +82,12 @@ class LocalSolid(Source):
         self, solver: Solver, grading: Grading, cut: Mask, moved: Floats
     ) -> Sequence[Stress]:
         return solver.driven(self.law, (), self._forces(solver.mesh, not cut.any()), cut, moved)
+
+    def artefacts(self, mesh: Mesh) -> Mask:
+        from scipy.spatial import KDTree
+
+        gaps = KDTree(self.points).query(mesh.points[: mesh.vertex_count])[0]
+        return np.asarray((gaps < _AT_CUT * self.model.thickness)[mesh.cell_vertices].any(axis=1))
 
     def added_error(self, key: int, level: Level) -> float:
         return frame_error(key, level) + fitted.SHELL + fitted.PER_MISFIT * self.misfit
