@@ -216,7 +216,7 @@ def standing(name, bar, base, height, x=0.0, degrees=90.0):
 
 
 def i_section(width, depth, flange, web, length):
-    """The top flange, the bottom flange and the web of a welded girder, whose web has that depth."""
+    """The two flanges and the web of a welded girder, whose web has that depth."""
     plate, height = Bar("flat", width, flange), (depth + flange) / 2
     return (
         along_x("TOP", plate, length, height),
@@ -251,17 +251,17 @@ def random_structure(seed):
         )
         slanted = bar.wall and chance.random() < 0.4
         degrees = side * (chance.uniform(50, 75) if slanted else 90)
-        is_loaded = number == 1 and chance.random() < 0.65
+        is_loaded = number == 1 and (chance.random() < 0.65 or kind == "girder")
         height = (2 if is_loaded else 0.7) * max(bar.width, bar.depth) * (1 + 0.4 * bool(slanted))
         x = chance.uniform(-0.1, 0.1) * width
         others.append(standing(f"PART{number}", bar, chords[0], height, x, degrees))
         if is_loaded:
-            pull = way(degrees) + [chance.uniform(-0.2, 0.2), chance.uniform(-0.1, 0.1), 0]
+            pull = np.add(way(degrees), [chance.uniform(-0.2, 0.2), chance.uniform(-0.1, 0.1), 0])
             forces["PART1"] = tuple((pull * t * t * (20 if kind == "flat" else 150)).tolist())
     fixed = (-length / 2, length / 2) if forces else (-length / 2,)
     if not forces:
         pull = 80 * t * width * (1 if kind == "flat" else 3)
-        bend = chance.uniform(-0.03, 0.03) * (0.05 if kind == "flat" else 1)
-        forces[chords[0].name] = (pull, pull * chance.uniform(-0.01, 0.01), pull * bend)
+        bend = chance.uniform(-0.03, 0.03) * (0.05 if kind == "flat" else 0.2)
+        forces[chords[0].name] = (pull, pull * chance.uniform(-0.005, 0.005), pull * bend)
     element = chance.choice(["S8R", "S8R", "S8", "S6", "S4", "S4"])
     return Structure((*chords, *others), fixed, forces, leg, element, chance.uniform(1.5, 4))

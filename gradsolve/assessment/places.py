@@ -1,4 +1,4 @@
-"""Choose the places of a shell model that get a welded solid, until none that is left can govern."""
+"""Choose the places of a shell model that get a welded solid, until no other can govern."""
 
 from __future__ import annotations
 
@@ -28,9 +28,8 @@ from gradsolve.sources.shell.local_solid import LocalSolid
 from gradsolve.sources.shell.readings import readings_of
 from gradsolve.sources.shell.survey import ROOT, Survey
 
-Solve = Callable[
-    [LocalSolid], tuple[Solution, tuple[Step, ...]]
-]  # converges a solid, and judges it
+# Converges a solid, and judges it.
+Solve = Callable[[LocalSolid], tuple[Solution, tuple[Step, ...]]]
 _SIZES = (1.0, 0.8, 1.2)  # the factor on a patch's radius in each try
 
 
@@ -96,7 +95,7 @@ class Search:
         return self.places[wanted - 1] if len(self.places) >= wanted else None
 
     def _margins(self) -> Floats:
-        """Return the factor from each estimate to its bound. A weld's end at a load is no corner."""
+        """Return the factor from each estimate to its bound. An end at a load is no corner."""
         from scipy.spatial import KDTree
 
         survey, criterion = self.survey, criterion_of(self.model.loading)
@@ -165,7 +164,7 @@ class Search:
         return Patch.of(welds, int(welds.seams.arms[row, 0]), wanted, barred)
 
     def _assessed_in(self, patch: Patch, wanted: int) -> Ints:
-        """Return the stretches that lie well inside a patch. The wanted one may be nearer its cut."""
+        """Return the stretches well inside a patch. The wanted one may be nearer the cut."""
         welds, rows = self.model.welds, patch.rows[self.model.assessed[patch.rows]]
         if not (len(rows) and len(patch.cut)):
             return rows[:0]
@@ -175,7 +174,7 @@ class Search:
         return np.asarray(rows[room >= least.min(initial=fitted.SOLID_MARGIN) - 1e-9])
 
     def _enter(self, solid: LocalSolid, solution: Solution, steps: tuple[Step, ...]) -> None:
-        """Take a solid's values for its stretches, and lower the bounds of all that are like them."""
+        """Take a solid's values for its stretches, and lower the bounds of similar stretches."""
         level, rows = solution.level, solid.rows
         found = Place(solid, solution, steps, self._severity_of(solution))
         self.places = sorted([*self.places, found], key=lambda each: each.rank, reverse=True)

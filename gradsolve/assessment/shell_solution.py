@@ -47,7 +47,7 @@ class ShellSolution(Solution):
 
     @cached_property
     def excess(self) -> float:
-        """The share by which the bound of any stretch is above the peak, beyond the peak's error."""
+        """The share by which the bound of any stretch outside the worst solid exceeds the peak."""
         search, worst = self.search, self.search.places[0]
         others = search.model.assessed & ~np.isin(np.arange(len(search.bounds)), worst.solid.rows)
         return max(float(search.bounds[others].max(initial=0) / (worst.severity or 1)) - 1, 0.0)

@@ -78,7 +78,7 @@ class ShellToes:
     @cached_property
     def on_edge(self) -> Mask:
         """Which toes are on a sheet's edge, and so are hot spots of type b."""
-        return ~self.outward.any(axis=1)
+        return np.asarray(~self.outward.any(axis=1))
 
     def structural(self) -> Floats:
         """Return N / t + 6 M / t² at each toe, as `_parts` gives it. It is NaN at the ends."""
@@ -107,7 +107,7 @@ class ShellToes:
         return np.asarray(total), ~(is_fine | serves)
 
     def _sample(self, distances: Floats) -> tuple[Ints, Floats, Mask]:
-        """Return the element and the point at a distance from each toe, and if its sheet is there."""
+        """Return the element and the point some way from each toe, and whether it has sheet."""
         mesh, wanted = self.deformation.mesh, self.points + distances[:, None] * self.away
         feet, triangles = nearest(self._tree, wanted, self.welds.sheets.numbers[self.elements])
         return mesh.triangles[1][triangles], feet, lengths(feet - wanted) < 0.4 * distances

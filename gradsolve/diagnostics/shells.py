@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gradsolve.arrays import Mask
+from gradsolve.arrays import Ints, Mask
 from gradsolve.assessment.shell_solution import ShellSolution
 from gradsolve.errors import place
 from gradsolve.geometry.thickened.plans import bead_of
@@ -20,41 +20,48 @@ _SHARP_CORNER = 3.0  # σ_eff at a square corner of a sheet's edge, over the str
 
 def about_welds(solution: ShellSolution) -> Iterator[Remark]:
     """Yield how the welds are taken to be made, and what is taken to be no weld."""
-    welds, names = solution.search.model.welds, solution.model.weld_names
+    welds = solution.search.model.welds
     sheets, count = welds.sheets, len(solution.search.places)
     yield (
-        f"The welds are where the shells' sheets meet. {count} place{'s have' if count > 1 else ' has'} "
-        "a welded solid, and the fields are those of the worst. Elsewhere the values are estimated "
-        "from the section forces. Plain sheet is not assessed."
+        f"The welds are where the shells' sheets meet. {count} place"
+        f"{'s have' if count > 1 else ' has'} a welded solid, and the fields are those of the "
+        "worst. Elsewhere the values are estimated from the section forces. Plain sheet is not "
+        "assessed."
     )
     if any(x.is_tee for x in welds.each):
-        yield "A T has a flat fillet on both sides and round its ends, and an unfused root, unless joint.welds says otherwise."
+        yield (
+            "A T has a flat fillet on both sides and round its ends, and an unfused root, unless "
+            "joint.welds says otherwise."
+        )
     if not all(x.is_tee for x in welds.each):
-        yield "Corners, steps in thickness and butt welds are fused through and capped. A corner has a fillet inside."
+        yield (
+            "Corners, steps in thickness and butt welds are fused through and capped. A corner has "
+            "a fillet inside."
+        )
     one_sided = np.unique(welds.numbers[~welds.sides.all(axis=1)])
     if len(one_sided):
-        yield f"Welded from one side only: {listed((names[bead_of(welds, k)] for k in one_sided), '; ')}."
+        yield f"Welded from one side only: {_named(solution, one_sided)}."
     if len(rolled := np.unique(sheets.parts[sheets.links.pairs[sheets.is_rolled, 0] // 4])):
         titles = solution.model.assembly.titles if solution.model.assembly else {}
-        yield f"Taken as hollow sections, whose sharp corners are no welds: {listed(titles[k + 1] for k in rolled)}."
+        tubes = listed(titles[k + 1] for k in rolled)
+        yield f"Taken as hollow sections, whose sharp corners are no welds: {tubes}."
     if len(welds.left_out):
-        yield f"joint.welds leaves out {welds.left_out.lengths.sum():.0f} mm of seam, where the parts are one piece."
+        length = welds.left_out.lengths.sum()
+        yield f"joint.welds leaves out {length:.0f} mm of seam, where the parts are one piece."
     yield "A butt weld between sheets of one thickness cannot be seen. Add any in joint.welds."
     if any(x.solid.model.tractions[0] for x in solution.search.places):
-        yield "The shells' displacements show an even pressure or weight, which the solids carry too."
+        yield "The shells' displacements show an even pressure or weight. The solids carry it."
     seams = welds.seams
     guessed = (
         (seams.links != NONE) & sheets.links.guessed[seams.links] & solution.search.model.assessed
     )
     if guessed.any():
-        crossing = listed(
-            (names[bead_of(welds, k)] for k in np.unique(welds.numbers[guessed])), "; "
-        )
+        crossing = _named(solution, welds.numbers[guessed])
         yield Message(
             "cross-joint-assumed",
             f"Two sheets cross, and the larger is taken to go through: {crossing}, as at "
-            f"{place(seams.middles[guessed][0].round(1))}. If it is cut and welded to the other, its "
-            "life is far shorter. Name the one that goes through, in joint.welds.",
+            f"{place(seams.middles[guessed][0].round(1))}. If it is cut and welded to the other, "
+            "its life is far shorter. Name the one that goes through, in joint.welds.",
         )
 
 
@@ -77,9 +84,9 @@ def about_loads(solution: ShellSolution) -> Iterator[Message]:
         if misfit > fitted.LARGEST_MISFIT and could_govern:
             yield Message(
                 "displacements-not-reproduced",
-                f"Round {place(np.round(peak, 1))} the shells miss your displacements by {misfit:.0%} "
-                "of their deformation. There may be a load that was not found, or the model is not "
-                "linear elastic, or its thickness is another.",
+                f"Round {place(np.round(peak, 1))} the shells miss your displacements by "
+                f"{misfit:.0%} of their deformation. There may be a load that was not found, or "
+                "the model is not linear elastic, or its thickness is another.",
             )
             return
 
@@ -97,11 +104,11 @@ def about_bounds(solution: ShellSolution) -> Iterator[Message]:
     least = search.places[0].severity * (1 + fitted.CLOSE_RIVAL + solution.level.error)
     left = search.model.assessed & ~search.at_loads & (search.bounds > least)
     if left.any() and not failed.any():
+        length = search.model.welds.seams.lengths[left].sum()
         yield Message(
             "welds-not-bounded",
-            f"After {len(search.places)} solids, {search.model.welds.seams.lengths[left].sum():.0f} mm "
-            f"of weld could still govern, as at {_worst(solution, left)}. Assess the model in "
-            "pieces, with joint.region.",
+            f"After {len(search.places)} solids, {length:.0f} mm of weld could still govern, as at "
+            f"{_worst(solution, left)}. Assess the model in pieces, with joint.region.",
         )
 
 
@@ -113,17 +120,18 @@ def about_sheets(solution: ShellSolution) -> Iterator[Message]:
     for element in np.flatnonzero(stacked(sheets) & inside)[:1]:
         yield Message(
             "shell-section",
-            f"Shells lie face to face at {place(mesh.centres[element].round(1))}, as the layers of a "
-            "composite, a lap or a cover plate do. Their welds are not found. Model such a joint "
-            "with solids; or leave it out with joint.region.",
+            f"Shells lie face to face at {place(mesh.centres[element].round(1))}, as the layers "
+            "of a composite, a lap or a cover plate do. Their welds are not found. Model such a "
+            "joint with solids; or leave it out with joint.region.",
         )
     sides = mesh.free_sides[model.loads.nodes[mesh.ends(mesh.free_sides)].any(axis=1)]
     for side in sides[on_other_sheets(sheets, sides) & inside[sides // 4]][:1]:
+        where = place(mesh.points[mesh.starts(side)].round(1))
         yield Message(
             "parts-not-joined",
-            f"A sheet's edge pulls on another sheet at {place(mesh.points[mesh.starts(side)].round(1))}, "
-            "but they share no nodes, as at a tie or with an offset. A weld there is not found. Let "
-            "their mid-surfaces meet in common nodes; or leave it out with joint.region.",
+            f"A sheet's edge pulls on another sheet at {where}, but they share no nodes, as at a "
+            "tie or with an offset. A weld there is not found. Let their mid-surfaces meet in "
+            "common nodes; or leave it out with joint.region.",
         )
     at_welds = np.zeros(len(mesh.points), dtype=bool)
     at_welds[model.welds.seams.nodes[model.welds.seams.links != NONE]] = True
@@ -137,9 +145,15 @@ def about_sheets(solution: ShellSolution) -> Iterator[Message]:
         yield Message(
             "plain-sheet-higher",
             f"{what} has about {stress.max():.3g} MPa at {place(mesh.centres[element].round(1))}, "
-            "which is more than any weld. It is not assessed. If anything is welded there, the life "
-            "is too long: add that weld in joint.welds.",
+            "which is more than any weld. It is not assessed. If anything is welded there, the "
+            "life is too long: add that weld in joint.welds.",
         )
+
+
+def _named(solution: ShellSolution, numbers: Ints) -> str:
+    """Return the names of some welds, as a list in a sentence."""
+    beads = bead_of(solution.search.model.welds, np.unique(numbers))
+    return listed((solution.model.weld_names[bead] for bead in beads), "; ")
 
 
 def _worst(solution: ShellSolution, rows: Mask) -> str:

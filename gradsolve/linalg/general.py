@@ -13,7 +13,7 @@ from gradsolve.linalg.sparse import BlockMatrix
 
 
 def solve_symmetric(matrix: bsr_array, loads: Floats) -> Floats:
-    """Solve a positive definite matrix for some loads, (loads, unknowns). Unknowns come in threes."""
+    """Solve a positive definite matrix of 3 × 3 blocks for some loads, (loads, unknowns)."""
     matrix = matrix.tobsr(blocksize=(3, 3))
     matrix.sort_indices()
     rows = _rows(matrix.indptr)

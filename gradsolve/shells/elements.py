@@ -35,23 +35,19 @@ _AT_ONCE = 2000  # elements
 
 @dataclass(frozen=True, eq=False)
 class Shells:
-    """The elements on a mesh.
-
-    CalculiX expands shells `as_solids`, in one layer. That needs no factor on the shear, and it
-    makes a linear triangle far too stiff, which must be known to find its forces.
-    """
+    """The elements on a mesh."""
 
     mesh: ShellMesh
     directors: Floats  # the normal at each node of each element, (elements, 8, 3)
     law: Elasticity
-    as_solids: bool = False
+    formulation: type[Batch]
 
     def batches(self, elements: Ints) -> Iterator[Batch]:
         """Yield some elements in batches of one kind."""
         for kind, rows in self.mesh.kinds(elements):
             for first in range(0, len(rows), _AT_ONCE):
                 some = rows[first : first + _AT_ONCE]
-                yield Batch(self, kind, elements[some], some)
+                yield self.formulation(self, kind, elements[some], some)
 
     def stiffness(self, elements: Ints) -> bsr_array:
         """Return the matrix of some elements, with six rows for each node of the whole mesh."""
@@ -81,7 +77,7 @@ class Shells:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Some elements of one kind."""
+    """Some elements of one kind. A subclass may formulate them as another program does."""
 
     shells: Shells
     kind: str
@@ -100,12 +96,15 @@ class Batch:
         """Return the two derivatives of the surface at some places, (elements, places, 2, 3)."""
         return np.asarray(slopes(self.kind, places) @ self.shells.mesh.points[self.nodes][:, None])
 
+    def quadrature(self) -> tuple[Floats, Floats | float]:
+        """Return the places of the stiffness's sum, and their weights times their count."""
+        return RULES[self.kind]
+
     def matrices(self) -> Floats:
         """Return the stiffness of each element, (elements, 6 · nodes, 6 · nodes)."""
-        places, area = RULES[self.kind]
-        matrices = self._integrated(places, area)
+        matrices = self._integrated(*self.quadrature())
         if KINDS[self.kind].extra:
-            matrices += _HOURGLASS * self._integrated(KINDS[self.kind].nodes, area)
+            matrices += _HOURGLASS * self._integrated(KINDS[self.kind].nodes, RULES[self.kind][1])
         turns, count = self._drilling(), self.nodes.shape[1]
         rigidity = self.shells.law.youngs_modulus * self.shells.mesh.thickness[self.elements] ** 3
         return np.asarray(
@@ -113,7 +112,7 @@ class Batch:
         )
 
     def strains(self) -> tuple[Floats, Floats, Floats]:
-        """Return the strains at the places of quadrature for each unknown, (elements, places, 8, n).
+        """Return each unknown's strains at the places of quadrature, (elements, places, 8, n).
 
         The axes there, (elements, places, 2, 3), and the areas that the places stand for follow.
         """
@@ -123,20 +122,17 @@ class Batch:
         """Return the matrix from the strains to the section forces, (elements, 8, 8)."""
         law, mesh = self.shells.law, self.shells.mesh
         t, nu = mesh.thickness[self.elements], law.poisson_ratio
-        membrane = bending = 2 * law.shear * nu / (1 - nu)
-        shear = law.shear * t * (1 if self.shells.as_solids else 5 / 6)
-        if self.kind == "triangle" and self.shells.as_solids:
-            bending = law.lame  # the thickness cannot follow the curvature
-        elif self.kind == "triangle":
+        plane = 2 * nu / (1 - nu) * np.outer([1, 1, 0], [1, 1, 0]) + np.diag([2, 2, 1])
+        shear = 5 / 6 * law.shear * t
+        if self.kind == "triangle":
             shear = shear * t**2 / (t**2 + 2 * _STABILISED * mesh.sizes[self.elements] ** 2)
         moduli = np.zeros((len(t), 8, 8))
-        for first, lame, factor in ((0, membrane, t), (3, bending, t**3 / 12)):
-            plane = lame * np.outer([1, 1, 0], [1, 1, 0]) + law.shear * np.diag([2, 2, 1])
+        for first, factor in ((0, law.shear * t), (3, law.shear * t**3 / 12)):
             moduli[:, first : first + 3, first : first + 3] = factor[:, None, None] * plane
         moduli[:, 6, 6] = moduli[:, 7, 7] = shear
         return moduli
 
-    def _integrated(self, places: Floats, area: float) -> Floats:
+    def _integrated(self, places: Floats, area: Floats | float) -> Floats:
         strains, _, areas = self._strains(places, area)
         forces = self.moduli()[:, None] @ strains * areas[..., None, None]
         shape = len(strains), -1, strains.shape[3]
@@ -151,7 +147,7 @@ class Batch:
         axes = np.stack([np.cross(second, units(normals)), second], axis=2)
         return axes, np.linalg.inv(tangents @ axes.mT), lengths(normals)
 
-    def _strains(self, places: Floats, area: float) -> tuple[Floats, Floats, Floats]:
+    def _strains(self, places: Floats, area: Floats | float) -> tuple[Floats, Floats, Floats]:
         axes, inverses, scales = self._axes(places)
         gradients, directors = inverses @ slopes(self.kind, places), self.directors
         bends = gradients @ directors[:, None]
@@ -163,13 +159,13 @@ class Batch:
             strains[:, :, 3 + row, :, :3] += slope * bends[:, :, a, None]
             strains[:, :, 3 + row, :, 3:] += slope * turned[:, :, a]
         strains = strains.reshape(*scales.shape, 8, -1)
-        strains[:, :, 6:] = inverses @ self._assumed_shear(places)
+        strains[:, :, 6:] = inverses @ self.assumed_shear(places)
         areas = scales * area / len(places)
         if self.kind == "quad":
             strains = self._with_incompatible_modes(strains, places, areas)
         return strains, axes, areas
 
-    def _shear(self, places: Floats) -> Floats:
+    def shear(self, places: Floats) -> Floats:
         """Return the shear strains along the element's own two lines, (elements, places, 2, n)."""
         values, directors = KINDS[self.kind].shape_functions(places), self.directors
         shifts = slopes(self.kind, places)[..., None] * (values @ directors)[:, :, None, None]
@@ -177,12 +173,11 @@ class Batch:
         strains = np.concatenate([shifts, values[:, None, :, None] * turns], axis=-1)
         return strains.reshape(*strains.shape[:3], -1)
 
-    def _assumed_shear(self, places: Floats) -> Floats:
+    def assumed_shear(self, places: Floats) -> Floats:
+        """Return the `shear` that the element works with, which keeps it from locking."""
         if KINDS[self.kind].extra:
-            return self._shear(places)
-        if self.kind == "triangle" and self.shells.as_solids:
-            return self._shear(np.full(places.shape, 1 / 3))
-        tied = self._shear(
+            return self.shear(places)
+        tied = self.shear(
             KINDS["quad8" if self.kind == "quad" else "triangle6"].nodes[-len(places) :]
         )
         r, s = places.T[:, None, :, None]
@@ -197,20 +192,24 @@ class Batch:
             pair = first + twist * s, last - twist * r
         return np.stack(pair, axis=2)
 
+    def incompatible_modes(self, gradients: Floats, areas: Floats) -> Floats:
+        """Return the strains of two modes of each shift and turn, (elements, places, 8, 4, 2)."""
+        modes = np.zeros((*gradients.shape[:2], 8, 4, 2))
+        for row, a, b in ((0, 0, 0), (1, 1, 1), (2, 0, 1), (2, 1, 0)):
+            modes[:, :, row, a] = modes[:, :, 3 + row, 2 + a] = gradients[:, :, b]
+        return np.asarray(modes / areas[..., None, None, None])  # so that they pass the patch test
+
     def _with_incompatible_modes(self, strains: Floats, places: Floats, areas: Floats) -> Floats:
         """Add the modes that let a quadrilateral bend, at the sizes that leave it least energy."""
         centre = self._axes(np.full((1, 2), 0.5))[1]
-        gradients = centre * (places - 0.5)[:, None] / areas[..., None, None]
-        modes = np.zeros((*areas.shape, 8, 4, 2))
-        for row, a, b in ((0, 0, 0), (1, 1, 1), (2, 0, 1), (2, 1, 0)):
-            modes[:, :, row, a] = modes[:, :, 3 + row, 2 + a] = gradients[:, :, b]
-        modes = modes.reshape(*areas.shape, 8, 8)
+        gradients = centre * (places - 0.5)[:, None]
+        modes = self.incompatible_modes(gradients, areas).reshape(*areas.shape, 8, -1)
         weighted = (self.moduli()[:, None] @ modes * areas[..., None, None]).mT
         sizes = np.linalg.solve((weighted @ modes).sum(axis=1), (weighted @ strains).sum(axis=1))
         return np.asarray(strains - modes @ sizes[:, None])
 
     def _drilling(self) -> Floats:
-        """Return each node's turn about its normal, less the element's own, (elements, nodes, n)."""
+        """Return each node's turn about its normal, less the element's, (elements, nodes, n)."""
         centre, directors = RULES[self.kind][0].mean(axis=0)[None], self.directors
         axes, inverses, _ = (each[:, 0] for each in self._axes(centre))
         gradients, normals = inverses @ slopes(self.kind, centre)[0], np.cross(*axes.swapaxes(0, 1))

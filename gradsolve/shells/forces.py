@@ -12,7 +12,7 @@ from scipy.sparse import bsr_array
 from gradsolve.arrays import Floats, Ints
 from gradsolve.linalg.general import block_diagonal, solve_symmetric
 from gradsolve.mesh.mesh import NONE
-from gradsolve.mesh.rows import dots, units
+from gradsolve.mesh.rows import dots, lengths, units
 from gradsolve.mesh.simplices import KINDS
 from gradsolve.shells.elements import RULES, Batch, Shells
 from gradsolve.shells.mesh import ShellMesh
@@ -53,8 +53,10 @@ class Deformation:
         motions = np.dstack([result.shifts, 0 * result.shifts])
         known = np.zeros((count, 3, 3))
         if result.turns is not None:
-            motions[..., 3:], known = result.turns, result.known_turns
-            if known is None:
+            motions[..., 3:] = result.turns
+            if result.known_turns is not None:
+                known = result.known_turns
+            else:
                 used = shells.mesh.cells != NONE
                 known = tilting(count, shells.mesh.cells[used], shells.directors[used])[0]
         turning = bsr_array((stiffness.data[:, 3:, 3:], stiffness.indices, stiffness.indptr))
@@ -74,6 +76,11 @@ class Deformation:
     def nodal_loads(self) -> Floats:
         """The forces and moments that the elements leave at the nodes: loads, and some error."""
         return times(self.shells.stiffness(np.arange(len(self.mesh.cells))), self.motions)
+
+    @property
+    def imbalance(self) -> float:
+        """The usual force at a node, N. Few nodes have a load, so it shows how the elements fit."""
+        return float(np.median(lengths(self.nodal_loads[..., :3]).sum(axis=0)))
 
     @cached_property
     def at_centres(self) -> SectionForces:
@@ -108,8 +115,8 @@ class Deformation:
         if not KINDS[batch.kind].extra:  # its moment is constant, but must follow the shear
             way = units(steps)
             bending = bending + dots(shear, steps)[..., None, None] * way[:, :, None] * way[:, None]
-        in_space = (axes.mT @ each @ axes for each in (membrane, bending))
-        return SectionForces(*in_space, np.einsum("cea,eai->cei", shear, axes))
+        membrane, bending = (axes.mT @ each @ axes for each in (membrane, bending))
+        return SectionForces(membrane, bending, np.einsum("cea,eai->cei", shear, axes))
 
 
 def times(matrix: bsr_array, motions: Floats) -> Floats:

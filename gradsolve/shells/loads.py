@@ -1,14 +1,17 @@
-"""Where a shell model is loaded or held. A result does not say so, but its nodes' balance shows it."""
+"""Find where a shell model is loaded or held, from the balance of its nodes."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from gradsolve.arrays import Floats, Mask
+from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.mesh.mesh import NONE
 from gradsolve.mesh.rows import dots, lengths
+from gradsolve.shells.elements import Shells
 from gradsolve.shells.forces import Deformation
 from gradsolve.shells.mesh import ShellMesh
 
@@ -16,6 +19,7 @@ from gradsolve.shells.mesh import ShellMesh
 # them it may come from the difference between the user's elements and ours.
 _INSIDE, _ON_EDGE, _MOMENT = 0.3, 0.15, 0.55
 _FLOOR = 0.15  # of the model's usual highest stress: a lower stress round a node counts as this
+_PER_CURVATURE = 5.0  # those shares rise by this times t / R, since shell theory fails in a bend
 _NOISE = 30.0  # times the strain of one rounding over an element
 _STILL, _UPRIGHT = 2e-6, 1e-4  # of the largest shift and of the largest turn
 
@@ -39,6 +43,7 @@ class Loads:
         on_edge[mesh.starts(mesh.free_sides)] = True
         on_edge[mesh.cells[mesh.free_sides // 4, 4 + mesh.free_sides % 4]] = True
         on_edge, loaded = on_edge[:-1], np.zeros(len(mesh.points), dtype=bool)
+        lenience = 1 + _PER_CURVATURE * (mesh.thickness * _curvatures(shells))[elements]
         faces = deformation.at_centres.on_faces(mesh.thickness)
         for loads, motions, stress in zip(
             deformation.nodal_loads, deformation.motions, faces, strict=True
@@ -52,13 +57,15 @@ class Loads:
                 * lengths(motions[nodes, :3])
                 / np.minimum(t, size)
             )
-            # The stress that the force would cause in each element, were it alone to carry it.
-            forces = loads[nodes, :3]
-            across = np.abs(dots(forces, normals))
-            caused = np.maximum(2 * across / t**2, lengths(forces) / (t * size))
-            shares = caused / np.where(on_edge[nodes], _ON_EDGE, _INSIDE)
-            turning = 6 * lengths(loads[nodes, 3:]) / (t**2 * size) / _MOMENT
-            is_small = np.maximum(shares, turning) <= level
+            level *= lenience
+            is_small = np.zeros(len(nodes), dtype=bool)
+            for own in _ever_wider(loads, elements, nodes):
+                # The stress that the force would cause in each element, were it alone to carry it.
+                across = np.abs(dots(own[:, :3], normals))
+                caused = np.maximum(2 * across / t**2, lengths(own[:, :3]) / (t * size))
+                shares = caused / np.where(on_edge[nodes], _ON_EDGE, _INSIDE)
+                turning = 6 * lengths(own[:, 3:]) / (t**2 * size) / _MOMENT
+                is_small |= np.maximum(shares, turning) <= level
             loaded |= np.bincount(nodes, is_small, len(loaded)) == 0
         sizes = np.abs(deformation.motions)
         shifts, turns = sizes[..., :3], sizes[..., 3:]
@@ -69,6 +76,27 @@ class Loads:
         return cls(
             loaded, loaded & on_edge, np.hstack([still, upright & still.any(axis=1, keepdims=True)])
         )
+
+
+def _curvatures(shells: Shells) -> Floats:
+    """Return the largest curvature along any side of each element, 1/mm."""
+    mesh, normals = shells.mesh, shells.directors[:, :4].reshape(-1, 3)
+    sides, found = mesh.sides, np.zeros(4 * len(mesh.cells))
+    found[sides] = lengths(normals[sides] - normals[mesh.after(sides)]) / lengths(mesh.chords(sides))
+    return np.asarray(found.reshape(-1, 4).max(axis=1))
+
+
+def _ever_wider(loads: Floats, elements: Ints, nodes: Ints) -> Iterator[Floats]:
+    """Yield the loads on the `nodes` of some `elements`, and their sums over ever wider rings.
+
+    What is left by elements that differ from the user's is in balance, and so drops out of a sum.
+    """
+    incidence = csr_array((np.ones(len(nodes)), (elements, nodes)))
+    counts, sizes = incidence.sum(axis=0)[:, None], np.bincount(elements)[:, None]
+    yield loads[nodes]
+    in_elements = incidence @ (loads / counts)
+    yield (loads := incidence.T @ in_elements)[nodes]
+    yield (incidence.T @ (incidence @ (loads / counts) * 2 / sizes))[nodes]
 
 
 def _spread(mesh: ShellMesh, values: Floats) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.fem.stress import Elasticity
+from gradsolve.shells.elements import Batch
 from gradsolve.shells.mesh import ShellMesh
 
 
@@ -24,10 +25,10 @@ class ShellResult:
     turns: Floats | None = None  # (load cases, nodes, 3), if the file has them
     # At each node, the projector onto the turns that the file shows. By default, all that tilt it.
     known_turns: Floats | None = None
-    # The file's stresses, MPa, averaged over each element's nodes: (load cases, elements, 1 or 2, 6).
+    # The file's stresses, MPa, as means of each element's nodes: (load cases, elements, 1 or 2, 6).
     # They are those of the mid-surface, and if known then half the difference between the faces.
     stresses: Floats | None = None
-    as_solids: bool = False  # whether the program has expanded its shells to solids
+    formulations: tuple[type[Batch], ...] = (Batch,)  # those that the program may have used
     rounding: float = 0.0  # of the shifts, relative
     law_is_known: bool = False  # whether the file or its deck gives it, and not the case
     as_written: float = 1.0  # the factor from these motions back to the largest in the file

@@ -45,7 +45,7 @@ class Seams:
 
     @classmethod
     def on_tees(cls, sheets: Sheets) -> Seams:
-        """Return a stretch for each side that stands on a sheet. Its first side is its upper face."""
+        """Return a stretch for each side that stands on a sheet, with its upper face first."""
         mesh, links = sheets.mesh, sheets.links
         pairs, inward = links.pairs[links.bases], mesh.inward(links.standing)
         leaning = dots(mesh.inward(pairs), mesh.side_normals(links.standing)[:, None])

@@ -83,7 +83,7 @@ def _is_as_thick(mesh: ShellMesh, pairs: Ints) -> Mask:
 
 
 def _is_one_sheet(mesh: ShellMesh, pairs: Ints) -> Mask:
-    return (_kinks(mesh, pairs) < _SMOOTH) & _is_as_thick(mesh, pairs)
+    return np.asarray((_kinks(mesh, pairs) < _SMOOTH) & _is_as_thick(mesh, pairs))
 
 
 def _joined(mesh: ShellMesh, pairs: Ints) -> Ints:
@@ -142,7 +142,7 @@ class Sheets:
         in_bend = (np.einsum("li,lkij,lj->lk", along, beyond, along) > 0.9).any(axis=1)
         folds = kinks >= _SMOOTH
         folds[doubtful[in_bend]] = False
-        return folds
+        return np.asarray(folds)
 
     @cached_property
     def is_step(self) -> Mask:
@@ -207,8 +207,12 @@ class Sheets:
     @cached_property
     def directors(self) -> Floats:
         """The normal of its smooth sheet at each node of each element, (elements, 8, 3)."""
+        return self.normals_within(np.pi)
+
+    def normals_within(self, angle: float) -> Floats:
+        """Return the elements' normals at their nodes, averaged over the kinks below an angle."""
         mesh = self.mesh
-        slots = self.shared_nodes(self.links.pairs[~self.is_fold])
+        slots = self.shared_nodes(self.links.pairs[~self.is_fold & (self.links.kinks < angle)])
         sums = np.zeros((slots.max() + 1, 3))
         np.add.at(sums, slots, mesh.normals * self._weights[..., None])
         return units(sums[slots])

@@ -227,7 +227,7 @@ class _Offer:
                 if not meant.any():
                     raise BadKeyError("do not meet. Leave the entry out to have the welds listed")
         if not entry.near:
-            return meant
+            return np.asarray(meant)
         gaps = np.where(meant, _distances(seams, np.array(entry.near)), np.inf)
         if gaps.min(initial=np.inf) > _NEAR * self._sheets.mesh.thickness.max():
             raise BadKeyError(f"is {place(entry.near)}, which is near no weld or fold", "near")

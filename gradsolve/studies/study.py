@@ -25,6 +25,7 @@ from gradsolve.files import check_readable, tables_in
 from gradsolve.io.case_file import changed, tables_of, with_paths
 from gradsolve.io.results.formats import XDMF_SUFFIXES, companions
 from gradsolve.io.tables.decimals import is_number
+from gradsolve.joints.fe_result import FeResult
 from gradsolve.joints.plane.scanned import ReadProfile
 from gradsolve.keys.record import Arrays, Record
 from gradsolve.keys.rules import BadKeyError, UnknownKeyError, fold
@@ -109,12 +110,17 @@ class Study:
 
     @cached_property
     def heavy_data(self) -> list[Path]:
-        """The files in which the study's XDMF results keep their numbers."""
+        """The files in which the study's XDMF results keep their numbers, and its shells' decks."""
         values = (x for index in range(self.points.count) for x in self.points.at(index))
         files = [self.folder / x for x in dict.fromkeys(x for x in values if isinstance(x, str))]
         if isinstance(own := getattr(self.case.joint, "file", None), Path):
             files.append(own)
-        results = (each for each in files if each.suffix.lower() in XDMF_SUFFIXES)
+        suffixes: tuple[str, ...] = XDMF_SUFFIXES
+        with suppress(InputError):
+            if isinstance(joint := self.case_at(0).joint, FeResult) and joint._has_shell_keys:
+                files += filter(None, [joint.deck])
+                suffixes += (".frd", ".inp")
+        results = (each for each in files if each.suffix.lower() in suffixes)
         return [each for result in results for each in companions(result)]
 
     @cached_property

@@ -22,6 +22,7 @@ from gradsolve.skins.skin import Skin, of_faces
 _FACET, _MOST_FACETS = np.radians(3), 12  # the bend of a facet; and their number along an element
 _SMOOTH_WALL = np.cos(np.radians(10))
 _INTO_STEP, _INTO_FOLD = 0.3, 0.02  # mm by which a body reaches into another that it is fused to
+_HALVES = np.array([[(0, 0), (1, 0), (0, 1)], [(1, 0), (1, 1), (0, 1)]])  # of a square
 _CLEAR = 0.02  # mm by which a body that stands on another stays inside that one's cut
 
 
@@ -48,7 +49,7 @@ class Bodies:
     def tees(self) -> Seams:
         """Where the patch's sheets stand on each other, whether or not they are welded there."""
         tees = Seams.on_tees(self.patch.welds.sheets)
-        return tees.only(self.patch.inside[tees.arms[:, :3]].all(axis=1))
+        return tees.only(np.flatnonzero(self.patch.inside[tees.arms[:, :3]].all(axis=1)))
 
     @cached_property
     def _links(self) -> tuple[Mask, Mask]:
@@ -223,7 +224,7 @@ class Bodies:
 def _facets(kind: str, count: int) -> Floats:
     """Return the shape functions at the corners of the triangles that cover an element."""
     cells = np.array(list(np.ndindex(count, count)))[:, None, None]
-    corners = (cells + [[(0, 0), (1, 0), (0, 1)], [(1, 0), (1, 1), (0, 1)]]).reshape(-1, 3, 2)
+    corners = (cells + _HALVES).reshape(-1, 3, 2)
     if kind.startswith("triangle"):
         corners = corners[corners.sum(axis=2).max(axis=1) <= count]
     return KINDS[kind].shape_functions(corners.reshape(-1, 2) / count)

@@ -51,7 +51,7 @@ def _bead(surfaces: Surfaces, rows: Ints, side: int) -> Bead:
         frames = units((1 - shares[..., None]) * axes[k, 0] + shares[..., None] * axes[k, 1])
         outlines, fits = _sections(surfaces, row, side, centres, frames)
         hulls += [
-            hull(np.vstack(outlines[[a, b]]))
+            hull(outlines[[a, b]].reshape(-1, 3))
             for a, b in pairwise(range(len(fits)))
             if fits[[a, b]].all()
         ]
@@ -72,7 +72,8 @@ def _sections(
     bodies = surfaces.bodies
     welds = bodies.patch.welds
     weld, order = welds.each[welds.numbers[row]], [side, 1 - side]
-    gap = Gap(*(Arm(welds.seams.angles[row, k], welds.thickness[row, k]) for k in order), weld)
+    first, second = (Arm(welds.seams.angles[row, k], welds.thickness[row, k]) for k in order)
+    gap = Gap(first, second, weld)
     sheets = welds.sheets.numbers[welds.seams.arms[row, order]]
     labels = [[bodies.faces.of_sheets[sheet, side]] for sheet in sheets]
     corners, toes, points = [], [], []

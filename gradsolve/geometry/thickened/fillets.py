@@ -170,7 +170,7 @@ def _meet(run: _Run, after: _Run) -> bool:
 
 
 def _paths(sides: Ints, kinds: Sequence[_Kind | None]) -> Iterator[list[int]]:
-    """Yield the rows of some sides, in order along each line. A loop starts where its kind changes."""
+    """Yield the rows of some sides in order along each line. A loop starts at a change of kind."""
     leaving = dict(zip(sides[:, 0].tolist(), range(len(sides)), strict=True))
     onward = [leaving.get(end) for end in sides[:, 1].tolist()]
     changes = [

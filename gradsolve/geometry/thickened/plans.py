@@ -11,7 +11,7 @@ from gradsolve.welds.plan import Plan
 
 
 def bead_of(welds: Welds, number: Any) -> Any:
-    """Return the body of a weld's bead. Those are numbered on from the parts, which count from 1."""
+    """Return the body of a weld's bead. The parts count from 1, and the beads follow them."""
     return len(welds.sheets.names) + 1 + number
 
 

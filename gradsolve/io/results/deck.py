@@ -42,6 +42,7 @@ class Deck:
     """A deck, in its own units. The names of sets and materials are in capitals, as in CalculiX."""
 
     shells: dict[int, list[int]] = field(default_factory=dict)  # the nodes of each, by its number
+    kinds: set[str] = field(default_factory=set)  # of those shells, such as "S8R"
     sets: dict[str, list[int]] = field(default_factory=dict)
     sections: list[Section] = field(default_factory=list)
     materials: dict[str, tuple[float, float]] = field(default_factory=dict)  # E and ν
@@ -91,6 +92,7 @@ def _enter(deck: Deck, card: _Card, material: str) -> None:
         deck.shells |= {
             numbers[k]: numbers[k + 1 : k + width] for k in range(0, len(numbers), width)
         }
+        deck.kinds.add(shell[0])
         if "ELSET" in given:
             deck.sets.setdefault(given["ELSET"], []).extend(numbers[::width])
     elif keyword == "ELSET":

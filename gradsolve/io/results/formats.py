@@ -42,7 +42,7 @@ def pieces_of(path: Path) -> list[Path]:
 
 
 def companions(path: Path) -> list[Path]:
-    """Return the other files that a result keeps its numbers in, or its deck, as far as they can be found."""
+    """Return the other files that hold a result's numbers or its deck, if they can be found."""
     try:
         if path.suffix.lower() == ".pvtu":
             named = pieces_of(path)

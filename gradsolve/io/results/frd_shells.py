@@ -45,9 +45,9 @@ def about_shells(contents: Contents) -> Iterator[Message]:
         yield Message(
             "shell-model",
             f"The model has {sum(rows.sum() for _, rows in found)} shell elements, which CalculiX "
-            f"has written as solids, as at {place(contents.points[lower[0]])}. They are taken as they "
-            "are, with no weld, so at any weld the stress is far too low. Where no sheets meet, "
-            "add the welds in joint.welds.",
+            f"has written as solids, as at {place(contents.points[lower[0]])}. They are taken as "
+            "they are, with no weld, so at any weld the stress is far too low. Where no sheets "
+            "meet, add the welds in joint.welds.",
         )
 
 

@@ -64,7 +64,7 @@ def read_med(path: Path) -> Contents:
 
 
 def _groups(file: Any, mesh: Any) -> dict[str, Mask]:
-    """Return the named groups of elements. Each is some families, and an element has one of those."""
+    """Return the named groups of elements. MED gives each element a family of groups."""
     parts = [
         x["FAM"][()] if "FAM" in x else np.zeros(x["NOD"].attrs["NBR"], int)
         for x in mesh["MAI"].values()

@@ -22,7 +22,10 @@ def shells_among(contents: Contents, joint: FeResult) -> list[Mask] | None:
         if any(rows.any() for rows in chosen) and (is_bent or joint._has_shell_keys):
             return chosen
     in_solids = elements.nodes_of(len(points), [x for x in blocks if elements.dimension_of(x) == 3])
-    chosen = [~in_solids[x.cells].all(axis=1) & (elements.dimension_of(x) == 2) for x in blocks]
+    chosen = [
+        np.asarray(~in_solids[x.cells].all(axis=1) & (elements.dimension_of(x) == 2))
+        for x in blocks
+    ]
     used = elements.nodes_of(len(points), chosen_elements(blocks, chosen))
     if not used.any():
         return None

@@ -22,6 +22,8 @@ from gradsolve.mesh.mesh import NONE
 from gradsolve.mesh.rows import lengths, numbered
 from gradsolve.mesh.simplices import KINDS, chosen_elements
 from gradsolve.messages import Message, Remark
+from gradsolve.shells.elements import Batch
+from gradsolve.shells.expanded import Expanded, FullyIntegrated
 from gradsolve.shells.mesh import ShellMesh
 from gradsolve.shells.result import ShellResult
 
@@ -97,7 +99,7 @@ class ShellReading:
         known = ShellResult(
             ShellMesh(contents.points * self._unit, np.empty((0, 8), int), np.empty(0)),
             *(shifts, self._law(laws, stress is not None), sections.labels(), sections.sets),
-            as_solids=contents.of_calculix,
+            formulations=self._formulations(deck),
             rounding=rounding,
             law_is_known=bool(laws),
             as_written=1 / (abs(joint.scale) or 1),
@@ -167,8 +169,17 @@ class ShellReading:
         self.remarks.append(f"The deck {path.name} is ignored, since it has other shells.")
         return None
 
+    def _formulations(self, deck: Deck | None) -> tuple[type[Batch], ...]:
+        """Return the elements that the result may be of. Only a deck tells S8 from S8R."""
+        if not self._contents.of_calculix:
+            return (Batch,)
+        if not any(block.kind in ("quad8", "hexahedron20") for block in self._blocks):
+            return (Expanded,)
+        kinds = {"S8R": Expanded, "S8": FullyIntegrated}
+        return tuple(x for name, x in kinds.items() if not deck or name in deck.kinds) or (Expanded,)
+
     def _law(self, laws: set[tuple[float, float]], has_stress: bool) -> Elasticity:
-        """Return the material among the `laws` of the deck or the file, or else that of the case."""
+        """Return the material among the `laws` of the deck or the file, or else the case's."""
         material = self._case.material
         if laws:
             modulus, ratio = max(laws)
@@ -188,12 +199,13 @@ class ShellReading:
         usual = float(np.median(mesh.thickness))
         if not _THICKNESS[0] <= usual <= _THICKNESS[1]:
             raise InputError(
-                f"has shells that are {usual:.3g} mm thick. Give its unit with --units or joint.units"
+                f"has shells that are {usual:.3g} mm thick. Give its unit with --units or "
+                "joint.units"
             )
         if np.median(mesh.sizes) < usual / 20:
             raise InputError(
-                f"has shells of {np.median(mesh.sizes):.3g} mm that are {usual:.3g} mm thick. Check "
-                "joint.units, and that joint.thickness is in mm"
+                f"has shells of {np.median(mesh.sizes):.3g} mm that are {usual:.3g} mm thick. "
+                "Check joint.units, and that joint.thickness is in mm"
             )
 
     def _about_others(self) -> Iterator[Message]:
@@ -202,7 +214,7 @@ class ShellReading:
         for block, rows in zip(self._contents.blocks, self._chosen, strict=True):
             if (dimension := elements.dimension_of(block)) in (1, 3):
                 others = block.cells[~rows]
-                count += len(others) if dimension == 3 else np.sum(~self._used[others].all(axis=1))
+                count += int(np.sum(~self._used[others].all(axis=1) | (dimension == 3)))
         if count:
             yield Message(
                 "only-shells-assessed",

@@ -65,9 +65,9 @@ class Sections:
             thickness, origin = np.where(np.isnan(given), thickness, given), "joint.thickness"
         if (lacking := ~(thickness > 0) | np.isinf(thickness)).any():
             raise InputError(
-                f"has shell elements, but no thickness for {lacking.sum()} of them, such as element "
-                f"{self.numbers[lacking][0]}. Give it with --thickness or joint.thickness; or a "
-                "CalculiX deck with --deck or joint.deck"
+                f"has shell elements, but no thickness for {lacking.sum()} of them, such as "
+                f"element {self.numbers[lacking][0]}. Give it with --thickness or joint.thickness; "
+                "or a CalculiX deck with --deck or joint.deck"
             )
         return thickness, origin
 

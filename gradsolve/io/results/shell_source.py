@@ -38,8 +38,8 @@ def shell_model(
             if may_stay:
                 return None
             raise InputError(
-                f"has shell elements, but no weld{' in joint.region' * bool(welds.each)}: no sheets "
-                "meet there in common nodes. Add a butt weld in joint.welds"
+                f"has shell elements, but no weld{' in joint.region' * bool(welds.each)}: no "
+                "sheets meet there in common nodes. Add a butt weld in joint.welds"
             )
         if any(x.leg is None and (x.needs_leg or not joint._has_shell_keys) for x in welds.each):
             raise InputError(_listing(welds))

@@ -46,7 +46,7 @@ class ShellSteps:
         return shifts[..., :3]
 
     def turns(self) -> Floats | None:
-        """Return the rotations: those beside the displacements, or those of a field of their own."""
+        """Return the rotations, which stand beside the displacements or in their own field."""
         turns = self._ranges(_turns)
         return None if turns is None else turns[..., -3:]
 
@@ -83,9 +83,9 @@ class ShellSteps:
         if len(found) != 1 or stress_fields.telling_fields(found) == ([], found):
             held = ", ".join(map(show, list(fields)[:40])) or "no fields"
             raise InputError(
-                f"has shell elements, whose welds need {'one field of ' * bool(found)}displacements. "
-                f"It holds: {held}. Export them, or choose theirs with --field or joint.field. "
-                "In CalculiX, ask for *NODE FILE, U"
+                f"has shell elements, whose welds need {'one field of ' * bool(found)}"
+                f"displacements. It holds: {held}. Export them, or choose theirs with --field or "
+                "joint.field. In CalculiX, ask for *NODE FILE, U"
             )
         return fields, found[0]
 

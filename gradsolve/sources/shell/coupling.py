@@ -15,7 +15,7 @@ from gradsolve.mesh.elements import along_edge
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.rows import lengths, shares_along
 from gradsolve.shells.balance import on_nodes, solve_held
-from gradsolve.shells.elements import Shells
+from gradsolve.shells.elements import Batch, Shells
 from gradsolve.shells.forces import times
 from gradsolve.shells.patches import Patch, connected
 from gradsolve.skins.tree import nearest, tree_of
@@ -35,7 +35,7 @@ def cut_forces(
     mesh, sheets, user = solid.meshed.mesh, model.curved.sheets, model.deformation
     outer = np.flatnonzero(_surroundings(patch))
     nodes = np.flatnonzero(sheets.mesh.nodes_of(outer))
-    shells = Shells(sheets.mesh, sheets.directors, user.shells.law, user.shells.as_solids)
+    shells = Shells(sheets.mesh, sheets.directors, user.shells.law, Batch)
     loads = times(user.shells.stiffness(outer), user.motions) + on_patch
     loads = np.pad(loads, ((0, 0), (0, len(sheets.mesh.points) - loads.shape[1]), (0, 0)))[:, nodes]
 

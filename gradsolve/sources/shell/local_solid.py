@@ -93,13 +93,15 @@ class LocalSolid(Source):
         return frame_error(key, level) + fitted.SHELL + fitted.PER_MISFIT * self.misfit
 
     def _forces(self, mesh: Mesh, is_whole: bool) -> Floats:
-        """Return the nodal forces on a finer mesh, or on a part of one. It has kept the cut's nodes."""
+        """Return the nodal forces on a finer mesh or a submodel, which keep the cut's nodes."""
         from scipy.spatial import KDTree
 
         surface, forces = np.flatnonzero(mesh.nodes_on()), _pressed(self.model, mesh)
         gaps, nodes = KDTree(mesh.points[surface]).query(self.points)
         is_here = (gaps < _SAME_NODE) | is_whole
-        np.add.at(forces, (slice(None), surface[nodes[is_here]]), self.cut_forces[:, is_here])
+        np.add.at(
+            forces.swapaxes(0, 1), surface[nodes[is_here]], self.cut_forces.swapaxes(0, 1)[is_here]
+        )
         return forces
 
 

@@ -22,6 +22,8 @@ from gradsolve.shells.sheets import Sheets
 from gradsolve.shells.welds import Welds
 from gradsolve.sources.shell.proof import proven
 
+_ONE_NORMAL = np.radians(20)  # programs give elements that kink by less one normal at a node
+
 
 def welds_in(result: ShellResult, joint: FeResult) -> Welds:
     """Find the welds of a shell result, as its case wants them."""
@@ -51,8 +53,10 @@ class ShellModel:
         """Find the forces of a result. What is doubtful in it goes into the loading's account."""
         logging.getLogger(__name__).info("finding the shells' forces")
         result, sheets = result.combined(loading.service.combinations), welds.sheets
-        shells = Shells(sheets.mesh, sheets.directors, result.law, result.as_solids)
-        deformation, remarks = proven(Deformation.of(shells, result), result, sheets)
+        directors = sheets.normals_within(_ONE_NORMAL)
+        offers = (Shells(sheets.mesh, directors, result.law, x) for x in result.formulations)
+        deformation = min((Deformation.of(x, result) for x in offers), key=lambda x: x.imbalance)
+        deformation, remarks = proven(deformation, result, sheets)
         loading = replace(loading, account=loading.account.plus(*remarks))
         return cls(loading, welds, deformation, Loads.of(deformation, result.rounding), region)
 

@@ -61,9 +61,10 @@ def proven(
         remarks.append(
             Message(
                 "not-linear-elastic",
-                f"The file's stresses do not follow from its displacements: at {where} they are off "
-                f"by {misfits.max():.0%} of the highest. It may be plastic, or have large rotations, "
-                "heat, another material or thickness, or elements that cannot bend, as S4R.",
+                f"The file's stresses do not follow from its displacements: at {where} they are "
+                f"off by {misfits.max():.0%} of the highest. It may be plastic, or have large "
+                "rotations, heat, another material or thickness, or elements that cannot bend, "
+                "as S4R.",
             )
         )
     return deformation, remarks

@@ -103,7 +103,7 @@ class Survey:
 
     @cached_property
     def kinds(self) -> Ints:
-        """A number that stretches share if their joints, their elements and their corners are alike."""
+        """A number that stretches share if their joints, elements and corners are alike."""
         welds, kinds = self.model.welds, np.zeros(len(self.at_corner), int)
         for number, (rows, _) in enumerate(self._profiles):
             kinds[rows] = number
@@ -181,7 +181,7 @@ class Survey:
             yield rows, Profile(arms, made[welds.numbers[row]], tuple(welds.sides[row].tolist()))
 
     def _round_spots(self, rows: Ints, profile: Profile) -> tuple[Floats, Floats]:
-        """Return the stress round each spot, (channels, stretches, spots, sectors, 6), and its shares."""
+        """Return the stress, (channels, stretches, spots, sectors, 6), and each sector's share."""
         seams, law = self.model.welds.seams, self.model.deformation.shells.law
         solved = unit_loads(profile, law, self.model.loading.case.material.length)
         membrane, bending, shear = (each[:, rows] for each in self.forces)
