@@ -19,6 +19,7 @@ _Voiding = Literal[
     "shell-model",
     "shell-section",
     "load-at-weld",
+    "cross-joint-unknown",
     "welds-not-bounded",
     "not-linear-elastic",
     "parts-not-joined",

@@ -27,6 +27,7 @@ class Member:
     length: float
     degrees: float = 0.0
     on: "Member | None" = None
+    sharp: bool = False  # whether a tube's mid-surface has square corners
     reach: float = 0.0  # by which a web's mid-surface is deeper than the web, to meet its flanges
 
     @property
@@ -43,7 +44,7 @@ class Member:
         bar, t = self.bar, self.thickness
         if bar.kind == "flat":
             return replace(bar, depth=bar.depth - t)
-        return Bar(bar.kind, bar.width - t, bar.depth - t, 0.75 * t)
+        return Bar(bar.kind, bar.width - t, bar.depth - t, 0.75 * t * (not self.sharp))
 
     def solid(self, occ):
         whole = member(occ, self.bar, self.start, self.length, self.degrees)
@@ -265,3 +266,43 @@ def random_structure(seed):
         forces[chords[0].name] = (pull, pull * chance.uniform(-0.005, 0.005), pull * bend)
     element = chance.choice(["S8R", "S8R", "S8", "S6", "S4", "S4"])
     return Structure((*chords, *others), fixed, forces, leg, element, chance.uniform(1.5, 4))
+
+
+def plate(thickness=10, width=100, length=300):
+    return along_x("PLATE", Bar("flat", width, thickness), length)
+
+
+def stiffener(**keys):
+    """A plate under 100 MPa, with a stiffener right across it that carries no load."""
+    base = plate()
+    members = base, standing("RIB", Bar("flat", 100, 10), base, 50)
+    return Structure(members, (-150,), {"PLATE": (100_000, 0, 0)}, **{"leg": 6} | keys)
+
+
+def cruciform(**keys):
+    """Two bars under 100 MPa, which are welded to the two faces of a plate."""
+    base, bar = plate(width=120, length=200), Bar("flat", 120, 10)
+    members = base, standing("UP", bar, base, 120), standing("DOWN", bar, base, 120, degrees=-90)
+    forces = {"UP": (0, 0, 120_000), "DOWN": (0, 0, -120_000)}
+    return Structure(members, (-100,), forces, **{"leg": 6} | keys)
+
+
+def corner(**keys):
+    """Two plates that meet at their edges, and are bent open."""
+    bar = Bar("flat", 100, 8)
+    members = Member("FOOT", bar, (-70, 0, 0), 70), Member("LEG", bar, (0, 0, 0), 300, 90)
+    return Structure(members, (-70,), {"LEG": (300, 0, 0)}, **keys)
+
+
+def step(**keys):
+    """A plate of 12 mm that goes on with 8 mm, where it has 100 MPa."""
+    thick = Member("THICK", Bar("flat", 100, 12), (-150, 0, 0), 150)
+    thin = Member("THIN", Bar("flat", 100, 8), (0, 0, 0), 150)
+    return Structure((thick, thin), (-150,), {"THIN": (80_000, 0, 0)}, **keys)
+
+
+def tube_tee(chord, brace, sharp=False, **keys):
+    """A brace that is pulled, on a chord that is fixed at both ends."""
+    base = along_x("CHORD", chord, 400, sharp=sharp)
+    members = base, replace(standing("BRACE", brace, base, 150), sharp=sharp)
+    return Structure(members, (-200, 200), {"BRACE": (0, 0, 10_000)}, **{"leg": 4} | keys)

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -95,15 +96,11 @@ class Search:
         return self.places[wanted - 1] if len(self.places) >= wanted else None
 
     def _margins(self) -> Floats:
-        """Return the factor from each estimate to its bound. An end at a load is no corner."""
-        from scipy.spatial import KDTree
-
+        """Return the factor from each estimate to its bound."""
         survey, criterion = self.survey, criterion_of(self.model.loading)
-        loaded = KDTree(self.model.deformation.mesh.points[self.model.loads.on_edges])
-        at_corner = survey.at_corner & (loaded.query(survey.places)[0] > 1e-6)
         is_known = is_ours(type(criterion)) and not isinstance(criterion, GoughPollard)
         factor = 1.0 if is_known else fitted.OTHER_CRITERION
-        return factor * np.where(at_corner, fitted.AT_SEAM_CORNER, fitted.ALONG_SEAM)
+        return factor * np.where(survey.at_corner, fitted.AT_SEAM_CORNER, fitted.ALONG_SEAM)
 
     @cached_property
     def _barred(self) -> Mask:
@@ -115,7 +112,8 @@ class Search:
         for size in _SIZES:
             patch = self._patch(row, size, self._barred if barred is None else barred)
             if row not in (rows := self._assessed_in(patch, row)):
-                self.at_loads[row] = row not in self.failures
+                if row not in self.failures:
+                    self._leave_at_load(row)
                 break
             try:
                 solid = LocalSolid.of(self.model, patch, rows, fill)
@@ -131,13 +129,18 @@ class Search:
             gaps = lengths(self.survey.places - self.survey.places[row])
             self._given_up |= gaps <= fitted.SOLID_MARGIN * self.model.welds.thickness[row].max()
 
+    def _leave_at_load(self, row: int) -> None:
+        """Mark a stretch that a load leaves no room for a solid at. A plain one is well known."""
+        self.at_loads[row] = True
+        if not self.survey.at_corner[row]:
+            self.bounds[row] *= fitted.BESIDE_LOAD / fitted.ALONG_SEAM
+
     def _try_among_loads(self, solve: Solve, fill: Fill) -> None:
-        """Solve one place with no regard to the loads, but for those on the model's edges."""
-        barred, at_loads = (
-            self.model.deformation.mesh.touching(self.model.loads.on_edges),
-            self.at_loads.copy(),
-        )
-        for row in np.flatnonzero(at_loads)[np.argsort(-self.bounds[at_loads])].tolist():
+        """Solve one place with regard only to the loads on the model's edges; or else to none."""
+        at_edges = self.model.deformation.mesh.touching(self.model.loads.on_edges)
+        at_loads = self.at_loads.copy()
+        rows = np.flatnonzero(at_loads)[np.argsort(-self.bounds[at_loads])].tolist()
+        for barred, row in product([at_edges, np.zeros_like(at_edges)], rows):
             if self.places or len(self.failures) > len(_SIZES):
                 break
             self._try(row, solve, fill, barred)

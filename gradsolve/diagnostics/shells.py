@@ -15,6 +15,8 @@ from gradsolve.refinement import constants as fitted
 from gradsolve.shells.contacts import on_other_sheets, sharp_corners, stacked
 
 _MISFIT_TO_STRESS = 5.0  # the most by which a misfit may be taken to raise the stress
+_CLEARLY_SMALLER = 1 / 3  # of the volume of a sheet: a smaller one that crosses it is a rib
+_IF_CUT = 4.0  # the most by which σ_eff at a cross is taken to rise if the other sheet is cut
 _SHARP_CORNER = 3.0  # σ_eff at a square corner of a sheet's edge, over the stress beside it
 
 
@@ -30,8 +32,8 @@ def about_welds(solution: ShellSolution) -> Iterator[Remark]:
     )
     if any(x.is_tee for x in welds.each):
         yield (
-            "A T has a flat fillet on both sides and round its ends, and an unfused root, unless "
-            "joint.welds says otherwise."
+            "A T has a flat fillet on both sides and round any end that leaves room, and an "
+            "unfused root, unless joint.welds says otherwise."
         )
     if not all(x.is_tee for x in welds.each):
         yield (
@@ -51,17 +53,23 @@ def about_welds(solution: ShellSolution) -> Iterator[Remark]:
     yield "A butt weld between sheets of one thickness cannot be seen. Add any in joint.welds."
     if any(x.solid.model.tractions[0] for x in solution.search.places):
         yield "The shells' displacements show an even pressure or weight. The solids carry it."
-    seams = welds.seams
-    guessed = (
-        (seams.links != NONE) & sheets.links.guessed[seams.links] & solution.search.model.assessed
-    )
-    if guessed.any():
-        crossing = _named(solution, welds.numbers[guessed])
+
+
+def about_crosses(solution: ShellSolution) -> Iterator[Message]:
+    """Yield a warning if sheets cross, and only their sizes show which of them goes through."""
+    search = solution.search
+    welds, links = search.model.welds, search.model.welds.seams.links
+    doubts = welds.sheets.links.doubts[links] * (links != NONE) * search.model.assessed
+    could_govern = search.estimates * _IF_CUT > search.places[0].severity
+    is_open = (doubts > _CLEARLY_SMALLER) & could_govern
+    how = ". They are of like size, but" if is_open.any() else ", and"
+    if (rows := is_open if is_open.any() else doubts > 0).any():
         yield Message(
-            "cross-joint-assumed",
-            f"Two sheets cross, and the larger is taken to go through: {crossing}, as at "
-            f"{place(seams.middles[guessed][0].round(1))}. If it is cut and welded to the other, "
-            "its life is far shorter. Name the one that goes through, in joint.welds.",
+            "cross-joint-unknown" if is_open.any() else "cross-joint-assumed",
+            f"Two sheets cross{how} the larger is taken to go through: "
+            f"{_named(solution, welds.numbers[rows])}, as at "
+            f"{place(welds.seams.middles[rows][0].round(1))}. If it is cut and welded to the "
+            "other, its life is far shorter. Name the one that goes through, in joint.welds.",
         )
 
 
@@ -164,4 +172,4 @@ def _worst(solution: ShellSolution, rows: Mask) -> str:
     return f"the weld {name}, near {place(search.survey.places[row].round(1))}"
 
 
-SHELL_CHECKS = [about_loads, about_bounds, about_sheets, about_welds]
+SHELL_CHECKS = [about_loads, about_bounds, about_crosses, about_sheets, about_welds]

@@ -7,7 +7,10 @@ displacements only by elements that lock alike.
 import numpy as np
 
 from gradsolve.arrays import Floats
+from gradsolve.mesh.mesh import NONE
+from gradsolve.mesh.rows import means
 from gradsolve.shells.elements import RULES, Batch
+from gradsolve.shells.forces import Deformation, tilting
 
 _LINE, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _NINE = np.array([(r, s) for r in _LINE for s in _LINE]) / 2 + 0.5
@@ -30,10 +33,17 @@ class Expanded(Batch):
 
     def incompatible_modes(self, gradients: Floats, areas: Floats) -> Floats:
         """Return the strains of a brick's modes, which shift the surface but do not turn it."""
-        modes = super().incompatible_modes(gradients, np.ones(areas.shape))[..., :3, :]
+        modes = super().incompatible_modes(gradients, areas)[..., :3, :]
         modes[:, :, :, 2] = 0
-        modes[:, :, 6:, 2] = gradients
+        modes[:, :, 6:, 2] = gradients / areas[..., None, None]
         return modes
+
+
+class Unscaled(Expanded):
+    """The same elements, but with the S4 of CalculiX 2.20, which fails the patch test."""
+
+    def incompatible_modes(self, gradients: Floats, areas: Floats) -> Floats:
+        return super().incompatible_modes(gradients, np.ones(areas.shape))
 
 
 class FullyIntegrated(Expanded):
@@ -43,3 +53,24 @@ class FullyIntegrated(Expanded):
         if self.kind != "quad8":
             return RULES[self.kind]
         return _NINE, 9 * np.outer(_WEIGHTS, _WEIGHTS).ravel() / 4
+
+
+def bulges(deformation: Deformation) -> Floats:
+    """Return what OUTPUT=2D adds to the shifts of quadratic shells, (channels, nodes, 3).
+
+    Bending moves both faces one way from the mid-surface, by Poisson's ratio. A node in the middle
+    of a side is written as the mean of the faces, and a corner with two thirds of the mid-surface.
+    The difference would be taken for a shear. A rigid knot has none.
+    """
+    mesh, shells = deformation.mesh, deformation.shells
+    elements, columns = np.nonzero((mesh.cells[:, :4] != NONE) & mesh.is_quadratic[:, None])
+    nodes, normals = mesh.cells[elements, columns], shells.directors[elements, columns]
+    moments = np.trace(deformation.at(elements, mesh.points[nodes]).bending, axis1=2, axis2=3)
+    sizes = (
+        shells.law.poisson_ratio / shells.law.youngs_modulus * moments / mesh.thickness[elements]
+    )
+    found = means(
+        len(mesh.points), (len(sizes), 3), [(nodes, sizes.T[..., None] * normals[:, None])]
+    )
+    is_knot = np.trace(tilting(len(mesh.points), nodes, normals)[0], axis1=1, axis2=2) > 2.5
+    return np.asarray(found[0].swapaxes(0, 1) * ~is_knot[:, None])

@@ -10,16 +10,12 @@ import numpy as np
 from scipy.sparse import bsr_array
 
 from gradsolve.arrays import Floats, Ints
-from gradsolve.linalg.general import block_diagonal, solve_symmetric
-from gradsolve.mesh.mesh import NONE
-from gradsolve.mesh.rows import dots, lengths, units
+from gradsolve.mesh.rows import dots, units
 from gradsolve.mesh.simplices import KINDS
 from gradsolve.shells.elements import RULES, Batch, Shells
 from gradsolve.shells.mesh import ShellMesh
-from gradsolve.shells.result import ShellResult
 
 _TILTING = 0.03  # of the largest: a turn with less weight at a node is one about its normal
-_PENALTY = 1e6  # times the stiffness of a node against turning
 
 
 class SectionForces(NamedTuple):
@@ -45,29 +41,6 @@ class Deformation:
     shells: Shells
     motions: Floats
 
-    @classmethod
-    def of(cls, shells: Shells, result: ShellResult) -> Deformation:
-        """Complete a result. The turns that it lacks are those that leave no moment at a node."""
-        count = len(shells.mesh.points)
-        stiffness = shells.stiffness(np.arange(len(shells.mesh.cells)))
-        motions = np.dstack([result.shifts, 0 * result.shifts])
-        known = np.zeros((count, 3, 3))
-        if result.turns is not None:
-            motions[..., 3:] = result.turns
-            if result.known_turns is not None:
-                known = result.known_turns
-            else:
-                used = shells.mesh.cells != NONE
-                known = tilting(count, shells.mesh.cells[used], shells.directors[used])[0]
-        turning = bsr_array((stiffness.data[:, 3:, 3:], stiffness.indices, stiffness.indptr))
-        scales = _PENALTY * turning.diagonal().reshape(-1, 3).sum(axis=1)
-        moments = times(stiffness, motions)[..., 3:]
-        matrix = turning + block_diagonal(scales[:, None, None] * known)
-        motions[..., 3:] -= solve_symmetric(matrix, moments)
-        made = cls(shells, motions)
-        vars(made)["nodal_loads"] = times(stiffness, motions)  # while the matrix is at hand
-        return made
-
     @property
     def mesh(self) -> ShellMesh:
         return self.shells.mesh
@@ -76,11 +49,6 @@ class Deformation:
     def nodal_loads(self) -> Floats:
         """The forces and moments that the elements leave at the nodes: loads, and some error."""
         return times(self.shells.stiffness(np.arange(len(self.mesh.cells))), self.motions)
-
-    @property
-    def imbalance(self) -> float:
-        """The usual force at a node, N. Few nodes have a load, so it shows how the elements fit."""
-        return float(np.median(lengths(self.nodal_loads[..., :3]).sum(axis=0)))
 
     @cached_property
     def at_centres(self) -> SectionForces:

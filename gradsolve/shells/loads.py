@@ -82,7 +82,9 @@ def _curvatures(shells: Shells) -> Floats:
     """Return the largest curvature along any side of each element, 1/mm."""
     mesh, normals = shells.mesh, shells.directors[:, :4].reshape(-1, 3)
     sides, found = mesh.sides, np.zeros(4 * len(mesh.cells))
-    found[sides] = lengths(normals[sides] - normals[mesh.after(sides)]) / lengths(mesh.chords(sides))
+    found[sides] = lengths(normals[sides] - normals[mesh.after(sides)]) / lengths(
+        mesh.chords(sides)
+    )
     return np.asarray(found.reshape(-1, 4).max(axis=1))
 
 

@@ -32,13 +32,15 @@ class Links:
     kinks: Floats  # the angle by which the surface turns at each, radians
     standing: Ints  # sides
     bases: Ints  # the link that each of those stands on
-    guessed: Mask  # whether a link is one of two that cross, and nothing shows which goes through
+    # If only their sizes show which of two sheets goes through: the lesser over the greater; or 0.
+    doubts: Floats
 
     @classmethod
-    def of(cls, mesh: ShellMesh, through: Mask) -> Links:
-        """Link the straightest two sides at each edge. Of two that cross, the larger goes on.
+    def of(cls, mesh: ShellMesh, labels: Ints, through: Mask) -> Links:
+        """Link the straightest two sides at each edge.
 
-        A sheet whose elements are marked as `through` goes on in any case.
+        Of two sheets that cross, that one goes on which is marked as `through`; or else goes round
+        the other's end; or else has one of the `labels` on both sides; or else is the larger.
         """
         sides = mesh.sides[mesh.edges[mesh.sides].argsort(kind="stable")]
         counts = np.bincount(mesh.edges[sides])[mesh.edges[sides]]
@@ -55,22 +57,26 @@ class Links:
 
         def ranks(pairs: Ints) -> Floats:
             one, other = pairs.T // 4
-            shown = through[one] * 2 + (panels[one] == panels[other])
+            shown = through[one] * 4 + (panels[one] == panels[other]) * 2
+            shown += labels[one] == labels[other]
             size = (volumes[one] + volumes[other]) / (2.1 * volumes.max())
-            return np.asarray(4 * (_kinks(mesh, pairs) < _SMOOTH) + shown + size)
+            return np.asarray(8 * (_kinks(mesh, pairs) < _SMOOTH) + shown + size)
 
         pairs, standing, bases = [plain], [plain[:0, 0]], [plain[:0, 0]]
-        guessed = [np.zeros(len(plain), dtype=bool)]
+        doubts = [np.zeros(len(plain))]
         for rows, (first, second) in zip(forks, offers, strict=True):
             one, other = ranks(first), ranks(second)
             chosen = np.where((other > one + 1e-6)[:, None], second, first)
             stands = (rows != chosen[:, :1]) & (rows != chosen[:, 1:])
             standing.append(rows[stands])
             bases.append(sum(map(len, pairs)) + np.nonzero(stands)[0])
-            guessed.append((rows.shape[1] > 3) & (one // 1 == 4) & (other // 1 == 4))
+            is_guess = (rows.shape[1] > 3) & (one // 1 == other // 1) & np.isin(one // 1, (8, 9))
+            doubts.append(
+                is_guess * np.minimum(one % 1, other % 1) / np.maximum(one % 1, other % 1)
+            )
             pairs.append(chosen)
         linked = np.vstack(pairs)
-        return cls(linked, _kinks(mesh, linked), *map(np.concatenate, (standing, bases, guessed)))
+        return cls(linked, _kinks(mesh, linked), *map(np.concatenate, (standing, bases, doubts)))
 
 
 def _kinks(mesh: ShellMesh, pairs: Ints) -> Floats:
@@ -116,7 +122,7 @@ class Sheets:
     @classmethod
     def of(cls, mesh: ShellMesh, labels: Ints, through: Mask) -> Sheets:
         """Link the elements of a mesh, and turn them over where that is needed."""
-        links, count = Links.of(mesh, through), len(mesh.cells)
+        links, count = Links.of(mesh, labels, through), len(mesh.cells)
         one, other = links.pairs.T
         opposed = count * (mesh.starts(one) == mesh.starts(other))
         faces = components(
@@ -125,7 +131,7 @@ class Sheets:
             np.append(other // 4 + opposed, other // 4 + count - opposed),
         )
         if (backward := faces[:count] > faces[count:]).any():
-            links = Links.of(mesh := mesh.flipped(backward), through)
+            links = Links.of(mesh := mesh.flipped(backward), labels, through)
         return cls(mesh, links, labels, np.where(backward, -1, 1))
 
     @cached_property

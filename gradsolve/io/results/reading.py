@@ -49,8 +49,9 @@ def read_result(case: Case, joint: FeResult) -> "tuple[Loading, Imported] | Shel
     if shells:
         from gradsolve.io.results.shell_source import shell_model
 
-        if model := shell_model(case, joint, contents, shells):
-            return model
+        if not isinstance(found := shell_model(case, joint, contents, shells), list):
+            return found
+        contents = replace(contents, warnings=(*found, *contents.warnings))
     return _with_stresses(case, joint, contents)
 
 

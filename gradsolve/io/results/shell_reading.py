@@ -23,7 +23,7 @@ from gradsolve.mesh.rows import lengths, numbered
 from gradsolve.mesh.simplices import KINDS, chosen_elements
 from gradsolve.messages import Message, Remark
 from gradsolve.shells.elements import Batch
-from gradsolve.shells.expanded import Expanded, FullyIntegrated
+from gradsolve.shells.expanded import Expanded, FullyIntegrated, Unscaled
 from gradsolve.shells.mesh import ShellMesh
 from gradsolve.shells.result import ShellResult
 
@@ -135,7 +135,8 @@ class ShellReading:
         else:
             self.remarks.append("The result has no rotations, so they are found from equilibrium.")
         mesh = ShellMesh(known.mesh.points[nodes], cells, thickness)
-        return replace(known, mesh=mesh, shifts=known.shifts[:, nodes])
+        is_averaged = self._contents.of_calculix and bool(mesh.is_quadratic.any())
+        return replace(known, mesh=mesh, shifts=known.shifts[:, nodes], is_averaged=is_averaged)
 
     def _as_in_deck(self, result: ShellResult, thickness: Floats) -> ShellResult:
         """Give expanded shells the deck's thickness, where theirs is that but for its rounding."""
@@ -174,9 +175,11 @@ class ShellReading:
         if not self._contents.of_calculix:
             return (Batch,)
         if not any(block.kind in ("quad8", "hexahedron20") for block in self._blocks):
-            return (Expanded,)
+            return Expanded, Unscaled
         kinds = {"S8R": Expanded, "S8": FullyIntegrated}
-        return tuple(x for name, x in kinds.items() if not deck or name in deck.kinds) or (Expanded,)
+        return tuple(x for name, x in kinds.items() if not deck or name in deck.kinds) or (
+            Expanded,
+        )
 
     def _law(self, laws: set[tuple[float, float]], has_stress: bool) -> Elasticity:
         """Return the material among the `laws` of the deck or the file, or else the case's."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gradsolve.arrays import Mask
-from gradsolve.case.case import DEFAULT_TOLERANCE, Case
+from gradsolve.case.case import Case
 from gradsolve.effective.loading import Loading
 from gradsolve.errors import InputError, place
 from gradsolve.files import about
@@ -15,28 +15,32 @@ from gradsolve.io.results.load_cases import about_modes, load_cases_in
 from gradsolve.io.results.shell_reading import ShellReading
 from gradsolve.joints.fe_result import FeResult
 from gradsolve.mesh.box import Box
+from gradsolve.messages import Message
 from gradsolve.shells.welds import Welds
 from gradsolve.sources.shell.model import ShellModel, welds_in
 
+SHELL_TOLERANCE = 0.02  # by default. The step from shell to solid has as large an error
 _MOST_LISTED = 60
 
 
 def shell_model(
     case: Case, joint: FeResult, contents: Contents, chosen: list[Mask]
-) -> ShellModel | None:
-    """Read the `chosen` elements as shells. Returns None if they are to be taken as they are."""
+) -> ShellModel | list[Message]:
+    """Read the `chosen` elements as shells; or say why they are to be taken as they are."""
     loading, steps = load_cases_in(case, joint, contents)
     with about(joint.file or "the result"):
         reading = ShellReading(case, joint, contents, chosen)
         may_stay = reading.is_expanded and not joint._has_shell_keys
         if may_stay and not (joint.refine and any("DISP" in x for x in contents.steps.values())):
-            return None
+            return []
         result = reading.result(steps)
         welds = welds_in(result, joint)
         region = Box(np.array(joint.region.corners(3))) if joint.region else None
         if not (region.meets(welds.seams.ends).any() if region else welds.each):
-            if may_stay:
-                return None
+            reasons = [x for x in reading.remarks if isinstance(x, Message)]
+            reasons = [x for x in reasons if x.code == "shell-section"]
+            if may_stay or (reading.is_expanded and reasons):
+                return reasons
             raise InputError(
                 f"has shell elements, but no weld{' in joint.region' * bool(welds.each)}: no "
                 "sheets meet there in common nodes. Add a butt weld in joint.welds"
@@ -49,7 +53,7 @@ def shell_model(
         analysis = replace(
             case.analysis,
             state="plane_strain",
-            tolerance=case.analysis.tolerance or DEFAULT_TOLERANCE[3],
+            tolerance=case.analysis.tolerance or SHELL_TOLERANCE,
         )
         ignored = ["analysis.state is ignored, since the result is of shells."] * (
             case.analysis.state != analysis.state

@@ -13,7 +13,7 @@ from gradsolve.effective.loading import Loading
 from gradsolve.joints.fe_result import FeResult
 from gradsolve.keys.rules import under
 from gradsolve.mesh.box import Box
-from gradsolve.shells.elements import Shells
+from gradsolve.shells.completion import completed
 from gradsolve.shells.forces import Deformation
 from gradsolve.shells.loads import Loads
 from gradsolve.shells.names import sets_called
@@ -21,8 +21,6 @@ from gradsolve.shells.result import ShellResult
 from gradsolve.shells.sheets import Sheets
 from gradsolve.shells.welds import Welds
 from gradsolve.sources.shell.proof import proven
-
-_ONE_NORMAL = np.radians(20)  # programs give elements that kink by less one normal at a node
 
 
 def welds_in(result: ShellResult, joint: FeResult) -> Welds:
@@ -53,10 +51,7 @@ class ShellModel:
         """Find the forces of a result. What is doubtful in it goes into the loading's account."""
         logging.getLogger(__name__).info("finding the shells' forces")
         result, sheets = result.combined(loading.service.combinations), welds.sheets
-        directors = sheets.normals_within(_ONE_NORMAL)
-        offers = (Shells(sheets.mesh, directors, result.law, x) for x in result.formulations)
-        deformation = min((Deformation.of(x, result) for x in offers), key=lambda x: x.imbalance)
-        deformation, remarks = proven(deformation, result, sheets)
+        deformation, remarks = proven(completed(result, sheets), result, sheets)
         loading = replace(loading, account=loading.account.plus(*remarks))
         return cls(loading, welds, deformation, Loads.of(deformation, result.rounding), region)
 

@@ -87,10 +87,18 @@ class Survey:
         *_, second, first = np.linalg.eigvalsh(ways).T
         _, own = numbered(welds.numbers[:, None] * len(nodes) + vertices)
         is_corner = (second > _STRAIGHT * first)[vertices] | (np.bincount(own.ravel())[own] != 2)
+        is_corner &= ~self.ends_at_loads
         points = np.vstack([seams.ends[is_corner], np.full(3, np.nan)])
         gaps, rows = KDTree(points[:-1]).query(seams.middles)
         is_near = gaps - seams.lengths / 2 < fitted.CORNER_ZONE * welds.thickness.max(axis=1)
         return np.asarray(points[np.where(is_near, rows, -1)])
+
+    @cached_property
+    def ends_at_loads(self) -> Mask:
+        """Which ends of the stretches are on a loaded or held edge, where the structure goes on."""
+        seams = self.model.welds.seams
+        nodes = np.where(seams.links[:, None] == NONE, NONE, seams.nodes)
+        return np.asarray(np.append(self.model.loads.on_edges, False)[nodes])
 
     @cached_property
     def at_corner(self) -> Mask:
