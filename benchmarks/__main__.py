@@ -13,6 +13,7 @@ PARTS = (
     "scaling",
     "structures",
     "fabrications",
+    "shells",
     "histories",
     "results",
     "site_map",

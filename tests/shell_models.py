@@ -306,3 +306,24 @@ def tube_tee(chord, brace, sharp=False, **keys):
     base = along_x("CHORD", chord, 400, sharp=sharp)
     members = base, replace(standing("BRACE", brace, base, 150), sharp=sharp)
     return Structure(members, (-200, 200), {"BRACE": (0, 0, 10_000)}, **{"leg": 4} | keys)
+
+
+def runway(bays, size=2.4, element="S4"):
+    """A welded girder with a stiffener in each metre, and six lugs below that each carry a load.
+
+    Returns the structure, and its six steps.
+    """
+    length, first = 1000 * bays, -500 * (bays - 1)
+    top, bottom, web = i_section(400, 1000, 20, 10, length)
+    ribs = [
+        Member(f"RIB{k + 1}", Bar("flat", 340, 10), (first + 1000 * k, 0, -510), 1020, 90)
+        for k in range(bays)
+    ]
+    places = first + 500 + 1000 * np.linspace(0, bays - 2, 8)[1:-1].round()
+    lugs = [
+        standing(f"LUG{k + 1}", Bar("flat", 12, 200), bottom, 200, x, -90)
+        for k, x in enumerate(places)
+    ]
+    steps = [{lug.name: (0, 500, -100_000)} for lug in lugs]
+    ends = -length / 2, length / 2
+    return Structure((top, bottom, web, *ribs, *lugs), ends, {}, 6, element, size), steps

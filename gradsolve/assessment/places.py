@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -24,6 +24,7 @@ from gradsolve.geometry.fabrication.joints import Fill
 from gradsolve.mesh.rows import lengths
 from gradsolve.refinement import constants as fitted
 from gradsolve.refinement.level import Step
+from gradsolve.refinement.settling import unsettled
 from gradsolve.shells.patches import Patch
 from gradsolve.sources.shell.local_solid import LocalSolid
 from gradsolve.sources.shell.readings import readings_of
@@ -31,7 +32,8 @@ from gradsolve.sources.shell.survey import ROOT, Survey
 
 # Converges a solid, and judges it.
 Solve = Callable[[LocalSolid], tuple[Solution, tuple[Step, ...]]]
-_SIZES = (1.0, 0.8, 1.2)  # the factor on a patch's radius in each try
+# Each try at a patch: the factor on its radius, and whether it may take a whole short weld.
+_TRIES = ((1.0, True), (1.0, False), (0.8, False), (1.2, False))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,18 +111,19 @@ class Search:
     def _try(self, row: int, solve: Solve, fill: Fill, barred: Mask | None = None) -> None:
         where = place(self.survey.places[row].round())
         logging.getLogger(__name__).info("solid %d, at %s", len(self.places) + 1, where)
-        for size in _SIZES:
-            patch = self._patch(row, size, self._barred if barred is None else barred)
+        patches = (self._patch(row, *x, self._barred if barred is None else barred) for x in _TRIES)
+        for patch in _different(patches):
             if row not in (rows := self._assessed_in(patch, row)):
                 if row not in self.failures:
                     self._leave_at_load(row)
                 break
             try:
-                solid = LocalSolid.of(self.model, patch, rows, fill)
-                last = self._last_wanted
-                floor = last.solution.level.maxima.peak if last else 0.0
-                is_absolute = last and last.solution.level.criterion.is_absolute(solid.model)
-                self._enter(solid, *solve(replace(solid, floor=floor if is_absolute else 0.0)))
+                found = self._solved(patch, rows, solve, fill)
+                if unsettled(found.solution.level):  # it is too large, so a smaller may serve
+                    small = self._patch(row, 1.0, False, ~patch.inside)
+                    if len(small.elements) < len(patch.elements):
+                        found = self._solved(small, self._assessed_in(small, row), solve, fill)
+                self._enter(found)
                 self.failures.pop(row, None)
                 return
             except ComputationError as error:
@@ -128,6 +131,14 @@ class Search:
         if row in self.failures:
             gaps = lengths(self.survey.places - self.survey.places[row])
             self._given_up |= gaps <= fitted.SOLID_MARGIN * self.model.welds.thickness[row].max()
+
+    def _solved(self, patch: Patch, rows: Ints, solve: Solve, fill: Fill) -> Place:
+        """Solve a patch's solid. It is refined only while it could be among the places wanted."""
+        solid, last = LocalSolid.of(self.model, patch, rows, fill), self._last_wanted
+        is_absolute = last and last.solution.level.criterion.is_absolute(solid.model)
+        floor = last.solution.level.maxima.peak if last and is_absolute else 0.0
+        solution, steps = solve(replace(solid, floor=floor))
+        return Place(solid, solution, steps, self._severity_of(solution))
 
     def _leave_at_load(self, row: int) -> None:
         """Mark a stretch that a load leaves no room for a solid at. A plain one is well known."""
@@ -141,28 +152,26 @@ class Search:
         at_loads = self.at_loads.copy()
         rows = np.flatnonzero(at_loads)[np.argsort(-self.bounds[at_loads])].tolist()
         for barred, row in product([at_edges, np.zeros_like(at_edges)], rows):
-            if self.places or len(self.failures) > len(_SIZES):
+            if self.places or len(self.failures) > len(_TRIES):
                 break
             self._try(row, solve, fill, barred)
         self.solved[:], self.at_loads = False, at_loads
         self.bounds[at_loads] = np.inf
 
-    def _patch(self, row: int, size: float, barred: Mask) -> Patch:
+    def _patch(self, row: int, size: float, may_be_whole: bool, barred: Mask) -> Patch:
         """Return the elements round a stretch; or round its whole weld, if that is short."""
         from scipy.spatial import KDTree
 
-        welds, centres = (
-            self.model.welds,
-            [self.survey.places[row], *self.model.welds.seams.ends[row]],
-        )
+        welds = self.model.welds
+        centres = [self.survey.places[row], *welds.seams.ends[row]]
         mesh, chain = welds.sheets.mesh, welds.chains == welds.chains[row]
         walls = mesh.thickness[welds.seams.joined_elements[row]]
-        if welds.seams.lengths[chain].sum() <= fitted.WHOLE_SEAM * walls.min():
+        if may_be_whole and welds.seams.lengths[chain].sum() <= fitted.WHOLE_SEAM * walls.min():
             centres += list(welds.seams.ends[chain].reshape(-1, 3))
         radius = welds.reaches[row] + size * fitted.SOLID_RADIUS * walls.max()
-        gaps = KDTree(centres).query(mesh.centres, distance_upper_bound=radius + mesh.sizes.max())[
-            0
-        ]
+        gaps, _ = KDTree(centres).query(
+            mesh.centres, distance_upper_bound=radius + mesh.sizes.max()
+        )
         wanted = gaps < np.maximum(radius, 2 * mesh.sizes)
         return Patch.of(welds, int(welds.seams.arms[row, 0]), wanted, barred)
 
@@ -176,10 +185,9 @@ class Search:
         least = room[rows == wanted].clip(fitted.LEAST_SOLID_MARGIN, fitted.SOLID_MARGIN)
         return np.asarray(rows[room >= least.min(initial=fitted.SOLID_MARGIN) - 1e-9])
 
-    def _enter(self, solid: LocalSolid, solution: Solution, steps: tuple[Step, ...]) -> None:
+    def _enter(self, found: Place) -> None:
         """Take a solid's values for its stretches, and lower the bounds of similar stretches."""
-        level, rows = solution.level, solid.rows
-        found = Place(solid, solution, steps, self._severity_of(solution))
+        level, rows = found.solution.level, found.solid.rows
         self.places = sorted([*self.places, found], key=lambda each: each.rank, reverse=True)
         readings = readings_of(level, self.model.welds, rows)
         own = found.severity * np.minimum(
@@ -209,3 +217,12 @@ class Search:
             )
         scale = largest_for(lambda x: life.verification.scaled(x).damage <= self._damage)
         return float(self._damage ** (1 / slope) / scale)
+
+
+def _different(patches: Iterable[Patch]) -> Iterator[Patch]:
+    """Yield the patches that differ from all before them."""
+    seen = set[bytes]()
+    for patch in patches:
+        if (key := patch.elements.tobytes()) not in seen:
+            seen.add(key)
+            yield patch

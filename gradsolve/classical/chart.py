@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 
 from gradsolve.classical.rows import Row
 from gradsolve.classical.summary import distinct, family
-from gradsolve.report.plots.style import GREY, RED, Picture, picture
+from gradsolve.report.plots.style import GREY, RED, Picture, picture, plain
 
 _DECADES = 3  # of life that are shown above the shortest
 _MOST_LINES = 8
+_LETTERS_ACROSS = 64
 
 
 def comparison_chart(rows: Sequence[Row]) -> Picture:
@@ -38,7 +39,12 @@ def _lives(axes: Axes, rows: Sequence[Row]) -> None:
         shown = {methods.index(method): life for method, life in lives.items() if life < most}
         if shown:
             axes.plot(
-                list(shown.values()), list(shown), marker, label=site, markersize=7, alpha=0.85
+                list(shown.values()),
+                list(shown),
+                marker,
+                label=plain(site),
+                markersize=7,
+                alpha=0.85,
             )
     if own := [row.life for row in rows if row.method == "implicit_gradient" and row.life]:
         axes.axvline(min(own), color=RED, linewidth=0.8, linestyle=":")
@@ -49,7 +55,7 @@ def _lives(axes: Axes, rows: Sequence[Row]) -> None:
     axes.set_axisbelow(True)
     axes.set_title(f"Lives past {most:.0e} are left out", loc="right", color=GREY, fontsize=8)
     if rows:
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=4)
+        _legend_below(axes, 4)
 
 
 def _along_lines(axes: Axes, rows: Sequence[Row]) -> None:
@@ -57,8 +63,15 @@ def _along_lines(axes: Axes, rows: Sequence[Row]) -> None:
         profile = row.details["along_line"]
         steps = np.linalg.norm(np.diff(profile["positions"], axis=0), axis=1)
         label = f"{row.method.replace('_', ' ')}, {family(row.site)}"
-        axes.plot(np.append(0, steps.cumsum()), profile["values"], label=label)
+        axes.plot(np.append(0, steps.cumsum()), profile["values"], label=plain(label))
     axes.set(xlabel="Distance along the solved part of the line, mm", ylabel="Stress range, MPa")
     axes.set(title="Along the weld lines", ylim=(0, None))
     axes.grid()
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, fontsize=8)
+    _legend_below(axes, 2, fontsize=8)
+
+
+def _legend_below(axes: Axes, columns: int, fontsize: float | None = None) -> None:
+    """Add a legend in as many of those columns as fit under the panel."""
+    longest = max(map(len, axes.get_legend_handles_labels()[1]), default=1)
+    columns = min(columns, max(_LETTERS_ACROSS // longest, 1))
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=columns, fontsize=fontsize)

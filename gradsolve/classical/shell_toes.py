@@ -80,9 +80,25 @@ class ShellToes:
         """Which toes are on a sheet's edge, and so are hot spots of type b."""
         return np.asarray(~self.outward.any(axis=1))
 
-    def structural(self) -> Floats:
-        """Return N / t + 6 M / t² at each toe, as `_parts` gives it. It is NaN at the ends."""
-        return np.where(self.at_end, np.nan, self._parts(self.elements, self.points))
+    @cached_property
+    def places(self) -> Floats:
+        """A number for each toe, which rises along its weld."""
+        seams, order = self.welds.seams, np.concatenate(self.welds.paths)
+        ranks = np.argsort(order)[self.rows]
+        onward = np.gradient(seams.middles[order], axis=0)[ranks] if len(order) > 1 else self.away
+        return np.asarray(ranks + np.sign(dots(self.points - seams.middles[self.rows], onward)) / 3)
+
+    def structural(self) -> tuple[Floats, Mask]:
+        """Return N / t + 6 M / t², as `_parts` gives it, and where the mesh is too coarse.
+
+        Where a sheet ends on another the forces are singular, so they are read a leg ahead, at the
+        real toe. On an edge they are NaN.
+        """
+        legs = np.array([x.leg or 0.0 for x in self.welds.each])[self.welds.numbers[self.rows]]
+        elements, points, _ = self._sample(legs)
+        ahead, beside = self._parts(elements, points), self._parts(self.elements, self.points)
+        parts = np.where(self.on_edge, np.nan, np.where(self.at_end, ahead, beside))
+        return parts, self.at_end & self.hot_spots("linear")[1]
 
     def hot_spots(self, order: str) -> tuple[Floats, Mask]:
         """Return the extrapolated stress, as `_parts` gives it, and where the mesh is too coarse.

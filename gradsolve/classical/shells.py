@@ -34,11 +34,7 @@ def compare_shells(found: Findings, methods: Sequence[str]) -> tuple[list[Row], 
         if method not in (*_ORDERS, "linearised"):
             omissions.append(Omission(method, "all welds", "it is not read from shells"))
             continue
-        parts, coarse = (
-            toes.hot_spots(_ORDERS[method])
-            if method in _ORDERS
-            else (toes.structural(), toes.rows < 0)
-        )
+        parts, coarse = toes.hot_spots(_ORDERS[method]) if method in _ORDERS else toes.structural()
         for weld in found.welds:
             own = np.flatnonzero((beads == weld.bead) & np.isfinite(parts[0, 0]))
             if not len(own):
@@ -60,9 +56,9 @@ def _measure(solution: ShellSolution, toes: ShellToes, own: Ints, parts: Floats)
         return across_weld(*load_range @ parts)
 
     def details(load_range: Floats) -> dict[str, object]:
-        points, places = np.unique(toes.points[own], axis=0, return_inverse=True)
-        highest = np.zeros(len(points))
-        np.maximum.at(highest, places.ravel(), values(load_range))
+        _, first, places = np.unique(toes.places[own], return_index=True, return_inverse=True)
+        points, highest = toes.points[own[first]], np.zeros(len(first))
+        np.maximum.at(highest, places, values(load_range))
         kind = "b" if toes.on_edge[own[values(load_range).argmax()]] else "a"
         return {"type": kind, **along_line(points, highest)}
 
@@ -86,7 +82,7 @@ def _about_mesh(row: Row, toes: ShellToes, own: Ints, coarse: Mask) -> Row:
     text = (
         f"At {row.site} the shells are too coarse for {row.method} at {coarse.sum()} of {len(own)} "
         f"toes, as at {place(toes.points[own[coarse][0]].round(1))}. It needs elements of 0.4 t"
-        + ", or quadratic ones of t" * (row.method == "hot_spot_linear")
+        + ", or quadratic ones of t" * (row.method != "hot_spot_quadratic")
         + ", and the life may be too long."
     )
     row = replace(

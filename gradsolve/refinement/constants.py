@@ -111,5 +111,5 @@ CLOSE_RIVAL = 0.03  # a stretch whose bound is no further above the peak gets no
 SHELL, PER_MISFIT = 0.02, 1.0  # the error from shell to solid; and a factor on the patch's misfit
 LARGEST_MISFIT = 0.08  # of our shells to the user's: past it, a patch has a load that is unknown
 SOLID_RADIUS, SOLID_MARGIN, LEAST_SOLID_MARGIN = 6.0, 2.5, 0.8  # thicknesses beyond the toes
-WHOLE_SEAM = 100.0  # thicknesses: a weld that is no longer goes into one solid
+WHOLE_SEAM = 60.0  # thicknesses: a weld that is no longer goes into one solid
 MOST_SOLIDS = 30

@@ -152,8 +152,14 @@ class Sheets:
 
     @cached_property
     def is_step(self) -> Mask:
-        """Which links are smooth, but for a step in the thickness."""
-        return ~self.is_fold & ~_is_as_thick(self.mesh, self.links.pairs)
+        """Which links are smooth, but join two sheets.
+
+        Those differ in thickness; or one is flush with the other's fold, and is of another set.
+        """
+        links, is_flush = self.links, np.zeros(len(self.links.pairs), dtype=bool)
+        alike = self.labels[links.pairs[links.bases] // 4] == self.labels[links.standing // 4, None]
+        is_flush[links.bases] = alike.sum(axis=1) == 1
+        return np.asarray(~self.is_fold & (is_flush | ~_is_as_thick(self.mesh, links.pairs)))
 
     @cached_property
     def numbers(self) -> Ints:

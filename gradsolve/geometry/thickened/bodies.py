@@ -132,7 +132,8 @@ class Bodies:
         """Return some corners, and the moves by which bodies overlap where they are fused."""
         sheets, mesh = self.patch.welds.sheets, self.patch.mesh
         pairs, is_step = sheets.links.pairs[self._links[1]], sheets.is_step[self._links[1], None]
-        is_thinner = np.less(*(mesh.thickness[x // 4] for x in (pairs, pairs[:, ::-1])))
+        ranks = mesh.thickness[pairs // 4] + 1e-9 * sheets.numbers[pairs // 4]
+        is_thinner = ranks < ranks[:, ::-1]
         depths = np.where(is_step, _INTO_STEP * is_thinner, _INTO_FOLD).reshape(-1, 1)
         moves = np.tile(-depths * mesh.inward(pairs.ravel()), (2, 1))
         return self._corners(pairs.ravel()), moves[:, None].repeat(2, axis=1)

@@ -11,6 +11,7 @@ from gradsolve.report.plots.field_views import boundary
 if TYPE_CHECKING:
     from gradsolve.shells.welds import Welds
 
+_LIFT = 0.2  # of its radius, by which the bar of a T stands clear of its base
 _THINNEST = 1 / 400  # of the model's size: the least radius at which a seam is drawn
 
 
@@ -36,7 +37,8 @@ def _of_shells(welds: "Welds") -> Structure:
     mesh, seams, (triangles, elements) = welds.sheets.mesh, welds.seams, welds.sheets.mesh.triangles
     radii = np.maximum(welds.reaches, _THINNEST * np.ptp(mesh.points, axis=0).max())[:, None, None]
     ways = np.concatenate([seams.axes[:, :2], -seams.axes[:, :2]], axis=1)
-    ways[:, 3] *= ~seams.is_tee[:, None]  # a T's weld does not show under its base
+    ways[seams.is_tee, 3] = 0  # a T's weld does not show under its base
+    ways[seams.is_tee] += _LIFT * seams.upward[seams.is_tee, None]
     start, end = (seams.ends[:, k, None] + radii * ways for k in (0, 1))
     beside = np.roll(start, 1, axis=1), np.roll(end, 1, axis=1)
     bars = np.stack(

@@ -63,7 +63,7 @@ def _worst_lines(found: Findings) -> dict[int, str]:
         solution.model.notches, key=lambda each: -solution.level.maxima.value(each.line)
     ):
         names.setdefault(notch.line, solution.model.descriptions.get(notch.line, notch.name))
-    return dict(list(names.items())[:_MOST_LINES])
+    return dict(list(names.items())[: _MOST_LINES // (2 if solution.shell_welds else 1)])
 
 
 def _draw(axes: Axes, found: Findings, at_nodes: Floats) -> None:
