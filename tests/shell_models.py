@@ -327,3 +327,11 @@ def runway(bays, size=2.4, element="S4"):
     steps = [{lug.name: (0, 500, -100_000)} for lug in lugs]
     ends = -length / 2, length / 2
     return Structure((top, bottom, web, *ribs, *lugs), ends, {}, 6, element, size), steps
+
+
+def hanger(**keys):
+    """A short girder that is fixed at both ends, with a bar that hangs in line with its web."""
+    top, bottom, web = i_section(140, 160, 14, 12, 700)
+    bar = standing("HANGER", Bar("flat", 14, 90), bottom, 200, degrees=-90)
+    forces = {"HANGER": (0, 0, -40_000)}
+    return Structure((top, bottom, web, bar), (-350, 350), forces, **{"element": "S4"} | keys)

@@ -166,7 +166,8 @@ class Search:
         centres = [self.survey.places[row], *welds.seams.ends[row]]
         mesh, chain = welds.sheets.mesh, welds.chains == welds.chains[row]
         walls = mesh.thickness[welds.seams.joined_elements[row]]
-        if may_be_whole and welds.seams.lengths[chain].sum() <= fitted.WHOLE_SEAM * walls.min():
+        longest = fitted.WHOLE_SEAM if self.survey.at_corner[chain].any() else fitted.WHOLE_RING
+        if may_be_whole and welds.seams.lengths[chain].sum() <= longest * walls.min():
             centres += list(welds.seams.ends[chain].reshape(-1, 3))
         radius = welds.reaches[row] + size * fitted.SOLID_RADIUS * walls.max()
         gaps, _ = KDTree(centres).query(

@@ -59,7 +59,7 @@ def _with_surroundings(level: Level, ranking: Ranking) -> Level:
     around = surroundings(grading, stresses, vertices, level.problem)
     for key, each in around.items():
         if errors[key].at_corner:
-            around[key] = replace(each, shares=fitted.SURROUNDINGS_AT_CORNER * each.shares)
+            around[key] = replace(each, shares=level.problem.corner_factor * each.shares)
         error = around[key].error(grading.level_at(found[key].position, key))
         errors[key] = replace(errors[key], surroundings=error)
     return replace(level, errors=errors, surroundings=around)

@@ -23,6 +23,8 @@ class Problem:
     floor: float = field(default=0.0, kw_only=True)
     self_contained: ClassVar[bool] = True  # whether a new mesh can be solved without the one before
     floor_factor: ClassVar[float] = 1.0  # on the least error that a solid's site can have
+    # A factor on the error that a corner gets from the coarser mesh round it.
+    corner_factor: ClassVar[float] = fitted.SURROUNDINGS_AT_CORNER
 
     @property
     def case(self) -> Case:

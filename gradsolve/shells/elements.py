@@ -138,7 +138,7 @@ class Batch:
         shape = len(strains), -1, strains.shape[3]
         return np.asarray(strains.reshape(shape).mT @ forces.reshape(shape))
 
-    def _axes(self, places: Floats) -> tuple[Floats, Floats, Floats]:
+    def axes(self, places: Floats) -> tuple[Floats, Floats, Floats]:
         """Return two axes on the surface, the inverse Jacobian in them, and its area's scale."""
         tangents = self.tangents(places)
         normals = np.cross(tangents[:, :, 0], tangents[:, :, 1])
@@ -148,7 +148,7 @@ class Batch:
         return axes, np.linalg.inv(tangents @ axes.mT), lengths(normals)
 
     def _strains(self, places: Floats, area: Floats | float) -> tuple[Floats, Floats, Floats]:
-        axes, inverses, scales = self._axes(places)
+        axes, inverses, scales = self.axes(places)
         gradients, directors = inverses @ slopes(self.kind, places), self.directors
         bends = gradients @ directors[:, None]
         turned = np.cross(directors[:, None, None], axes[:, :, :, None])
@@ -161,9 +161,7 @@ class Batch:
         strains = strains.reshape(*scales.shape, 8, -1)
         strains[:, :, 6:] = inverses @ self.assumed_shear(places)
         areas = scales * area / len(places)
-        if self.kind == "quad":
-            strains = self._with_incompatible_modes(strains, places, areas)
-        return strains, axes, areas
+        return self.enriched(strains, places, areas), axes, areas
 
     def shear(self, places: Floats) -> Floats:
         """Return the shear strains along the element's own two lines, (elements, places, 2, n)."""
@@ -199,9 +197,11 @@ class Batch:
             modes[:, :, row, a] = modes[:, :, 3 + row, 2 + a] = gradients[:, :, b]
         return np.asarray(modes / areas[..., None, None, None])  # so that they pass the patch test
 
-    def _with_incompatible_modes(self, strains: Floats, places: Floats, areas: Floats) -> Floats:
+    def enriched(self, strains: Floats, places: Floats, areas: Floats) -> Floats:
         """Add the modes that let a quadrilateral bend, at the sizes that leave it least energy."""
-        centre = self._axes(np.full((1, 2), 0.5))[1]
+        if self.kind != "quad":
+            return strains
+        centre = self.axes(np.full((1, 2), 0.5))[1]
         gradients = centre * (places - 0.5)[:, None]
         modes = self.incompatible_modes(gradients, areas).reshape(*areas.shape, 8, -1)
         weighted = (self.moduli()[:, None] @ modes * areas[..., None, None]).mT
@@ -211,7 +211,7 @@ class Batch:
     def _drilling(self) -> Floats:
         """Return each node's turn about its normal, less the element's, (elements, nodes, n)."""
         centre, directors = RULES[self.kind][0].mean(axis=0)[None], self.directors
-        axes, inverses, _ = (each[:, 0] for each in self._axes(centre))
+        axes, inverses, _ = (each[:, 0] for each in self.axes(centre))
         gradients, normals = inverses @ slopes(self.kind, centre)[0], np.cross(*axes.swapaxes(0, 1))
         # The element's turn is half the curl of its shifts, with the slopes of a rigid turn.
         across = np.cross(normals[:, None], gradients.mT @ axes)

@@ -20,6 +20,9 @@ from gradsolve.shells.mesh import ShellMesh
 _INSIDE, _ON_EDGE, _MOMENT = 0.3, 0.15, 0.55
 _FLOOR = 0.15  # of the model's usual highest stress: a lower stress round a node counts as this
 _PER_CURVATURE = 5.0  # those shares rise by this times t / R, since shell theory fails in a bend
+# If a tenth of the nodes is out by over this part of those shares, the user's elements are unlike
+# ours. The shares then rise in step, up to the second factor.
+_QUIET, _MOST_LENIENT = 0.15, 3.0
 _NOISE = 30.0  # times the strain of one rounding over an element
 _STILL, _UPRIGHT = 2e-6, 1e-4  # of the largest shift and of the largest turn
 
@@ -35,38 +38,13 @@ class Loads:
     @classmethod
     def of(cls, deformation: Deformation, rounding: float) -> Loads:
         """Find them under any of the channels. `rounding` is that of the shifts, relative."""
-        mesh, shells = deformation.mesh, deformation.shells
-        elements, columns = np.nonzero(mesh.cells != NONE)
-        nodes, normals = mesh.cells[elements, columns], shells.directors[elements, columns]
-        t, size = mesh.thickness[elements], mesh.sizes[elements]
+        mesh = deformation.mesh
         on_edge = np.zeros(len(mesh.points) + 1, dtype=bool)
         on_edge[mesh.starts(mesh.free_sides)] = True
         on_edge[mesh.cells[mesh.free_sides // 4, 4 + mesh.free_sides % 4]] = True
         on_edge, loaded = on_edge[:-1], np.zeros(len(mesh.points), dtype=bool)
-        lenience = 1 + _PER_CURVATURE * (mesh.thickness * _curvatures(shells))[elements]
-        faces = deformation.at_centres.on_faces(mesh.thickness)
-        for loads, motions, stress in zip(
-            deformation.nodal_loads, deformation.motions, faces, strict=True
-        ):
-            level = np.linalg.norm(stress, axis=(2, 3)).max(axis=1)
-            level = np.maximum(_spread(mesh, level), _FLOOR * np.quantile(level, 0.98))[elements]
-            level += (
-                _NOISE
-                * shells.law.shear
-                * rounding
-                * lengths(motions[nodes, :3])
-                / np.minimum(t, size)
-            )
-            level *= lenience
-            is_small = np.zeros(len(nodes), dtype=bool)
-            for own in _ever_wider(loads, elements, nodes):
-                # The stress that the force would cause in each element, were it alone to carry it.
-                across = np.abs(dots(own[:, :3], normals))
-                caused = np.maximum(2 * across / t**2, lengths(own[:, :3]) / (t * size))
-                shares = caused / np.where(on_edge[nodes], _ON_EDGE, _INSIDE)
-                turning = 6 * lengths(own[:, 3:]) / (t**2 * size) / _MOMENT
-                is_small |= np.maximum(shares, turning) <= level
-            loaded |= np.bincount(nodes, is_small, len(loaded)) == 0
+        for shares in _imbalances(deformation, rounding, on_edge):
+            loaded |= shares > np.clip(np.quantile(shares, 0.9) / _QUIET, 1, _MOST_LENIENT)
         sizes = np.abs(deformation.motions)
         shifts, turns = sizes[..., :3], sizes[..., 3:]
         still = (shifts <= _STILL * shifts.max(axis=(1, 2), keepdims=True)).all(axis=0)
@@ -76,6 +54,32 @@ class Loads:
         return cls(
             loaded, loaded & on_edge, np.hstack([still, upright & still.any(axis=1, keepdims=True)])
         )
+
+
+def _imbalances(deformation: Deformation, rounding: float, on_edge: Mask) -> Iterator[Floats]:
+    """Yield for each channel what each node is out of balance by, over what counts as a load."""
+    mesh, shells = deformation.mesh, deformation.shells
+    elements, columns = np.nonzero(mesh.cells != NONE)
+    nodes, normals = mesh.cells[elements, columns], shells.directors[elements, columns]
+    t, size = mesh.thickness[elements], mesh.sizes[elements]
+    lenience = 1 + _PER_CURVATURE * t * _curvatures(shells)[elements]
+    noise = _NOISE * shells.law.shear * rounding / np.minimum(t, size)
+    faces = deformation.at_centres.on_faces(mesh.thickness)
+    for loads, motions, stress in zip(
+        deformation.nodal_loads, deformation.motions, faces, strict=True
+    ):
+        level = np.linalg.norm(stress, axis=(2, 3)).max(axis=1)
+        level = np.maximum(_spread(mesh, level), _FLOOR * np.quantile(level, 0.98))[elements]
+        level = lenience * (level + noise * lengths(motions[nodes, :3])) + 1e-300
+        least = np.full(len(mesh.points), np.inf)
+        for own in _ever_wider(loads, elements, nodes):
+            # The stress that the force would cause in each element, were it alone to carry it.
+            across = np.abs(dots(own[:, :3], normals))
+            caused = np.maximum(2 * across / t**2, lengths(own[:, :3]) / (t * size))
+            shares = caused / np.where(on_edge[nodes], _ON_EDGE, _INSIDE)
+            turning = 6 * lengths(own[:, 3:]) / (t**2 * size) / _MOMENT
+            np.minimum.at(least, nodes, np.maximum(shares, turning) / level)
+        yield least
 
 
 def _curvatures(shells: Shells) -> Floats:

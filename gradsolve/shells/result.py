@@ -29,7 +29,6 @@ class ShellResult:
     # They are those of the mid-surface, and if known then half the difference between the faces.
     stresses: Floats | None = None
     formulations: tuple[type[Batch], ...] = (Batch,)  # those that the program may have used
-    is_averaged: bool = False  # whether the shifts are means through quadratic solids
     rounding: float = 0.0  # of the shifts, relative
     law_is_known: bool = False  # whether the file or its deck gives it, and not the case
     as_written: float = 1.0  # the factor from these motions back to the largest in the file

@@ -24,6 +24,7 @@ from gradsolve.mesh.simplices import KINDS, chosen_elements
 from gradsolve.messages import Message, Remark
 from gradsolve.shells.elements import Batch
 from gradsolve.shells.expanded import Expanded, FullyIntegrated, Unscaled
+from gradsolve.shells.kirchhoff import Kirchhoff
 from gradsolve.shells.mesh import ShellMesh
 from gradsolve.shells.result import ShellResult
 
@@ -135,8 +136,7 @@ class ShellReading:
         else:
             self.remarks.append("The result has no rotations, so they are found from equilibrium.")
         mesh = ShellMesh(known.mesh.points[nodes], cells, thickness)
-        is_averaged = self._contents.of_calculix and bool(mesh.is_quadratic.any())
-        return replace(known, mesh=mesh, shifts=known.shifts[:, nodes], is_averaged=is_averaged)
+        return replace(known, mesh=mesh, shifts=known.shifts[:, nodes])
 
     def _as_in_deck(self, result: ShellResult, thickness: Floats) -> ShellResult:
         """Give expanded shells the deck's thickness, where theirs is that but for its rounding."""
@@ -172,14 +172,14 @@ class ShellReading:
 
     def _formulations(self, deck: Deck | None) -> tuple[type[Batch], ...]:
         """Return the elements that the result may be of. Only a deck tells S8 from S8R."""
-        if not self._contents.of_calculix:
-            return (Batch,)
-        if not any(block.kind in ("quad8", "hexahedron20") for block in self._blocks):
+        is_linear = not any(KINDS[block.kind].extra for block in self._blocks)
+        if not self._contents.of_calculix:  # it may still have been converted from that
+            return (Batch, Kirchhoff, Expanded, Unscaled) if is_linear else (Batch, FullyIntegrated)
+        if is_linear:
             return Expanded, Unscaled
-        kinds = {"S8R": Expanded, "S8": FullyIntegrated}
-        return tuple(x for name, x in kinds.items() if not deck or name in deck.kinds) or (
-            Expanded,
-        )
+        if deck and not deck.kinds >= {"S8", "S8R"}:
+            return (FullyIntegrated if "S8" in deck.kinds else Expanded,)
+        return Expanded, FullyIntegrated
 
     def _law(self, laws: set[tuple[float, float]], has_stress: bool) -> Elasticity:
         """Return the material among the `laws` of the deck or the file, or else the case's."""

@@ -43,6 +43,7 @@ class LocalSolid(Source):
     points: Floats  # of the cut
     cut_forces: Floats  # (channels, points, 3)
     misfit: float  # of our shells to the user's, round this place
+    corner_factor = fitted.SURROUNDINGS_IN_PATCH
 
     @classmethod
     def of(cls, shells: ShellModel, patch: Patch, rows: Ints, fill: Fill) -> LocalSolid:

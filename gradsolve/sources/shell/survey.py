@@ -20,7 +20,7 @@ from gradsolve.sources.shell.unit_loads import unit_loads
 
 TOE, ROOT = 0, 1
 _ANGLE_STEP = np.radians(10)  # cross-sections whose arms' angles round to the same share a solution
-_STRAIGHT = 0.03  # the square of a sine: a seam that turns less at a node has no corner there
+_STRAIGHT = np.tan(np.radians(35) / 2) ** 2  # a seam that turns less at a node has no corner there
 _COMPONENTS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 
 
