@@ -32,6 +32,7 @@ from gradsolve.criteria.choice import criterion_of
 from gradsolve.diagnostics.checks import CHECKS
 from gradsolve.effective import own_stress
 from gradsolve.effective.loading import Loading
+from gradsolve.effective.near_sites import smoother_near
 from gradsolve.effective.regions import SearchRegions
 from gradsolve.effective.smoother import Smoother
 from gradsolve.errors import ComputationError
@@ -133,13 +134,15 @@ def judge(solved: Solved) -> Solution:
     For welded steel, N = 2·10⁶ (151 MPa / Δσ_eff)³. The crack starts at the site of most damage.
     """
     case, level = solved.source.case, solved.level
+    local = partial(equivalent_stress, case.analysis.equivalent_stress)
 
     def smoother() -> Smoother:  # for channels out of proportion, whose cycles differ by site
+        if level.stresses.mesh.dimension == 3:
+            return smoother_near(case, level.maxima, level.stresses, local)
         solver = Solver(level.stresses.mesh, case.analysis.assembly)
         return effective_stress(case, solver, level.stresses.channels)
 
     lives = level.criterion.lives(level.maxima, smoother)
-    local = partial(equivalent_stress, case.analysis.equivalent_stress)
     return Solution(solved.source, level, lives, local)
 
 

@@ -18,6 +18,7 @@ from gradsolve.case.faces import Contact, FaceLoad, Mass, Support
 from gradsolve.case.fillets import Fillet
 from gradsolve.case.joint import is_ours
 from gradsolve.case.settings import Compare
+from gradsolve.case.shell_welds import ShellWeld
 from gradsolve.cli.main import parser
 from gradsolve.io.template import key_order
 from gradsolve.io.toml import format_value
@@ -45,6 +46,7 @@ TABLES = {
     "Joints": {name: kind for name, kind in sorted(gs.Joint.types.items()) if is_ours(kind)},
     "Lists in a joint": {
         "joint.fillets": Fillet,
+        "joint.welds of shells": ShellWeld,
         "joint.unfused": Contact,
         "joint.holes": Hole,
         "joint.slits": Slit,

@@ -1,4 +1,4 @@
-"""Write the files that the tutorials start from: a CAD model, a CalculiX result and a history.
+"""Write the files that the tutorials start from: a CAD model, two CalculiX results and a history.
 
 Run it from the root of the clone, as `python -m scripts.tutorial_inputs`. It needs CalculiX.
 """
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests import cad_models, calculix
+from tests import cad_models, calculix, shell_models
 
 TUTORIALS = Path(__file__).parents[1] / "examples" / "tutorials"
 
@@ -66,6 +66,9 @@ def main():
     cad_models.saved(TUTORIALS / "arm.step", arm, names=("wall", "arm", "lug"))
     with tempfile.TemporaryDirectory() as folder:
         shutil.copyfile(tee(Path(folder)), TUTORIALS / "tee.frd")
+        result = shell_models.hanger().solved(Path(folder), requests=shell_models.MID_SURFACES)
+        for suffix in (".frd", ".inp"):
+            shutil.copyfile(result.with_suffix(suffix), TUTORIALS / f"hanger{suffix}")
     gauges()
 
 

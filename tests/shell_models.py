@@ -9,12 +9,14 @@ import gmsh
 import numpy as np
 
 import gradsolve as gs
+from gradsolve.method import source_of
 from tests.cad_models import saved, written_to
 from tests.frame_models import Bar, X, Z, fitted, member, way
 
 # CalculiX's name for each of gmsh's types, if it is not the one that was asked for.
 TRIANGLES = {2: "S3", 9: "S6"}
 REQUESTS = "*NODE FILE\nU\n*EL FILE\nS"
+MID_SURFACES = "*NODE FILE, OUTPUT=2D\nU\n*EL FILE, OUTPUT=2D\nS"
 
 
 @dataclass(frozen=True)
@@ -186,6 +188,11 @@ class Structure:
         return shares / shares.sum()
 
 
+def shells_of(file=None, **keys):
+    """The shell model of a result, with its welds and its forces but no solid yet."""
+    return source_of(gs.Case.of(gs.FeResult(file=file, **{"weld_leg": 5} | keys), None, {}))
+
+
 def _in_rows(face, size, count):
     """If a face is the rounded corner of a tube, mesh it with that count of elements across."""
     curves = [tag for _, tag in gmsh.model.getBoundary([face], oriented=False)]
@@ -279,6 +286,13 @@ def stiffener(**keys):
     return Structure(members, (-150,), {"PLATE": (100_000, 0, 0)}, **{"leg": 6} | keys)
 
 
+def gussets(**keys):
+    """A plate under 80 MPa, with a long gusset on each face. Its welded solid has 236.5 MPa."""
+    base, bar = plate(length=400), Bar("flat", 10, 140)
+    members = base, standing("UP", bar, base, 45), standing("DOWN", bar, base, 45, degrees=-90)
+    return Structure(members, (-200,), {"PLATE": (80_000, 0, 0)}, **{"leg": 6} | keys)
+
+
 def cruciform(**keys):
     """Two bars under 100 MPa, which are welded to the two faces of a plate."""
     base, bar = plate(width=120, length=200), Bar("flat", 120, 10)
@@ -321,7 +335,7 @@ def runway(bays, size=2.4, element="S4"):
     ]
     places = first + 500 + 1000 * np.linspace(0, bays - 2, 8)[1:-1].round()
     lugs = [
-        standing(f"LUG{k + 1}", Bar("flat", 12, 200), bottom, 200, x, -90)
+        Member(f"LUG{k + 1}", Bar("flat", 12, 200), (x, 0, -510), 210, -90)
         for k, x in enumerate(places)
     ]
     steps = [{lug.name: (0, 500, -100_000)} for lug in lugs]

@@ -29,6 +29,9 @@ from gradsolve.geometry.model import Model
 
 _RIVAL = 0.5  # of the peak's severity: a place below this on one mesh cannot govern on any
 _STEEPEST = 5  # the slope by which a damage grows with the stress, at most
+# A solid keeps a view of a history that is this near to the worst, at each place above this share
+# of the peak. The first mesh may be several times too low at a root.
+_NEARLY, _FAR_BELOW = 0.99, 0.25
 _MOST_TURNS, _LEAST_GAIN = 4, 2e-4  # of the search for a critical plane
 
 
@@ -81,7 +84,7 @@ def fitted_patterns(
     """Return the patterns that all meshes use, from the first mesh.
 
     A history gets one more pattern for each site that could govern: its cycles as counted on that
-    site's critical plane.
+    site's critical plane. A solid then keeps only the patterns that it needs.
     """
     if patterns.adds_up:
         return patterns
@@ -95,7 +98,25 @@ def fitted_patterns(
     }
     planes = _critical_planes(patterns, rivals, smoother).values()
     more = (patterns.fitted(view, worst) for weights, view in planes if weights.any())
-    return replace(patterns, each=(*patterns.each, *more))
+    patterns = replace(patterns, each=(*patterns.each, *more))
+    if regions.mesh.dimension == 2:
+        return patterns
+    return _needed(patterns, _where_counted(regions, pattern_stresses(smoother, patterns)))
+
+
+def _needed(patterns: Patterns, stresses: Floats) -> Patterns:
+    """Return few views of a history that are as severe as all, wherever that could matter."""
+    curve, worst = patterns.resistance.variable_curve, float(patterns.damage(stresses).max())
+    if not worst:
+        return patterns
+    own = stresses / np.array([[each.stress_for(curve, worst)] for each in patterns.each])
+    highest = own.max(axis=0)
+    serves, kept = (own >= _NEARLY * highest)[:, highest >= _FAR_BELOW * highest.max()], []
+    while serves.size:
+        kept.append(best := int(serves.sum(axis=1).argmax()))
+        serves = serves[:, ~serves[best]]
+    kept.append(int(own.max(axis=1).argmax()))
+    return replace(patterns, each=tuple(patterns.each[k] for k in sorted(set(kept))))
 
 
 def site_cycles(
@@ -122,11 +143,13 @@ def pattern_stresses(smoother: Smoother, patterns: Patterns) -> Floats:
 
 def _worst(regions: SearchRegions, patterns: Patterns, fields: Floats) -> float:
     """Return the largest damage at the nodes that count."""
-    everywhere = (
-        fields[:, regions.clear],
-        *(tip.along(fields)[1] for tip in regions.tips.values()),
-    )
-    return max(float(patterns.damage(values).max(initial=0)) for values in everywhere)
+    return float(patterns.damage(_where_counted(regions, fields)).max(initial=0))
+
+
+def _where_counted(regions: SearchRegions, fields: Floats) -> Floats:
+    """Return the fields at the nodes that are clear of the notches, and along each notch."""
+    along = (tip.along(fields)[1] for tip in regions.tips.values())
+    return np.hstack([fields[:, regions.clear], *along])
 
 
 def _damage_maxima(

@@ -13,7 +13,7 @@ from gradsolve.effective.regions import SearchRegions
 from gradsolve.effective.smoother import Smoother, Stresses
 from gradsolve.fem.invariants import Equivalent, largest_principal_stresses
 from gradsolve.fem.solvers import Solver
-from gradsolve.mesh.submodels import Submodel, cells_near
+from gradsolve.mesh.submodels import submodel_round
 
 _MARGIN = 6  # c: the second solve does not feel a cut that is so far from a site
 
@@ -57,10 +57,7 @@ class Modes:
     def _round(self, nodes: Ints) -> Floats:
         """Smooth the normal and the shear range, (2, nodes). They hold only near these `nodes`."""
         case, mesh, length = self.loading.case, self.regions.mesh, self.regions.length
-        wanted = np.zeros(len(mesh.points), dtype=bool)
-        wanted[nodes] = True
-        vertices = np.unique(mesh.cell_vertices[wanted[mesh.cells].any(axis=1)])
-        part = Submodel.of(mesh, np.flatnonzero(cells_near(mesh, vertices, _MARGIN * length)))
+        part = submodel_round(mesh, nodes, _MARGIN * length)
         channels = [each.on(part) for each in self.stresses.channels]
         whole = Smoother.of(Solver(part.mesh, case.analysis.assembly), length, self.local, channels)
         fields = np.zeros((2, len(mesh.points)))

@@ -105,7 +105,7 @@ class Smoother:
         for first in range(0, len(load_ranges), _RANGES_AT_ONCE):
             jobs = [partial(source, each) for each in load_ranges[first : first + _RANGES_AT_ONCE]]
             sources = np.array(in_turns(jobs))
-            yield from self.solve(np.concatenate(sources)).reshape(sources.shape)
+            yield from self.solve(np.concatenate(sources)).reshape(*sources.shape[:2], -1)
 
     def stresses(self, load_ranges: Floats) -> Stresses:
         """Solve for the load's largest ranges, (load ranges, channels)."""

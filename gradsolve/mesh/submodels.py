@@ -118,3 +118,11 @@ def submodels(mesh: Mesh, chosen: Mask) -> list[Submodel]:
     group = components(mesh.vertex_count, *links)[corners[:, 0]]
     holders = np.bincount(mesh.cells.ravel())
     return [Submodel.of(mesh, x, holders) for x in sorted(by_label(cells, group), key=len)[::-1]]
+
+
+def submodel_round(mesh: Mesh, nodes: Ints, margin: float) -> Submodel:
+    """Return the cells that have some nodes, with those within a margin of them, mm."""
+    wanted = np.zeros(len(mesh.points), dtype=bool)
+    wanted[nodes] = True
+    vertices = np.unique(mesh.cell_vertices[wanted[mesh.cells].any(axis=1)])
+    return Submodel.of(mesh, np.flatnonzero(cells_near(mesh, vertices, margin)))
