@@ -51,7 +51,7 @@ def about_welds(solution: ShellSolution) -> Iterator[Remark]:
         length = welds.left_out.lengths.sum()
         yield f"joint.welds leaves out {length:.0f} mm of seam, where the parts are one piece."
     yield "A butt weld between sheets of one thickness cannot be seen. Add any in joint.welds."
-    if any(x.solid.model.tractions[0] for x in solution.search.places):
+    if any(x.solid.pressures.forces.any() for x in solution.search.places):
         yield "The shells' displacements show an even pressure or weight. The solids carry it."
 
 

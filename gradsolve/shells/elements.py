@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import bsr_array
 
-from gradsolve.arrays import Floats, Ints
+from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.fem.stress import Elasticity
+from gradsolve.mesh.mesh import NONE
 from gradsolve.mesh.rows import lengths, numbered, units
 from gradsolve.mesh.simplices import KINDS
 from gradsolve.shells.mesh import COLUMNS, ShellMesh, slopes
@@ -30,6 +32,7 @@ RULES = {
 _DRILLING = 1e-4  # of the bending stiffness, against a node's turn about its normal
 _HOURGLASS = 1e-6  # the share of a quadratic element's stiffness that is fully integrated
 _STABILISED = 0.1  # Lyly, Stenberg and Vihinen's α, which keeps a linear triangle from locking
+_KINK = 0.1  # the sine between two normals that differ
 _AT_ONCE = 2000  # elements
 
 
@@ -41,6 +44,14 @@ class Shells:
     directors: Floats  # the normal at each node of each element, (elements, 8, 3)
     law: Elasticity
     formulation: type[Batch]
+
+    @cached_property
+    def at_kinks(self) -> Mask:
+        """Which nodes have more than one normal."""
+        used, count = self.mesh.cells != NONE, len(self.mesh.points)
+        nodes, normals, one = self.mesh.cells[used], self.directors[used], np.zeros((count, 3))
+        one[nodes] = normals
+        return np.bincount(nodes, lengths(np.cross(one[nodes], normals)) > _KINK, count) > 0
 
     def batches(self, elements: Ints) -> Iterator[Batch]:
         """Yield some elements in batches of one kind."""
@@ -132,9 +143,13 @@ class Batch:
         moduli[:, 6, 6] = moduli[:, 7, 7] = shear
         return moduli
 
+    def moduli_at(self, places: Floats) -> Floats:
+        """Return the `moduli` at some places, (elements, places or 1, 8, 8)."""
+        return self.moduli()[:, None]
+
     def _integrated(self, places: Floats, area: Floats | float) -> Floats:
         strains, _, areas = self._strains(places, area)
-        forces = self.moduli()[:, None] @ strains * areas[..., None, None]
+        forces = self.moduli_at(places) @ strains * areas[..., None, None]
         shape = len(strains), -1, strains.shape[3]
         return np.asarray(strains.reshape(shape).mT @ forces.reshape(shape))
 

@@ -9,11 +9,13 @@ import numpy as np
 from gradsolve.arrays import Floats
 from gradsolve.mesh.mesh import NONE
 from gradsolve.mesh.rows import means
+from gradsolve.mesh.simplices import KINDS
 from gradsolve.shells.elements import RULES, Batch
-from gradsolve.shells.forces import Deformation, tilting
+from gradsolve.shells.forces import Deformation
 
 _LINE, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _NINE = np.array([(r, s) for r in _LINE for s in _LINE]) / 2 + 0.5
+_BENT = np.pad(np.ones((2, 2)), 3)  # the entries of the moduli that join the two curvatures
 
 
 class Expanded(Batch):
@@ -23,10 +25,21 @@ class Expanded(Batch):
         law, t = self.shells.law, self.shells.mesh.thickness[self.elements]
         moduli = super().moduli()
         moduli[:, 6, 6] = moduli[:, 7, 7] = law.shear * t
-        if self.kind == "triangle":  # its thickness cannot follow the curvature
-            stiffer = law.lame - 2 * law.shear * law.poisson_ratio / (1 - law.poisson_ratio)
-            moduli[:, 3:5, 3:5] += stiffer * t[:, None, None] ** 3 / 12
         return moduli
+
+    def moduli_at(self, places: Floats) -> Floats:
+        """Return moduli that are stiffer in bending where the thickness cannot follow a curvature.
+
+        That is so all over a linear triangle, and at a rigid knot of a quadratic element.
+        """
+        moduli, shells = super().moduli_at(places), self.shells
+        if self.kind == "quad":
+            return moduli
+        corners = KINDS["quad" if self.kind == "quad8" else "triangle"].shape_functions(places).T
+        is_held = shells.at_kinks[self.nodes[:, : len(corners)]] | (self.kind == "triangle")
+        law, t = shells.law, shells.mesh.thickness[self.elements, None]
+        stiffer = law.lame - 2 * law.shear * law.poisson_ratio / (1 - law.poisson_ratio)
+        return np.asarray(moduli + np.multiply.outer(stiffer * t**3 / 12 * (is_held @ corners), _BENT))
 
     def assumed_shear(self, places: Floats) -> Floats:
         return self.shear(np.full(places.shape, 1 / 3) if self.kind == "triangle" else places)
@@ -72,5 +85,4 @@ def bulges(deformation: Deformation) -> Floats:
     found = means(
         len(mesh.points), (len(sizes), 3), [(nodes, sizes.T[..., None] * normals[:, None])]
     )
-    is_knot = np.trace(tilting(len(mesh.points), nodes, normals)[0], axis1=1, axis2=2) > 2.5
-    return np.asarray(found[0].swapaxes(0, 1) * ~is_knot[:, None])
+    return np.asarray(found[0].swapaxes(0, 1) * ~shells.at_kinks[:, None])

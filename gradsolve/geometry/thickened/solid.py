@@ -35,7 +35,6 @@ class Thickened:
 
     meshed: Meshed
     cuts: dict[int, int]  # the sheet of each face along the cut
-    uppers: dict[int, int]  # and that of each upper face
 
     @classmethod
     def of(cls, patch: Patch, fill: Fill) -> Thickened:
@@ -72,14 +71,7 @@ class Thickened:
             plans=plans,
             beads=_beads_of_lines(patch, mesh, of_faces),
         )
-        uppers = {label for (_, face), label in faces.of_sheets.items() if not face}
-        return cls(
-            meshed,
-            *(
-                {k: faces.sheets[x] for k, x in enumerate(sources) if x in own}
-                for own in (faces.cuts, uppers)
-            ),
-        )
+        return cls(meshed, {k: faces.sheets[x] for k, x in enumerate(sources) if x in faces.cuts})
 
 
 def welded_skin(bodies: Bodies) -> Skin:

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.case.shape import Shape
 from gradsolve.errors import MesherError
-from gradsolve.fem.loads import Traction
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity, Stress
 from gradsolve.geometry.fabrication.joints import Fill
-from gradsolve.geometry.model import Model, build_model, with_region
+from gradsolve.geometry.model import build_model, with_region
 from gradsolve.geometry.thickened.solid import Thickened
 from gradsolve.mesh.box import Balls, Box
 from gradsolve.mesh.grading import Grading
@@ -28,6 +27,7 @@ from gradsolve.shells.patches import Patch
 from gradsolve.sources.drawn_joint import frame_error
 from gradsolve.sources.shell.coupling import cut_forces
 from gradsolve.sources.shell.model import ShellModel
+from gradsolve.sources.shell.pressures import Pressures
 from gradsolve.sources.source import Source
 
 _SAME_NODE = 0.05  # mm
@@ -42,6 +42,7 @@ class LocalSolid(Source):
     rows: Ints  # the stretches of weld that it assesses
     points: Floats  # of the cut
     cut_forces: Floats  # (channels, points, 3)
+    pressures: Pressures
     misfit: float  # of our shells to the user's, round this place
     corner_factor = fitted.SURROUNDINGS_IN_PATCH
 
@@ -54,19 +55,12 @@ class LocalSolid(Source):
         model = with_region(model, _round_welds(shells, rows), loading.case.material.length)
         if not model.welds:
             raise MesherError("it has left no weld there")
-        pressures = tuple(
-            tuple(
-                Traction((face,), np.zeros(3), np.zeros((3, 3)), -balance.pressures[sheet][channel])
-                for face, sheet in (solid.uppers.items() if balance.pressures else ())
-            )
-            for channel in range(len(balance.forces))
-        )
-        model, mesh = replace(model, tractions=pressures), solid.meshed.mesh
-        cut, forces = cut_forces(shells, patch, solid, balance.forces, _pressed(model, mesh))
+        elements, mesh = shells.deformation.shells, solid.meshed.mesh
+        pressures = Pressures.of(elements, patch, balance.pressures, len(balance.forces))
+        cut, forces = cut_forces(shells, patch, solid, balance.forces, pressures.on(mesh))
         weights = lengths(balance.forces[..., :3]).sum(axis=1)
         misfit = float(np.average(balance.misfits, weights=weights + 1e-300))
-        law = shells.deformation.shells.law
-        return cls(loading, model, law, rows, mesh.points[cut], forces, misfit)
+        return cls(loading, model, elements.law, rows, mesh.points[cut], forces, pressures, misfit)
 
     @property
     def elasticity(self) -> Elasticity:
@@ -97,18 +91,13 @@ class LocalSolid(Source):
         """Return the nodal forces on a finer mesh or a submodel, which keep the cut's nodes."""
         from scipy.spatial import KDTree
 
-        surface, forces = np.flatnonzero(mesh.nodes_on()), _pressed(self.model, mesh)
+        surface, forces = np.flatnonzero(mesh.nodes_on()), self.pressures.on(mesh)
         gaps, nodes = KDTree(mesh.points[surface]).query(self.points)
         is_here = (gaps < _SAME_NODE) | is_whole
         np.add.at(
             forces.swapaxes(0, 1), surface[nodes[is_here]], self.cut_forces.swapaxes(0, 1)[is_here]
         )
         return forces
-
-
-def _pressed(model: Model, mesh: Mesh) -> Floats:
-    """Return the nodal forces of the pressures on the sheets, (channels, nodes, 3)."""
-    return np.array([Solver(mesh).assembler.forces(each) for each in model.tractions])
 
 
 def _round_welds(shells: ShellModel, rows: Ints) -> Balls:
