@@ -36,7 +36,7 @@ def main(bays=22):
     os.environ["OMP_NUM_THREADS"] = str(len(os.sched_getaffinity(0)))  # CalculiX gets all cores too
     with tempfile.TemporaryDirectory() as name:
         deck = written(folder := Path(name), int(bays))
-        run(ROOT, ROOT / "examples/tutorials/bracket.frd", "--weld-leg", "5")  # compiles kernels
+        run(ROOT, ROOT / "examples/tutorials/hanger.frd", "--weld-leg", "5")  # compiles kernels
         _, theirs = timed(lambda: solved(folder, deck))
         result, ours, memory = run(ROOT, folder / "girder.toml")
     count = sum(line.count(",") == 4 for line in deck.splitlines())

@@ -73,6 +73,13 @@ def test_a_result_under_a_history(run):
     assert 4400 * 60 < found["result"].damage.passes_to_failure < load.passes
 
 
+@pytest.mark.validation
+def test_from_a_shell_deck_to_the_leg(run):
+    found = run("shell_model")
+    assert (found["drawn"].conclusive, found["drawn"].passed) == (True, False)
+    assert [row["passed"] for row in found["legs"].rows] == [False, False, True, True]
+
+
 def test_a_model_and_an_equivalent_stress(run):
     found = run("own_model")
     by_stress, by_strain = found["by_stress"], found["by_strain"]

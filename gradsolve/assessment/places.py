@@ -197,7 +197,8 @@ class Search:
         if level.gains:  # the highest site need not be the worst, so nothing is known of the rest
             own[:] = found.severity * (1 + level.error)
         self.bounds[rows] = np.where(self.solved[rows], np.minimum(self.bounds[rows], own), own)
-        self.ranges[:, rows] = np.where(readings.is_refined, readings.ranges, self.ranges[:, rows])
+        estimated = self.ranges[:, rows] * (self.solved[rows] | ~readings.is_refined)
+        self.ranges[:, rows] = np.maximum(readings.ranges, estimated)
         self.solved[rows] = True
         for row, ratio in zip(rows, own / (self.estimates[rows] + 1e-300), strict=True):
             alike = np.flatnonzero((self.survey.kinds == self.survey.kinds[row]) & ~self.solved)

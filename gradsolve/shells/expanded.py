@@ -39,7 +39,9 @@ class Expanded(Batch):
         is_held = shells.at_kinks[self.nodes[:, : len(corners)]] | (self.kind == "triangle")
         law, t = shells.law, shells.mesh.thickness[self.elements, None]
         stiffer = law.lame - 2 * law.shear * law.poisson_ratio / (1 - law.poisson_ratio)
-        return np.asarray(moduli + np.multiply.outer(stiffer * t**3 / 12 * (is_held @ corners), _BENT))
+        return np.asarray(
+            moduli + np.multiply.outer(stiffer * t**3 / 12 * (is_held @ corners), _BENT)
+        )
 
     def assumed_shear(self, places: Floats) -> Floats:
         return self.shear(np.full(places.shape, 1 / 3) if self.kind == "triangle" else places)

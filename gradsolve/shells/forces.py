@@ -70,7 +70,9 @@ class Deformation:
         """Return the section forces at a point of each element, linear through its quadrature's."""
         strains, axes, _ = batch.strains()
         motions = self.motions[:, batch.nodes].reshape(len(self.motions), len(points), -1)
-        forces = batch.moduli_at(RULES[batch.kind][0]) @ strains @ motions.transpose(1, 2, 0)[:, None]
+        forces = (
+            batch.moduli_at(RULES[batch.kind][0]) @ strains @ motions.transpose(1, 2, 0)[:, None]
+        )
         values = KINDS[batch.kind].shape_functions(RULES[batch.kind][0])
         places = values @ self.mesh.points[batch.nodes]
         centres, axes = places.mean(axis=1), units(axes.mean(axis=1))

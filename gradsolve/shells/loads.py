@@ -18,6 +18,8 @@ from gradsolve.shells.mesh import ShellMesh
 # What a node is out of balance by counts as a load from these shares of the stress round it. Below
 # them it may come from the difference between the user's elements and ours.
 _INSIDE, _ON_EDGE, _MOMENT = 0.3, 0.15, 0.55
+# Less serves where sheets meet, and where the force is along a way in which the node stays still.
+_AT_JOINT, _IF_STILL = 0.5, 0.15
 _FLOOR = 0.15  # of the model's usual highest stress: a lower stress round a node counts as this
 _PER_CURVATURE = 5.0  # those shares rise by this times t / R, since shell theory fails in a bend
 # If a tenth of the nodes is out by over this part of those shares, the user's elements are unlike
@@ -42,14 +44,19 @@ class Loads:
         on_edge = np.zeros(len(mesh.points) + 1, dtype=bool)
         on_edge[mesh.starts(mesh.free_sides)] = True
         on_edge[mesh.cells[mesh.free_sides // 4, 4 + mesh.free_sides % 4]] = True
-        on_edge, loaded = on_edge[:-1], np.zeros(len(mesh.points), dtype=bool)
-        for shares in _imbalances(deformation, rounding, on_edge):
-            loaded |= shares > np.clip(np.quantile(shares, 0.9) / _QUIET, 1, _MOST_LENIENT)
-        sizes = np.abs(deformation.motions)
+        on_edge, sizes = on_edge[:-1], np.abs(deformation.motions)
         shifts, turns = sizes[..., :3], sizes[..., 3:]
         still = (shifts <= _STILL * shifts.max(axis=(1, 2), keepdims=True)).all(axis=0)
         upright = (turns <= _UPRIGHT * turns.max(axis=(1, 2), keepdims=True)).all(axis=0)
-        loaded |= on_edge & still.all(axis=1) & bool(shifts.any())
+        loaded = on_edge & still.all(axis=1) & bool(shifts.any())
+        limits = np.where(deformation.shells.at_kinks & ~on_edge, _AT_JOINT, 1.0)
+        for shares, loads in zip(
+            _imbalances(deformation, rounding, on_edge), deformation.nodal_loads, strict=True
+        ):
+            is_reaction = lengths(loads[:, :3] * still) > lengths(loads[:, :3] * ~still)
+            usual = np.quantile(shares[~on_edge | on_edge.all()], 0.9)
+            lenience = np.clip(usual / _QUIET, 1, _MOST_LENIENT)
+            loaded |= shares > lenience * np.where(is_reaction, _IF_STILL, limits)
         still &= (loaded | on_edge)[:, None]
         return cls(
             loaded, loaded & on_edge, np.hstack([still, upright & still.any(axis=1, keepdims=True)])

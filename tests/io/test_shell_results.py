@@ -10,7 +10,7 @@ import gradsolve as gs
 from gradsolve.io.results.deck import read_deck
 from gradsolve.mesh.mesh import NONE
 from tests.calculix import edited
-from tests.helpers import GEOMETRIES, fingerprint
+from tests.helpers import ROOT, fingerprint
 from tests.shell_models import MID_SURFACES, corner, shells_of, step
 
 
@@ -65,8 +65,12 @@ def test_with_no_leg_the_welds_are_listed(tmp_path, command):
     assert "--weld-leg" in message
 
 
-def test_the_keys_of_shells_are_refused_for_a_solid(refused):
-    assert "no shell elements" in refused("run", GEOMETRIES / "cruciform.frd", "--weld-leg", 5)
+def test_a_leg_is_refused_for_a_plane_section_and_for_a_solid(refused):
+    section = ROOT / "geometries/cruciform.frd"
+    assert "it takes no leg" in refused("run", section, "--weld-leg", 5)
+    points = np.vstack([np.zeros(3), np.eye(3)])
+    with pytest.raises(gs.InputError, match="no shell elements"):
+        shells_of(points=points, cells=[[0, 1, 2, 3]], displacement=points / 1000)
 
 
 def test_a_deck_of_another_mesh_is_not_used(tmp_path, solved):

@@ -47,6 +47,8 @@ def test_gussets_have_the_peak_of_their_welded_solid(tmp_path, command):
         toes = [each["toe"] for each in weld["along"]]
         assert np.ptp([each["position"][0] for each in weld["along"]]) > 115
         assert min(toes[0], toes[-1]) > 1.5 * toes[len(toes) // 2] > 70
+    highest = max(each["toe"] for weld in found["welds"] for each in weld["along"])
+    assert highest == pytest.approx(found["peak"]["effective_stress_range"], rel=0.01)
     assert "PLATE–DOWN" in (tmp_path / "a.csv").read_text(encoding="utf-8")
     assert "Welds, worst first" in (tmp_path / "a.html").read_text(encoding="utf-8")
 
@@ -58,7 +60,10 @@ def test_the_estimate_along_a_long_weld_is_the_plane_solution(tmp_path):
     joint = gs.LoadCarryingCruciform(thickness=10, cross_thickness=10, weld_leg=6)
     sites = gs.assess(joint, gs.Load(membrane=100)).sites
     plane = [next(x.effective_stress_range for x in sites if x.kind == k) for k in ("toe", "root")]
-    assert survey.stresses(np.ones((1, 1)))[:, 0, middle] == pytest.approx(plane, rel=0.06)
+    pull = np.abs(survey.forces.membrane[0, middle, :, 2, 2]).max() / 1000  # the edges draw more
+    toe, root = survey.stresses(np.ones((1, 1)))[:, 0, middle] / pull
+    assert toe == pytest.approx(plane[0], rel=0.02)
+    assert root == pytest.approx(plane[1], rel=0.07)  # at a tip the weights are only nearly right
 
 
 def test_a_bent_plate_does_not_lose_its_load_to_the_knots_of_calculix(tmp_path):
@@ -111,7 +116,7 @@ def node_near(structure, point):
     return 1 + np.linalg.norm(structure.meshed()[0] - point, axis=1).argmin()
 
 
-@pytest.mark.parametrize("card", ["*CLOAD\n{}, 3, 6000", "*BOUNDARY\n{}, 1, 3"])
+@pytest.mark.parametrize("card", ["*CLOAD\n{}, 3, 3000", "*BOUNDARY\n{}, 1, 3", "*BOUNDARY\n{}, 3"])
 def test_a_load_or_a_support_at_a_weld_is_inconclusive(tmp_path, card):
     structure = corner(size=3)
     card = card.format(node_near(structure, [0, 0, 0]))
@@ -134,7 +139,7 @@ def test_a_beam_beside_the_shells_gives_them_its_force(tmp_path):
     alone, top = assessed(structure.solved(tmp_path)), node_near(structure, [0, 0, 300])
     y = structure.meshed()[0][top - 1, 1]
     beam = (
-        f"*NODE\n9001, 0, {y}, 400\n9002, 0, {y}, 350\n*ELEMENT, TYPE=B32, ELSET=ROD\n"
+        f"*NODE\n9001, 0, {y:f}, 400\n9002, 0, {y:f}, 350\n*ELEMENT, TYPE=B32, ELSET=ROD\n"
         f"9001, {top}, 9002, 9001\n*BEAM SECTION, ELSET=ROD, MATERIAL=STEEL, SECTION=RECT\n8, 8\n"
         "1, 0, 0\n*BOUNDARY"
     )

@@ -81,7 +81,11 @@ def moment_in_foot(model):
 @pytest.mark.parametrize("element", ["S3", "S4", "S6", "S8", "S8R"])
 def test_the_forces_of_calculix_follow_statics_though_it_locks(tmp_path, element, requests):
     model = shells_of(corner(element=element).solved(tmp_path, requests=requests))
-    assert moment_in_foot(model) == pytest.approx(300 * 300 / 100, rel=0.02)
+    mesh, motions = model.deformation.mesh, model.deformation.motions
+    work = 300 * motions[0, np.isclose(mesh.points[:, 2], 300), 0].mean()
+    assert np.vdot(model.deformation.nodal_loads, motions) == pytest.approx(work, rel=0.01)
+    if element != "S3":  # which carries a part of the moment by its locked shear
+        assert moment_in_foot(model) == pytest.approx(300 * 300 / 100, rel=0.02)
     x, _, z = model.deformation.mesh.points[model.loads.nodes].T
     assert (np.isclose(x, -70) | np.isclose(z, 300)).all()
     assert not model.loading.account.warnings

@@ -74,7 +74,7 @@ def test_the_sets_show_which_sheet_of_a_cross_goes_through():
     """The two bars are larger than the plate. Were they one piece, the joint would have no root."""
     welds = welds_of(unsolved(cruciform))
     assert not welds.sheets.links.doubts.any()
-    assert np.ptp(welds.sheets.mesh.centres[welds.seams.arms[:, :2], 2]) == 0
+    assert np.ptp(welds.sheets.mesh.centres[welds.seams.arms[:, :2], 2]) < 1e-9
     assert welds_of(unsolved(cruciform, named=False)).sheets.links.doubts.max() > 0.8
     other = welds_of(unsolved(cruciform), {"through": "UP"})
     assert np.abs(other.sheets.mesh.centres[other.seams.arms[:, :2], 0]).max() < 1e-9

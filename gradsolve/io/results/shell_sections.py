@@ -64,10 +64,13 @@ class Sections:
                 given = self._given(joint.thickness)
             thickness, origin = np.where(np.isnan(given), thickness, given), "joint.thickness"
         if (lacking := ~(thickness > 0) | np.isinf(thickness)).any():
+            is_flat = not self._contents.points[:, 2:].any()
             raise InputError(
                 f"has shell elements, but no thickness for {lacking.sum()} of them, such as "
                 f"element {self.numbers[lacking][0]}. Give it with --thickness or joint.thickness; "
                 "or a CalculiX deck with --deck or joint.deck"
+                + ". If it is a plane section, it takes no leg: draw its welds in it"
+                * is_flat
             )
         return thickness, origin
 

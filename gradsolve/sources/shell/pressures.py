@@ -47,7 +47,9 @@ class Pressures:
         if len(self.points):
             probes = Probes.at(mesh, self.points)
             shares = mesh.element.values(probes.places) * probes.inside[:, None]
-            np.add.at(found, mesh.cells[probes.cells], np.einsum("pn,cpi->pnci", shares, self.forces))
+            np.add.at(
+                found, mesh.cells[probes.cells], np.einsum("pn,cpi->pnci", shares, self.forces)
+            )
         return np.ascontiguousarray(found.swapaxes(0, 1))
 
 

@@ -1,0 +1,81 @@
+"""Shell models against their solid twins: a random trial, with the shells at two sizes."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import gradsolve as gs
+from benchmarks.structures import quiet
+from benchmarks.validation.markdown import difference, section, table
+from tests.shell_models import random_structure
+
+SEEDS = range(100, 120)  # the constants were set on the seeds below 20
+LIMIT = 0.05
+RIVAL = 0.02  # a site of the twin that is this near its peak is as good as that peak
+
+
+def twin_of(seed):
+    """The sites of the solid structure, worst first."""
+    with tempfile.TemporaryDirectory() as folder:
+        with quiet():
+            case = random_structure(seed).twin(Path(folder))
+        return gs.assess(case).sites
+
+
+def shells_of(seed, scale=1.0):
+    """The peak of the shell model, whose elements are scaled; and whether it is conclusive."""
+    whole = random_structure(seed)
+    structure = replace(whole, size=scale * whole.size, round_tube=round(whole.round_tube / scale))
+    with tempfile.TemporaryDirectory() as folder:
+        result = gs.assess(gs.FeResult(file=structure.solved(Path(folder)), weld_leg=whole.leg))
+    return result.peak, result.conclusive
+
+
+def trial(seed):
+    return twin_of(seed), shells_of(seed), shells_of(seed, 0.5)
+
+
+def is_same_site(ours, sites):
+    """Whether a peak is at that toe or root of that weld at which the twin has its own."""
+    least = (1 - RIVAL) * sites[0].effective_stress_range
+    return any(x.description == ours.description for x in sites if x.effective_stress_range > least)
+
+
+def shell_models(each=map):
+    """`each` maps a function over its arguments, and may do so in parallel."""
+    rows, errors, moves, good = [], [], [], 0
+    for seed, (sites, (ours, sure), (finer, _)) in zip(SEEDS, each(trial, SEEDS), strict=True):
+        structure, truth = random_structure(seed), sites[0].effective_stress_range
+        value, halved = ours.effective_stress_range, finer.effective_stress_range
+        errors.append(value / truth - 1)
+        moves.append(abs(halved / value - 1))
+        same = is_same_site(ours, sites)
+        good += sure and same and abs(errors[-1]) <= min(LIMIT, ours.error_estimate)
+        kinds = " on ".join(structure.members[k].bar.kind for k in (-1, 0))
+        site = ours.feature + ", not the twin's" * (not same) + ", inconclusive" * (not sure)
+        rows.append(
+            (
+                f"{seed}: {kinds}",
+                f"{structure.element}, {structure.size:.1f} t",
+                site,
+                f"{truth:.1f}",
+                difference(value, truth),
+                f"{100 * ours.error_estimate:.1f} %",
+                difference(halved, value),
+            )
+        )
+    head = "Seed", "Shells", "Site", "Twin, MPa", "Difference", "Estimate", "Halved"
+    return section(
+        "Shell models",
+        """`tests/shell_models.py` draws plates, girders and tubes, with plates and tubes that stand
+        on them. CalculiX solves each as shells, with no welds. Its *twin* is the same structure as
+        solid parts, which gradsolve welds and solves whole. The last column has the change in the
+        peak when the shells are half as long.""",
+        table(head, rows),
+        f"""Of these {len(rows)}, {good} are conclusive, at the twin's site, and within both 5 % and
+        their estimate. The differences run from {100 * min(errors):+.1f} to
+        {100 * max(errors):+.1f} %, with a mean of {100 * np.mean(errors):+.1f} %. Halving moves a
+        peak by {100 * max(moves):.1f} % at the most. No constant was fitted to these seeds.""",
+    )
