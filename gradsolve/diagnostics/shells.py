@@ -62,10 +62,12 @@ def about_crosses(solution: ShellSolution) -> Iterator[Message]:
     doubts = welds.sheets.links.doubts[links] * (links != NONE) * search.model.assessed
     could_govern = search.estimates * _IF_CUT > search.places[0].severity
     is_open = (doubts > _CLEARLY_SMALLER) & could_govern
-    how = ". They are of like size, but" if is_open.any() else ", and"
-    if (rows := is_open if is_open.any() else doubts > 0).any():
+    code, how, rows = "cross-joint-assumed", ", and", doubts > 0
+    if is_open.any():
+        code, how, rows = "cross-joint-unknown", ". They are of like size, but", is_open
+    if rows.any():
         yield Message(
-            "cross-joint-unknown" if is_open.any() else "cross-joint-assumed",
+            code,
             f"Two sheets cross{how} the larger is taken to go through: "
             f"{_named(solution, welds.numbers[rows])}, as at "
             f"{place(welds.seams.middles[rows][0].round(1))}. If it is cut and welded to the "

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gradsolve.arrays import Floats
+from gradsolve.arrays import Floats, Ints
 from gradsolve.case.case import Case
 from gradsolve.effective.cross_sections import CrossSection
 from gradsolve.effective.maxima import SiteMaxima
@@ -21,10 +21,10 @@ def smoother_near(
     case: Case, maxima: SiteMaxima, stresses: Stresses, local: Equivalent
 ) -> Smoother:
     """Return a smoother whose `signed` fields are right near the sites, and 0 far from them."""
-    mesh, length, nodes = stresses.mesh, case.material.length, []
+    mesh, length, nodes = stresses.mesh, case.material.length, list[Ints]()
     for key, site in maxima.by_site.items():
         nodes += CrossSection.at(maxima.regions, key, site.position).groups
-        nodes.append(lengths(mesh.points - site.position).argmin()[None])
+        nodes.append(lengths(mesh.points - site.position).argmin(keepdims=True))
     part = submodel_round(mesh, np.concatenate(nodes), _MARGIN * length)
     channels = [each.on(part) for each in stresses.channels]
     inner = Smoother.of(Solver(part.mesh, case.analysis.assembly), length, local, channels)

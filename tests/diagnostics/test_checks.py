@@ -6,6 +6,7 @@ from importlib import import_module
 
 from gradsolve import diagnostics
 from gradsolve.diagnostics.checks import CHECKS
+from gradsolve.diagnostics.shells import SHELL_CHECKS
 
 
 def test_every_check_is_in_the_list_once():
@@ -17,4 +18,4 @@ def test_every_check_is_in_the_list_once():
         for name, function in inspect.getmembers(module, inspect.isfunction)
         if function.__module__ == module.__name__ and not name.startswith("_")
     ]
-    assert sorted(written, key=id) == sorted(CHECKS, key=id)
+    assert sorted(written, key=id) == sorted(CHECKS + SHELL_CHECKS, key=id)

@@ -70,7 +70,7 @@ def test_a_leg_is_refused_for_a_plane_section_and_for_a_solid(refused):
     assert "it takes no leg" in refused("run", section, "--weld-leg", 5)
     points = np.vstack([np.zeros(3), np.eye(3)])
     with pytest.raises(gs.InputError, match="no shell elements"):
-        shells_of(points=points, cells=[[0, 1, 2, 3]], displacement=points / 1000)
+        shells_of(points=points, cells={"tetra": [[0, 1, 2, 3]]}, displacement=points / 1000)
 
 
 def test_a_deck_of_another_mesh_is_not_used(tmp_path, solved):

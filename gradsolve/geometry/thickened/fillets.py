@@ -22,7 +22,8 @@ from gradsolve.skins.tree import nearest_segments
 _STRAY = 0.01  # mm by which the rim may miss the line between two sections
 _LEAST_LEG = 0.3  # mm: on a narrower face no fillet is laid
 _FAN_STEP = math.radians(7.5)
-_SMOOTH = 0.999  # a cosine
+_SMOOTH, _ONE_BASE, _EDGE = 0.999, 0.95, 0.8  # cosines
+_FLANK_TOE = 2  # its row in an outline
 
 
 class _Kind(NamedTuple):
@@ -41,6 +42,24 @@ class _Run(NamedTuple):
     roots: Floats
     normals: Floats  # of the base and of the flank, (2, sections, 3)
     outlines: Floats  # whose convex hulls are the sections, (sections, points, 3)
+
+    def reversed(self) -> _Run:
+        return _Run(self.kind, self.roots[::-1], self.normals[:, ::-1], self.outlines[::-1])
+
+    def ending_at(self, apex: Floats) -> _Run:
+        """Return the run whose toe on the flank leads to a point of that flank's edge."""
+        gaps, rise = lengths(self.roots - self.roots[-1]), apex - self.roots[-1]
+        lean = abs(rise @ units(self.roots[-1] - self.roots[-2]))
+        kept = gaps > lean + _LEAST_LEG  # the toes of the others may be past the edge
+        kept[[0, -1]] = True
+        roots, normals, outlines = self.roots[kept], self.normals[:, kept], self.outlines[kept]
+        if (share := 2 * lengths(rise) / gaps[kept][-2]) < 0.4:  # it bends only near the edge
+            roots, outlines = (
+                np.insert(x, -1, x[-1] + share * (x[-2] - x[-1]), axis=0) for x in (roots, outlines)
+            )
+            normals = np.insert(normals, -1, normals[:, -1], axis=1)
+        outlines[-1, _FLANK_TOE] = apex
+        return _Run(self.kind, roots, normals, outlines)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +151,11 @@ class Fillets:
         return np.stack(points, axis=1), has_room & ~self.surfaces.are_cut(toes)
 
     def _bead(self, runs: Sequence[_Run]) -> Bead:
-        hulls, ends = [], []
+        hulls, ends, runs = [], [], list(runs)
+        for row in range(len(runs)):
+            if (apex := self._apex(runs[row - 1], runs[row])) is not None:
+                runs[row - 1] = runs[row - 1].ending_at(apex)
+                runs[row] = runs[row].reversed().ending_at(apex).reversed()
         for before, run, after in zip([runs[-1], *runs], runs, [*runs[1:], runs[0]], strict=False):
             outlines, steps = run.outlines.copy(), units(np.diff(run.roots, axis=0))
             for end, is_joined in ((0, _meet(before, run)), (-1, _meet(run, after))):
@@ -146,6 +169,26 @@ class Fillets:
         segments = np.vstack([np.stack([x.roots[:-1], x.roots[1:]], axis=1) for x in runs])
         outward = np.vstack([(x.normals[:, :-1] + x.normals[:, 1:]).sum(axis=0) for x in runs])
         return Bead(runs[0].kind.weld, hulls, segments, units(outward), ends)
+
+    def _apex(self, run: _Run, after: _Run) -> Floats | None:
+        """Return the point at which two runs' toes meet, if they go round an edge of the body.
+
+        Where the base slopes, one toe would end above the other. That step would blunt the corner,
+        and lower its stress by a sixth, so the lower toe rises to the higher.
+        """
+        one, other = run.normals[:, -1], after.normals[:, 0]
+        if not _meet(run, after) or one[0] @ other[0] < _ONE_BASE or one[1] @ other[1] > _EDGE:
+            return None
+        edge = units(np.cross(one[1], other[1]))
+        edge *= np.sign(edge @ one[0])
+        ways = units(np.array([x[0] - (x[0] @ x[1]) * x[1] for x in (one, other)]))
+        if (other[1] - one[1]) @ (run.roots[-1] - run.roots[-2]) < 0 or (ways @ edge).min() < 0.5:
+            return None
+        leg = self.surfaces.bodies.patch.welds.each[run.kind.weld].leg or 0.0
+        wanted = after.roots[:1] + leg / (ways @ edge).min() * edge
+        for each in (run, after):
+            wanted = self.surfaces.on([each.kind.flank], wanted)[0]
+        return np.asarray(wanted[0] - CLEARANCE * (one[1] + other[1]))
 
     def _corner(self, run: _Run, after: _Run) -> list[Solid]:
         """Return the solid that joins two runs, unless they overlap in a hollow corner."""
@@ -162,6 +205,8 @@ class Fillets:
             np.sin((1 - shares) * angles) * one[:, None] + np.sin(shares * angles) * other[:, None]
         )
         fan, fits = self._sections([run.kind, after.kind], after.roots[[0] * len(shares)], normals)
+        if np.array_equal(apex := run.outlines[-1, _FLANK_TOE], after.outlines[0, _FLANK_TOE]):
+            fan[:, _FLANK_TOE] = apex
         return [cone_of(np.vstack([both, *fan[1:-1][fits[1:-1]]]))]
 
 

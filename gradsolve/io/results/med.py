@@ -45,7 +45,7 @@ def read_med(path: Path) -> Contents:
         points = mesh["NOE/COO"][()].reshape(int(meshes[0].attrs["ESP"]), -1).T.astype(float)
         blocks = {key: _block(key, group, len(points)) for key, group in mesh["MAI"].items()}
         numbers = mesh["NOE/NUM"][()] if "NUM" in mesh["NOE"] else 1 + np.arange(len(points))
-        sets = _groups(file, mesh)
+        sets = _groups(file, mesh, blocks)
         reader, by_time = _Fields(path, len(points), blocks), dict[tuple[int, int], Step]()
         times = {}
         for name, field in file.get("CHA", {}).items():
@@ -63,11 +63,11 @@ def read_med(path: Path) -> Contents:
     )
 
 
-def _groups(file: Any, mesh: Any) -> dict[str, Mask]:
+def _groups(file: Any, mesh: Any, blocks: dict[str, Block]) -> dict[str, Mask]:
     """Return the named groups of elements. MED gives each element a family of groups."""
     parts = [
-        x["FAM"][()] if "FAM" in x else np.zeros(x["NOD"].attrs["NBR"], int)
-        for x in mesh["MAI"].values()
+        x["FAM"][()] if "FAM" in x else np.zeros(len(blocks[key].cells), int)
+        for key, x in mesh["MAI"].items()
     ]
     families, members = np.concatenate([np.empty(0, int), *parts]), dict[str, list[int]]()
     for own in file.get("FAS", {}).values():
