@@ -62,17 +62,17 @@ def about_crosses(solution: ShellSolution) -> Iterator[Message]:
     doubts = welds.sheets.links.doubts[links] * (links != NONE) * search.model.assessed
     could_govern = search.estimates * _IF_CUT > search.places[0].severity
     is_open = (doubts > _CLEARLY_SMALLER) & could_govern
-    code, how, rows = "cross-joint-assumed", ", and", doubts > 0
-    if is_open.any():
-        code, how, rows = "cross-joint-unknown", ". They are of like size, but", is_open
-    if rows.any():
-        yield Message(
-            code,
-            f"Two sheets cross{how} the larger is taken to go through: "
+    if (rows := is_open if is_open.any() else doubts > 0).any():
+        text = (
+            "the larger is taken to go through: "
             f"{_named(solution, welds.numbers[rows])}, as at "
             f"{place(welds.seams.middles[rows][0].round(1))}. If it is cut and welded to the "
-            "other, its life is far shorter. Name the one that goes through, in joint.welds.",
+            "other, its life is far shorter. Name the one that goes through, in joint.welds."
         )
+        if is_open.any():
+            yield Message("cross-joint-unknown", f"Two sheets of like size cross, but {text}")
+        else:
+            yield Message("cross-joint-assumed", f"Two sheets cross, and {text}")
 
 
 def about_loads(solution: ShellSolution) -> Iterator[Message]:

@@ -24,7 +24,7 @@ def smoother_near(
     mesh, length, nodes = stresses.mesh, case.material.length, list[Ints]()
     for key, site in maxima.by_site.items():
         nodes += CrossSection.at(maxima.regions, key, site.position).groups
-        nodes.append(lengths(mesh.points - site.position).argmin(keepdims=True))
+        nodes.append(np.array([lengths(mesh.points - site.position).argmin()]))
     part = submodel_round(mesh, np.concatenate(nodes), _MARGIN * length)
     channels = [each.on(part) for each in stresses.channels]
     inner = Smoother.of(Solver(part.mesh, case.analysis.assembly), length, local, channels)

@@ -30,7 +30,7 @@ class _Reading:
 
     formulation: type[Batch]
     is_clamped: bool  # whether the nodes that do not move do not turn either
-    is_averaged: bool  # whether the shifts have the `bulges` of CalculiX
+    is_of_faces: bool  # whether the shifts lack the `bulges` of CalculiX
 
     def of(self, result: ShellResult, directors: Floats) -> Deformation:
         """Return the result's deformation, if this guess is right."""
@@ -42,9 +42,11 @@ class _Reading:
         elif known is None:
             known = tilting(len(is_still), mesh.cells[used], directors[used])[0]
         found = _with_turns(shells, stiffness, result, known)
-        if not self.is_averaged:
+        if not self.is_of_faces:
             return found
-        shifts = result.shifts - bulges(found) * ~is_still[:, None]
+        lacking = ~is_still
+        lacking[mesh.starts(mesh.sides)] &= result.turns is not None
+        shifts = result.shifts + bulges(found) * lacking[:, None]
         return _with_turns(shells, stiffness, replace(result, shifts=shifts), known)
 
 
@@ -53,8 +55,9 @@ def completed(result: ShellResult, sheets: Sheets) -> Deformation:
     result, directors = replace(result, mesh=sheets.mesh), sheets.normals_within(_ONE_NORMAL)
     lacks_turns = result.turns is None
     clamps = {lacks_turns and bool(_still(result).any()), False}
-    averages = {lacks_turns and bool(result.mesh.is_quadratic.any()), False}
-    readings = [_Reading(*x) for x in product(result.formulations, clamps, averages)]
+    is_expanded, may_bulge = result.known_turns is not None, bool(result.mesh.is_quadratic.any())
+    faces = {may_bulge and (lacks_turns or is_expanded), may_bulge and is_expanded}
+    readings = [_Reading(*x) for x in product(result.formulations, clamps, faces)]
     elements = _sample(result, sheets)
     nodes, sample = _part_of(result, elements)
     is_free = ~(_still(result) | result.mesh.nodes_of(~elements))[nodes]

@@ -71,11 +71,11 @@ class FullyIntegrated(Expanded):
 
 
 def bulges(deformation: Deformation) -> Floats:
-    """Return what OUTPUT=2D adds to the shifts of quadratic shells, (channels, nodes, 3).
+    """Return the mean shift through a quadratic shell less that of its faces, (channels, nodes, 3).
 
-    Bending moves both faces one way from the mid-surface, by Poisson's ratio. A node in the middle
-    of a side is written as the mean of the faces, and a corner with two thirds of the mid-surface.
-    The difference would be taken for a shear. A rigid knot has none.
+    Bending moves both faces one way from the mid-surface, by Poisson's ratio. CalculiX writes the
+    faces' shift, and with OUTPUT=2D it writes the mean at the corners. The changes of the
+    difference would be taken for a shear. A rigid knot has none.
     """
     mesh, shells = deformation.mesh, deformation.shells
     elements, columns = np.nonzero((mesh.cells[:, :4] != NONE) & mesh.is_quadratic[:, None])
@@ -87,4 +87,7 @@ def bulges(deformation: Deformation) -> Floats:
     found = means(
         len(mesh.points), (len(sizes), 3), [(nodes, sizes.T[..., None] * normals[:, None])]
     )
-    return np.asarray(found[0].swapaxes(0, 1) * ~shells.at_kinks[:, None])
+    shifts = found[0] * ~shells.at_kinks[:, None, None]
+    sides = mesh.sides[mesh.is_quadratic[mesh.sides // 4]]
+    shifts[mesh.cells[sides // 4, 4 + sides % 4]] = shifts[mesh.ends(sides)].mean(axis=1)
+    return np.asarray(shifts.swapaxes(0, 1))
