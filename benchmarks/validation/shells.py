@@ -11,17 +11,20 @@ from benchmarks.structures import quiet
 from benchmarks.validation.markdown import difference, section, table
 from tests.shell_models import random_structure
 
-SEEDS = range(100, 120)  # the constants were set on the seeds below 20
+SEEDS = range(300, 320)  # the method was tuned on lower seeds
 LIMIT = 0.05
 RIVAL = 0.02  # a site of the twin that is this near its peak is as good as that peak
 
 
 def twin_of(seed):
-    """The sites of the solid structure, worst first."""
+    """The sites of the solid structure, worst first. Plain plate at a support is left out."""
     with tempfile.TemporaryDirectory() as folder:
         with quiet():
-            case = random_structure(seed).twin(Path(folder))
-        return gs.assess(case).sites
+            case = (structure := random_structure(seed)).twin(Path(folder))
+        if not (result := gs.assess(case)).peak.description:
+            middle = {"x": [0.6 * x for x in (structure.fixed[0], -structure.fixed[0])]}
+            result = gs.assess(replace(case, joint=replace(case.joint, region=middle)))
+    return result.sites
 
 
 def shells_of(seed, scale=1.0):
@@ -46,15 +49,20 @@ def is_same_site(ours, sites):
 def shell_models(each=map):
     """`each` maps a function over its arguments, and may do so in parallel."""
     rows, errors, moves, good = [], [], [], 0
-    for seed, (sites, (ours, sure), (finer, _)) in zip(SEEDS, each(trial, SEEDS), strict=True):
+    for seed, (sites, (ours, sure), (finer, too)) in zip(SEEDS, each(trial, SEEDS), strict=True):
         structure, truth = random_structure(seed), sites[0].effective_stress_range
         value, halved = ours.effective_stress_range, finer.effective_stress_range
         errors.append(value / truth - 1)
         moves.append(abs(halved / value - 1))
         same = is_same_site(ours, sites)
         good += sure and same and abs(errors[-1]) <= min(LIMIT, ours.error_estimate)
+        sure = sure and too
         kinds = " on ".join(structure.members[k].bar.kind for k in (-1, 0))
-        site = ours.feature + ", not the twin's" * (not same) + ", inconclusive" * (not sure)
+        site = (
+            (ours.feature or "surface")
+            + ", not the twin's" * (not same)
+            + ", inconclusive" * (not sure)
+        )
         rows.append(
             (
                 f"{seed}: {kinds}",
@@ -71,11 +79,12 @@ def shell_models(each=map):
         "Shell models",
         """`tests/shell_models.py` draws plates, girders and tubes, with plates and tubes that stand
         on them. CalculiX solves each as shells, with no welds. Its *twin* is the same structure as
-        solid parts, which gradsolve welds and solves whole. The last column has the change in the
-        peak when the shells are half as long.""",
+        solid parts, which gradsolve welds and solves whole. If its peak is in plain plate at a
+        support, its middle counts. The last column has the change in the peak when the shells are
+        half as long.""",
         table(head, rows),
-        f"""Of these {len(rows)}, {good} are conclusive, at the twin's site, and within both 5 % and
-        their estimate. The differences run from {100 * min(errors):+.1f} to
+        f"""Of these {len(rows)}, {good} are conclusive, at the same toe or root as the twin, and
+        within both 5 % and their estimate. The differences run from {100 * min(errors):+.1f} to
         {100 * max(errors):+.1f} %, with a mean of {100 * np.mean(errors):+.1f} %. Halving moves a
         peak by {100 * max(moves):.1f} % at the most. No constant was fitted to these seeds.""",
     )

@@ -19,7 +19,7 @@ from gradsolve.fem.stress import Elasticity
 from gradsolve.mesh.mesh import NONE
 from gradsolve.mesh.rows import lengths, numbered, units
 from gradsolve.mesh.simplices import KINDS
-from gradsolve.shells.mesh import COLUMNS, ShellMesh, slopes
+from gradsolve.shells.mesh import COLUMNS, ShellMesh, inside_nodes, slopes
 
 _GAUSS = 0.5 + (KINDS["quad"].nodes - 0.5) / np.sqrt(3)
 # The places of each kind's quadrature, whose weights are equal; and the area of its reference.
@@ -115,7 +115,7 @@ class Batch:
         """Return the stiffness of each element, (elements, 6 · nodes, 6 · nodes)."""
         matrices = self._integrated(*self.quadrature())
         if KINDS[self.kind].extra:
-            matrices += _HOURGLASS * self._integrated(KINDS[self.kind].nodes, RULES[self.kind][1])
+            matrices += _HOURGLASS * self._integrated(inside_nodes(self.kind), RULES[self.kind][1])
         turns, count = self._drilling(), self.nodes.shape[1]
         rigidity = self.shells.law.youngs_modulus * self.shells.mesh.thickness[self.elements] ** 3
         return np.asarray(

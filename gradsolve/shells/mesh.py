@@ -22,6 +22,12 @@ COLUMNS = {
     "quad8": [0, 1, 2, 3, 4, 5, 6, 7],
 }
 _FLIPPED = np.array([[0, 2, 1, 3, 6, 5, 4, 7], [0, 3, 2, 1, 7, 6, 5, 4]])  # triangle, quadrilateral
+_FLAT_CORNER = 0.3  # of the Jacobian further inside
+
+
+def inside_nodes(kind: str) -> Floats:
+    """Return the places of an element's nodes, moved a third of the way to its centre."""
+    return np.asarray((2 * KINDS[kind].nodes + KINDS[kind].nodes.mean(axis=0)) / 3)
 
 
 def slopes(kind: str, places: Floats) -> Floats:
@@ -126,14 +132,20 @@ class ShellMesh:
 
     @cached_property
     def normals(self) -> Floats:
-        """Each element's own normal at each of its nodes, (elements, 8, 3)."""
+        """Each element's own normal at each of its nodes, (elements, 8, 3).
+
+        A corner of about 180° or more shows none, and takes that of a point further inside.
+        """
         normals = np.zeros((*self.cells.shape, 3))
         for kind, rows in self.kinds():
             at = rows[:, None], COLUMNS[kind]
-            tangents = np.einsum(
-                "pan,eni->aepi", slopes(kind, KINDS[kind].nodes), self.points[self.cells[at]]
+            points = self.points[self.cells[at]]
+            own, inner = (
+                np.cross(*np.einsum("pan,eni->aepi", slopes(kind, places), points))
+                for places in (KINDS[kind].nodes, inside_nodes(kind))
             )
-            normals[at] = units(np.cross(*tangents))
+            is_plain = dots(own, inner) > _FLAT_CORNER * dots(inner, inner)
+            normals[at] = units(np.where(is_plain[..., None], own, inner))
         return normals
 
     def side_normals(self, sides: Ints) -> Floats:

@@ -238,7 +238,7 @@ class Sheets:
         mesh, weights = self.mesh, np.ones(self.mesh.cells.shape)
         before, sides = mesh.sides, mesh.after(mesh.sides)
         one, other = mesh.chords(before), mesh.chords(sides)
-        sines = lengths(np.cross(one, other))
+        sines = lengths(np.cross(one, other)) + 1e-6 * lengths(one) * lengths(other)
         weights[sides // 4, sides % 4] = sines / (dots(one, one) * dots(other, other))
         return weights
 

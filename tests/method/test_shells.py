@@ -72,6 +72,15 @@ def test_a_bent_plate_does_not_lose_its_load_to_the_knots_of_calculix(tmp_path):
     assert peak(result) == pytest.approx(119.8, rel=0.025)
 
 
+@pytest.mark.validation
+@pytest.mark.parametrize(("seed", "twins"), [(106, (230.6, 253.0)), (104, (384.4, 399.1))])
+def test_the_toes_meet_at_the_corner_of_a_plate(tmp_path, seed, twins):
+    """The twins have the welds of `weld_leg` and of `fillets`. With a step there, 106 had 210 MPa."""
+    structure = random_structure(seed)
+    result = assessed(structure.solved(tmp_path), analysis={}, weld_leg=structure.leg)
+    assert 0.99 * twins[0] < peak(result) < twins[1]
+
+
 def test_steps_are_the_load_cases_of_a_history(tmp_path):
     """Two loads that take turns from rest do the sum of their damages, if they have one sign."""
     steps = [{"LEG": (300, 0, 0)}, {"LEG": (200, 0, -3000)}]
@@ -80,6 +89,9 @@ def test_steps_are_the_load_cases_of_a_history(tmp_path):
     both = assessed(file, gs.Load(history=tmp_path / "a.csv", repeating=True))
     alone = [1 / assessed(file, step=k).life.design for k in (1, 2)]
     assert 1 / both.damage.passes_to_failure == pytest.approx(sum(alone), rel=0.03)
+    (tmp_path / "b.csv").write_text("step_1_range,step_2_range,cycles\n1,0,1\n0,1,1\n")
+    spectrum = assessed(file, gs.Load(spectrum=tmp_path / "b.csv"))
+    assert 1 / spectrum.damage.passes_to_failure == pytest.approx(sum(alone), rel=0.03)
 
 
 def test_a_sweep_changes_the_leg(tmp_path):
@@ -159,7 +171,7 @@ def test_a_cross_of_like_sheets_with_no_names_is_inconclusive(tmp_path):
 
 @pytest.mark.validation
 def test_a_pressure_is_found_and_carried(tmp_path):
-    """The clamped strip has p L² / 24 in its middle. Its twin has the same load on its face."""
+    """The twin has the same load on its face. Without the share under the welds, 11 % was lost."""
     base = plate()
     rib = Member("RIB", Bar("flat", 100, 10), (0, 0, 0), 50, 90, base)
     structure = Structure((base, rib), (-150, 150), {}, 6, pressures={"PLATE": 0.5})
@@ -168,4 +180,4 @@ def test_a_pressure_is_found_and_carried(tmp_path):
     )
     twin = replace(twin, load={"faces": [{"at": {"z": -5}, "pressure": 0.5}]})
     result = assessed(structure.solved(tmp_path), analysis={})
-    assert peak(result) == pytest.approx(peak(gs.assess(twin)), rel=0.05)
+    assert peak(result) == pytest.approx(peak(gs.assess(twin)), rel=0.025)

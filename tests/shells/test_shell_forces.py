@@ -69,6 +69,22 @@ def test_a_rigid_motion_leaves_no_force(element, motion):
     assert np.abs(stiffness @ motions.ravel()).max() < 1e-8 * stiffness.diagonal().max()
 
 
+@pytest.mark.parametrize("kind", ["quad", "quad8"])
+@pytest.mark.parametrize("place", [0.5, 0.49], ids=["straight", "hollow"])
+def test_a_corner_of_180_degrees_leaves_an_element_sound(kind, place):
+    """A mesher puts two sides of one quadrilateral along a smooth line."""
+    square, skewed = (
+        grid(kind, 1, lambda u, v, k=k: (u + k * u * v, v + k * u * v, 0 * u), 0.1)[0]
+        for k in (0, place - 1)
+    )
+    assert skewed.directors[0, :4] == pytest.approx(square.directors[0, :4])
+    stiffest = [
+        Shells(x.mesh, x.directors, STEEL, Batch).stiffness(np.arange(1)).diagonal().max()
+        for x in (square, skewed)
+    ]
+    assert stiffest[1] < 5 * stiffest[0]
+
+
 def moment_in_foot(model):
     """The mean bending moment per mm in the middle of the corner's foot, which statics gives."""
     mesh = model.deformation.mesh
