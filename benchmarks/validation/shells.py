@@ -11,20 +11,24 @@ from benchmarks.structures import quiet
 from benchmarks.validation.markdown import difference, section, table
 from tests.shell_models import random_structure
 
-SEEDS = range(300, 320)  # the method was tuned on lower seeds
+SEEDS = range(400, 420)  # the method was tuned on lower seeds
 LIMIT = 0.05
 RIVAL = 0.02  # a site of the twin that is this near its peak is as good as that peak
 
 
+def at_welds(case):
+    """The sites on the welds, worst first; and whether the result is conclusive."""
+    result = gs.assess(case)
+    if not result.peak.description:  # plain plate has more, so no weld has been converged
+        result = gs.assess(replace(case, analysis={"sites": 2}))
+    return [x for x in result.sites if x.description], result.conclusive
+
+
 def twin_of(seed):
-    """The sites of the solid structure, worst first. Plain plate at a support is left out."""
     with tempfile.TemporaryDirectory() as folder:
         with quiet():
-            case = (structure := random_structure(seed)).twin(Path(folder))
-        if not (result := gs.assess(case)).peak.description:
-            middle = {"x": [0.6 * x for x in (structure.fixed[0], -structure.fixed[0])]}
-            result = gs.assess(replace(case, joint=replace(case.joint, region=middle)))
-    return result.sites
+            case = random_structure(seed).twin(Path(folder))
+        return at_welds(case)[0]
 
 
 def shells_of(seed, scale=1.0):
@@ -32,8 +36,9 @@ def shells_of(seed, scale=1.0):
     whole = random_structure(seed)
     structure = replace(whole, size=scale * whole.size, round_tube=round(whole.round_tube / scale))
     with tempfile.TemporaryDirectory() as folder:
-        result = gs.assess(gs.FeResult(file=structure.solved(Path(folder)), weld_leg=whole.leg))
-    return result.peak, result.conclusive
+        joint = gs.FeResult(file=structure.solved(Path(folder)), weld_leg=whole.leg)
+        sites, is_conclusive = at_welds(gs.Case(joint=joint, load={}))
+    return sites[0], is_conclusive
 
 
 def trial(seed):
@@ -58,11 +63,7 @@ def shell_models(each=map):
         good += sure and same and abs(errors[-1]) <= min(LIMIT, ours.error_estimate)
         sure = sure and too
         kinds = " on ".join(structure.members[k].bar.kind for k in (-1, 0))
-        site = (
-            (ours.feature or "surface")
-            + ", not the twin's" * (not same)
-            + ", inconclusive" * (not sure)
-        )
+        site = ours.feature + ", not the twin's" * (not same) + ", inconclusive" * (not sure)
         rows.append(
             (
                 f"{seed}: {kinds}",
@@ -79,9 +80,8 @@ def shell_models(each=map):
         "Shell models",
         """`tests/shell_models.py` draws plates, girders and tubes, with plates and tubes that stand
         on them. CalculiX solves each as shells, with no welds. Its *twin* is the same structure as
-        solid parts, which gradsolve welds and solves whole. If its peak is in plain plate at a
-        support, its middle counts. The last column has the change in the peak when the shells are
-        half as long.""",
+        solid parts, which gradsolve welds and solves whole. The worst weld of each counts, even if
+        plain plate has more. The last column has the change when the shells are half as long.""",
         table(head, rows),
         f"""Of these {len(rows)}, {good} are conclusive, at the same toe or root as the twin, and
         within both 5 % and their estimate. The differences run from {100 * min(errors):+.1f} to

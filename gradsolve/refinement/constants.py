@@ -109,6 +109,7 @@ PER_UNLIKENESS = 1.0  # of a stretch's state from that of a solved one: the marg
 ALIKE = 0.3  # the largest such distance at which a solved stretch tells anything of another
 CLOSE_RIVAL = 0.03  # a stretch whose bound is no further above the peak gets no solid
 SHELL, PER_MISFIT = 0.02, 1.0  # the error from shell to solid; and a factor on the patch's misfit
+PER_SHORTFALL = 0.12  # the error, over the squared share of its surroundings that a solid lacks
 SURROUNDINGS_IN_PATCH = 1.0  # SURROUNDINGS_AT_CORNER, in a solid that is this small
 LARGEST_MISFIT = 0.08  # of our shells to the user's: past it, a patch has a load that is unknown
 SOLID_RADIUS, SOLID_MARGIN, LEAST_SOLID_MARGIN = 6.0, 2.5, 0.8  # thicknesses beyond the toes

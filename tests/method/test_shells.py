@@ -75,10 +75,20 @@ def test_a_bent_plate_does_not_lose_its_load_to_the_knots_of_calculix(tmp_path):
 @pytest.mark.validation
 @pytest.mark.parametrize(("seed", "twins"), [(106, (230.6, 253.0)), (104, (384.4, 399.1))])
 def test_the_toes_meet_at_the_corner_of_a_plate(tmp_path, seed, twins):
-    """The twins have the welds of `weld_leg` and of `fillets`. With a step there, 106 had 210 MPa."""
+    """The twins have the welds of `weld_leg` and of `fillets`. With a step, 106 had 210 MPa."""
     structure = random_structure(seed)
     result = assessed(structure.solved(tmp_path), analysis={}, weld_leg=structure.leg)
     assert 0.99 * twins[0] < peak(result) < twins[1]
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize(("seed", "twin"), [(301, 76.3), (312, 113.3)])
+def test_fine_shells_have_the_peak_of_their_twin(tmp_path, seed, twin):
+    """With too few shells round it, 301 had 72.9 MPa. With a dent in a flat, 312 had 119.5."""
+    structure = random_structure(seed)
+    file = replace(structure, size=structure.size / 2, round_tube=32).solved(tmp_path)
+    result = assessed(file, analysis={}, weld_leg=structure.leg)
+    assert peak(result) == pytest.approx(twin, rel=0.03)
 
 
 def test_steps_are_the_load_cases_of_a_history(tmp_path):

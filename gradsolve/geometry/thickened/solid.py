@@ -18,6 +18,7 @@ from gradsolve.geometry.meshed import Meshed
 from gradsolve.geometry.thickened.bodies import Bodies, Faces
 from gradsolve.geometry.thickened.butts import butt_beads
 from gradsolve.geometry.thickened.fillets import Fillets
+from gradsolve.geometry.thickened.flats import with_flats
 from gradsolve.geometry.thickened.plans import assembly_of, bead_of, plans_of
 from gradsolve.geometry.thickened.surfaces import Surfaces
 from gradsolve.mesh.mesh import NONE, Mesh
@@ -40,7 +41,7 @@ class Thickened:
     def of(cls, patch: Patch, fill: Fill) -> Thickened:
         """Thicken a patch whose elements are quadratic, weld it, and `fill` it with tetrahedra."""
         welds, bodies = patch.welds, Bodies(patch)
-        skin, faces = welded_skin(bodies), bodies.faces
+        skin, faces = with_flats(welded_skin(bodies), bodies), bodies.faces
         beads = {bead_of(welds, k): k for k in np.unique(welds.numbers[patch.rows]).tolist()}
         wall = float(patch.mesh.thickness[patch.inside].min())
         walls = [

@@ -13,33 +13,33 @@ from gradsolve.geometry.thickened.solid import Thickened
 from gradsolve.linalg.general import in_full
 from gradsolve.mesh.elements import along_edge
 from gradsolve.mesh.mesh import Mesh
-from gradsolve.mesh.rows import lengths, shares_along
+from gradsolve.mesh.rows import shares_along
 from gradsolve.shells.balance import on_nodes, solve_held
 from gradsolve.shells.elements import Batch, Shells
 from gradsolve.shells.forces import times
-from gradsolve.shells.patches import Patch, connected
+from gradsolve.shells.patches import Patch
+from gradsolve.shells.surroundings import Surroundings
 from gradsolve.skins.tree import nearest, tree_of
 from gradsolve.sources.shell.model import ShellModel
 
-_MOST_SHELLS = 6000  # round a patch. Beyond them the structure keeps the forces that it has
 _SPRINGS = 1e-14  # stop what rigid motion the supports leave, and carry nothing
 
 
 def cut_forces(
-    model: ShellModel, patch: Patch, solid: Thickened, on_patch: Floats, on_solid: Floats
+    model: ShellModel, around: Surroundings, solid: Thickened, on_patch: Floats, on_solid: Floats
 ) -> tuple[Ints, Floats]:
     """Return the nodes of a solid's cut, and the forces on them, (channels, nodes, 3).
 
     `on_patch` are the forces on the shells' cut, and `on_solid` the solid's own nodal loads.
     """
     mesh, sheets, user = solid.meshed.mesh, model.curved.sheets, model.deformation
-    outer = np.flatnonzero(_surroundings(patch))
+    outer = around.elements
     nodes = np.flatnonzero(sheets.mesh.nodes_of(outer))
     shells = Shells(sheets.mesh, sheets.directors, user.shells.law, Batch)
     loads = times(user.shells.stiffness(outer), user.motions) + on_patch
     loads = np.pad(loads, ((0, 0), (0, len(sheets.mesh.points) - loads.shape[1]), (0, 0)))[:, nodes]
 
-    cut, ties = _ties(Patch(model.curved, patch.inside), solid, nodes)
+    cut, ties = _ties(Patch(model.curved, around.patch.inside), solid, nodes)
     to_basis = _to_basis(mesh)
     stiffness = to_basis.T @ in_full(Solver(mesh).assembler.stiffness(shells.law)) @ to_basis
     free = 3 * (len(mesh.points) - len(cut))
@@ -50,17 +50,6 @@ def cut_forces(
     held = np.pad(_held(model)[nodes].ravel(), (0, free))
     moved = ties @ solve_held(whole, loads, held, _SPRINGS).T
     return cut, ((stiffness @ moved).T - own).reshape(on_solid.shape)[:, cut]
-
-
-def _surroundings(patch: Patch) -> Mask:
-    """Mark the nearest elements that hang together with a patch."""
-    mesh, seed = patch.mesh, patch.elements[0]
-    gaps = lengths(mesh.centres - mesh.centres[patch.inside].mean(axis=0))
-    count = min(_MOST_SHELLS + len(patch.elements), len(gaps)) - 1
-    near = (gaps <= np.partition(gaps, count)[count]) | mesh.touching(mesh.nodes_of(patch.inside))
-    return (
-        connected(mesh, near, seed) | mesh.touching(mesh.nodes_of(patch.inside))
-    ) & ~patch.inside
 
 
 def _held(model: ShellModel) -> Mask:

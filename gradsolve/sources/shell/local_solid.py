@@ -24,6 +24,7 @@ from gradsolve.refinement.level import Level
 from gradsolve.refinement.meshes import first_mesh
 from gradsolve.shells.balance import Balance
 from gradsolve.shells.patches import Patch
+from gradsolve.shells.surroundings import Surroundings
 from gradsolve.sources.drawn_joint import frame_error
 from gradsolve.sources.shell.coupling import cut_forces
 from gradsolve.sources.shell.model import ShellModel
@@ -44,6 +45,7 @@ class LocalSolid(Source):
     cut_forces: Floats  # (channels, points, 3)
     pressures: Pressures
     misfit: float  # of our shells to the user's, round this place
+    shortfall: float  # of the shells that it was solved with
     corner_factor = fitted.SURROUNDINGS_IN_PATCH
 
     @classmethod
@@ -57,10 +59,12 @@ class LocalSolid(Source):
             raise MesherError("it has left no weld there")
         elements, mesh = shells.deformation.shells, solid.meshed.mesh
         pressures = Pressures.of(elements, patch, balance.pressures, len(balance.forces))
-        cut, forces = cut_forces(shells, patch, solid, balance.forces, pressures.on(mesh))
+        around = Surroundings.of(patch)
+        cut, forces = cut_forces(shells, around, solid, balance.forces, pressures.on(mesh))
         weights = lengths(balance.forces[..., :3]).sum(axis=1)
         misfit = float(np.average(balance.misfits, weights=weights + 1e-300))
-        return cls(loading, model, elements.law, rows, mesh.points[cut], forces, pressures, misfit)
+        loads = mesh.points[cut], forces, pressures
+        return cls(loading, model, elements.law, rows, *loads, misfit, around.shortfall)
 
     @property
     def elasticity(self) -> Elasticity:
@@ -85,7 +89,8 @@ class LocalSolid(Source):
         return np.asarray((gaps < _AT_CUT * self.model.thickness)[mesh.cell_vertices].any(axis=1))
 
     def added_error(self, key: int, level: Level) -> float:
-        return frame_error(key, level) + fitted.SHELL + fitted.PER_MISFIT * self.misfit
+        doubts = fitted.PER_MISFIT * self.misfit + fitted.PER_SHORTFALL * self.shortfall**2
+        return frame_error(key, level) + fitted.SHELL + doubts
 
     def _forces(self, mesh: Mesh, is_whole: bool) -> Floats:
         """Return the nodal forces on a finer mesh or a submodel, which keep the cut's nodes."""
