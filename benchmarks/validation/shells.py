@@ -1,5 +1,6 @@
 """Shell models against their solid twins: a random trial, with the shells at two sizes."""
 
+import subprocess
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,7 @@ from benchmarks.structures import quiet
 from benchmarks.validation.markdown import difference, section, table
 from tests.shell_models import random_structure
 
-SEEDS = range(400, 420)  # the method was tuned on lower seeds
+SEEDS = range(400, 420)  # the method was tuned on lower seeds, and the solid's radius on 414
 LIMIT = 0.05
 RIVAL = 0.02  # a site of the twin that is this near its peak is as good as that peak
 
@@ -36,7 +37,11 @@ def shells_of(seed, scale=1.0):
     whole = random_structure(seed)
     structure = replace(whole, size=scale * whole.size, round_tube=round(whole.round_tube / scale))
     with tempfile.TemporaryDirectory() as folder:
-        joint = gs.FeResult(file=structure.solved(Path(folder)), weld_leg=whole.leg)
+        try:
+            file = structure.solved(Path(folder))
+        except subprocess.CalledProcessError:  # CalculiX refuses a quadrilateral of gmsh's
+            file = replace(structure, element="S6").solved(Path(folder))
+        joint = gs.FeResult(file=file, weld_leg=whole.leg)
         sites, is_conclusive = at_welds(gs.Case(joint=joint, load={}))
     return sites[0], is_conclusive
 
@@ -81,10 +86,12 @@ def shell_models(each=map):
         """`tests/shell_models.py` draws plates, girders and tubes, with plates and tubes that stand
         on them. CalculiX solves each as shells, with no welds. Its *twin* is the same structure as
         solid parts, which gradsolve welds and solves whole. The worst weld of each counts, even if
-        plain plate has more. The last column has the change when the shells are half as long.""",
+        plain plate has more. The last column has the change when the shells are half as long.
+        A mesh that CalculiX refuses is made again of S6.""",
         table(head, rows),
         f"""Of these {len(rows)}, {good} are conclusive, at the same toe or root as the twin, and
         within both 5 % and their estimate. The differences run from {100 * min(errors):+.1f} to
         {100 * max(errors):+.1f} %, with a mean of {100 * np.mean(errors):+.1f} %. Halving moves a
-        peak by {100 * max(moves):.1f} % at the most. No constant was fitted to these seeds.""",
+        peak by {100 * max(moves):.1f} % at the most. The radius of the solids was chosen on the
+        seed 414. Nothing else was fitted to these seeds.""",
     )

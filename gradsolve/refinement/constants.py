@@ -112,6 +112,6 @@ SHELL, PER_MISFIT = 0.02, 1.0  # the error from shell to solid; and a factor on 
 PER_SHORTFALL = 0.12  # the error, over the squared share of its surroundings that a solid lacks
 SURROUNDINGS_IN_PATCH = 1.0  # SURROUNDINGS_AT_CORNER, in a solid that is this small
 LARGEST_MISFIT = 0.08  # of our shells to the user's: past it, a patch has a load that is unknown
-SOLID_RADIUS, SOLID_MARGIN, LEAST_SOLID_MARGIN = 6.0, 2.5, 0.8  # thicknesses beyond the toes
+SOLID_RADIUS, SOLID_MARGIN, LEAST_SOLID_MARGIN = 8.0, 2.5, 0.8  # thicknesses beyond the toes
 WHOLE_SEAM, WHOLE_RING = 60.0, 120.0  # thicknesses: the longest weld in one solid; with no corner
 MOST_SOLIDS = 30

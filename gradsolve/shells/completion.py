@@ -35,10 +35,12 @@ class _Reading:
     def of(self, result: ShellResult, directors: Floats) -> Deformation:
         """Return the result's deformation, if this guess is right."""
         mesh, is_still = result.mesh, _still(result)
-        shells, used = Shells(mesh, directors, result.law, self.formulation), mesh.cells != NONE
+        is_upright = self.is_clamped if result.turns is None else ~result.turns.any(axis=(0, 2))
+        shells = Shells(mesh, directors, result.law, self.formulation, is_still & is_upright)
+        used = mesh.cells != NONE
         stiffness, known = shells.stiffness(np.arange(len(mesh.cells))), result.known_turns
         if result.turns is None:
-            known = self.is_clamped * is_still[:, None, None] * np.eye(3)
+            known = np.multiply.outer(shells.clamped, np.eye(3))
         elif known is None:
             known = tilting(len(is_still), mesh.cells[used], directors[used])[0]
         found = _with_turns(shells, stiffness, result, known)

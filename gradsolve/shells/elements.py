@@ -44,6 +44,7 @@ class Shells:
     directors: Floats  # the normal at each node of each element, (elements, 8, 3)
     law: Elasticity
     formulation: type[Batch]
+    clamped: Mask | bool = False  # which nodes neither move nor turn
 
     @cached_property
     def at_kinks(self) -> Mask:

@@ -6,11 +6,11 @@ displacements only by elements that lock alike.
 
 import numpy as np
 
-from gradsolve.arrays import Floats
+from gradsolve.arrays import Floats, Mask
 from gradsolve.mesh.mesh import NONE
 from gradsolve.mesh.rows import means
 from gradsolve.mesh.simplices import KINDS
-from gradsolve.shells.elements import RULES, Batch
+from gradsolve.shells.elements import RULES, Batch, Shells
 from gradsolve.shells.forces import Deformation
 
 _LINE, _WEIGHTS = np.polynomial.legendre.leggauss(3)
@@ -36,7 +36,7 @@ class Expanded(Batch):
         if self.kind == "quad":
             return moduli
         corners = KINDS["quad" if self.kind == "quad8" else "triangle"].shape_functions(places).T
-        is_held = shells.at_kinks[self.nodes[:, : len(corners)]] | (self.kind == "triangle")
+        is_held = _knots(shells)[self.nodes[:, : len(corners)]] | (self.kind == "triangle")
         law, t = shells.law, shells.mesh.thickness[self.elements, None]
         stiffer = law.lame - 2 * law.shear * law.poisson_ratio / (1 - law.poisson_ratio)
         return np.asarray(
@@ -70,6 +70,11 @@ class FullyIntegrated(Expanded):
         return _NINE, 9 * np.outer(_WEIGHTS, _WEIGHTS).ravel() / 4
 
 
+def _knots(shells: Shells) -> Mask:
+    """Mark the nodes at which CalculiX keeps the line through the thickness rigid."""
+    return shells.at_kinks | shells.clamped
+
+
 def bulges(deformation: Deformation) -> Floats:
     """Return the mean shift through a quadratic shell less that of its faces, (channels, nodes, 3).
 
@@ -87,7 +92,7 @@ def bulges(deformation: Deformation) -> Floats:
     found = means(
         len(mesh.points), (len(sizes), 3), [(nodes, sizes.T[..., None] * normals[:, None])]
     )
-    shifts = found[0] * ~shells.at_kinks[:, None, None]
+    shifts = found[0] * ~_knots(shells)[:, None, None]
     sides = mesh.sides[mesh.is_quadratic[mesh.sides // 4]]
     shifts[mesh.cells[sides // 4, 4 + sides % 4]] = shifts[mesh.ends(sides)].mean(axis=1)
     return np.asarray(shifts.swapaxes(0, 1))

@@ -25,6 +25,15 @@ _FLIPPED = np.array([[0, 2, 1, 3, 6, 5, 4, 7], [0, 3, 2, 1, 7, 6, 5, 4]])  # tri
 _FLAT_CORNER = 0.3  # of the Jacobian further inside
 
 
+def even_places(kind: str, parts: int) -> tuple[Floats, float]:
+    """Return the centres of equal pieces of a reference element, and the area of one."""
+    corners = np.argwhere(np.ones((parts, parts)))
+    if kind.startswith("quad"):
+        return (corners + 1 / 2) / parts, 1 / parts**2
+    places = np.vstack([corners + 1 / 3, corners + 2 / 3]) / parts
+    return places[places.sum(axis=1) < 1], 1 / (2 * parts**2)
+
+
 def inside_nodes(kind: str) -> Floats:
     """Return the places of an element's nodes, moved a third of the way to its centre."""
     return np.asarray((2 * KINDS[kind].nodes + KINDS[kind].nodes.mean(axis=0)) / 3)

@@ -22,6 +22,7 @@ from tests.shell_models import (
     plate,
     random_structure,
     shells_of,
+    standing,
     step,
     stiffener,
 )
@@ -89,6 +90,16 @@ def test_fine_shells_have_the_peak_of_their_twin(tmp_path, seed, twin):
     file = replace(structure, size=structure.size / 2, round_tube=32).solved(tmp_path)
     result = assessed(file, analysis={}, weld_leg=structure.leg)
     assert peak(result) == pytest.approx(twin, rel=0.03)
+
+
+@pytest.mark.validation
+def test_a_coarse_solid_is_no_hinge_among_fine_shells(tmp_path):
+    """The welded solid has 169.2 MPa. Tied at its nodes alone, ours had 161.7."""
+    base = plate(thickness=20, width=200)
+    members = base, standing("POST", Bar("flat", 100, 10), base, 150)
+    structure = Structure(members, (-150, 150), {"POST": (300, 0, 15_000)}, size=1.25)
+    result = assessed(structure.solved(tmp_path), analysis={}, weld_leg=4)
+    assert peak(result) == pytest.approx(169.2, rel=0.025)
 
 
 def test_steps_are_the_load_cases_of_a_history(tmp_path):

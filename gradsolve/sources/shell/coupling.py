@@ -11,17 +11,19 @@ from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.fem.solvers import Solver
 from gradsolve.geometry.thickened.solid import Thickened
 from gradsolve.linalg.general import in_full
-from gradsolve.mesh.elements import along_edge
+from gradsolve.mesh.elements import along_edge, element
 from gradsolve.mesh.mesh import Mesh
-from gradsolve.mesh.rows import shares_along
+from gradsolve.mesh.rows import lengths, numbered, shares_along
 from gradsolve.shells.balance import on_nodes, solve_held
 from gradsolve.shells.elements import Batch, Shells
 from gradsolve.shells.forces import times
+from gradsolve.shells.mesh import even_places
 from gradsolve.shells.patches import Patch
 from gradsolve.shells.surroundings import Surroundings
 from gradsolve.skins.tree import nearest, tree_of
 from gradsolve.sources.shell.model import ShellModel
 
+_PARTS = 7  # along each side of a facet of the cut, for the points at which it is fitted
 _SPRINGS = 1e-14  # stop what rigid motion the supports leave, and carry nothing
 
 
@@ -72,28 +74,41 @@ def _to_basis(mesh: Mesh) -> bsr_array:
 def _ties(patch: Patch, solid: Thickened, nodes: Ints) -> tuple[Ints, csr_array]:
     """Return the nodes of the solid's cut, and the matrix that gives all the solid's displacements.
 
-    It takes the motions of some shell `nodes`, and then those of the solid's other nodes. A node of
-    the cut is on a rigid arm from the nearest point of its sheet's cut.
+    It takes the motions of some shell `nodes`, and then those of the solid's other nodes. Each
+    facet of the cut is fitted to the shells all over. Tied at its nodes alone, it would load finer
+    shells at a few points, and so act as a hinge.
     """
-    mesh, shell = solid.meshed.mesh, patch.mesh
-    facets, sheet_of = mesh.facets(tuple(solid.cuts)), np.full(len(mesh.points), -1)
-    sheet_of[mesh.facet_nodes(*facets)] = np.array([solid.cuts[x] for x in mesh.faces[facets]])[
-        :, None
-    ]
-    cut, others = np.flatnonzero(sheet_of >= 0), np.flatnonzero(sheet_of < 0)
-    groups, points = patch.welds.sheets.numbers[patch.cut // 4], mesh.points[cut]
+    mesh = solid.meshed.mesh
+    facets = mesh.facets(tuple(solid.cuts))
+    own, sheets = mesh.facet_nodes(*facets), np.array([solid.cuts[x] for x in mesh.faces[facets]])
+    places = even_places("triangle", _PARTS)[0]
+    shapes = element(2).values(np.column_stack([1 - places.sum(axis=1), places]))
+    points, (cut, rows) = mesh.points[own], numbered(own)
+    areas = lengths(np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0]))[:, None]
+    shares = areas / np.bincount(rows.ravel(), areas.repeat(own.shape[1]))[rows]
+    means = csr_array((shares.ravel(), (rows.ravel(), np.arange(own.size))))
+    fits = means @ kron(eye_array(len(own)), np.linalg.pinv(shapes))
+    arms = _on_arms(patch, (shapes @ points).reshape(-1, 3), sheets.repeat(len(places)), nodes)
+    others = np.setdiff1d(np.arange(len(mesh.points)), cut)
+    ties = block_diag([kron(fits, eye_array(3), "csr") @ arms, eye_array(3 * len(others))], "csr")
+    return cut, ties[(3 * np.argsort(np.append(cut, others))[:, None] + np.arange(3)).ravel()]
+
+
+def _on_arms(patch: Patch, points: Floats, sheets: Ints, nodes: Ints) -> csr_array:
+    """Return the matrix from the motions of some shell `nodes` to the shifts of some points.
+
+    Each point is on a rigid arm from the nearest point of its sheet's cut.
+    """
+    shell, groups = patch.mesh, patch.welds.sheets.numbers[patch.cut // 4]
     tree = tree_of(shell.points[shell.ends(patch.cut)][:, [0, 1, 1]], groups, groups.max() + 1)
-    sides = patch.cut[nearest(tree, points, sheet_of[cut])[1]]
+    sides = patch.cut[nearest(tree, points, sheets)[1]]
     lines = np.insert(shell.ends(sides), 1, shell.cells[sides // 4, 4 + sides % 4], axis=1)
     weights = along_edge(shares_along(points - shell.points[lines[:, 0]], shell.chords(sides)))
     arms = points - np.einsum("nk,nki->ni", weights, shell.points[lines])
-    rigid = np.dstack([np.tile(np.eye(3), (len(cut), 1, 1)), np.cross(np.eye(3), arms[:, None]).mT])
-    rows = 3 * cut[:, None, None, None] + np.arange(3)[:, None]
+    slides = np.tile(np.eye(3), (len(points), 1, 1))
+    rigid = np.dstack([slides, np.cross(np.eye(3), arms[:, None]).mT])
+    rows = np.arange(points.size).reshape(-1, 1, 3, 1)
     columns = 6 * np.searchsorted(nodes, lines)[..., None, None] + np.arange(6)
-    values, rows, columns = np.broadcast_arrays(
-        weights[..., None, None] * rigid[:, None], rows, columns
-    )
-    own = (3 * others[:, None] + np.arange(3)).ravel()
-    places = np.append(rows, own), np.append(columns, 6 * len(nodes) + np.arange(len(own)))
-    shape = 3 * len(mesh.points), 6 * len(nodes) + len(own)
-    return cut, csr_array((np.append(values, np.ones(len(own))), places), shape=shape)
+    entries = np.broadcast_arrays(weights[..., None, None] * rigid[:, None], rows, columns)
+    values, rows, columns = map(np.ravel, entries)
+    return csr_array((values, (rows, columns)), shape=(points.size, 6 * len(nodes)))

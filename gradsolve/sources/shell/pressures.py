@@ -11,6 +11,7 @@ from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.probes import Probes
 from gradsolve.mesh.simplices import KINDS
 from gradsolve.shells.elements import Shells
+from gradsolve.shells.mesh import even_places
 from gradsolve.shells.patches import Patch
 
 _PER_THICKNESS, _MOST_PER_SIDE = 3, 12  # points
@@ -34,7 +35,7 @@ class Pressures:
             elements = patch.elements[patch.welds.sheets.numbers[patch.elements] == sheet]
             parts = np.ceil(_PER_THICKNESS * (mesh.sizes / mesh.thickness)[elements].max())
             for batch in shells.batches(elements):
-                places, area = _even_places(batch.kind, min(int(parts), _MOST_PER_SIDE))
+                places, area = even_places(batch.kind, min(int(parts), _MOST_PER_SIDE))
                 vectors = area * np.cross(*batch.tangents(places).transpose(2, 0, 1, 3))
                 own = KINDS[batch.kind].shape_functions(places) @ mesh.points[batch.nodes]
                 points.append(own.reshape(-1, 3))
@@ -51,12 +52,3 @@ class Pressures:
                 found, mesh.cells[probes.cells], np.einsum("pn,cpi->pnci", shares, self.forces)
             )
         return np.ascontiguousarray(found.swapaxes(0, 1))
-
-
-def _even_places(kind: str, parts: int) -> tuple[Floats, float]:
-    """Return the centres of equal pieces of a reference element, and the area of one."""
-    corners = np.argwhere(np.ones((parts, parts)))
-    if kind.startswith("quad"):
-        return (corners + 1 / 2) / parts, 1 / parts**2
-    places = np.vstack([corners + 1 / 3, corners + 2 / 3]) / parts
-    return places[places.sum(axis=1) < 1], 1 / (2 * parts**2)
