@@ -67,7 +67,8 @@ def shell_models(each=map):
         same = is_same_site(ours, sites)
         good += sure and same and abs(errors[-1]) <= min(LIMIT, ours.error_estimate)
         sure = sure and too
-        kinds = " on ".join(structure.members[k].bar.kind for k in (-1, 0))
+        base, *_, part = structure.members
+        kinds = f"{part.bar.kind} on {'girder' if base.name == 'TOP' else base.bar.kind}"
         site = ours.feature + ", not the twin's" * (not same) + ", inconclusive" * (not sure)
         rows.append(
             (

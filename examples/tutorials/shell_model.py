@@ -63,7 +63,7 @@ for row in legs.rows:
 # %% [markdown]
 # ## The decision
 #
-# **Weld the bar with a leg of 7 mm, and the girder with 4 mm.** That leaves little margin, since
+# **Weld the bar with a leg of 6 mm, and the girder with 4 mm.** That leaves little margin, since
 # the stress has an estimated error of 6 %. [Safety factors](../../docs/service-loads.md) add one.
 #
 # [Shell models](../../docs/shells.md) has the formats and the limits. A
