@@ -110,5 +110,5 @@ def _on_arms(patch: Patch, points: Floats, sheets: Ints, nodes: Ints) -> csr_arr
     rows = np.arange(points.size).reshape(-1, 1, 3, 1)
     columns = 6 * np.searchsorted(nodes, lines)[..., None, None] + np.arange(6)
     entries = np.broadcast_arrays(weights[..., None, None] * rigid[:, None], rows, columns)
-    values, rows, columns = map(np.ravel, entries)
-    return csr_array((values, (rows, columns)), shape=(points.size, 6 * len(nodes)))
+    values, *places = map(np.ravel, entries)
+    return csr_array((values, places), shape=(points.size, 6 * len(nodes)))
