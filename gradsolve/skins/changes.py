@@ -325,6 +325,8 @@ def close_tunnel(draft: Draft, side: int, girth: float) -> bool:
         moving.append((corner, copies[k]))
         while draft.vertices[before(corner)] != ring[k - 1]:
             corner = twin(draft, before(corner))
+            if corner == GONE or len(moving) > 3 * draft.counts[1]:
+                return False  # the skin only touches itself here, so this fan never meets the ring
             moving.append((corner, copies[k]))
     for corner, vertex in moving:
         attach(draft, corner, vertex)
