@@ -50,6 +50,10 @@ _Caution = Literal[
     "root-tests-below-band",
     "throat-fails",
     "butt-tests-below-band",
+    "thin-tests-below-band",
+    "thin-tests-below-curve",
+    "survival-on-band",
+    "survival-not-applied",
     "toe-radius-gain",
     "zero-load",
     "out-of-phase",
@@ -63,6 +67,7 @@ _Caution = Literal[
     "support-peak-left-out",
     "peak-near-support",
     "peak-on-edge",
+    "peak-on-back",
     # CAD models and pins
     "contacts-fused",
     "flush-edges-unwelded",

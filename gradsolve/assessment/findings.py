@@ -57,6 +57,12 @@ class Findings(Verdict):
         return self.sites[0]
 
     @property
+    def next_weld_site(self) -> Site | None:
+        """The worst toe or root, if the crack site is not at a weld. Otherwise it is None."""
+        site = next((x for x in self.sites if x.feature in ("toe", "root")), None)
+        return None if site is self.peak else site
+
+    @property
     def unknowns(self) -> int:
         """The size of the last elastic problem."""
         return self.convergence[-1].unknowns

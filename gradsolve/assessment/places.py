@@ -59,7 +59,7 @@ class Search:
         self._patterns = Patterns.of(loading.service, loading.resistance)
         load_ranges = np.array([each.load_range for each in self._patterns.each])
         stresses = survey.stresses(load_ranges) * self.model.assessed
-        stresses[ROOT] /= root_gain(loading.case)
+        stresses[ROOT] /= root_gain(loading.case).least
         self._damage = max(float(self._patterns.damage(each).max()) for each in stresses)
         self._severity = self._patterns.severity(self._damage)
         self.estimates = np.maximum(*map(self._severity, stresses))
@@ -214,9 +214,8 @@ class Search:
         """Return the severity of a solid's worst site, on the scale of the estimates."""
         life, slope = solution.lives.at_peak, self._patterns.resistance.variable_curve.slope
         if not self._damage:  # under the cut-off, the largest range counts
-            return life.stress_range / (
-                root_gain(solution.case) if solution.lives.worst in solution.model.roots else 1
-            )
+            is_root = solution.lives.worst in solution.model.roots
+            return life.stress_range / (root_gain(solution.case).least if is_root else 1)
         scale = largest_for(lambda x: life.verification.scaled(x).damage <= self._damage)
         return float(self._damage ** (1 / slope) / scale)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gradsolve.arrays import Floats
+from gradsolve.assessment.solution import Solution
 from gradsolve.case.case import Case
 from gradsolve.effective.frames import Frame
 from gradsolve.errors import NotApplicableError
@@ -12,6 +13,7 @@ from gradsolve.fem.body import Body
 from gradsolve.welds.notches import Notch
 
 _NUDGE = 1e-4  # mm
+_MOST_TOES = 8  # of one weld, that are measured for its root
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,24 @@ class Plate:
 def given_thickness(case: Case, notch: Notch) -> float | None:
     """Return the thickness of a site's plate, mm, if a key of the case gives it."""
     return case.joint._thickness_at(notch) if case.joint.plates else case.compare.thickness
+
+
+def wall_at(solution: Solution, key: int) -> float:
+    """Return the thickness, mm, of a toe's plate; or for a root, of the thinnest at its weld.
+
+    Where no key gives it and no plate is found, it is the mean thickness of the whole body.
+    """
+    case, model = solution.case, solution.model
+    notch = next(each for each in model.sites if each.line == key)
+    if given := given_thickness(case, notch) or case.joint.plates.get("thickness"):
+        return given
+    toes = [notch]
+    if key in model.roots:
+        toes = [toe for weld in model.welds if notch in weld.roots for toe in weld.toes]
+        toes = [toe for toe in toes if toe.line in solution.lives.by_site][:_MOST_TOES]
+    body = Body(solution.level.stresses.channels, model.symmetry_faces)
+    plates = (x for toe in toes for x in plates_at(case, toe, body, solution.frame(toe.line)))
+    return round(min((plate.thickness for plate in plates), default=model.thickness), 1)
 
 
 def plates_at(case: Case, notch: Notch, body: Body, at: Frame) -> list[Plate]:

@@ -1,6 +1,7 @@
 """A whole problem."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self, TypedDict
 
@@ -11,8 +12,16 @@ from gradsolve.case.load import NOMINAL_STRESSES, Load
 from gradsolve.case.own_shape import checked_shape
 from gradsolve.case.settings import Analysis, Compare, Material
 from gradsolve.case.shape import Shape
-from gradsolve.fatigue.curve import STEEL_BAND, STEEL_IN_SHEAR, Curve
+from gradsolve.fatigue.curve import (
+    PUBLIC_ROOTS,
+    PUBLIC_TOES,
+    STEEL_BAND,
+    STEEL_IN_SHEAR,
+    STEEL_ROOTS,
+    Curve,
+)
 from gradsolve.fatigue.design import Design
+from gradsolve.fatigue.survival import DESIGN_SURVIVAL
 from gradsolve.keys.record import Record, key, tables
 from gradsolve.keys.rules import BadKeyError, checked, folded, under
 
@@ -106,12 +115,7 @@ class Case(Record):
                 "treated toe's shape, so a radius would count twice. Keep one of the two",
                 "design.toe_treatment",
             )
-        if self.curve and self.design.root_curve != "band":
-            problem = "goes with the steel band, and cannot be given with your own curve"
-            raise BadKeyError(problem, "design.root_curve")
-        curves = (self.sn_curve, self._sn_curve_in_shear)
-        if self.design.knee != "none" and not all(curve.has_one_slope for curve in curves):
-            raise BadKeyError("cannot be given with a curve that has its own", "design.knee")
+        self._check_curves()
         if not {"edges", "faces"} & set(joint.loads):
             if self.supports:
                 raise BadKeyError(f"do not apply: {joint.type} is held already", "supports")
@@ -122,6 +126,19 @@ class Case(Record):
         for name, faces in self.chosen_faces.items():
             with under(name):
                 _check_dimension(faces, joint.dimension)
+
+    def _check_curves(self) -> None:
+        design = self.design
+        if self.curve and design.root_curve != "band":
+            problem = "goes with the steel band, and cannot be given with your own curve"
+            raise BadKeyError(problem, "design.root_curve")
+        if self.curve and design.curve != "band":
+            raise BadKeyError("cannot be given with your own curve", "design.curve")
+        if design.survival != DESIGN_SURVIVAL and self.sn_curve.deviation is None:
+            raise BadKeyError("needs curve.median_range, or curve.scatter", "design.survival")
+        curves = (self.sn_curve, self._sn_curve_in_shear)
+        if design.knee != "none" and not all(curve.has_one_slope for curve in curves):
+            raise BadKeyError("cannot be given with a curve that has its own", "design.knee")
 
     @property
     def face_loads(self) -> dict[str, FaceLoad]:
@@ -163,13 +180,27 @@ class Case(Record):
 
     @property
     def sn_curve(self) -> Curve:
-        """The curve that the effective stress enters."""
-        return self.curve or STEEL_BAND
+        """The curve that the effective stress enters. Roots may have another."""
+        return self.curve or (STEEL_BAND if self.design.curve == "band" else PUBLIC_TOES)
+
+    @property
+    def _sn_curve_of_roots(self) -> Curve | None:
+        """The curve that the roots enter, if they have one of their own."""
+        if self.design.curve != "band":
+            return PUBLIC_ROOTS
+        return None if self.design.root_curve == "band" else STEEL_ROOTS
 
     @property
     def _sn_curve_in_shear(self) -> Curve:
-        """The curve that the effective shear stress enters, by Gough and Pollard's criterion."""
-        return self.shear_curve or STEEL_IN_SHEAR
+        """The curve that the effective shear stress enters, by Gough and Pollard's criterion.
+
+        At another survival, one with no scatter takes the normal stress's scatter of life.
+        """
+        curve, normal = self.shear_curve or STEEL_IN_SHEAR, self.sn_curve
+        if self.design.survival == DESIGN_SURVIVAL or curve.deviation is not None:
+            return curve
+        gain = normal._gain(0.5) ** (normal.slope / curve.slope)
+        return replace(curve, median_range=gain * curve.design_range)
 
     def shape(self, load: Load | None = None) -> Shape:
         """Return the body, under its own load or another."""

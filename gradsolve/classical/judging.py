@@ -17,11 +17,16 @@ from gradsolve.errors import NotApplicableError
 from gradsolve.fatigue.design import reference_thickness
 from gradsolve.fatigue.gough_pollard import Ellipse
 from gradsolve.fatigue.miner import Resistance, Verification
+from gradsolve.fatigue.survival import DESIGN_SURVIVAL
 from gradsolve.fatigue.treatment import Treatment
 from gradsolve.messages import Message
 
 _BLIND = Message(
     "shear-not-seen", "The methods that do not see the shear along the weld give no life."
+)
+_OWN_SURVIVAL = Message(
+    "survival-not-applied",
+    "The classical methods' lives stay at 97.7 % survival, since their curves have no scatter.",
 )
 
 
@@ -57,6 +62,8 @@ def measured_row(method: str, spot: Spot, measure: StressMeasure, solution: Solu
     row = with_warnings(row, measure.warning, _about_thickness(case, measure))
     if not measure.curve:
         return row
+    if case.design.survival != DESIGN_SURVIVAL:
+        row = with_warnings(row, _OWN_SURVIVAL)
     factors = loading.factors(offset_modelled=method != "nominal")
     if measure.plate:
         factors += tuple(
@@ -128,9 +135,10 @@ def with_slope(curve: str, resistance: Resistance) -> str:
 def gradient_row(solution: Solution, site: Site) -> Row:
     """Return the implicit gradient's own row for a site."""
     case, life = solution.case, solution.life_at(site)
-    curve = f"{case.sn_curve.design_range:.4g}, {'your own' if case.curve else 'steel band'}"
-    if solution.key_of(site) in solution.model.roots and case.design.root_curve != "band":
-        curve = f"{life.normal.resistance.curve.design_range:.4g}, steel roots"
+    own = case._sn_curve_of_roots if solution.key_of(site) in solution.model.roots else None
+    strength = (own or case.sn_curve)._for_survival(case.design.survival).design_range
+    name = "your own" if case.curve else "steel roots" if own else "steel band"
+    curve = f"{strength:.4g}, {name if case.design.curve == 'band' else 'public tests'}"
     details = {}
     if isinstance(both := life.verification, Ellipse):
         details = {

@@ -37,7 +37,7 @@ class Row:
     value: float  # a range; the largest, under a history or a spectrum
     unit: str
     curve: str | None = None
-    life: float | None = None  # cycles, at 97.7 % survival
+    life: float | None = None  # cycles, on the design curve
     damage_per_pass: float | None = None
     utilisation: float | None = None
     passed: bool | None = None

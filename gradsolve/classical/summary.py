@@ -100,7 +100,7 @@ def summarise_rows(
     notes += _chosen_classes(rows)
     if len(shown) < len(rows):
         notes.insert(
-            0, "Sites that repeat a value are left out. Lives are cycles at 97.7 % survival."
+            0, "Sites that repeat a value are left out. Lives are design lives, in cycles."
         )
     table = [[cell(row) for cell in columns.values()] for row in shown]  # type: ignore[no-untyped-call]
     return Summary([], list(columns), table, (2, 5, 6, 7), warnings, notes)

@@ -12,7 +12,7 @@ from gradsolve.arrays import Floats, Ints
 from gradsolve.case.joint import is_ours
 from gradsolve.case.load import NOMINAL_STRESSES
 from gradsolve.criteria.lives import Lives, SiteLife, worst_first
-from gradsolve.criteria.site_curves import SiteCurves, greatest_gains, largest_nominal
+from gradsolve.criteria.site_curves import Gain, SiteCurves, gains_of, largest_nominal
 from gradsolve.effective.cross_sections import CrossSection
 from gradsolve.effective.loading import Loading
 from gradsolve.effective.maxima import SiteMaxima, SiteMaximum, site_maxima
@@ -69,9 +69,9 @@ class Criterion(ABC):
         """Rank some nodes before an imported mesh has sites, by values that grow as stresses."""
         return np.asarray(self.fields(smoother, model)[:, nodes].max(axis=0))
 
-    def gains(self, model: Model) -> dict[int, float]:
-        """Return the most by which each site's curve can exceed the one that ranks the sites."""
-        return greatest_gains(self.loading.case, model)
+    def gains(self, model: Model) -> dict[int, Gain]:
+        """Return how each site's curve stands to the one that ranks the sites, if they differ."""
+        return gains_of(self.loading.case, model)
 
     def is_absolute(self, model: Model) -> bool:
         """Return whether the values of its maxima rank sites against those of other models too."""

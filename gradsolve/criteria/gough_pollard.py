@@ -18,7 +18,7 @@ from gradsolve.case.load import NOMINAL_STRESSES
 from gradsolve.criteria.criterion import Criterion
 from gradsolve.criteria.critical_plane import fitted_patterns, pattern_stresses, site_cycles
 from gradsolve.criteria.lives import Interaction, Lives, SiteLife, worst_first
-from gradsolve.criteria.site_curves import SiteCurves, largest_nominal
+from gradsolve.criteria.site_curves import Gain, SiteCurves, largest_nominal
 from gradsolve.effective.cross_sections import CrossSection
 from gradsolve.effective.maxima import (
     Reading,
@@ -30,12 +30,13 @@ from gradsolve.effective.maxima import (
 from gradsolve.effective.regions import SURFACE, SearchRegions
 from gradsolve.effective.smoother import Smoother, Stresses
 from gradsolve.errors import place
-from gradsolve.fatigue.curve import STEEL_LENGTH
+from gradsolve.fatigue.curve import STEEL_IN_SHEAR, STEEL_LENGTH
 from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.gough_pollard import Ellipse
 from gradsolve.fatigue.miner import Resistance, Verification
 from gradsolve.fatigue.mixed_patterns import MixedPatterns
 from gradsolve.fatigue.patterns import Patterns
+from gradsolve.fatigue.survival import DESIGN_SURVIVAL
 from gradsolve.geometry.model import Model
 from gradsolve.messages import Message, Remark
 
@@ -92,7 +93,7 @@ class GoughPollard(Criterion):
         ellipses = MixedPatterns(self.patterns, self.loading.comparison_value)
         return ellipses.utilisations(both, ellipses.shortest_life(both)[0])
 
-    def gains(self, model: Model) -> dict[int, float]:
+    def gains(self, model: Model) -> dict[int, Gain]:
         """Return none, since each site is ranked on its own curve."""
         return {}
 
@@ -179,8 +180,8 @@ class GoughPollard(Criterion):
         others = [
             x.utilisation(passes) for x in lower if (passes := loading.required_passes(x.cycles))
         ]
-        shares = worst.comparison_value, worst.shear_share
-        interaction = Interaction(*shares, self._in_shear.curve, not loading.case.shear_curve)
+        shares, own = (worst.comparison_value, worst.shear_share), loading.case.shear_curve
+        interaction = Interaction(*shares, own or STEEL_IN_SHEAR, not own)
         return Lives(
             lives, curves, loading.verdict(worst, *others, maxima.utilisation), interaction
         )
@@ -209,8 +210,11 @@ class GoughPollard(Criterion):
                 "The curve for shear, 140 MPa at 2·10⁶ cycles with the slope 5, is derived from "
                 "the codes' classes. It is not measured."
             )
-        if case.sn_curve.median_range and not shear.shear_curve.median_range:
-            yield "The median life takes the same scatter of life in shear as under normal stress."
+        has_scatter = case.shear_curve and case.shear_curve.deviation is not None
+        if case.sn_curve.deviation is not None and not has_scatter:
+            usual = case.design.survival == DESIGN_SURVIVAL
+            which = "The median life takes" if usual else "Both lives take"
+            yield f"{which} the same scatter of life in shear as under normal stress."
         if case.analysis.equivalent_stress != "principal":
             yield (
                 "The normal range is that of analysis.equivalent_stress, not the principal stress."
@@ -222,7 +226,9 @@ class GoughPollard(Criterion):
 
     @cached_property
     def _in_shear(self) -> Resistance:
-        return self.loading.resistance.in_shear(self.loading.case._sn_curve_in_shear)
+        case = self.loading.case
+        curve = case._sn_curve_in_shear._for_survival(case.design.survival)
+        return self.loading.resistance.in_shear(curve)
 
     @property
     def _required_passes(self) -> float | None:

@@ -1,18 +1,18 @@
 """The curve and the factors that each site is judged on.
 
-A treated toe has a higher curve than the band. A root has a lower one, if the case asks for it.
+A treated toe has a higher curve than the band. A root has one of its own, if the case asks for it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gradsolve.case.case import Case
 from gradsolve.effective.loading import Loading
-from gradsolve.fatigue.curve import STEEL_ROOTS
 from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.design import Factor
 from gradsolve.fatigue.miner import Resistance
@@ -20,6 +20,14 @@ from gradsolve.fatigue.treatment import Treatment
 from gradsolve.geometry.model import Model
 
 _FAT_CYCLES, _LONGEST_LIFE = 2e6, 1e9
+_LIVES = (1e3, 5e6, 1e7, 1e8, _LONGEST_LIFE)  # the ends of all lives, and the codes' knees
+
+
+class Gain(NamedTuple):
+    """The ratio of a site's strength to that of the case's curve, over all lives."""
+
+    least: float = 1.0
+    most: float = 1.0
 
 
 def treatment_of(case: Case) -> Treatment | None:
@@ -35,21 +43,27 @@ def treatment_of(case: Case) -> Treatment | None:
     )
 
 
-def root_gain(case: Case) -> float:
-    """Return the ratio of a root's strength to the band's."""
-    is_lower = case.design.root_curve != "band"
-    return STEEL_ROOTS.design_range / case.sn_curve.design_range if is_lower else 1.0
+def root_gain(case: Case) -> Gain:
+    """Return the ratio of a root's strength to a toe's as welded."""
+    if not (roots := case._sn_curve_of_roots):
+        return Gain()
+    ratios = []
+    for constant in (True, False):
+        own, others = (
+            case.design.with_knee(x._for_survival(case.design.survival), constant)
+            for x in (roots, case.sn_curve)
+        )
+        ratios += [own.design_range_at(life) / others.design_range_at(life) for life in _LIVES]
+    return Gain(min(ratios), max(ratios))
 
 
-def greatest_gains(case: Case, model: Model) -> dict[int, float]:
-    """Return the highest ratio of a site's strength to the band's, for sites on other curves."""
-    gains: dict[int, float] = {}
-    if case.design.root_curve != "band":
-        gains = dict.fromkeys(model.roots, root_gain(case))
+def gains_of(case: Case, model: Model) -> dict[int, Gain]:
+    """Return the gain of each site that is on another curve than the case's."""
+    gains = dict.fromkeys(model.roots, root_gain(case)) if case._sn_curve_of_roots else {}
     if treatment := treatment_of(case):
         flatter = max(1 / case.sn_curve.slope - 1 / treatment.slope, 0)
-        gain = treatment.full_factor * (_LONGEST_LIFE / _FAT_CYCLES) ** flatter
-        gains |= dict.fromkeys(model.toes, gain)
+        most = treatment.full_factor * (_LONGEST_LIFE / _FAT_CYCLES) ** flatter
+        gains |= dict.fromkeys(model.toes, Gain(1.0, most))
     return gains
 
 
@@ -89,12 +103,12 @@ class SiteCurves:
         """Choose each site's curve. The `nominal` range, MPa, caps the gain of a treated toe."""
         as_welded, treatment = loading.resistance, treatment_of(loading.case)
         by_site, toes = dict.fromkeys(cycles, as_welded), model.toes
-        if loading.case.design.root_curve != "band":
-            by_site |= dict.fromkeys(model.roots, replace(as_welded, curve=STEEL_ROOTS))
+        if of_roots := loading.case._sn_curve_of_roots:
+            by_site |= dict.fromkeys(model.roots, loading.resistance_on(of_roots))
         if not (treatment and toes):
             return cls(by_site)
         highest = max(cycles[key].largest for key in toes)
-        strength = as_welded.curve.design_range_at(_FAT_CYCLES)
+        strength = loading.case.sn_curve.design_range_at(_FAT_CYCLES)
         fat_class = strength * nominal / highest if nominal and highest else None
         factor = treatment.factor(fat_class)
         by_site |= {key: improved(as_welded, treatment, factor, cycles[key]) for key in toes}

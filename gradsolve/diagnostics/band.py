@@ -23,7 +23,7 @@ def about_design(solution: Solution) -> Iterator[Message]:
         )
     as_the_band = (case.material.metal, case.material.length) == ("steel", STEEL_LENGTH)
     strength = case.sn_curve.design_range_at(STEEL_BAND.reference_cycles)
-    if as_the_band and strength < _FAR_BELOW * STEEL_BAND.design_range:
+    if case.curve and as_the_band and strength < _FAR_BELOW * STEEL_BAND.design_range:
         yield Message(
             "curve-below-band",
             f"Your curve has {strength:.3g} MPa at 2·10⁶ cycles, far under the band's 151. A "
@@ -48,8 +48,9 @@ def about_radius(solution: Solution) -> Iterator[Message]:
     doubt = (
         "That is right only if your curve was fitted with the toes' radii too."
         if solution.case.curve
-        else "That may count twice: the 151 MPa band was fitted to real toes that were modelled "
-        "as sharp, so it already holds an ordinary toe's radius."
+        else f"That may count twice: the {solution.case.sn_curve.design_range:g} MPa band was "
+        "fitted to real toes that were modelled as sharp, so it already holds an ordinary toe's "
+        "radius."
     )
     yield Message(
         "toe-radius-gain",
@@ -60,7 +61,7 @@ def about_radius(solution: Solution) -> Iterator[Message]:
 def about_life(solution: Solution) -> Iterator[Message]:
     """Yield warnings for a life outside the range of the band's tests."""
     case, largest = solution.case, solution.level.ranges.peak
-    life = solution.lives.verdict.life.design
+    life, curve = solution.lives.verdict.life.design, solution.source.loading.resistance.curve
     if case.curve:
         return
     if life < TESTED_CYCLES[0]:
@@ -69,7 +70,7 @@ def about_life(solution: Solution) -> Iterator[Message]:
             "The design life is below 10⁴ cycles, where the S-N band is not established: "
             "the joint may yield, and the true life may be shorter.",
         )
-    elif case.load.varies and largest > case.sn_curve.design_range_at(TESTED_CYCLES[0]):
+    elif case.load.varies and largest > curve.design_range_at(TESTED_CYCLES[0]):
         yield Message(
             "life-below-band",
             "The largest range alone has a life below 10⁴ cycles, where the S-N band is not "
@@ -114,6 +115,7 @@ def about_calibration(solution: Solution) -> Iterator[Message]:
     if changed:
         yield Message(
             "curve-not-calibrated",
-            f"The 151 MPa curve is not calibrated for {' and '.join(changed)}. It belongs to "
-            "steel, c = 0.2 mm and the largest principal stress. Give your own [curve].",
+            f"The {case.sn_curve.design_range:g} MPa curve is not calibrated for "
+            f"{' and '.join(changed)}. It belongs to steel, c = 0.2 mm and the largest principal "
+            "stress. Give your own [curve].",
         )

@@ -7,7 +7,7 @@ import numpy as np
 from gradsolve.arrays import Floats
 from gradsolve.assessment.sites import peak_error
 from gradsolve.assessment.solution import Solution
-from gradsolve.effective.regions import INSIDE, is_smooth
+from gradsolve.effective.regions import INSIDE, SURFACE, is_smooth
 from gradsolve.errors import place
 from gradsolve.mesh.distance import Neighbourhood
 from gradsolve.mesh.surface import Surface
@@ -72,6 +72,22 @@ def about_place(solution: Solution) -> Iterator[Message]:
                 f"The peak is close to {name}, which disturbs the stress, so it may be an "
                 "artefact. Extend the model, so that the support or load is further away.",
             )
+
+
+def about_back(solution: Solution) -> Iterator[Message]:
+    """Yield a warning if the peak is on the back of a plate that has its welds on the front."""
+    joint, peak, model = solution.case.joint, solution.sites[0], solution.model
+    if solution.lives.worst != SURFACE or not (joint.plates and model.toes):
+        return
+    toes = (site.position[-1] for site in solution.sites if site.feature == "toe")
+    if all(peak.position[-1] < 0 < height for height in toes):
+        cure = ": give joint.angular_misalignment" if hasattr(joint, "angular_misalignment") else ""
+        yield Message(
+            "peak-on-back",
+            "The peak is on the plate's back. A weld on one face puts the pull off the section's "
+            "centre, which stretches the back and relieves the toes. In public tests the toes "
+            f"broke. Welding kinks a real plate, and then the toes' life is shorter{cure}.",
+        )
 
 
 def about_left_out(solution: Solution) -> Iterator[Message]:

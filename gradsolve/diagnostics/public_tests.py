@@ -1,20 +1,40 @@
-"""Say where public fatigue tests fall below the band. docs/evidence.md has the figures."""
+"""Say where public fatigue tests fall below the curve. docs/evidence.md has the figures."""
 
 from collections.abc import Iterator
 
+from gradsolve.assessment.plates import wall_at
 from gradsolve.assessment.solution import Solution
 from gradsolve.case.case import Case
-from gradsolve.fatigue.curve import STEEL_ROOTS
+from gradsolve.fatigue.curve import PUBLIC_ROOTS, PUBLIC_TOES, STEEL_ROOTS, THIN_PLATE
+from gradsolve.fatigue.survival import DESIGN_SURVIVAL, survival_text
 from gradsolve.messages import Message
 
-ROOTS_BELOW, BUTTS_BELOW = 20, 19  # per cent of the tests, below the band's design line
+# Per cent of the tests: below the band's design line, and below those of the fitted curves.
+TOES_BELOW, ROOTS_BELOW, BUTTS_BELOW, THIN_BELOW = 11, 20, 19, 17
+BELOW_FITTED = 1.7, 1.2  # toes and roots, each paper on a curve that is fitted to the others
+FITTED = 'design.curve = "public_tests"'
 _REAL_OFFSET = 0.05  # of the thickness: the least misalignment that stands for real butt welds
+_NEAR = 3.0  # a root may crack first if its life is within this factor of the shortest
+
+
+def what_the_tests_show(case: Case) -> str:
+    """Return one line on how the case's curve stands to the tests, which names the other curve."""
+    if case.design.curve == "band":
+        return (
+            f"In public tests, {TOES_BELOW} % of toes and {ROOTS_BELOW} % of roots fell below the "
+            f"band's line for 97.7 % survival. The lower curves of {FITTED} are fitted to them."
+        )
+    toes, roots = BELOW_FITTED
+    return (
+        f"In public tests that were left out of the fit, {toes} % of toes and {roots} % of roots "
+        'fell below the lines for 97.7 % survival. The source\'s curve is design.curve = "band".'
+    )
 
 
 def about_roots(solution: Solution) -> Iterator[Message]:
     """Yield warnings for a joint whose root cracks first, or may do so."""
     case, throat = solution.case, solution.throat_check
-    if solution.root_may_govern and _on_the_band(case) and case.design.root_curve == "band":
+    if solution.root_may_govern and on_the_band(case) and case.design.root_curve == "band":
         # A CAD model's peak is a root also where a toe meets one, as at the end of a bead.
         governs = (
             solution.lives.worst in solution.model.roots or solution.sites[0].feature == "root"
@@ -42,7 +62,7 @@ def about_butts(solution: Solution) -> Iterator[Message]:
     least = _REAL_OFFSET * joint.plates.get("thickness", model.thickness)
     eccentricity = max(case.design.misalignment, abs(joint._plate_offset)) + 2 * joint._sag
     misaligned = eccentricity >= least * (1 - 1e-9)
-    if _on_the_band(case) and not misaligned and case.design.toe_treatment == "none":
+    if on_the_band(case) and not misaligned and case.design.toe_treatment == "none":
         yield Message(
             "butt-tests-below-band",
             f"In public tests, {BUTTS_BELOW} % of butt welds broke before the band's design life, "
@@ -52,18 +72,73 @@ def about_butts(solution: Solution) -> Iterator[Message]:
         )
 
 
-def about_root_curve(solution: Solution) -> Iterator[str]:
-    """Yield a note on the lower curve for roots, if the case asks for it."""
-    if solution.case.design.root_curve == "band":
+def about_thin_plates(solution: Solution) -> Iterator[Message]:
+    """Yield a warning for a weld on a thin plate, where the curve in use does not hold."""
+    case, lives, model = solution.case, solution.lives, solution.model
+    if case.curve or case.material.metal != "steel":
         return
-    if not solution.model.roots:
+    at_welds = (key for key in lives.by_site if key in model.toes | model.roots)
+    if on_the_band(case):
+        key = next(at_welds, None)
+    else:
+        roots = (key for key in at_welds if key in model.roots)
+        key = next(
+            (x for x in roots if _NEAR * lives.by_site[x].damage > lives.at_peak.damage), None
+        )
+    if key is None or (wall := wall_at(solution, key)) >= THIN_PLATE:
+        return
+    if on_the_band(case):
+        yield Message(
+            "thin-tests-below-band",
+            f"The plate is {wall:.2g} mm thick. In public tests of plates under {THIN_PLATE:g} mm, "
+            f"{THIN_BELOW} % broke before the band's design life, not 2.3 %. The life may be too "
+            f"long: {FITTED} is a lower curve that those tests support.",
+        )
+    else:
+        yield Message(
+            "thin-tests-below-curve",
+            f"A root may crack first, in a plate of {wall:.2g} mm. The only public tests of roots "
+            f"in plates under {THIN_PLATE:g} mm all broke before the fitted curve's design life. "
+            "The life may be too long.",
+        )
+
+
+def about_survival(solution: Solution) -> Iterator[Message | str]:
+    """Yield what a survival other than the usual one rests on, and where it is not applied."""
+    case, survival = solution.case, solution.case.design.survival
+    if survival == DESIGN_SURVIVAL:
+        return
+    if on_the_band(case) and survival > 0.5:
+        yield Message(
+            "survival-on-band",
+            f"The line for {survival_text(survival)} follows from the band's scatter, and public "
+            f"tests scatter twice as much. The life may be too long: {FITTED} has their scatter.",
+        )
+    if solution.throat_check:
+        yield "The throat's FAT class stays at 97.7 % survival, since it has no scatter."
+
+
+def about_named_curves(solution: Solution) -> Iterator[str]:
+    """Yield a note on the curves that the case has asked for by name."""
+    design = solution.case.design
+    if design.curve != "band":
+        toes, roots = (
+            f"{x.design_range:g} MPa with the slope {x.slope:g}"
+            for x in (PUBLIC_TOES, PUBLIC_ROOTS)
+        )
+        yield (
+            f"The curves are fitted to public tests. At 2·10⁶ cycles and 97.7 % survival, roots "
+            f"have {roots}, and all other sites {toes}. The sites are ranked by their lives."
+        )
+    elif design.root_curve != "band" and not solution.model.roots:
         yield "design.root_curve changes nothing, since no site is a root."
-        return
-    yield (
-        f"Roots are on {STEEL_ROOTS.design_range:g} MPa, which is fitted to public tests of "
-        "load-carrying welds and has no median. The sites are ranked by their lives."
-    )
+    elif design.root_curve != "band":
+        yield (
+            f"Roots are on {STEEL_ROOTS.design_range:g} MPa, which is fitted to public tests of "
+            "load-carrying welds and has no median. The sites are ranked by their lives."
+        )
 
 
-def _on_the_band(case: Case) -> bool:
-    return not case.curve and case.material.metal == "steel"
+def on_the_band(case: Case) -> bool:
+    """Return whether a case is of steel, and its toes are judged on the source's band."""
+    return not case.curve and case.design.curve == "band" and case.material.metal == "steel"

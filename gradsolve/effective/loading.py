@@ -13,6 +13,7 @@ from gradsolve.case.case import Case
 from gradsolve.case.load import Load
 from gradsolve.case.shape import Shape
 from gradsolve.effective.own_stress import is_symmetric, require_proportional
+from gradsolve.fatigue.curve import Curve
 from gradsolve.fatigue.cycles import Cycles
 from gradsolve.fatigue.design import Factor
 from gradsolve.fatigue.gough_pollard import STEEL_OUT_OF_PHASE, Ellipse
@@ -85,7 +86,12 @@ class Loading:
     @property
     def resistance(self) -> Resistance:
         """The curve that the effective stress enters, with its rules and factors."""
-        return Resistance(self.case.sn_curve, self.case.design, self.factors())
+        return self.resistance_on(self.case.sn_curve)
+
+    def resistance_on(self, curve: Curve) -> Resistance:
+        """Return a curve for the effective stress at the design's survival, with the factors."""
+        design = self.case.design
+        return Resistance(curve._for_survival(design.survival), design, self.factors())
 
     @property
     def out_of_phase(self) -> bool:

@@ -7,6 +7,7 @@ to 4.
 from dataclasses import dataclass, replace
 
 from gradsolve.fatigue.curve import Curve
+from gradsolve.fatigue.survival import DESIGN_SURVIVAL
 from gradsolve.fatigue.treatment import TREATMENTS
 from gradsolve.keys.record import Record, key
 from gradsolve.keys.rules import BadKeyError, choice, length_or_zero, number, word_or
@@ -106,11 +107,28 @@ class Design(Record):
     )
     root_curve: str = key(
         choice("band", "steel_roots"),
-        '"band"; or "steel_roots", a lower curve for roots that is fitted to public tests',
+        '"band"; or "steel_roots", a lower curve for roots alone, beside the band for toes',
         default="band",
+    )
+    curve: str = key(
+        choice("band", "public_tests"),
+        '"band"; or "public_tests", the curves for toes and roots that are fitted to those tests',
+        default="band",
+    )
+    survival: float = key(
+        number(0.5, 0.999999, "(0.95 is 95 %)"),
+        "the share of joints that should outlast the design life",
+        default=DESIGN_SURVIVAL,
     )
 
     def _check(self) -> None:
+        if self.root_curve != "band" and self.curve != "band":
+            raise BadKeyError(
+                "cannot be given with a curve that has its own for roots", "root_curve"
+            )
+        if self.root_curve != "band" and self.survival != DESIGN_SURVIVAL:
+            problem = 'needs a scatter, which "steel_roots" has not. Use curve = "public_tests"'
+            raise BadKeyError(problem, "survival")
         if self.residual_stress != "high" and self.stress_ratio is None:
             raise BadKeyError("is missing: the residual stress counts through it", "stress_ratio")
 

@@ -21,9 +21,12 @@ _OF_CURVE = (
     *("life-", "required-life-", "thickness-outside-band", "curve-", "root-tests-", "butt-tests-"),
     *("throat-fails", "toe-radius-gain", "knee-in-", "own-stress-", "shear-along-", "shear-curve-"),
     *("treatment-", "untreated-", "stress-ratio-", "lower-sites-"),
-    *("crack-drawn", "crack-ignored"),
+    *("crack-drawn", "crack-ignored", "thin-tests-", "survival-", "peak-on-back"),
 )
-_FOR_CURVE = ("knee", "allowed_damage", "residual_stress", "toe_treatment", "root_curve")
+_FOR_CURVE = (
+    *("knee", "allowed_damage", "residual_stress", "toe_treatment"),
+    *("root_curve", "curve", "survival"),
+)
 _WORSE = 1.02  # of the chosen site's σ_eff
 _PEAK_AT_CRACK = 0.4167  # σ_eff √c / K, in mode I: see docs/theory.md
 _ROUGH_WAY = 0.1  # thicknesses: at its first speed, a root would go further in its life

@@ -118,7 +118,7 @@ def _allowing(rule: Rule, values: str) -> Rule:
 
 def number(low: float, high: float, unit: str = "") -> Rule:
     """Return the rule for a real number from `low` to `high`."""
-    limits = f"{low:g} to {high:g} {unit}".strip()
+    limits = f"{low:g} to {high:{'.9g' if high < 1 else 'g'}} {unit}".strip()
 
     def rule(value: Any) -> float:
         real = isinstance(value, numbers.Real) and not isinstance(value, bool)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from gradsolve.arrays import Floats
 from gradsolve.criteria.criterion import Criterion
+from gradsolve.criteria.site_curves import Gain
 from gradsolve.effective.maxima import SiteMaxima, site_maxima
 from gradsolve.effective.regions import SearchRegions
 from gradsolve.effective.smoother import Stresses
@@ -61,7 +62,7 @@ class Level:
     ranges: SiteMaxima  # of σ_eff
     maxima: SiteMaxima  # of the criterion, which rank the sites
     errors: dict[int, Error]  # of each site
-    gains: dict[int, float]  # see `Criterion.gains`
+    gains: dict[int, Gain]  # see `Criterion.gains`
     cut_errors: Floats | None = None  # at each node, of the submodels that have held it
     surroundings: dict[int, Surroundings] = field(default_factory=dict)  # of the sites that matter
 
@@ -98,16 +99,17 @@ class Level:
 
     @property
     def lower_rivals(self) -> list[list[int]]:
-        """For each curve but the highest, the sites on it that could govern, worst first."""
+        """For each curve that may lie below another, its sites that could govern, worst first."""
         if not self.gains:  # this is asked once for each site, and a structure has many
             return []
         found = self.maxima
-        gains = {key: self.gains.get(key, 1.0) for key in found.by_site}
-        least = max(found.value(key) / gain for key, gain in gains.items())
-        highest, rivals = max(gains.values()), dict[float, list[int]]()
+        gains = {key: self.gains.get(key, Gain()) for key in found.by_site}
+        least = max(found.value(key) / gain.most for key, gain in gains.items())
+        curves, rivals = set(gains.values()), dict[Gain, list[int]]()
+        lower = {x for x in curves if any(x.least < other.most for other in curves - {x})}
         for key in sorted(gains, key=found.value, reverse=True):
-            most = found.value(key) * (1 + self.errors[key].total) / gains[key]
-            if gains[key] < highest and most >= least:
+            most = found.value(key) * (1 + self.errors[key].total) / gains[key].least
+            if gains[key] in lower and most >= least:
                 rivals.setdefault(gains[key], []).append(key)
         return list(rivals.values())
 

@@ -21,7 +21,7 @@ _JSON_KEYS = (  # docs/results.md explains them
     *("peak", "sites", "life", "safety_factor", "utilisation", "passed", "conclusive", "damage"),
     *("factors", "gough_pollard", "throat_check", "converged", "unknowns", "convergence"),
     *("warnings", "warning_codes", "warning_severities", "notes", "columns", "assembly", "case"),
-    *("welds", "mass", "reactions"),
+    *("welds", "mass", "reactions", "next_weld_site"),
 )
 
 
@@ -37,8 +37,10 @@ class Result(Findings, Presented):
         It has `converged`, or else its value is only estimated. Its `feature` tells a toe from a
         root in a CAD model too. `effective_shear_range` is of the shear along the weld alone,
         `effective_normal_range` of the rest, and `shear_ratio` is the first over the second.
+    next_weld_site
+        The worst toe or root, if the crack site is not at a weld; or else None.
     life
-        Cycles to failure: `design` for 97.7 % survival, and `median`. It may be `math.inf`.
+        Cycles to failure: `design` for `design.survival`, and `median`. It may be `math.inf`.
     damage
         Under a history or a spectrum: Miner's sum `per_pass`, and `passes_to_failure`.
     safety_factor, utilisation, passed

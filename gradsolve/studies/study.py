@@ -34,6 +34,8 @@ from gradsolve.studies.points import Points
 _TRIED = 500  # points, of which one must be valid
 _LONGEST_BATCH = 200
 _LEAVE_THE_MESH = ("load", "design", "curve", "shear_curve", "compare", "crack")
+# The keys of a design that change which sites can govern; and those that do if slopes differ.
+_RANKING, _BETWEEN_CURVES = ("toe_treatment", "root_curve", "curve"), ("survival", "knee")
 _REMARKS = ("warnings", "status", "reason", "input_notes", "warning_codes", "conclusive")
 _RESULTS = (
     *("effective_stress_range", "kind", "site", "x", "y", "z", "worst_toe", "worst_root"),
@@ -194,8 +196,8 @@ def at_unit_load(case: Case) -> tuple[float, Case]:
     if case.analysis.criterion != Analysis().criterion:  # the size and the curves may move the peak
         return 1.0, case
     size, load = case.load.as_unit()
-    # These two change which sites can govern.
-    design = Design(toe_treatment=case.design.toe_treatment, root_curve=case.design.root_curve)
+    kept = _RANKING + (_BETWEEN_CURVES if case.design.curve != "band" else ())
+    design = Design(**{key: getattr(case.design, key) for key in kept})
     plain = replace(
         case, curve=None, shear_curve=None, design=design, compare=Compare(), crack=None
     )

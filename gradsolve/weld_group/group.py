@@ -136,6 +136,9 @@ class Fatigue(Record):
     def _check(self) -> None:
         if self.design.misalignment or self.design.thickness_exponent:
             raise BadKeyError("has no misalignment or thickness for a throat stress", "design")
+        for name in ("survival", "curve"):
+            if getattr(self.design, name) != getattr(Design(), name):
+                raise BadKeyError("does not apply to a FAT class", f"design.{name}")
 
 
 class WeldGroup(Record):

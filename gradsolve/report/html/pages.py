@@ -5,6 +5,8 @@ from typing import Any
 
 from gradsolve.assessment.findings import Findings
 from gradsolve.case.case import Case
+from gradsolve.diagnostics.public_tests import what_the_tests_show
+from gradsolve.fatigue.survival import DESIGN_SURVIVAL, survival_text
 from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.geometry.faces import FaceList
 from gradsolve.io.toml import format_tables
@@ -161,6 +163,25 @@ def _effective_stress(found: Findings, summary: Summary) -> Iterator[tuple[str, 
     yield "Convergence", table.table_html()
 
 
+def _curves(case: Case) -> Iterator[str]:
+    """Yield the assumptions on the S-N curves."""
+    if case.curve:
+        yield "The S-N curve is the user's own."
+    elif case.design.curve != "band":
+        yield "The S-N curves are fitted to public tests of arc-welded steel as welded."
+    else:
+        yield (
+            "The S-N band is for arc-welded steel as welded, mainly in mode I: 151 MPa at 2·10⁶ "
+            "cycles for 97.7 % survival, with the slope 3. Its median is derived."
+        )
+    if not case.curve:
+        yield what_the_tests_show(case)
+    if case.design.root_curve != "band":
+        yield "Roots are on a lower curve, which is fitted to public tests."
+    if case.design.survival != DESIGN_SURVIVAL:
+        yield f"Design lives are for {survival_text(case.design.survival)}, on a log-normal curve."
+
+
 def _closing(case: Case, *more: str) -> Iterator[tuple[str, str]]:
     analysis = case.analysis
     is_plane = case.joint.dimension == 2 and case.joint.loads
@@ -173,15 +194,8 @@ def _closing(case: Case, *more: str) -> Iterator[tuple[str, str]]:
             f"The {local} stress range is smoothed over c "
             f"= {case.material.length:g} mm, by Tovo and Livieri's implicit gradient method."
         ),
-        "The S-N curve is the user's own."
-        if case.curve
-        else (
-            "The S-N band is for arc-welded steel as welded, mainly in mode I: 151 MPa at 2·10⁶ "
-            "cycles for 97.7 % survival, with the slope 3. Its median is derived."
-        ),
+        *_curves(case),
     ]
-    if case.design.root_curve != "band":
-        assumptions.append("Roots are on a lower curve, which is fitted to public tests.")
     if analysis.criterion == "gough_pollard":
         assumptions.append(
             "The shear along the weld is smoothed apart from the rest, and enters a curve of its "

@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from gradsolve.assessment.findings import Findings
-from gradsolve.fatigue.curve import TESTED_CYCLES, Curve
+from gradsolve.fatigue.curve import STEEL_BAND, TESTED_CYCLES, Curve
 from gradsolve.fatigue.gough_pollard import Ellipse
+from gradsolve.fatigue.survival import DESIGN_SURVIVAL, survival_text
 from gradsolve.report.plots.style import BLUE, EFFECTIVE, GREY, INK, RED
 from gradsolve.report.text.summary import cycles, in_cycles
 
@@ -36,11 +37,17 @@ def log_axes(axes: Axes, ylabel: str) -> None:
     axes.set_axisbelow(True)
 
 
-def band(axes: Axes, curve: Curve, span: tuple[float, float], derived: bool) -> None:
+def band(
+    axes: Axes,
+    curve: Curve,
+    span: tuple[float, float],
+    derived: bool,
+    survival: float = DESIGN_SURVIVAL,
+) -> None:
     """Draw the design curve, the median, and the band that is symmetric about the median."""
     lives = np.geomspace(*span, 200)
     design = np.array([curve.design_range_at(life) for life in lives])
-    axes.plot(lives, design, color=BLUE, label="Design, 97.7 % survival")
+    axes.plot(lives, design, color=BLUE, label=f"Design, {survival_text(survival)}")
     if curve.median_range:
         ratio, note = curve.median_range / curve.design_range, " (derived)" * derived
         axes.plot(lives, design * ratio, "--", color=BLUE, linewidth=1, label=f"Median{note}")
@@ -82,7 +89,7 @@ def on_band(axes: Axes, found: Findings) -> None:
     life, at_peak = found.life.design, found.solution.lives.at_peak.normal
     shown, span = _span_for(life)
     curve = found.case.design.with_knee(at_peak.resistance.curve, True)
-    band(axes, curve, span, derived=not found.case.curve)
+    band(axes, curve, span, found.case.sn_curve is STEEL_BAND, found.case.design.survival)
     peak = at_peak.cycles.largest * at_peak.resistance.on_stress
     peak /= found.case.design.allowed_damage ** (1 / curve.slope)
     if shown:

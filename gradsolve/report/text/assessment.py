@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 from gradsolve.assessment.findings import Findings
 from gradsolve.errors import place
+from gradsolve.fatigue.curve import STEEL_BAND
+from gradsolve.fatigue.survival import survival_text
 from gradsolve.messages import messages_of
 from gradsolve.report.text.summary import (
     Summary,
@@ -97,10 +99,14 @@ def _facts(found: Findings) -> Iterator[tuple[str, str]]:
             "Passes to failure",
             f"{cycles(damage.passes_to_failure)}, at a sum of {damage.allowed:g}",
         )
-    yield "Design life", f"{in_cycles(life.design)}, 97.7 % survival"
+    yield "Design life", f"{in_cycles(life.design)}, {survival_text(found.case.design.survival)}"
     if life.median is not None:
-        derived = "" if found.case.curve else ", on the derived median curve"
+        derived = ", on the derived median curve" if found.case.sn_curve is STEEL_BAND else ""
         yield "Median life", f"{in_cycles(life.median)}{derived}"
+    if weld := found.next_weld_site:
+        where = f"{weld.title} at {position(weld)} mm"
+        lasts = in_cycles(found.solution.life_at(weld).life.design)
+        yield "Next weld site", f"{where}: {stress(weld.effective_stress_range)} MPa, {lasts}"
     if throat := found.throat_check:
         shear = f" and {stress(throat.shear_range)} MPa of shear" if throat.shear_range else ""
         ranges = f"{stress(throat.stress_range)} MPa{shear}{largest}"

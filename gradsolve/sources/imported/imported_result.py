@@ -54,7 +54,7 @@ class ImportedResult(Source, ABC):
         kinds: dict[tuple[bool, bool], list[int]] = {}
         for line in ranked:
             kinds.setdefault((line in model.roots, line in treated), []).append(line)
-        most = _MOST_NOTCHES if treated or self.case.design.root_curve != "band" else 1
+        most = _MOST_NOTCHES if treated or self.case._sn_curve_of_roots else 1
         kept = self._rivals(criterion, nodes, severities).union(
             ranked[:_MOST_NOTCHES], *(kind[:most] for kind in kinds.values())
         )

@@ -8,6 +8,7 @@ import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
 from gradsolve.criteria.criterion import Criterion
+from gradsolve.criteria.site_curves import Gain
 from gradsolve.effective.loading import Loading
 from gradsolve.effective.regions import SURFACE
 from gradsolve.effective.smoother import Stresses
@@ -113,9 +114,9 @@ class RebuiltResult(ImportedResult):
         factors = fitted.SCATTER_AT_CORNER * shortfall(mesh, self)
         factors = np.append(factors, factors[mesh.edges].max(axis=1))[nodes]
         by_line, lines = criterion.gains(self.model), mesh.notch_lines[nodes]
-        gains = np.array([by_line.get(line, 1.0) for line in lines.tolist()])
+        least, most = np.reshape([by_line.get(line, Gain()) for line in lines.tolist()], (-1, 2)).T
         # Each notch is set against its own curve.
-        rivals = lines[severities * factors / np.minimum(gains, 1) > (severities / gains).max()]
+        rivals = lines[severities * factors / least > (severities / most).max()]
         if len(candidates := set(rivals.tolist())) > _MOST_CANDIDATES:
             raise NotRefinedError(
                 f"{len(candidates)} of its notches could govern, as when flat facets stand for a "
