@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from gradsolve.fracture.growth import grow
     from gradsolve.fracture.result import Growth
     from gradsolve.method import assess
+    from gradsolve.probability.reliability import reliability
+    from gradsolve.probability.result import Reliability
     from gradsolve.report.result import Result
     from gradsolve.studies.calibration import calibrate
     from gradsolve.studies.search import search
@@ -56,6 +58,7 @@ __all__ = [
     "Material",
     "NamedSite",
     "Profile",
+    "Reliability",
     "Result",
     "Section",
     "Solid",
@@ -66,6 +69,7 @@ __all__ = [
     "formulas",
     "grow",
     "read_case",
+    "reliability",
     "search",
     "size_welds",
     "sweep",
@@ -76,6 +80,7 @@ __all__ += _joint_types
 _ON_DEMAND = {
     "Fields": "assessment.fields",
     "Growth": "fracture.result",
+    "Reliability": "probability.result",
     "Result": "report.result",
     "assess": "method",
     "effective_stress": "fem.smoothing",
@@ -83,6 +88,7 @@ _ON_DEMAND = {
     "compare": "classical.comparison",
     "formulas": "formulas",
     "grow": "fracture.growth",
+    "reliability": "probability.reliability",
     "search": "studies.search",
     "size_welds": "weld_group.result",
     "sweep": "studies.sweep",

@@ -37,6 +37,8 @@ _Voiding = Literal[
     "root-not-grown",
     "law-too-slow",
     "within-one-pass",
+    "samples-in-doubt",
+    "surrogate-unproven",
 ]
 _Caution = Literal[
     # The S-N curve and the load
@@ -154,6 +156,13 @@ _Caution = Literal[
     "law-units",
     "law-not-calibrated",
     "law-is-mean",
+    # Reliability
+    "samples-without-result",
+    "surrogate-rough",
+    "lives-approximate",
+    "scatter-counted-twice",
+    "curve-scatter-left-out",
+    "welds-fail-apart",
     # Calibration and weld groups
     "length-not-identified",
     "few-failures",

@@ -16,7 +16,10 @@ from gradsolve.cli.progress import status_line
 from gradsolve.errors import ComputationError, InputError
 from gradsolve.version import __version__
 
-_COMMANDS = ("new", "run", "compare", "grow", "sweep", "search", "calibrate", "faces", "weld-group")
+_COMMANDS = (
+    *("new", "run", "compare", "grow", "sweep", "search", "reliability"),
+    *("calibrate", "faces", "weld-group"),
+)
 _WHEN_LACKING = (MemoryError, OSError, ImportError, RuntimeError, SystemError)
 _NO_MEMORY = (
     "failed to map segment",

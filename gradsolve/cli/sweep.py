@@ -1,5 +1,6 @@
 """Solve a case at many values of its keys."""
 
+import re
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext
 from pathlib import Path
@@ -31,30 +32,55 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--samples",
         type=int,
-        help="this many points of a Latin hypercube, with --vary KEY=LOW:HIGH",
+        help="this many points of a Latin hypercube, with --vary KEY=LOW:HIGH or a distribution",
     )
     parser.add_argument("--seed", type=int, default=0, help="of the hypercube")
     parser.add_argument("--methods", help="add these classical methods, or all")
+    add_workers(parser)
+    shared.add_outputs(parser, "out", "plot", "report")
+    shared.add_check(parser)
+
+
+def add_workers(parser: ArgumentParser) -> None:
     parser.add_argument("--workers", type=int, help="processes; one for each core by default")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     parser.add_argument("--timeout", type=float, default=TIMEOUT, help="seconds for one point")
-    shared.add_outputs(parser, "out", "plot", "report")
-    shared.add_check(parser)
+
+
+def distributions(options: Namespace) -> dict[str, Any]:
+    """Return the distribution of each varied key: its two ends, or its text as it was given."""
+    from gradsolve.studies.distributions import file_named
+
+    vary: dict[str, Any] = _varied(options)
+    for name, text in vary.items():
+        if file := file_named(text):
+            for output in filter(None, (options.out, options.plot, options.report)):
+                shared.refuse_overwriting(output, [file])
+        elif "(" not in text:
+            vary[name] = shared.numbers(
+                "with no distribution, --vary", text, 2, "joint.weld_leg=6:10"
+            )
+    return vary
+
+
+def _varied(options: Namespace) -> dict[str, str]:
+    vary: dict[str, str] = {}
+    for name, text in (shared.split_pair("--vary", pair, _EXAMPLE) for pair in options.vary):
+        if name in vary:
+            raise InputError(f"{name} is varied twice")
+        vary[name] = text
+    return vary
 
 
 def execute(options: Namespace) -> shared.Outcome:
     from gradsolve.studies.dispatch import completed, on_dask
     from gradsolve.studies.study import Study
 
-    case, vary, rows = shared.case_of(options), dict[str, Any](), None
-    for name, text in (shared.split_pair("--vary", pair, _EXAMPLE) for pair in options.vary):
-        if name in vary:
-            raise InputError(f"{name} is varied twice")
-        vary[name] = (
-            _values(text)
-            if options.samples is None
-            else shared.numbers("with --samples, --vary", text, 2, "joint.weld_leg=6:10")
-        )
+    case, rows = shared.case_of(options), None
+    if options.samples is None:
+        vary = {name: _values(text) for name, text in _varied(options).items()}
+    else:
+        vary = distributions(options)
     account = None
     if options.cases:
         from gradsolve.io.case_rows import read_rows
@@ -82,6 +108,8 @@ def execute(options: Namespace) -> shared.Outcome:
 def _values(text: str) -> Any:
     if isinstance(listed := parse_value(text), list):
         return listed
+    if re.fullmatch(r"\s*[\w-]+\s*\([^()]*,[^()]*\)\s*", text):
+        raise InputError(f"--vary takes a distribution only with --samples, not {show(text)} alone")
     if ":" in text and "," not in text:
         first, last, count = shared.numbers("--vary", text, 3, _EXAMPLE)
         if count % 1 or count < 1 + (first != last):

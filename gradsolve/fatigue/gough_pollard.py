@@ -35,6 +35,14 @@ class Ellipse:
         """Return the ellipse with all ranges times a factor."""
         return Ellipse(self.normal.scaled(factor), self.shear.scaled(factor), self.comparison_value)
 
+    @property
+    def on_median(self) -> "Ellipse":
+        """This ellipse without the partial factors, on the median curves if there are any."""
+        curve = self.normal.resistance.curve
+        scatter = ((curve.median_range or curve.design_range) / curve.design_range) ** curve.slope
+        modes = self.normal.typical(scatter), self.shear.typical(scatter)
+        return Ellipse(*modes, self.comparison_value)
+
     def terms(self, passes: float) -> tuple[float, float]:
         """Return (Δσ / Δσ_R)² and (Δτ / Δτ_R)², for a life of that many passes."""
         return self.normal.ratio()(passes) ** 2, self.shear.ratio()(passes) ** 2
@@ -74,11 +82,8 @@ class Ellipse:
     def verdict(self, passes: float | None, varying: bool, others: Iterable[float] = ()) -> Verdict:
         """Judge the required `passes`. `others` are utilisations of places with a longer life."""
         resistance, total = self.normal.resistance, float(self.cycles.counts.sum())
-        curve, median = resistance.curve, None
-        if curve.median_range:
-            scatter = (curve.median_range / curve.design_range) ** curve.slope
-            modes = self.normal.typical(scatter), self.shear.typical(scatter)
-            median = Ellipse(*modes, self.comparison_value).passes * (total or 1)
+        curve = resistance.curve
+        median = self.on_median.passes * (total or 1) if curve.median_range else None
         life = self.passes * (total or 1)
         equivalent = curve.design_range * (curve.reference_cycles / life) ** (1 / curve.slope)
         allowed = resistance.design.allowed_damage

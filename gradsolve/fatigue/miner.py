@@ -169,6 +169,15 @@ class Verification:
             self.resistance, Cycles(factor * self.cycles.ranges, self.cycles.counts)
         )
 
+    def utilisation(self, passes: float) -> float:
+        """Return the ratio of the ranges to those that would just last for that many passes."""
+        return self.resistance.utilisation(self.cycles, passes)
+
+    @property
+    def on_median(self) -> "Verification":
+        """This verification without the partial factors, on the median curve if there is one."""
+        return self.typical(1.0)
+
     def ratio(self, scale: float = 1.0) -> Callable[[float], float]:
         """Return a function from a life in passes to Δσ / Δσ_R, with all ranges times `scale`."""
         resistance, cycles = self.resistance, self.cycles

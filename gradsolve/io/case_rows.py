@@ -31,14 +31,18 @@ def key_columns(table: Source) -> list[int]:
     """The columns whose headings are keys. One with a foreign unit or a multiplier is refused."""
     columns = [table.column(each.name) for each in table.headings if is_key(each.name)]
     for column in columns:
-        meaning = table.headings[column].meaning(in_name=False)
-        ours = meaning.megapascals == 1 or _OUR_UNITS.fullmatch(meaning.unit)
-        if not ours or meaning not in (Meaning(unit=meaning.unit, kind=x) for x in ("", "range")):
-            raise table.refusal(
-                f"column {show(table.label(column))} has a unit or a multiplier that is not "
-                "applied to a key. Give plain values in mm, N and MPa, and loads as ranges"
-            )
+        check_unit(table, column, table.headings[column].meaning(in_name=False))
     return columns
+
+
+def check_unit(table: Source, column: int, meaning: Meaning) -> None:
+    """Refuse a column of a key's values if its heading means a foreign unit or a multiplier."""
+    ours = meaning.megapascals == 1 or _OUR_UNITS.fullmatch(meaning.unit)
+    if not ours or meaning not in (Meaning(unit=meaning.unit, kind=x) for x in ("", "range")):
+        raise table.refusal(
+            f"column {show(table.label(column))} has a unit or a multiplier that is not "
+            "applied to a key. Give plain values in mm, N and MPa, and loads as ranges"
+        )
 
 
 def values_of(

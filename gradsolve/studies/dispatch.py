@@ -24,6 +24,7 @@ from gradsolve.studies.pool import Batch, WorkerPool, solve_batch
 from gradsolve.studies.study import Study, failed
 
 Row = dict[str, Any]
+Rows = Callable[[], Iterator[Row]]
 
 _IN_FLIGHT = 512  # batches, on an executor of unknown size
 _LARGEST_FILE = 2_000_000_000  # bytes that are sent to a worker
@@ -33,34 +34,49 @@ _BAR = 24
 @contextmanager
 def completed(
     study: Study, out: Path | None, executor: Executor | None, workers: int | None, timeout: float
-) -> Iterator[Callable[[], Iterator[Row]]]:
+) -> Iterator[Rows]:
     """Solve what is still missing, and write `out`. The block gets a function for the rows."""
-    count = checked("workers", whole(1, 4096), core_count() if workers is None else workers)
-    timeout = checked("timeout", number(1e-3, 1e6, "seconds"), timeout)
-    fingerprint = study.fingerprint()
-    with ExitStack() as stack:
-        analysis = study.case.analysis
-        own = (*type(study.case.joint).__mro__, analysis.equivalent_stress, analysis.criterion)
-        stack.enter_context(sending_code_of(own))
-        dumps(study.case)  # what cannot be sent is refused before any work
-        beside = out or stack.enter_context(private_folder()) / "sweep"
-        path = path_beside(beside, fingerprint)
-        if study.heavy_data:
-            adopt(beside, study.light_fingerprint, fingerprint, study.heavy_data)
-        journal = stack.enter_context(closing(Journal(path, fingerprint, study.points.count)))
-        with ThreadPoolExecutor(count) as threads, closing(WorkerPool()) as pool:
-            job, most = (solve_batch, _IN_FLIGHT) if executor else (pool.solve, 2 * count)
-            submit: Any = (executor or threads).submit
-            _solve(study, journal, partial(submit, job), most, timeout, send_files=bool(executor))
-
-        def rows() -> Iterator[Row]:
-            blank = dict.fromkeys(study.columns)
-            return (blank | study.points.shown(k) | row for k, row in enumerate(journal.rows()))
-
+    with solver_of(study.case, out, executor, workers, timeout) as solve:
+        rows = solve(study)
         if out:
             write_csv(out, study.columns, rows())
         yield rows
-    path.unlink(missing_ok=True)
+
+
+@contextmanager
+def solver_of(
+    case: Case, out: Path | None, executor: Executor | None, workers: int | None, timeout: float
+) -> Iterator[Callable[[Study], Rows]]:
+    """Give a function that solves studies of one case, one after another, on the same workers.
+
+    Each study keeps its journal beside `out` until the block has ended without an error.
+    """
+    count = checked("workers", whole(1, 4096), core_count() if workers is None else workers)
+    timeout = checked("timeout", number(1e-3, 1e6, "seconds"), timeout)
+    journals: list[Journal] = []
+    with ExitStack() as stack:
+        own = (*type(case.joint).__mro__, case.analysis.equivalent_stress, case.analysis.criterion)
+        stack.enter_context(sending_code_of(own))
+        beside = out or stack.enter_context(private_folder()) / "sweep"
+        threads = stack.enter_context(ThreadPoolExecutor(count))
+        pool = stack.enter_context(closing(WorkerPool()))
+        job, most = (solve_batch, _IN_FLIGHT) if executor else (pool.solve, 2 * count)
+        submit: Any = (executor or threads).submit
+
+        def solve(study: Study) -> Rows:
+            fingerprint = study.fingerprint()
+            dumps(study.case)  # what cannot be sent is refused before any work
+            if study.heavy_data:
+                adopt(beside, study.light_fingerprint, fingerprint, study.heavy_data)
+            journal = Journal(path_beside(beside, fingerprint), fingerprint, study.points.count)
+            journals.append(stack.enter_context(closing(journal)))
+            _solve(study, journal, partial(submit, job), most, timeout, send_files=bool(executor))
+            blank = dict.fromkeys(study.columns)
+            return lambda: (blank | study.points.shown(k) | x for k, x in enumerate(journal.rows()))
+
+        yield solve
+    for journal in journals:
+        journal.path.unlink(missing_ok=True)
 
 
 def _solve(
@@ -100,7 +116,9 @@ def _solve(
                     journal.add(index, failed(str(error)))
             if cases:
                 sent = Parcel.of(cases.values(), files) if files else tuple(cases.values())
-                running[submit(Batch(sent, study.methods, timeout))] = list(cases)
+                running[submit(Batch(sent, study.methods, timeout, reading=study.reading))] = list(
+                    cases
+                )
                 collect(most - 1)
         collect(0)
     finally:

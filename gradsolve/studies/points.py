@@ -11,7 +11,7 @@ from typing import Any
 from gradsolve.case.account import Account, Columns
 from gradsolve.case.near_keys import is_key
 from gradsolve.errors import InputError
-from gradsolve.keys.rules import BadKeyError, as_text, checked, fold, number, several, show, whole
+from gradsolve.keys.rules import BadKeyError, as_text, checked, fold, show, whole
 
 MOST_POINTS = 1_000_000
 
@@ -88,18 +88,26 @@ def listed(
     )
 
 
-def hypercube(vary: Mapping[str, Iterable[Any]], count: int, seed: int) -> Points:
-    """Draw a Latin hypercube: each key's range is cut into `count` parts, and each is used once."""
+def hypercube(vary: Mapping[str, Any], count: int, seed: int) -> Points:
+    """Draw a Latin hypercube: each key has `count` equally likely parts, and each is used once."""
+    from gradsolve.studies.distributions import distributions_of
+
     count = checked("the number of samples", whole(1, MOST_POINTS), count)
+    distributions, account = distributions_of(vary)
     # Python promises that random() repeats in later versions, so an unfinished sweep stays valid.
-    chance, columns = random.Random(seed).random, []
-    for key, ends in vary.items():
-        low, high = checked(key, several(number(-1e15, 1e15), 2, 2), ends)
-        order = sorted(range(count), key=lambda _: chance())
-        columns.append(
-            array("d", (_round(low + (high - low) * (k + chance()) / count) for k in order))
-        )
-    return Points(tuple(vary), count, lambda index: [column[index] for column in columns])
+    chance, columns = random.Random(seed).random, {}
+    for each in distributions:
+        places = [k + chance() for k in sorted(range(count), key=lambda _: chance())]
+        if each.ends:  # stored sweeps know their points to the last digit
+            low, high = each.ends
+            values = [[low + (high - low) * place / count for place in places]]
+        else:
+            values = each.at([place / count for place in places]).tolist()
+        for key, column in zip(each.keys, values, strict=True):
+            columns[key] = array("d", map(_round, column))
+    return Points(
+        tuple(vary), count, lambda index: [columns[key][index] for key in vary], account=account
+    )
 
 
 def evenly(first: float, last: float, count: int) -> Iterator[float]:

@@ -20,7 +20,7 @@ from gradsolve.geometry.session import mesh_here
 from gradsolve.parallel.pickling import dumps
 from gradsolve.parallel.processes import TimeLimitError, Worker, WorkerError
 from gradsolve.studies.parcel import Parcel
-from gradsolve.studies.study import failed
+from gradsolve.studies.study import Reading, failed
 from gradsolve.version import __version__
 
 _SETTINGS = {
@@ -40,6 +40,7 @@ class Batch:
     methods: tuple[str, ...]
     timeout: float  # seconds for each point
     version: str = __version__
+    reading: Reading | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pack the batch by cloudpickle, since plain pickle cannot send the user's own joint."""
@@ -86,7 +87,8 @@ class WorkerPool:
         for fresh in (False, True):
             worker = self._take(fresh)
             try:
-                with worker.running(batch.timeout, _solve, case, batch.methods) as wait:
+                arguments = case, batch.methods, batch.reading
+                with worker.running(batch.timeout, _solve, *arguments) as wait:
                     row = wait()
             except WorkerError as error:
                 worker.close()
@@ -109,7 +111,7 @@ class WorkerPool:
             return worker
 
 
-def _solve(case: Case, methods: Sequence[str]) -> dict[str, Any]:
+def _solve(case: Case, methods: Sequence[str], reading: Reading | None) -> dict[str, Any]:
     """Solve one case in a worker. The first call imports the solver and gmsh."""
     if first := "gradsolve.studies.row" not in sys.modules:
         gc.disable()  # the imports make many objects and no garbage
@@ -121,7 +123,7 @@ def _solve(case: Case, methods: Sequence[str]) -> dict[str, Any]:
         gc.freeze()
         gc.set_threshold(50_000)
         gc.enable()
-    return row_of(case, methods)
+    return row_of(case, methods, reading)
 
 
 _POOLS: dict[int, WorkerPool] = {}

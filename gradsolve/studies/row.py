@@ -17,14 +17,14 @@ from gradsolve.method import assess, converge, life, mesh_joint
 from gradsolve.report.text.summary import input_notes
 from gradsolve.sources.drawn_joint import rescaled
 from gradsolve.sources.source import Solved
-from gradsolve.studies.study import at_unit_load, failed
+from gradsolve.studies.study import Reading, at_unit_load, failed
 
 
-def row_of(case: Case, methods: Sequence[str]) -> dict[str, Any]:
+def row_of(case: Case, methods: Sequence[str], reading: Reading | None = None) -> dict[str, Any]:
     """Return the columns of one point, less its keys."""
     try:
         found = _assess(case)
-        row = _columns(found)
+        row = _columns(found) | (reading(found) if reading else {})
         warnings = messages_of(found)
         if case.crack:
             from gradsolve.fracture.growth import grown_in

@@ -7,13 +7,13 @@ import os
 import re
 import time
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import groupby, islice, product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gradsolve.case.case import Case
 from gradsolve.case.joint import Joint, is_ours
@@ -30,6 +30,11 @@ from gradsolve.joints.plane.scanned import ReadProfile
 from gradsolve.keys.record import Arrays, Record
 from gradsolve.keys.rules import BadKeyError, UnknownKeyError, fold
 from gradsolve.studies.points import Points
+
+if TYPE_CHECKING:
+    from gradsolve.assessment.findings import Findings
+
+Reading = Callable[["Findings"], dict[str, Any]]  # takes more from a result, for its row
 
 _TRIED = 500  # points, of which one must be valid
 _LONGEST_BATCH = 200
@@ -60,6 +65,7 @@ class Study:
     points: Points
     methods: tuple[str, ...]
     folder: Path  # that the points' paths are relative to
+    reading: Reading | None = None
 
     def __post_init__(self) -> None:
         keys = [fold(key) for key in self.points.keys]
@@ -144,6 +150,7 @@ class Study:
         """The hash of all but the `heavy_data`. Releases up to 0.2 knew a sweep by this alone."""
         whole = hashlib.sha256(_json([_given(self.case), self.points.keys, self.methods]))
         whole.update("".join(_own_code(self.case)).encode())
+        whole.update(self.reading.__name__.encode() if self.reading else b"")
 
         @cache
         def with_contents(text: str) -> list[str]:

@@ -27,7 +27,7 @@ TIMEOUT = 1800.0  # seconds for one point
 
 def points_of(
     case: Case,
-    vary: Mapping[str, Iterable[Any]] | None,
+    vary: Mapping[str, Any] | None,
     rows: Iterable[Mapping[str, Any]] | None,
     samples: int | None,
     seed: int,
@@ -68,7 +68,7 @@ def classical(methods: Iterable[str]) -> tuple[str, ...]:
 
 def sweep(
     case: Case,
-    vary: Mapping[str, Iterable[Any]] | None = None,
+    vary: Mapping[str, Any] | None = None,
     *,
     rows: Iterable[Mapping[str, Any]] | None = None,
     samples: int | None = None,
@@ -93,7 +93,7 @@ def sweep(
         In place of `vary`, the keys of each point. Any other entry is kept as a label.
     samples : int, optional
         Solve a Latin hypercube of this many points. Each key of `vary` then has the two ends of
-        its range.
+        its range, or a distribution as for `reliability`.
     seed : int
         That of the hypercube's random numbers.
     methods : list of str

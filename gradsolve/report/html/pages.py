@@ -66,6 +66,23 @@ def sweep_page(case: Case, summary: Summary, chart: Picture) -> str:
     return page(_title("Sweep", case), _top(summary), sections)
 
 
+def reliability_page(case: Case, summary: Summary, chart: Picture) -> str:
+    """Return the report of a study of reliability. The `case` is at the medians of its keys."""
+    lives, inputs = (each.table_html() for each in summary.leading)
+    strength = "The strength is log-normal, and is the same at all sites that are on one curve."
+    sections = [
+        ("The joint, at the medians of its keys", _joint(case)[1]),
+        (
+            "Lives",
+            image(chart, "The probability of failure, the crack sites and their causes") + lives,
+        ),
+        ("What scatters", inputs),
+        ("Sites", summary.table_html() + summary.notes_html()),
+        *_closing(case, strength, "Keys are independent, unless they are measured together."),
+    ]
+    return page(_title("Reliability", case), _top(summary), sections)
+
+
 def along_weld_page(case: Case, worst: Findings, summary: Summary, chart: Picture) -> str:
     sections = [
         ("Along the weld", image(chart, "The peak along the weld, and the worst profile")),

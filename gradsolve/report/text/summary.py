@@ -111,6 +111,13 @@ def percent(error: float | None) -> str:
     return "unknown" if error is None else f"{100 * error:.2g} %"
 
 
+def chance(probability: float) -> str:
+    """Return a probability: in per cent, or if it is small as a power of ten."""
+    if 0 < probability < 1e-4:
+        return f"{probability:.1e}"
+    return f"{100 * probability:.{3 if probability >= 0.1 else 2}g} %"
+
+
 def verdict_text(passed: bool | None) -> str:
     """Return the word for a verdict. Where a life is required, None stands for inconclusive."""
     return {True: "pass", False: "FAIL", None: "inconclusive"}[passed]

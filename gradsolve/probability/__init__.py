@@ -1,0 +1,1 @@
+"""The probability of failure of a joint whose dimensions, load and strength scatter."""
