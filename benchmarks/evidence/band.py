@@ -108,7 +108,7 @@ def _subsets(study, series):
 
 def roots(study, _):
     series = study.groups[ROOTS]
-    sample, toes = study.sample(series), study.sample(study.groups[TOES])
+    sample = study.sample(series)
     (design,) = sample.intervals("design")
     offered = replace(sample, stress=sample.stress * _BAND / STEEL_ROOTS.design_range)
     lines = {
@@ -123,7 +123,7 @@ def roots(study, _):
         for basis in (None, "throat")
     ]
     return section(
-        "A curve for roots",
+        "A curve for roots alone",
         f"""Two standard deviations below their median, the root failures give a design strength of
         {in_mpa(design)} MPa; or {min(others):.0f} to {max(others):.0f} with the other sizes and
         bases. When each paper is judged on a line that is fitted to all others,
@@ -131,9 +131,9 @@ def roots(study, _):
         [`steel_roots`](method.md#roots) offers it, rounded down.""",
         table(("Line", BELOW), rows),
         *_of_known_size(study, [each for each in series if each.basis == "throat"]),
-        f"""The curve has no median, since that depends too much on the unknown sizes. Nor does it
-        show that roots are weaker than toes on average: they scatter more. The same fit to all toes
-        gives {_BAND * toes.design:.0f} MPa.""",
+        """This curve goes with the band for toes, and has no median. It does not show that roots
+        are weaker than toes on average: they scatter more, and their median hangs on the unknown
+        sizes.""",
     )
 
 

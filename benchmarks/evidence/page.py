@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from benchmarks.evidence import band, beyond, peers, tables
+from benchmarks.evidence import band, beyond, fitted, peers, tables
 from benchmarks.evidence.figures import percent
 from benchmarks.evidence.specimens import ASSUMED
 from benchmarks.evidence.study import ROOTS, TOES
@@ -16,7 +16,7 @@ INTRODUCTION = f"""# Evidence
 Do real joints last as long as gradsolve says? This page sets [the band](theory.md#the-band), the
 S-N curve of 151 MPa, against the public database of Deng, Luo, Gong, Liu, Zhang and Wang (2025,
 CC BY 4.0), doi {DOI}. Once you have that workbook,
-`make evidence DATABASE=Weld-Fatigue-Database.xlsx` rebuilds all of it, in about 12 minutes.
+`make evidence DATABASE=Weld-Fatigue-Database.xlsx` rebuilds all of it, in about 13 minutes.
 
 A *series* is one paper's tests of one joint. A test is *below the line* if it broke before its
 design life, which only 2.3 % should. *Scatter* is the standard deviation of log₁₀ strength.
@@ -24,8 +24,8 @@ Brackets are 95 % intervals, unless the text says otherwise. The workbook has no
 [those are assumed](#the-selection-and-the-statistics). [The terms](terms.md) has the other words.
 """
 _SECTIONS = (
-    *(band.groups, band.assumptions, band.roots),
-    *(peers.methods, peers.sites, peers.thickness),
+    *(band.groups, band.assumptions, fitted.curves, band.roots),
+    *(peers.methods, peers.sites, fitted.thin_tees, peers.thickness),
     *(beyond.treated_toes, beyond.torsion, beyond.aluminium),
 )
 
@@ -62,7 +62,8 @@ def findings(study):
         design line.** Of {every.failures:,} failures of steel as welded, from {len(every.papers)}
         papers, the share below is {below(others)} at the toes of fillet welds, {below(butts)} at
         butt welds and {below(roots)} at roots. The codes' nominal stress has
-        {below(others, "nominal")}, {below(butts, "nominal")} and {below(roots, "nominal")}.""",
+        {below(others, "nominal")}, {below(butts, "nominal")} and {below(roots, "nominal")}.
+        [Curves that are fitted to these tests](#the-fitted-curves) are offered beside the band.""",
         f"""{peers.verdict(study)} Its use is for shapes that have no FAT class.""",
         """**The data are rough.** They were read from plots by machine, have no weld sizes, and do
         not say which stress they are. That widens every method's scatter, and so probably raises

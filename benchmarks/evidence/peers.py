@@ -117,8 +117,7 @@ def sites(study, _):
         table((*heads, *(METHODS[each] for each in others)), rows),
         """In a load-carrying weld the leg and the penetration decide the site, so the rows with an
         assumed leg say little. But on the band, such a weld's toe and root are nearly equal where
-        the other methods clearly choose the root. Two of the known legs are model-recalled. In tees
-        of 5 mm or less, our peak is on the plate's back, where no test broke.""",
+        the other methods clearly choose the root. Two of the known legs are model-recalled.""",
         _sites_by_growth(study, [x for each in by_kind.values() for x in each if x.carries_load]),
     )
 

@@ -8,6 +8,7 @@ from benchmarks.validation import (
     notches,
     plane_joints,
     published_series,
+    reliability,
     shells,
     solids,
     trials,
@@ -46,6 +47,8 @@ SECTIONS = (
     tubular.hot_spots,
     cracks.references,
     cracks.weight_functions,
+    reliability.closed_form,
+    reliability.surrogates,
 )
 
 parts = [INTRODUCTION]

@@ -46,7 +46,7 @@ def _lives(axes: Axes, found: Outcome, model: FittedModel) -> None:
         axes.axvline(found.required_cycles, color=INK, linestyle=":", linewidth=1)
         axes.plot([found.required_cycles] * 2, ends, "_-", color=RED, markersize=12)
         axes.plot(found.required_cycles, value, "o", color=RED, markersize=5, label=label)
-        axes.legend(loc="upper left", frameon=True, edgecolor="none", framealpha=1)
+        axes.legend(loc="lower right", frameon=True, edgecolor="none", framealpha=1)
     ticks = [x for x in _TICKS if x >= lowest]
     axes.set_yticks(ndtri(ticks), [f"{100 * x:g} %" if x >= 1e-3 else f"{x:.0e}" for x in ticks])
     axes.set(xscale="log", xlabel="Cycles", ylim=ndtri([lowest / 1.5, 0.997]))

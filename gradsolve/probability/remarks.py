@@ -122,7 +122,7 @@ def about_scatter(model: FittedModel) -> Iterator[Remark]:
             f"much. It may be far too low: {FITTED} has their scatter.",
         )
     if 0 < model.probability() < _LEAST_TESTED and not case.curve:
-        yield "The tests cannot show a probability under 0.1 %. The strength is taken as log-normal."
+        yield "No tests can show a probability under 0.1 %. The strength is taken as log-normal."
 
 
 def about_welds(model: FittedModel) -> Iterator[Message]:
