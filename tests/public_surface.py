@@ -27,6 +27,7 @@ RUNS = (
     ("grow", EXAMPLES / "crack.toml", "--set", "design.load_factor=1.1"),
     ("sweep", PLANE, "--vary", "joint.weld_leg=6,7", "--methods", "nsif"),
     ("search", PLANE, "--vary", "joint.weld_leg=6:16"),
+    ("reliability", PLANE, "--vary", "joint.weld_leg=6:7", "--solves", "20"),
     ("calibrate", EXAMPLES / "tests.csv", "--length", "0.2"),
     ("faces", GEOMETRIES / "bracket.step"),
     ("weld-group", EXAMPLES / "channel.toml"),
@@ -78,6 +79,7 @@ def returned():
     yield from attributes("grow()", gs.grow(gs.read_case(EXAMPLES / "crack.toml")))
     yield from attributes("sweep()", gs.sweep(case, {"joint.weld_leg": [6]}))
     yield from attributes("search()", gs.search(case, "joint.weld_leg", (6, 16)))
+    yield from attributes("reliability()", gs.reliability(case, {"joint.weld_leg": [5, 6, 7]}))
     yield from attributes("calibrate()", gs.calibrate(EXAMPLES / "tests.csv", length=0.2))
     yield from attributes("size_welds()", gs.size_welds(EXAMPLES / "channel.toml"))
 

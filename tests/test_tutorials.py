@@ -88,6 +88,15 @@ def test_a_model_and_an_equivalent_stress(run):
     assert found["unfitted"].life.design > 1.5 * by_strain.life.design
 
 
+@pytest.mark.validation
+def test_which_tolerance_to_tighten(run):
+    found = run("tolerances")
+    assert found["shapes"].sobol_indices[0].keys == ("joint.offset",)
+    gains = found["gains"]
+    assert gains["joint.offset"] > 2 * max(gains["joint.weld_leg"], gains["joint.flank_angle"])
+    assert (found["whole"].passed, found["aligned"].passed) == (False, True)
+
+
 def test_the_theorys_plot(tmp_path, monkeypatch):
     """Williams' exponent at 135°, and the independent value of cruciform-full-penetration."""
     monkeypatch.chdir(tmp_path)

@@ -59,8 +59,8 @@ class Findings(Verdict):
     @property
     def next_weld_site(self) -> Site | None:
         """The worst toe or root, if the crack site is not at a weld. Otherwise it is None."""
-        site = next((x for x in self.sites if x.feature in ("toe", "root")), None)
-        return None if site is self.peak else site
+        at_welds = (x for x in self.sites if self.solution.role_of(x) in ("toe", "root"))
+        return None if (site := next(at_welds, None)) is self.peak else site
 
     @property
     def unknowns(self) -> int:

@@ -113,6 +113,12 @@ class Solution:
         """Return the key of one of the result's sites."""
         return next((each.line for each in self.model.sites if each.name == site.name), SURFACE)
 
+    def role_of(self, site: Site) -> str:
+        """Return a site's feature or kind. A bare notch is the toe or root that it looks like."""
+        key, model = self.key_of(site), self.model
+        by_shape = "toe" if key in model.toes else "root" if key in model.roots else site.kind
+        return site.feature or by_shape
+
     def life_at(self, site: Site) -> SiteLife:
         """Return the record of life of one of the result's sites."""
         return self.lives.by_site[self.key_of(site)]

@@ -68,7 +68,9 @@ class Case(Record):
     analysis: Analysis = key(Analysis.from_table, "how it is solved", default=Analysis())
     curve: Curve | None = key(Curve.from_table, "your own S-N curve", default=None)
     design: Design = key(
-        Design.from_table, "the safety factors, and the S-N curve's knee", default=Design()
+        Design.from_table,
+        "the safety factors, the survival and the S-N curve's knee",
+        default=Design(),
     )
     compare: Compare = key(Compare.from_table, "what the classical methods need", default=Compare())
     shear_curve: Curve | None = key(

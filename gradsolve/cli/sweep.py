@@ -56,9 +56,9 @@ def distributions(options: Namespace) -> dict[str, Any]:
         if file := file_named(text):
             for output in filter(None, (options.out, options.plot, options.report)):
                 shared.refuse_overwriting(output, [file])
-        elif "(" not in text:
+        elif ":" in text and "(" not in text:
             vary[name] = shared.numbers(
-                "with no distribution, --vary", text, 2, "joint.weld_leg=6:10"
+                "for the ends of a range, --vary", text, 2, "joint.weld_leg=6:10"
             )
     return vary
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -18,7 +19,8 @@ from gradsolve.errors import InputError
 from gradsolve.fatigue.survival import DESIGN_SURVIVAL
 from gradsolve.io.case_file import changed, tables_of
 from gradsolve.joints.fe_result import FeResult
-from gradsolve.keys.rules import BadKeyError, fold
+from gradsolve.joints.plane.scanned import Scanned
+from gradsolve.keys.rules import SMALLEST, BadKeyError, UnknownKeyError, fold
 from gradsolve.studies.distributions import Distribution, distributions_of
 
 WHOLE_LOAD = "load"  # stands for a factor on all of the load
@@ -119,6 +121,32 @@ class Inputs:
         changes = dict(zip(self.solved_keys, geometry.tolist(), strict=True))
         return changed(self._tables, changes, self.folder)
 
+    @cached_property
+    def lengths_or_zero(self) -> list[int]:
+        """The places, among the solved keys, of lengths that may be 0 but not nearly so."""
+
+        def is_valid(place: int, value: float) -> bool:
+            geometry = self.centre[self.solved]
+            geometry[place] = value
+            with suppress(InputError):
+                return bool(self.case_at(geometry))
+            return False
+
+        places = range(len(self.solved))
+        return [k for k in places if is_valid(k, 0) and not is_valid(k, SMALLEST / 2)]
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the joint's keys alone give its shape, so that it can be checked with no mesh."""
+        return bool(self.case.joint.plates) and not isinstance(self.case.joint, Scanned)
+
+    def geometries(self, values: Floats) -> Floats:
+        """Return the values of the solved keys. A length that is too small to draw becomes 0."""
+        geometries = values[:, self.solved]
+        for lengths in (geometries[:, place] for place in self.lengths_or_zero):
+            lengths[(lengths > 0) & (lengths < SMALLEST)] = 0
+        return geometries
+
     def log_scales(self, values: Floats) -> Floats:
         """Return log₁₀ of each sample's load over the solved one. A range has no sign."""
         sizes = np.abs(values[:, list(self.factors)]) / np.array(list(self.factors.values()))
@@ -143,6 +171,8 @@ class Inputs:
         keys = {key: value for key, value in changes.items() if key != WHOLE_LOAD}
         try:
             return changed(tables_of(self.given), keys, self.folder)
+        except UnknownKeyError:
+            raise
         except InputError as error:
             raise InputError(f"at the medians of the varied keys, {error}") from None
 

@@ -28,14 +28,15 @@ class Strength:
     scatter: float
     decades: tuple[float, ...]  # the corners of its shape
     rises: tuple[float, ...]  # of the level, at those
+    widenings: tuple[float, ...]  # of the scatter there, which differs from 1 only with shear
 
     @classmethod
     def of(
         cls, site: SiteRecord, shapes: Mapping[str, Sequence[Sequence[float]]], scatters: bool
     ) -> "Strength":
         """Make a site's strength. Unless it `scatters`, it is that of the median curve."""
-        decades, rises = zip(*(shapes.get(site.shape) or next(iter(shapes.values()))), strict=True)
-        return cls(int(site.on_root_curve), site.scatter * scatters, decades, rises)
+        corners = shapes.get(site.shape) or next(iter(shapes.values()))
+        return cls(int(site.on_root_curve), site.scatter * scatters, *zip(*corners, strict=True))
 
     def rise(self, decades: Floats | float) -> Floats:
         return np.asarray(np.interp(decades, self.decades, self.rises))
@@ -45,11 +46,13 @@ class Strength:
         rises = np.array(self.rises) + 1e-12 * np.array(self.decades)  # a cut-off is flat
         return np.asarray(np.interp(-margins, rises, self.decades, right=DECADES))
 
-    def log_survival(self, margins: Floats) -> Floats:
-        """Return the logarithm of the chance that the strength exceeds these levels."""
+    def log_survival(self, levels: Floats, decades: Floats | float) -> Floats:
+        """Return the logarithm of the chance that a site with these levels reaches these lives."""
+        margins = levels + self.rise(decades)
         if not self.scatter:
             return np.where(margins > 0, -np.inf, 0.0)
-        return np.asarray(log_ndtr(-margins / self.scatter))
+        scatter = self.scatter * np.interp(decades, self.decades, self.widenings)
+        return np.asarray(log_ndtr(-margins / scatter))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,15 +74,14 @@ class LimitState:
         lives = self.required if decades is None else decades
         logs = np.zeros((CURVES, len(self.geometry_of)))
         for strength, levels in self._highest.items():
-            own = strength.log_survival(levels + strength.rise(lives))
+            own = strength.log_survival(levels, lives)
             logs[strength.curve] = np.minimum(logs[strength.curve], own)
         return np.asarray(-np.expm1(logs.sum(axis=0)))
 
     def failures_by_site(self) -> Iterator[Floats]:
         """Yield, for each site, each sample's probability that it would fail by itself."""
         for site, strength in enumerate(self.strengths):
-            margins = self._of_site(site) + strength.rise(self.required)
-            yield -np.expm1(strength.log_survival(margins))
+            yield -np.expm1(strength.log_survival(self._of_site(site), self.required))
 
     def margin(self, scores: Floats) -> Floats:
         """Return log₁₀ of each sample's utilisation, for strengths with these normal scores."""
@@ -89,20 +91,26 @@ class LimitState:
         )
         return np.asarray(np.max(list(margins), axis=0))
 
-    def cracks_by_site(self, scores: Floats) -> Iterator[Floats]:
-        """Yield, for each site, 1 where it cracks first, or its share if others are as weak."""
+    def cracks_by_site(self, scores: Floats, kinds: Sequence[str], blur: float) -> Iterator[Floats]:
+        """Yield, for each site, its share in each sample's first crack.
 
-        def order(site: int) -> Floats:
-            strength = self.strengths[site]
+        Sites of one kind and strength share it if their levels differ by less than `blur`, as a
+        mesh's error makes those of mirror images do.
+        """
+        first, winners = np.full(len(scores), np.inf), np.zeros(len(scores), dtype=int)
+        for site, strength in enumerate(self.strengths):
             margins = self._of_site(site) - strength.scatter * scores[:, strength.curve]
-            return strength.life(margins) - _TIE * margins
-
-        sites, first = range(len(self.strengths)), np.full(len(scores), np.inf)
-        for site in sites:
-            first = np.minimum(first, order(site))
-        are_first = [order(site) == first for site in sites]
-        equals = np.sum(are_first, axis=0)
-        return (is_first / equals for is_first in are_first)
+            order = strength.life(margins) - _TIE * margins
+            winners[order < first], first = site, np.minimum(first, order)
+        sorts = list(zip(kinds, self.strengths, strict=True))
+        numbers = np.array([sorts.index(each) for each in sorts])
+        least = self.levels[self.geometry_of, winners] - blur
+        sharing = [
+            (numbers[winners] == number) & (self.levels[self.geometry_of, site] >= least)
+            for site, number in enumerate(numbers)
+        ]
+        equals = np.sum(sharing, axis=0)
+        return (shares / equals for shares in sharing)
 
     def _of_site(self, site: int) -> Floats:
         return np.asarray(self.levels[self.geometry_of, site] + self.log_scales)

@@ -79,6 +79,11 @@ class FittedModel:
         """The surrogate's relative error on each solve that it has not seen."""
         return self.solves.errors(self.surrogate)
 
+    @cached_property
+    def mesh_error(self) -> float:
+        """The solves' usual estimate of their own error, as a difference in level."""
+        return math.log10(1 + np.median([x["error_estimate"] or 0 for x in self.surrogate.rows]))
+
     def share(self, values: Floats | Mask) -> float:
         """Return the mean of a value of each sample."""
         return min(float(self.samples.weights @ values), 1.0)
@@ -96,9 +101,9 @@ class FittedModel:
     @cached_property
     def interval(self) -> tuple[float, float]:
         """The limits of the probability, from the errors of mesh, surrogate and sampling."""
-        lower = self.state.shifted(-self._doubts).failure() * self.has_result
-        higher = self.state.shifted(self._doubts).failure()
-        higher = np.where(self.has_result & ~self.inconclusive, higher, 1)
+        is_sure = self.has_result & ~self.inconclusive
+        lower = np.where(is_sure, self.state.shifted(-self._doubts).failure(), 0)
+        higher = np.where(is_sure, self.state.shifted(self._doubts).failure(), 1)
         low, high = (self.share(x) * self._spread(x) ** k for x, k in ((lower, -1), (higher, 1)))
         if not high and len(self.samples.inputs.keys):
             high = _UNSEEN / self.samples.is_plain.sum()
@@ -141,8 +146,7 @@ class FittedModel:
         if len(self.errors):  # the checks may show that the process is too sure of itself
             expected = np.sqrt(np.mean(deviations.max(axis=1)[self.solves.plain] ** 2))
             deviations *= max(np.sqrt(np.mean(np.log10(1 + self.errors) ** 2)) / expected, 1)
-        of_meshes = [row["error_estimate"] or 0 for row in self.surrogate.rows]
-        return np.asarray(_DEVIATIONS * deviations + np.log10(1 + np.median(of_meshes)))
+        return np.asarray(_DEVIATIONS * deviations + self.mesh_error)
 
     def _spread(self, failures: Floats) -> float:
         """Return the factor within which sampling, and any finite table, leave a probability."""

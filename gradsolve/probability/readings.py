@@ -30,7 +30,7 @@ def read_sites(found: Findings) -> dict[str, Any]:
         if site.title not in sites and len(sites) < MOST_SITES:
             life = found.solution.life_at(site)
             sites[site.title] = {
-                "kind": site.feature or site.kind,
+                "kind": found.solution.role_of(site),
                 "stress": site.effective_stress_range,
                 "level": _level(life),
                 "scatter": _scatter(life),
@@ -74,14 +74,14 @@ def _level(life: SiteLife, decades: float = 0.0) -> float:
     return round(math.log10(max(used, _NO_STRESS)), 9)
 
 
-def _scatter(life: SiteLife) -> float:
+def _scatter(life: SiteLife, decades: float = 0.0) -> float:
     """Return the standard deviation of log₁₀ strength. With shear, it is that of both curves."""
     own = life.normal.resistance
     if len(life.verification.parts) == 1 or not life.stress_range:
         return own.curve.deviation or 0.0
     partial = math.prod(each.value for each in own.factors if each.on == "partial")
-    on_design = life.verification.utilisation(_required_passes(life)) / partial
-    return max(math.log10(max(on_design, _NO_STRESS)) - _level(life), 0.0) / 2
+    on_design = life.verification.utilisation(_required_passes(life) * 10**decades) / partial
+    return max(math.log10(max(on_design, _NO_STRESS)) - _level(life, decades), 0.0) / 2
 
 
 def _is_on_root_curve(life: SiteLife) -> bool:
@@ -93,21 +93,25 @@ def _shape_name(life: SiteLife) -> str:
     return " ".join(f"{x.resistance.curve.slope:g}" for x in life.verification.parts)
 
 
-def _shape(life: SiteLife) -> list[tuple[float, float]]:
-    """Return the corners of the line of level against decades of life, relative to the required."""
-    required = _level(life)
+def _shape(life: SiteLife) -> list[tuple[float, float, float]]:
+    """Return corners of a site's curve, each relative to the required life.
+
+    A corner has its decades of life, the rise of the level, and the ratio of the scatter.
+    """
+    level, scatter = _level(life), _scatter(life)
 
     def rise(decades: float) -> float:
-        return _level(life, decades) - required
+        return _level(life, decades) - level
 
     ends = [(x, rise(x)) for x in (-DECADES, 0.0, DECADES)]
-    return [ends[0], *_corners(rise, *ends[:2]), ends[1], *_corners(rise, *ends[1:]), ends[2]]
+    line = [ends[0], *_corners(rise, *ends[:2]), ends[1], *_corners(rise, *ends[1:]), ends[2]]
+    return [(x, y, _scatter(life, x) / scatter if scatter else 1.0) for x, y in line]
 
 
 def _corners(
     line: Callable[[float], float], start: tuple[float, float], end: tuple[float, float]
 ) -> list[tuple[float, float]]:
-    """Return enough points of a concave line between two of its points to draw it straight."""
+    """Return enough points between two on a line that bends one way, to draw it in pieces."""
     middle = (start[0] + end[0]) / 2
     point = middle, line(middle)
     if abs(point[1] - (start[1] + end[1]) / 2) < _STRAIGHT or end[0] - start[0] < _SHORTEST:

@@ -7,6 +7,8 @@ import numpy as np
 from gradsolve.probability.model import FittedModel
 from gradsolve.probability.surrogate import ABSENT
 
+_LEAST_BLUR = 0.001  # in level, which is 0.23 %
+
 
 @dataclass(frozen=True)
 class LifeAtSurvival:
@@ -67,10 +69,11 @@ def rounded(value: float) -> float:
 def site_chances(model: FittedModel) -> tuple[SiteChance, ...]:
     """Return the sites, with the likeliest first."""
     state, found = model.state, []
-    columns = state.cracks_by_site(model.samples.strengths), state.failures_by_site()
+    kinds, blur = [site.kind for site in model.surrogate.sites], max(model.mesh_error, _LEAST_BLUR)
+    columns = state.cracks_by_site(model.samples.strengths, kinds, blur), state.failures_by_site()
+    scale = model.samples.inputs.log_scales(model.samples.inputs.centre[None])[0]
     for site, at_centre, *each in zip(model.surrogate.sites, model.table[0], *columns, strict=True):
         first, failing = (rounded(model.share(x * model.has_result)) for x in each)
-        scale = model.samples.inputs.log_scales(model.samples.inputs.centre[None])[0]
         stress = rounded(10 ** (at_centre[1] + scale)) if at_centre[1] > ABSENT else None
         found.append(SiteChance(site.name, site.kind, first, failing, stress))
     return tuple(sorted(found, key=lambda x: (-x.probability, -x.probability_of_failure)))

@@ -15,7 +15,7 @@ from gradsolve.fatigue.survival import DESIGN_SURVIVAL, PROBABILITY
 from gradsolve.files import PathLike, check_writable
 from gradsolve.io.csv_file import write_csv
 from gradsolve.keys.rules import BadKeyError, checked, flag, several, whole
-from gradsolve.messages import Message, is_conclusive, warning_keys
+from gradsolve.messages import Message, is_conclusive, warning_keys, withheld
 from gradsolve.probability import records
 from gradsolve.probability.inputs import Inputs
 from gradsolve.probability.model import FittedModel
@@ -145,8 +145,8 @@ def _result(
     allowed, (low, high) = allowed_probability(case.design.survival), model.interval
     if is_required and model.probability_with_results > allowed:
         passed = False
-    elif is_required and high <= allowed and is_conclusive(each.code for each in warnings):
-        passed = True
+    elif is_required and high <= allowed and model.curve_scatter:
+        passed = withheld(True, is_conclusive(each.code for each in warnings))
     rounded = records.rounded
     return Reliability(
         probability_of_failure=rounded(model.probability()) if is_required else None,

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from gradsolve.diagnostics.public_tests import FITTED, on_the_band
 from gradsolve.fatigue.survival import deviations
+from gradsolve.keys.rules import SMALLEST
 from gradsolve.messages import Message, Remark, is_conclusive
 from gradsolve.probability.limit_state import Strength
 from gradsolve.probability.model import FittedModel
@@ -37,12 +38,13 @@ def about_samples(model: FittedModel) -> Iterator[Message]:
     if not (counts.invalid or counts.failed or counts.inconclusive or telling):
         return
     reasons, samples = model.samples.invalid, model.samples
-    likeliest = samples.geometry_of[(samples.weights * model.invalid).argmax()]
+    likely = np.cumsum(samples.weights * model.invalid)
+    typical = samples.geometry_of[likely.searchsorted(likely[-1] / 2)]
     doubts = (x for row in rows for x in row.get("messages", ()) if not is_conclusive(x[:1]))
     kinds = (
-        (model.invalid, "make no valid joint", reasons.get(likeliest, "no life is required")),
+        (model.invalid, "make no valid joint", reasons.get(typical, "no life is required")),
         (model.failed, "could not be solved", next((x["reason"] for x in rows if x["reason"]), "")),
-        (model.inconclusive, "are inconclusive", str(Message(*next(doubts, ("", ""))))),
+        (model.inconclusive, "are inconclusive", next(doubts, ("", ""))[1]),
     )
     text = " ".join(
         f"{chance(model.share(which))} of the samples {what}, as here: {reason.rstrip('.')}."
@@ -54,6 +56,8 @@ def about_samples(model: FittedModel) -> Iterator[Message]:
             " Those with no result count as failures; among the others, the probability is "
             f"{chance(model.probability_with_results)}."
         )
+    if model.invalid.any():
+        text += " A distribution takes bounds, as in normal(1, 0.4, low=0, high=3)."
     allowed = allowed_probability(model.samples.inputs.given.design.survival)
     if (telling and share > _HARMLESS * allowed) or share > _TELLING:
         yield Message("samples-in-doubt", text)
@@ -156,7 +160,7 @@ def about_solves(model: FittedModel) -> Iterator[Remark]:
         where = "At the medians: " if code.startswith(_OF_ONE_LOAD) else where
         yield Message(each.code, f"{where}{each.text}" if len(rows) > 1 else each.text)
     if rows[0]["input_notes"]:
-        yield rows[0]["input_notes"]
+        yield ("At the medians: " if len(rows) > 1 else "") + rows[0]["input_notes"]
 
 
 def about_input(model: FittedModel) -> Iterator[Remark]:
@@ -165,6 +169,9 @@ def about_input(model: FittedModel) -> Iterator[Remark]:
     yield from inputs.account.warnings + inputs.account.notes
     if any(each.rows for each in inputs.distributions):
         yield "Only the measured values are drawn, so no weld is worse than the worst measured."
+    for column in inputs.lengths_or_zero:
+        if (model.samples.geometries[:, column] == 0).any():
+            yield f"Where {inputs.solved_keys[column]} is under {SMALLEST:g} mm, it is taken as 0."
     if any(key.startswith("load.") for key in inputs.solved_keys):
         yield 'A key that changes a part of the load is solved for. The key "load" scales it all.'
     if any(each.on == "partial" for each in inputs.case.design.factors()):

@@ -47,7 +47,8 @@ class Reliability(Outcome, Presented):
         The probability within the required life, and its limits at about 95 % confidence. They
         are None if no life is required. A sample with no result counts as a failure.
     passed
-        Whether `design.survival` is reached. It is None if the interval leaves that open.
+        Whether `design.survival` is reached. It is None if the interval leaves that open, and
+        never True without the curve's scatter.
     lives
         For each of some values of `survival`, the `cycles`.
     sites, kinds

@@ -74,7 +74,7 @@ class Samples:
         ranks = rankdata(self.geometries, axis=0)
         extremes_first = np.argsort(-np.abs(ranks - ranks.mean()).max(axis=1), kind="stable")
         reasons = self._refused(extremes_first, self.inputs.case_at)
-        if not self.inputs.case.joint.plates:  # the user's own geometry is checked as it is meshed
+        if not self.inputs.is_drawn:
             return reasons
         rest = extremes_first[~np.isin(extremes_first, list(reasons))]
         return reasons | self._refused(rest, lambda each: self.inputs.case_at(each).shape())
@@ -93,7 +93,7 @@ class Samples:
 
     @cached_property
     def _distinct(self) -> tuple[Floats, Ints]:
-        every = np.vstack([self.inputs.centre, self.values])[:, self.inputs.solved]
+        every = self.inputs.geometries(np.vstack([self.inputs.centre, self.values]))
         if not every.size:
             return every[:1], np.zeros(len(self.values), dtype=int)
         every = np.array([float(f"{x:.8g}") for x in every.ravel().tolist()]).reshape(every.shape)

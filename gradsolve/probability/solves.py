@@ -62,8 +62,8 @@ class Solves:
         return surrogate.errors(self.points[checks], rows) if checks else np.empty(0)
 
     def solve_centre(self) -> None:
-        if (case := self.samples.inputs.case).joint.plates:
-            case.shape()  # so that a joint that cannot be drawn is refused as bad input
+        if self.samples.inputs.is_drawn:
+            self.samples.inputs.case.shape()  # so that a misfit is refused as bad input
         self._add([0], CENTRE)
         if self.centre["status"] != "ok":
             raise ComputationError(f"at the medians of the varied keys: {self.centre['reason']}")

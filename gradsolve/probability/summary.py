@@ -54,7 +54,8 @@ def _facts(found: Outcome) -> Iterator[tuple[str, str]]:
         yield "Its interval", f"{low} to {high}"
         survival = found.case.design.survival
         allowed = f"{survival_text(survival)} allows {chance(allowed_probability(survival))}"
-        yield "Verdict", f"{verdict_text(found.passed).upper()}: {allowed}"
+        is_open = found.passed is None and found.conclusive
+        yield "Verdict", f"{'NONE' if is_open else verdict_text(found.passed).upper()}: {allowed}"
     kinds = (f"{kind} {chance(share)}" for kind, share in found.kinds.items() if share >= RARE)
     yield "The crack starts at", ", ".join(kinds) or "-"
     samples, error = found.samples, found.surrogate
@@ -66,7 +67,7 @@ def _facts(found: Outcome) -> Iterator[tuple[str, str]]:
     odd = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
     yield "Samples", f"{samples.count:,}, {f'of which {odd}' if odd else 'all with a result'}"
     if not error:
-        yield "Solves", f"{len(found.rows)}, which give every sample with no surrogate"
+        yield "Solves", f"{len(found.rows)}, and no sample needs a surrogate"
         return
     yield "Solves", f"{len(found.rows)}, of which {error.checked} only check the surrogate"
     yield "Its error on those", f"{percent(error.rms)}, and at most {percent(error.largest)}"
@@ -90,7 +91,7 @@ def _inputs(found: Outcome) -> Summary:
             if key != CURVE:
                 x = inputs[key]
                 mean = 0 if abs(x.mean) < 1e-3 * x.deviation else x.mean
-                own = x.distribution, f"{mean:.3g}", f"{x.deviation:.3g}"
+                own = x.distribution, *(f"{float(f'{y:.3g}'):g}" for y in (mean, x.deviation))
             rows.append((key, *own, *(shares if key == index.keys[0] else ("with it", ""))))
     heads = ("Input", "Distribution", "Mean", "Deviation", "Sobol': first", "total")
     return Summary([], heads, rows, (2, 3, 4, 5))

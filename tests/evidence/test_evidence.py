@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import gradsolve as gs
-from benchmarks.evidence import beyond, page, predictions, survival, workbook
+from benchmarks.evidence import beyond, fitted, mixed_model, page, predictions, survival, workbook
 from benchmarks.evidence.labels import REASONS, read_labels
 from benchmarks.evidence.selection import GROUPS, select
 from benchmarks.evidence.specimens import specimen
@@ -22,7 +22,7 @@ from benchmarks.evidence.study import Study
 from benchmarks.evidence.survival import Sample, share_below
 from benchmarks.evidence.workbook import Entry, Points
 from gradsolve.diagnostics import public_tests
-from gradsolve.fatigue.curve import STEEL_ROOTS
+from gradsolve.fatigue.curve import PUBLIC_ROOTS, PUBLIC_TOES, STEEL_ROOTS
 from tests.helpers import ROOT, process
 
 TEXT = dict.fromkeys(workbook.HEADINGS, "-") | {
@@ -263,5 +263,55 @@ def test_the_product_quotes_the_published_page():
     shares = f"{public_tests.BUTTS_BELOW} % at butt welds and {public_tests.ROOTS_BELOW} % at roots"
     assert shares in text
     assert shares in " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    fitted = int(re.search(r"give a design strength of (\d+)", text)[1])
-    assert STEEL_ROOTS.design_range == fitted // 5 * 5
+    of_roots = int(re.search(r"give a design strength of (\d+)", text)[1])
+    assert STEEL_ROOTS.design_range == of_roots // 5 * 5
+    for name, curve in (("Toes", PUBLIC_TOES), ("Roots", PUBLIC_ROOTS)):
+        median, slope, *_, line = figures(ROOT / "docs", name)
+        assert curve == gs.Curve(design_range=int(line), median_range=median, slope=slope)
+    assert round(figures(ROOT / "docs", "All toes")[-1]) == public_tests.TOES_BELOW
+    assert figures(ROOT / "docs", "Plates under 7 mm")[2] == public_tests.THIN_BELOW
+    below = re.findall(r"\| All (?:toes|roots) \| \d+ \| [\d,]+ \| ([\d.]+) \(", text)
+    assert tuple(map(float, below)) == public_tests.BELOW_FITTED
+    assert "with 2.3 %, but for roots in plates under 7 mm.**" in text
+
+
+def made_by(fit, papers, seed, stop=np.inf):
+    """Specimens of a known model, in three series of six to a paper. Tests end at `stop` cycles."""
+    random, count = np.random.default_rng(seed), 18 * papers
+    paper, of_series = np.arange(count) // 18, np.arange(count) // 6
+    strength = random.normal(0, fit.within_series, count) + np.log10(fit.median)
+    strength += random.normal(0, fit.between_papers, papers)[paper]
+    strength += random.normal(0, fit.between_series, 3 * papers)[of_series]
+    stress = fit.median * random.uniform(0.9, 2.5, count)
+    lives = 2e6 * (10**strength / stress) ** fit.slope
+    return Sample(stress, np.minimum(lives, stop), lives > stop, of_series, paper)
+
+
+TRUTH = mixed_model.Fit(1.5, 3.6, 0.12, 0.06, 0.07)
+
+
+@given(st.integers(0, 10**6))
+def test_with_no_run_outs_the_likelihood_is_that_of_a_normal_vector(seed):
+    sample = made_by(TRUTH, 2, seed)
+    terms = ((sample.paper, 0.12), (sample.series, 0.06), (np.arange(36), 0.07))
+    covariance = sum((3.6 * scatter) ** 2 * (x[:, None] == x) for x, scatter in terms)
+    medians = np.log10(2e6 * (1.5 / sample.stress) ** 3.6)
+    expected = stats.multivariate_normal(medians, covariance).logpdf(np.log10(sample.cycles))
+    assert mixed_model.likelihood_of(sample)(TRUTH) == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_fit_recovers_a_known_model_through_its_run_outs():
+    sample = made_by(TRUTH, 150, seed=1, stop=7e5)
+    assert sample.ran_out.mean() > 0.25
+    found = list(vars(mixed_model.fit(sample)).values())
+    assert found[:2] == pytest.approx([1.5, 3.6], rel=0.04)
+    assert found[2:] == pytest.approx([0.12, 0.06, 0.07], rel=0.12)
+
+
+def test_a_paper_that_is_left_out_cannot_lower_its_own_line():
+    sample = made_by(TRUTH, 6, seed=2)
+    weak = replace(sample, stress=np.where(sample.paper == 0, 0.25, 1) * sample.stress)
+    before, after = (fitted.LeftOut.of(each) for each in (sample, weak))
+    others = mixed_model.fit(sample[sample.paper > 0])
+    shift = (after.deviations - before.deviations)[:18]
+    assert shift == pytest.approx(np.log10(0.25) / others.scatter, rel=0.01)
