@@ -87,7 +87,7 @@ def _inputs(found: Outcome) -> Summary:
     for index in found.sobol_indices:
         shares = f"{index.first_order:.3f}", f"{index.total:.3f}"
         for key in index.keys:
-            own = ("log-normal strength", "", "")
+            own: tuple[str, ...] = ("log-normal strength", "", "")
             if key != CURVE:
                 x = inputs[key]
                 mean = 0 if abs(x.mean) < 1e-3 * x.deviation else x.mean
