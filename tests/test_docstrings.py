@@ -12,7 +12,7 @@ PUBLIC = {name: getattr(gs, name) for name in gs.__all__ if name != "formulas"}
 PUBLIC |= {f"formulas.{name}": getattr(gs.formulas, name) for name in gs.formulas.__all__}
 METHODS = ("FeResult.from_skfem", "Fields.at", "EndStress.on_plate")
 PUBLIC |= {name: getattr(PUBLIC[name.split(".")[0]], name.split(".")[1]) for name in METHODS}
-MADE_BY_GRADSOLVE = ("Fields", "Growth", "Result", "InputError", "ComputationError")
+MADE_BY_GRADSOLVE = ("Fields", "Growth", "Reliability", "Result", "InputError", "ComputationError")
 
 
 @pytest.mark.parametrize("name", PUBLIC)

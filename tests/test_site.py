@@ -41,5 +41,5 @@ def test_the_site_works_offline(tmp_path, offline_page):
         path = tmp_path / "docs" / "tutorials" / f"{script.stem}.ipynb"
         cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
         code = "\n".join("".join(x["source"]) for x in cells if x["cell_type"] == "code")
-        assert "gs.assess(" in code
+        assert "gs.assess(" in code or "gs.reliability(" in code
         assert set(code.splitlines()) <= set(script.read_text(encoding="utf-8").splitlines())

@@ -186,6 +186,11 @@ class Case(Record):
         return self.curve or (STEEL_BAND if self.design.curve == "band" else PUBLIC_TOES)
 
     @property
+    def _is_on_band(self) -> bool:
+        """Whether the joint is of steel, and its toes are judged on the source's band."""
+        return self.sn_curve is STEEL_BAND and self.material.metal == "steel"
+
+    @property
     def _sn_curve_of_roots(self) -> Curve | None:
         """The curve that the roots enter, if they have one of their own."""
         if self.design.curve != "band":

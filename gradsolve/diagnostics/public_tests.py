@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from gradsolve.assessment.plates import wall_at
 from gradsolve.assessment.solution import Solution
-from gradsolve.case.case import Case
 from gradsolve.fatigue.curve import PUBLIC_ROOTS, PUBLIC_TOES, STEEL_ROOTS, THIN_PLATE
 from gradsolve.fatigue.survival import DESIGN_SURVIVAL, survival_text
 from gradsolve.messages import Message
@@ -17,24 +16,10 @@ _REAL_OFFSET = 0.05  # of the thickness: the least misalignment that stands for 
 _NEAR = 3.0  # a root may crack first if its life is within this factor of the shortest
 
 
-def what_the_tests_show(case: Case) -> str:
-    """Return one line on how the case's curve stands to the tests, which names the other curve."""
-    if case.design.curve == "band":
-        return (
-            f"In public tests, {TOES_BELOW} % of toes and {ROOTS_BELOW} % of roots fell below the "
-            f"band's line for 97.7 % survival. The lower curves of {FITTED} are fitted to them."
-        )
-    toes, roots = BELOW_FITTED
-    return (
-        f"In public tests that were left out of the fit, {toes} % of toes and {roots} % of roots "
-        'fell below the lines for 97.7 % survival. The source\'s curve is design.curve = "band".'
-    )
-
-
 def about_roots(solution: Solution) -> Iterator[Message]:
     """Yield warnings for a joint whose root cracks first, or may do so."""
     case, throat = solution.case, solution.throat_check
-    if solution.root_may_govern and on_the_band(case) and case.design.root_curve == "band":
+    if solution.root_may_govern and case._is_on_band and case.design.root_curve == "band":
         # A CAD model's peak is a root also where a toe meets one, as at the end of a bead.
         governs = (
             solution.lives.worst in solution.model.roots or solution.sites[0].feature == "root"
@@ -62,7 +47,7 @@ def about_butts(solution: Solution) -> Iterator[Message]:
     least = _REAL_OFFSET * joint.plates.get("thickness", model.thickness)
     eccentricity = max(case.design.misalignment, abs(joint._plate_offset)) + 2 * joint._sag
     misaligned = eccentricity >= least * (1 - 1e-9)
-    if on_the_band(case) and not misaligned and case.design.toe_treatment == "none":
+    if case._is_on_band and not misaligned and case.design.toe_treatment == "none":
         yield Message(
             "butt-tests-below-band",
             f"In public tests, {BUTTS_BELOW} % of butt welds broke before the band's design life, "
@@ -78,7 +63,7 @@ def about_thin_plates(solution: Solution) -> Iterator[Message]:
     if case.curve or case.material.metal != "steel":
         return
     at_welds = (key for key in lives.by_site if key in model.toes | model.roots)
-    if on_the_band(case):
+    if case._is_on_band:
         key = next(at_welds, None)
     else:
         roots = (key for key in at_welds if key in model.roots)
@@ -87,7 +72,7 @@ def about_thin_plates(solution: Solution) -> Iterator[Message]:
         )
     if key is None or (wall := wall_at(solution, key)) >= THIN_PLATE:
         return
-    if on_the_band(case):
+    if case._is_on_band:
         yield Message(
             "thin-tests-below-band",
             f"The plate is {wall:.2g} mm thick. In public tests of plates under {THIN_PLATE:g} mm, "
@@ -108,7 +93,7 @@ def about_survival(solution: Solution) -> Iterator[Message | str]:
     case, survival = solution.case, solution.case.design.survival
     if survival == DESIGN_SURVIVAL:
         return
-    if on_the_band(case) and survival > 0.5:
+    if case._is_on_band and survival > 0.5:
         yield Message(
             "survival-on-band",
             f"The line for {survival_text(survival)} follows from the band's scatter, and public "
@@ -137,8 +122,3 @@ def about_named_curves(solution: Solution) -> Iterator[str]:
             f"Roots are on {STEEL_ROOTS.design_range:g} MPa, which is fitted to public tests of "
             "load-carrying welds and has no median. The sites are ranked by their lives."
         )
-
-
-def on_the_band(case: Case) -> bool:
-    """Return whether a case is of steel, and its toes are judged on the source's band."""
-    return not case.curve and case.design.curve == "band" and case.material.metal == "steel"

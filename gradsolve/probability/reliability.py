@@ -90,7 +90,7 @@ def reliability(
     >>> case = gs.read_case("geometries/cruciform.toml", {"design.curve": "public_tests"})
     >>> found = gs.reliability(case, {"load.membrane": "lognormal(50, 10)"})
     >>> round(found.probability_of_failure, 3), found.sites[0].kind
-    (0.013, 'toe')
+    (0.014, 'toe')
     """
     case, seed = Case.from_table(case), checked("seed", whole(0, 2**53), seed)
     shares = checked("survival", several(PROBABILITY, most=100, lone=float | int), survival)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.special import ndtr
 
-from gradsolve.diagnostics.public_tests import FITTED, on_the_band
+from gradsolve.diagnostics.public_tests import FITTED
 from gradsolve.fatigue.survival import deviations
 from gradsolve.keys.rules import SMALLEST
 from gradsolve.messages import Message, Remark, is_conclusive
@@ -119,7 +119,7 @@ def about_scatter(model: FittedModel) -> Iterator[Remark]:
             f"{', '.join(shaping)} counts twice as far as it is ordinary. That raises a small "
             "probability. Leaving out the curve's scatter shows that of your keys alone.",
         )
-    if on_the_band(case):
+    if case._is_on_band:
         yield Message(
             "survival-on-band",
             "The probability follows from the band's scatter, and public tests scatter twice as "

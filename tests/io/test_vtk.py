@@ -129,7 +129,7 @@ def test_all_pieces_are_joined(tmp_path, suffix):
     result = assessed(in_pieces(tmp_path, grids, suffix))
     assert_right(result)
     assert len(result.solution.mesh.points) == len(points)
-    assert not result.warnings
+    assert result.warning_codes == ("thin-tests-below-band",)  # stresses alone show no symmetry
 
 
 @pytest.mark.parametrize("kind", ["hexahedron20", "tetra10"])

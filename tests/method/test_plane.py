@@ -122,7 +122,8 @@ def test_a_run_that_cannot_converge_says_so():
     ],
 )
 def test_warnings(changes, words):
-    (warning,) = gs.assess(plane_case("cruciform", **changes)).warnings
+    *thin, warning = gs.assess(plane_case("cruciform", **changes)).warnings
+    assert len(thin) == ("joint__thickness" in changes)
     assert words in warning
 
 

@@ -28,7 +28,7 @@ def test_reference(name, value, place):
     assert result.peak.kind == "toe"
     assert np.abs(result.peak.position) == pytest.approx(place, abs=1.5)
     assert peak(result) == pytest.approx(value, rel=min(0.01, result.peak.error_estimate))
-    assert not result.warnings
+    assert result.warning_codes == ("thin-tests-below-band",) * (result.case.joint.thickness < 7)
 
 
 @pytest.mark.parametrize("turned", [False, True])

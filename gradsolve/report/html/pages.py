@@ -5,13 +5,11 @@ from typing import Any
 
 from gradsolve.assessment.findings import Findings
 from gradsolve.case.case import Case
-from gradsolve.diagnostics.public_tests import what_the_tests_show
-from gradsolve.fatigue.survival import DESIGN_SURVIVAL, survival_text
 from gradsolve.geometry.cad.parts import Assembly
 from gradsolve.geometry.faces import FaceList
 from gradsolve.io.toml import format_tables
-from gradsolve.keys.rules import as_text
 from gradsolve.report.html import views
+from gradsolve.report.html.assumptions import assumptions_of
 from gradsolve.report.html.markup import bullets, code, image, page
 from gradsolve.report.plots.joint_drawing import joint_drawing
 from gradsolve.report.plots.overview import overview
@@ -180,47 +178,6 @@ def _effective_stress(found: Findings, summary: Summary) -> Iterator[tuple[str, 
     yield "Convergence", table.table_html()
 
 
-def _curves(case: Case) -> Iterator[str]:
-    """Yield the assumptions on the S-N curves."""
-    if case.curve:
-        yield "The S-N curve is the user's own."
-    elif case.design.curve != "band":
-        yield "The S-N curves are fitted to public tests of arc-welded steel as welded."
-    else:
-        yield (
-            "The S-N band is for arc-welded steel as welded, mainly in mode I: 151 MPa at 2·10⁶ "
-            "cycles for 97.7 % survival, with the slope 3. Its median is derived."
-        )
-    if not case.curve:
-        yield what_the_tests_show(case)
-    if case.design.root_curve != "band":
-        yield "Roots are on a lower curve, which is fitted to public tests."
-    if case.design.survival != DESIGN_SURVIVAL:
-        yield f"Design lives are for {survival_text(case.design.survival)}, on a log-normal curve."
-
-
 def _closing(case: Case, *more: str) -> Iterator[tuple[str, str]]:
-    analysis = case.analysis
-    is_plane = case.joint.dimension == 2 and case.joint.loads
-    state = f", in {analysis.state.replace('_', ' ')}" if is_plane else ""
-    local = as_text(analysis.equivalent_stress).replace("von_m", "von M")
-    toes = "Toes have their radius" if case.joint._shaped_by else "Toes are sharp"
-    assumptions = [
-        f"The material is linear elastic{state}. {toes}, and unfused faces do not touch.",
-        (
-            f"The {local} stress range is smoothed over c "
-            f"= {case.material.length:g} mm, by Tovo and Livieri's implicit gradient method."
-        ),
-        *_curves(case),
-    ]
-    if analysis.criterion == "gough_pollard":
-        assumptions.append(
-            "The shear along the weld is smoothed apart from the rest, and enters a curve of its "
-            "own. The life is where Gough and Pollard's sum reaches its comparison value."
-        )
-    if case.load.varies:
-        assumptions.append(
-            "Cycles are counted by rainflow or given as blocks, and summed by Miner's rule."
-        )
-    yield "Assumptions", bullets([*assumptions, *more])
+    yield "Assumptions", bullets([*assumptions_of(case), *more])
     yield "Input", code(format_tables(case.to_table()))
