@@ -128,3 +128,9 @@ def about(path: PathLike) -> Iterator[None]:
         named = ComputationError(f"{path}: {error}")
         named.file = str(path)
         raise named from None
+
+
+def refuse_overwriting(output: Path, inputs: list[Path]) -> None:
+    """Refuse an output that is one of the inputs."""
+    if output.resolve() in (path.resolve() for path in inputs):
+        raise FileError(output, "is an input too, and would be lost. Give another name")

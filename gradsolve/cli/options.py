@@ -7,7 +7,7 @@ from typing import Any
 from gradsolve.case.case import Case
 from gradsolve.case.shape import BREP_SUFFIXES, STEP_SUFFIXES
 from gradsolve.errors import FileError, InputError
-from gradsolve.files import PAGES, PICTURES, about, check_writable
+from gradsolve.files import PAGES, PICTURES, about, check_writable, refuse_overwriting
 from gradsolve.io.case_file import changed, files_of, read_case
 from gradsolve.io.json import dumps
 from gradsolve.io.results.formats import OTHER_SUFFIXES, READERS
@@ -93,11 +93,6 @@ def check_outputs(options: Namespace) -> None:
         if path := getattr(options, name, None):
             check_writable(path, suffixes)
             refuse_overwriting(path, inputs)
-
-
-def refuse_overwriting(output: Path, inputs: list[Path]) -> None:
-    if output.resolve() in (path.resolve() for path in inputs):
-        raise FileError(output, "is an input too, and would be lost. Give another name")
 
 
 def split_pair(option: str, pair: str, example: str) -> tuple[str, str]:

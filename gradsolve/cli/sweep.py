@@ -8,6 +8,7 @@ from typing import Any
 
 from gradsolve.cli import options as shared
 from gradsolve.errors import InputError
+from gradsolve.files import refuse_overwriting
 from gradsolve.io.tables.headings import Heading
 from gradsolve.io.toml import parse_value
 from gradsolve.keys.rules import show
@@ -49,14 +50,13 @@ def add_workers(parser: ArgumentParser) -> None:
 
 def distributions(options: Namespace) -> dict[str, Any]:
     """Return the distribution of each varied key: its two ends, or its text as it was given."""
-    from gradsolve.studies.distributions import file_named
+    from gradsolve.studies.distributions import files_named
 
     vary: dict[str, Any] = _varied(options)
+    if options.out:
+        refuse_overwriting(options.out, files_named(vary))
     for name, text in vary.items():
-        if file := file_named(text):
-            for output in filter(None, (options.out, options.plot, options.report)):
-                shared.refuse_overwriting(output, [file])
-        elif ":" in text and "(" not in text:
+        if ":" in text and "(" not in text and not files_named({name: text}):
             vary[name] = shared.numbers(
                 "for the ends of a range, --vary", text, 2, "joint.weld_leg=6:10"
             )

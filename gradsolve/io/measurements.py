@@ -1,6 +1,7 @@
 """Read columns of measurements, such as the legs and the radii of some real welds."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from gradsolve.arrays import Floats
@@ -11,6 +12,8 @@ from gradsolve.io.tables.layout import Wanted
 from gradsolve.io.tables.source import Source
 from gradsolve.io.tables.table import TableFile
 from gradsolve.io.tables.unused import account_of
+
+_FOREIGN_UNITS = ("in", "inch", "inches", "m", "cm", "um", "µm", "μm", "rad", "kn", "knm", "nm")
 
 
 def read_measurements(path: Path, headings: Mapping[str, str | None]) -> tuple[Floats, Account]:
@@ -23,7 +26,11 @@ def read_measurements(path: Path, headings: Mapping[str, str | None]) -> tuple[F
         table.expect_no_thousands()
     columns = [_column(table, names) for names in choices.values()]
     for column in columns:
-        check_unit(table, column, table.headings[column].meaning(in_name=False))
+        heading = table.headings[column]
+        meaning, words = heading.meaning(), heading.words
+        if "amplitude" in words or (len(words) > 1 and words[-1] in _FOREIGN_UNITS):
+            meaning = replace(meaning, unit=words[-1])
+        check_unit(table, column, meaning)
     return table.numbers(columns), account_of(table, columns)
 
 

@@ -5,6 +5,7 @@ plus noise. See Rasmussen and Williams (2006), Gaussian Processes for Machine Le
 4 and 5. Inputs must be standardised, and outputs be logarithms to the base 10.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,12 +62,10 @@ class GaussianProcess:
         prior = self._variance + _TREND * (1 + (points**2).sum(axis=1))
         return np.asarray(np.sqrt(np.maximum(prior - known, 0)))
 
-    def covariance(self, points: Floats, other: Floats) -> Floats:
-        """Return the covariance of the predictions at some points with that at one `other`."""
-        weights = cho_solve((self._factor, True), self._prior(self.points, other[None]))
-        return np.ravel(
-            self._prior(points, other[None]) - self._prior(points, self.points) @ weights
-        )
+    def covariances(self, points: Floats) -> Callable[[int], Floats]:
+        """Return a function that gives one column of the covariance of some predictions."""
+        known = self._whitened(points)
+        return lambda k: self._prior(points, points[[k]])[:, 0] - known[:, k] @ known
 
     @property
     def _variance(self) -> float:

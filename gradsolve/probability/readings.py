@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -23,21 +24,27 @@ def read_sites(found: Findings) -> dict[str, Any]:
     """Return a record of each site, and the warnings one by one.
 
     A site's `level` is log₁₀ of its utilisation at the required life, on its median curve and with
-    no partial factor. Of sites with the same title, the worst counts.
+    no partial factor. Of sites with the same title, the worst counts. One that is only estimated
+    counts with its whole error if it is on another curve than the peak, since it may then govern.
     """
     sites: dict[str, dict[str, Any]] = {}
+    peak, counts = found.solution.life_at(found.peak), Counter[bool]()
     for site in found.sites:
-        if site.title not in sites and len(sites) < MOST_SITES:
-            life = found.solution.life_at(site)
+        life = found.solution.life_at(site)
+        if (
+            site.title not in sites
+            and counts[on_root_curve := _is_on_root_curve(life)] < MOST_SITES
+        ):
+            counts[on_root_curve] += 1
+            is_rough = site.converged is False and on_root_curve != _is_on_root_curve(peak)
             sites[site.title] = {
                 "kind": found.solution.role_of(site),
                 "stress": site.effective_stress_range,
-                "level": _level(life),
+                "level": _level(life) + is_rough * math.log10(1 + (site.error_estimate or 1)),
                 "scatter": _scatter(life),
-                "on_root_curve": _is_on_root_curve(life),
+                "on_root_curve": on_root_curve,
                 "shape": _shape_name(life),
             }
-    peak = found.solution.life_at(found.peak)
     lasts = peak.loading.verdict(peak.verification.on_median).life.design / _required_cycles(peak)
     return {
         "sites": sites,
@@ -54,6 +61,7 @@ def read_centre(found: Findings) -> dict[str, Any]:
     peak = found.peak.effective_stress_range or 1
     return read_sites(found) | {
         "shapes": {name: _shape(life) for name, life in worst.items()},
+        "of_shells": found.solution.shell_welds is not None,
         "required_cycles": _required_cycles(found.solution.life_at(found.peak)),
         "welds": [max(x.effective_stress_range for x in own) / peak for own in at_welds if own],
     }

@@ -12,7 +12,8 @@ import numpy as np
 from gradsolve.case.case import Case
 from gradsolve.errors import InputError
 from gradsolve.fatigue.survival import DESIGN_SURVIVAL, PROBABILITY
-from gradsolve.files import PathLike, check_writable
+from gradsolve.files import PathLike, check_writable, refuse_overwriting
+from gradsolve.io.case_file import files_of
 from gradsolve.io.csv_file import write_csv
 from gradsolve.keys.rules import BadKeyError, checked, flag, several, whole
 from gradsolve.messages import Message, is_conclusive, warning_keys, withheld
@@ -25,6 +26,7 @@ from gradsolve.probability.samples import Samples
 from gradsolve.probability.sensitivity import indices_of
 from gradsolve.probability.solves import Solves
 from gradsolve.studies.dispatch import solver_of
+from gradsolve.studies.distributions import files_named
 from gradsolve.studies.sweep import TIMEOUT
 
 if TYPE_CHECKING:
@@ -96,6 +98,8 @@ def reliability(
     shares = checked("survival", several(PROBABILITY, most=100, lone=float | int), survival)
     target = None if out is None else check_writable(out, (".csv",))
     inputs = Inputs.of(case, vary or {}, Path.cwd())
+    if target:
+        refuse_overwriting(target, [*files_of(case), *files_named(vary or {})])
     _check(inputs, checked("curve_scatter", flag, curve_scatter))
     most = min(FEWEST_SOLVES + _SOLVES_PER_KEY * len(inputs.solved), _MOST_BY_DEFAULT)
     most = most if solves is None else checked("solves", whole(FEWEST_SOLVES, MOST_SOLVES), solves)

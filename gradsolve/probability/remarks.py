@@ -131,7 +131,13 @@ def about_scatter(model: FittedModel) -> Iterator[Remark]:
 
 def about_welds(model: FittedModel) -> Iterator[Message]:
     """Yield a warning if a structure has many welds that could each be the weak one."""
-    welds = model.solves.centre["welds"]
+    welds, inputs = model.solves.centre["welds"], model.samples.inputs
+    if model.solves.centre["of_shells"] and inputs.case.design.curve != "band":
+        yield Message(
+            "welds-fail-apart",
+            "Only the sites in the welded solids count. On the other curve, a site outside them "
+            "may add to the probability: solve more places, with analysis.sites.",
+        )
     if len(welds) < 2 or not (model.curve_scatter and (one := model.probability())):
         return
     logs = np.log10(np.clip(welds, 1e-9, 1)).round(2)

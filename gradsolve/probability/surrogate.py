@@ -59,9 +59,11 @@ class Surrogate:
         """The sites that come nearest to governing, in the order of the first solve."""
         nearest, records = dict[str, float](), dict[str, SiteRecord]()
         for row in self.rows:
-            top = max(site["level"] for site in row["sites"].values())
+            rising = sorted(row["sites"].values(), key=lambda x: x["level"])
+            tops = {x["on_root_curve"]: x["level"] for x in rising}
             for name, x in row["sites"].items():
-                nearest[name] = max(nearest.get(name, ABSENT), x["level"] - top)
+                below = x["level"] - tops[x["on_root_curve"]]
+                nearest[name] = max(nearest.get(name, ABSENT), below)
                 own = SiteRecord(name, x["kind"], x["scatter"], x["on_root_curve"], x["shape"])
                 records.setdefault(name, own)
         kept = set(sorted(nearest, key=lambda name: -nearest[name])[:MOST_SITES])
@@ -113,16 +115,16 @@ class Surrogate:
         levels, more = self.predict(points)[..., 0], np.zeros((len(points), len(self.sites)))
         more[:, firsts] = 2 * np.sqrt(variances.T)
         matters = self.rivals(levels, more)[:, firsts].T
-        factors, chosen = np.zeros((len(processes), count, len(points))), list[int]()
+        columns = {k: processes[k].covariances(points) for k in np.flatnonzero(matters.any(axis=1))}
+        factors, chosen = {k: np.zeros((count, len(points))) for k in columns}, list[int]()
         for step in range(min(count, len(points))):
             doubts = (variances * matters).max(axis=0)
             doubts[chosen] = -1
             chosen.append(best := int(doubts.argmax()))
-            for k in np.flatnonzero(matters.any(axis=1)):
-                shared = processes[k].covariance(points, points[best])
-                shared -= factors[k, :, best] @ factors[k]
-                factors[k, step] = shared / np.sqrt(max(shared[best], 0) + processes[k].noise ** 2)
-                variances[k] -= factors[k, step] ** 2
+            for k, own in factors.items():
+                shared = columns[k](best) - own[:, best] @ own
+                own[step] = shared / np.sqrt(max(shared[best], 0) + processes[k].noise ** 2)
+                variances[k] -= own[step] ** 2
         return chosen
 
     def errors(self, points: Floats, rows: list[Row]) -> Floats:

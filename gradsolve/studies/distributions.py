@@ -85,11 +85,11 @@ def distributions_of(vary: Mapping[str, Any]) -> tuple[list[Distribution], Accou
     return found, account.plus(*(f"{keys} are drawn together, row by row." for keys in together))
 
 
-def file_named(given: object) -> Path | None:
-    """Return the table of measurements that a distribution names, if it does."""
-    given = os.fspath(given) if isinstance(given, os.PathLike) else given
-    is_column = isinstance(given, str) and not _FORMULA.fullmatch(given)
-    return Path(found[1]) if is_column and (found := _COLUMN.fullmatch(str(given))) else None
+def files_named(vary: Mapping[str, Any]) -> list[Path]:
+    """Return the tables of measurements that some distributions name."""
+    texts = (os.fspath(x) for x in vary.values() if isinstance(x, str | os.PathLike))
+    columns = (_COLUMN.fullmatch(text) for text in texts if not _FORMULA.fullmatch(text))
+    return [Path(column[1]) for column in columns if column]
 
 
 def _by_formula(key: str, name: str, arguments: str) -> Distribution:

@@ -11,7 +11,8 @@ from gradsolve.case.case import Case
 from gradsolve.case.load import COLUMNS
 from gradsolve.classical.rows import CRACK_GROWTH, known_methods
 from gradsolve.errors import InputError
-from gradsolve.files import PathLike, check_writable
+from gradsolve.files import PathLike, check_writable, refuse_overwriting
+from gradsolve.io.case_file import files_of
 from gradsolve.joints import Scanned
 from gradsolve.keys.rules import checked, fold
 from gradsolve.studies.along_weld import PLACE, PROFILE, AlongWeld, profile_points
@@ -129,11 +130,14 @@ def sweep(
     [188, 210]
     """
     from gradsolve.studies.dispatch import completed
+    from gradsolve.studies.distributions import files_named
     from gradsolve.studies.study import Study
 
     case = Case.from_table(case)
     points = points_of(case, vary, rows, samples, seed, ignored_columns)
     study = Study(case, points, classical(methods), Path.cwd())
     target = None if out is None else check_writable(out, (".csv",))
+    if target:
+        refuse_overwriting(target, [*files_of(case), *files_named(vary or {})])
     with completed(study, target, executor, workers, timeout) as finished:
         return result_of(case, points, finished())

@@ -22,7 +22,7 @@ def test_it_finds_the_noise_and_the_idle_input_and_knows_its_error():
     misses = (process.mean(others) - smooth(others))[:, 0]
     assert np.median(np.abs(misses)) < process.noise / 2
     assert 0.5 < np.std(misses / process.deviation(others)) < 1.5
-    assert process.covariance(others[:1], others[0]) == pytest.approx(
+    assert process.covariances(others[:1])(0) == pytest.approx(
         process.deviation(others[:1]) ** 2, rel=1e-3
     )
 

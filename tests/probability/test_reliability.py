@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ import gradsolve as gs
 from benchmarks.validation.reliability import STUDIES, against_direct_solves, log_normal_load
 from gradsolve.probability import samples
 from gradsolve.studies import journal
-from tests.helpers import GEOMETRIES, peak, plane_case, plane_result, worst
+from tests.helpers import GEOMETRIES, STORED, peak, plane_case, plane_result, worst
 
 BAND = math.log(221 / 151) / 2  # the deviation of the natural logarithm of its strength
 CASE = plane_case("cruciform", load__cycles=2e6)
@@ -246,6 +247,17 @@ def test_a_stopped_study_goes_on_to_the_same_answer_on_any_workers(tmp_path, mon
     assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
     with (tmp_path / "a.csv").open(encoding="utf-8") as file:
         assert len(list(csv.DictReader(file))) == 20
+
+
+def test_a_stored_unfinished_study_needs_no_solve(tmp_path):
+    for path in (STORED / "format-1").glob("reliability*"):
+        shutil.copy(path, tmp_path)
+    case = gs.read_case(STORED / "format-1" / "sweep.toml", {"load.cycles": 2e6})
+    (executor := ThreadPoolExecutor()).shutdown()
+    vary, out = {"joint.weld_leg": [12, 13, 14]}, tmp_path / "reliability.csv"
+    found = gs.reliability(case, vary, out=out, executor=executor)
+    each = failing(np.array([row["effective_stress_range"] for row in found.rows]))
+    assert found.probability_of_failure == pytest.approx(each.mean(), rel=0.002)
 
 
 def test_the_command_reads_a_table_and_writes_its_files(command, in_clone):

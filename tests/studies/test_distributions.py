@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -98,6 +99,20 @@ def test_a_bad_table_is_refused(tmp_path, text, words):
     (path := tmp_path / "w.csv").write_text(text)
     with pytest.raises(gs.InputError, match=words):
         drawn(f"{path}:leg")
+
+
+@pytest.mark.parametrize("heading", ["leg_inch", "Radius um", "Stress amplitude", "load ksi"])
+def test_a_unit_or_an_amplitude_in_a_heading_is_not_passed_over(tmp_path, heading):
+    (path := tmp_path / "w.csv").write_text(f"{heading}\n1\n2\n3\n")
+    with pytest.raises(gs.InputError, match="loads as ranges"):
+        drawn(f"{path}:{heading}")
+
+
+@pytest.mark.parametrize("study", [gs.reliability, partial(gs.sweep, samples=3)])
+def test_the_measurements_are_not_overwritten(tmp_path, study):
+    (path := tmp_path / "w.csv").write_text("weld_leg\n6\n7\n8\n")
+    with pytest.raises(gs.InputError, match="is an input too"):
+        study(gs.read_case(GEOMETRIES / "cruciform.toml"), {"joint.weld_leg": path}, out=path)
 
 
 def test_the_points_between_two_ends_are_those_of_the_release():
