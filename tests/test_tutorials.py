@@ -77,6 +77,7 @@ def test_a_result_under_a_history(run):
 def test_from_a_shell_deck_to_the_leg(run):
     found = run("shell_model")
     assert (found["drawn"].conclusive, found["drawn"].passed) == (True, False)
+    assert "thin-tests-below-band" not in found["drawn"].warning_codes  # its peak is at a corner
     assert [row["passed"] for row in found["legs"].rows] == [False, True, True, True]
 
 

@@ -7,13 +7,13 @@ import numpy as np
 from gradsolve.arrays import Floats
 from gradsolve.assessment.solution import Solution
 from gradsolve.case.case import Case
-from gradsolve.effective.frames import Frame
+from gradsolve.effective.frames import Frame, frame
 from gradsolve.errors import NotApplicableError
 from gradsolve.fem.body import Body
 from gradsolve.welds.notches import Notch
 
 _NUDGE = 1e-4  # mm
-_MOST_TOES = 8  # of one weld, that are measured for its root
+_MOST_TOES, _POINTS = 4, 7  # that are measured: of a root's weld, and along each
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +69,22 @@ def wall_at(solution: Solution, key: int) -> float:
         toes = [toe for weld in model.welds if notch in weld.roots for toe in weld.toes]
         toes = [toe for toe in toes if toe.line in solution.lives.by_site][:_MOST_TOES]
     body = Body(solution.level.stresses.channels, model.symmetry_faces)
-    plates = (x for toe in toes for x in plates_at(case, toe, body, solution.frame(toe.line)))
-    return round(min((plate.thickness for plate in plates), default=model.thickness), 1)
+    walls = (_usual_thickness(solution, toe, body) for toe in toes)
+    return round(min(filter(None, walls), default=model.thickness), 1)
+
+
+def _usual_thickness(solution: Solution, toe: Notch, body: Body) -> float | None:
+    """Return the median thickness at some points of a toe, since one at a corner may mislead."""
+    model, found = solution.model, []
+    if model.mesh.dimension == 2:
+        frames = [solution.frame(toe.line)]
+    else:
+        middles = model.mesh.points[model.mesh.line_pieces(toe.line)[:, 1]]
+        rows = np.unique(((np.arange(_POINTS) + 0.5) * len(middles) / _POINTS).astype(int))
+        frames = [frame(model.mesh, toe.line, x, model.symmetry_faces) for x in middles[rows]]
+    for at in frames:
+        found += sorted(plate.thickness for plate in plates_at(solution.case, toe, body, at))[:1]
+    return float(np.median(found)) if found else None
 
 
 def plates_at(case: Case, notch: Notch, body: Body, at: Frame) -> list[Plate]:

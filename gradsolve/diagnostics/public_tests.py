@@ -11,7 +11,7 @@ from gradsolve.messages import Message
 # Per cent of the tests: below the band's design line, and below those of the fitted curves.
 TOES_BELOW, ROOTS_BELOW, BUTTS_BELOW, THIN_BELOW = 11, 20, 19, 17
 BELOW_FITTED = 1.7, 1.2  # toes and roots, each paper on a curve that is fitted to the others
-FITTED = 'design.curve = "public_tests"'
+FITTED, ROOTS_ALONE = 'design.curve = "public_tests"', 'design.root_curve = "steel_roots"'
 _REAL_OFFSET = 0.05  # of the thickness: the least misalignment that stands for real butt welds
 _NEAR = 3.0  # a root may crack first if its life is within this factor of the shortest
 
@@ -25,11 +25,12 @@ def about_roots(solution: Solution) -> Iterator[Message]:
             solution.lives.worst in solution.model.roots or solution.sites[0].feature == "root"
         )
         where = "The crack starts at a root." if governs else "A root may crack first."
+        lower = ROOTS_ALONE if case.design.survival == DESIGN_SURVIVAL else FITTED
         yield Message(
             "root-tests-below-band",
             f"{where} In public tests of load-carrying welds, {ROOTS_BELOW} % of the root failures "
             "came before the band's design life, not 2.3 %. The life may be too long: "
-            'design.root_curve = "steel_roots" is a lower curve that those tests support.',
+            f"{lower} is a lower curve that those tests support.",
         )
     if throat and solution.lives.verdict.passed and not throat.passed:
         yield Message(

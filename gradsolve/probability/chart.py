@@ -39,9 +39,7 @@ def _lives(axes: Axes, found: Outcome, model: FittedModel) -> None:
     cycles = model.solves.centre["required_cycles"] * 10**decades
     axes.plot(cycles, scores, color=BLUE, linewidth=2)
     if found.required_cycles and found.interval and found.probability_of_failure is not None:
-        value, *ends = ndtri(
-            np.clip([found.probability_of_failure, *found.interval], lowest, 0.995)
-        )
+        value, *ends = ndtri(np.clip([found.probability_of_failure, *found.interval], 1e-30, 0.995))
         label = f"In the required life: {chance(found.probability_of_failure)}"
         axes.axvline(found.required_cycles, color=INK, linestyle=":", linewidth=1)
         axes.plot([found.required_cycles] * 2, ends, "_-", color=RED, markersize=12)

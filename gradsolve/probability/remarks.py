@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.special import ndtr
 
-from gradsolve.diagnostics.public_tests import FITTED
+from gradsolve.diagnostics.public_tests import FITTED, ROOTS_ALONE
+from gradsolve.fatigue.curve import TESTED_CYCLES
 from gradsolve.fatigue.survival import deviations
 from gradsolve.keys.rules import SMALLEST
-from gradsolve.messages import Message, Remark, is_conclusive
+from gradsolve.messages import Code, Message, Remark, is_conclusive
+from gradsolve.probability.inputs import WHOLE_LOAD
 from gradsolve.probability.limit_state import Strength
 from gradsolve.probability.model import FittedModel
 from gradsolve.probability.readings import DECADES
@@ -22,6 +24,7 @@ _ROUGH, _USELESS, _FEWEST_CHECKS = 0.02, 0.1, 3  # the surrogate's largest error
 _SAME_LIFE = 0.02  # decades
 _LEAST_TESTED = 1e-3  # the probability that some thousand tests can show
 _MANY_WELDS = 1.5  # times the probability, if each weld had a strength of its own
+_SAME_LOAD = 0.1  # by which the median load may differ from the solved one, unsaid
 _OF_ONE_LOAD = ("life-", "throat-fails")  # codes that say nothing beyond the solve's own load
 
 
@@ -152,19 +155,45 @@ def about_welds(model: FittedModel) -> Iterator[Message]:
         )
 
 
+def about_life(model: FittedModel) -> Iterator[Remark]:
+    """Yield warnings for a life or a stress beyond the tests, under the load as it is drawn."""
+    inputs, (shortest, longest) = model.samples.inputs, TESTED_CYCLES
+    scale = 10 ** inputs.log_scales(inputs.centre[None])[0]
+    if WHOLE_LOAD in inputs.keys and abs(scale - 1) > _SAME_LOAD:
+        yield (
+            "The solves and their warnings are of the load in the case, and the median load is "
+            f"{scale:.2g} times that."
+        )
+    decades = model.life(allowed_probability(inputs.given.design.survival))
+    if inputs.case.curve or decades is None:
+        return
+    life = model.solves.centre["required_cycles"] * 10**decades
+    largest = scale * model.solves.centre["effective_stress_range"]
+    if life < shortest or largest > inputs.case.sn_curve.design_range_at(shortest):
+        yield Message(
+            "life-below-band",
+            "The design life, or that of the largest range alone, is below 10⁴ cycles. The joint "
+            "may yield, and the true life may be shorter.",
+        )
+    elif life > longest:
+        yield Message(
+            "life-above-band",
+            "The design life is above 5·10⁶ cycles, where the S-N curve is extrapolated.",
+        )
+
+
 def about_solves(model: FittedModel) -> Iterator[Remark]:
     """Yield the cautions of the solves, each once, and the notes of the centre."""
-    texts, counts = dict[str, Message](), Counter[str]()
+    texts, counts = dict[Code, str](), Counter[Code]()
     rows = [row for row in model.solves.rows.values() if row["status"] == "ok"]
     for row in rows:
-        own = {x[0]: Message(*x) for x in row["messages"] if is_conclusive(x[:1])}
-        own = {x: own[x] for x in own if row is rows[0] or not x.startswith(_OF_ONE_LOAD)}
-        texts = texts | {code: each for code, each in own.items() if code not in texts}
-        counts.update(own.keys())
-    for code, each in texts.items():
-        where = f"In {counts[code]} of {len(rows)} solves: "
-        where = "At the medians: " if code.startswith(_OF_ONE_LOAD) else where
-        yield Message(each.code, f"{where}{each.text}" if len(rows) > 1 else each.text)
+        for code, text in dict(row["messages"]).items():
+            if is_conclusive([code]) and not code.startswith(_OF_ONE_LOAD):
+                texts.setdefault(code, text.replace(ROOTS_ALONE, FITTED))  # which has a scatter
+                counts[code] += 1
+    for code, count in counts.items():
+        where = f"In {count} of {len(rows)} solves: " if count < len(rows) else ""
+        yield Message(code, where + texts[code])
     if rows[0]["input_notes"]:
         yield ("At the medians: " if len(rows) > 1 else "") + rows[0]["input_notes"]
 
@@ -193,5 +222,6 @@ CHECKS: list[Callable[[FittedModel], Iterator[Remark]]] = [
     about_shapes,
     about_scatter,
     about_welds,
+    about_life,
     about_solves,
 ]

@@ -170,6 +170,5 @@ class Reliability(Outcome, Presented):
     def _page(self) -> str:
         from gradsolve.report.html.pages import reliability_page
 
-        return reliability_page(
-            self._model.samples.inputs.case, self._summary(100), self._picture()
-        )
+        centre = self._model.samples.inputs.case
+        return reliability_page(self.case, centre, self._summary(100), self._picture())

@@ -79,7 +79,8 @@ class Solves:
         """
         every = self._open(np.arange(len(self.points)))
         if len(every) < most:
-            self._add(every.tolist(), SPREAD)
+            values = self.samples.geometries.tolist()
+            self._add(sorted(every.tolist(), key=values.__getitem__), SPREAD)
             return
         checks = self._open(random.permutation(self.plain))[: round(_SHARES[CHECK] * most)]
         self._add(checks.tolist(), CHECK)

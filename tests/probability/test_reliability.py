@@ -88,6 +88,12 @@ def test_partial_factors_are_left_out_and_the_survival_gives_the_verdict():
     assert "survival-on-band" in found.warning_codes
 
 
+@pytest.mark.parametrize(("factor", "codes"), [(1, []), (6, ["below"]), (0.3, ["above"])])
+def test_the_range_of_the_tests_is_checked_under_the_drawn_load(factor, codes):
+    found = gs.reliability(CASE, {"load": f"normal({factor}, 0.01)"})
+    assert [x.split("-")[1] for x in found.warning_codes if x.startswith("life-")] == codes
+
+
 def test_a_required_life_that_scatters_needs_no_solve():
     lives = stats.lognorm(0.9, scale=4e5)
     found = gs.reliability(CASE, {"load.cycles": lives, "load": stats.Uniform(a=0.9, b=1.1)})

@@ -64,12 +64,12 @@ def sweep_page(case: Case, summary: Summary, chart: Picture) -> str:
     return page(_title("Sweep", case), _top(summary), sections)
 
 
-def reliability_page(case: Case, summary: Summary, chart: Picture) -> str:
-    """Return the report of a study of reliability. The `case` is at the medians of its keys."""
+def reliability_page(case: Case, centre: Case, summary: Summary, chart: Picture) -> str:
+    """Return the report of a study of reliability. The `centre` is the case at its medians."""
     lives, inputs = (each.table_html() for each in summary.leading)
     strength = "The strength is log-normal, and is the same at all sites that are on one curve."
     sections = [
-        ("The joint, at the medians of its keys", _joint(case)[1]),
+        ("The joint, at the medians of its keys", _joint(centre)[1]),
         (
             "Lives",
             image(chart, "The probability of failure, the crack sites and their causes") + lives,
