@@ -16,7 +16,7 @@ from gradsolve.effective.frames import Frame, frame
 from gradsolve.effective.modes import Modes
 from gradsolve.effective.regions import SURFACE
 from gradsolve.effective.smoother import Stresses
-from gradsolve.fatigue.curve import PUBLIC_ROOTS, STEEL_BAND, STEEL_ROOTS
+from gradsolve.fatigue.curve import STEEL_BAND, STEEL_ROOTS
 from gradsolve.fem.invariants import Equivalent, largest_principal_stresses
 from gradsolve.fem.stress import superposed
 from gradsolve.geometry.model import Model
@@ -85,13 +85,14 @@ class Solution:
     def root_may_govern(self) -> bool:
         """Whether a root cracks first, or within its error could on the curve for roots."""
         level, lives, roots = self.level, self.lives, self.model.roots
-        case, resistance = self.case, self.source.loading.resistance
+        case, loading = self.case, self.source.loading
         if lives.worst in roots or case.curve:
             return lives.worst in roots
-        lower = self.source.loading.resistance_on(PUBLIC_ROOTS)
-        if case.design.curve == "band":  # that curve has no scatter, so it moves with the band
+        if curve := case._sn_curve_of_roots:
+            lower = loading.resistance_on(curve)
+        else:  # the lower curve has no scatter, so it moves with the band
             strength = STEEL_ROOTS.design_range * STEEL_BAND._gain(case.design.survival)
-            lower = replace(resistance, curve=replace(STEEL_ROOTS, design_range=strength))
+            lower = replace(loading.resistance, curve=replace(STEEL_ROOTS, design_range=strength))
         for key in roots:
             growth = 1 + level.errors[key].total if level.grading else 1.0
             if lower.damage(lives.by_site[key].normal.cycles, growth) > lives.at_peak.damage:

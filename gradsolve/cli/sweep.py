@@ -8,12 +8,11 @@ from typing import Any
 
 from gradsolve.cli import options as shared
 from gradsolve.errors import InputError
-from gradsolve.files import refuse_overwriting
 from gradsolve.io.tables.headings import Heading
 from gradsolve.io.toml import parse_value
 from gradsolve.keys.rules import show
 from gradsolve.studies.points import MOST_POINTS, check_count, evenly
-from gradsolve.studies.sweep import TIMEOUT, classical, points_of, result_of
+from gradsolve.studies.sweep import TIMEOUT, classical, output_of, points_of, result_of
 from gradsolve.studies.sweep_summary import summarise_sweep
 
 _EXAMPLE = "joint.weld_leg=6:9.9:40"
@@ -53,8 +52,6 @@ def distributions(options: Namespace) -> dict[str, Any]:
     from gradsolve.studies.distributions import files_named
 
     vary: dict[str, Any] = _varied(options)
-    if options.out:
-        refuse_overwriting(options.out, files_named(vary))
     for name, text in vary.items():
         if ":" in text and "(" not in text and not files_named({name: text}):
             vary[name] = shared.numbers(
@@ -90,9 +87,10 @@ def execute(options: Namespace) -> shared.Outcome:
     points = points_of(case, vary, rows, options.samples, options.seed, ignored, account)
     methods = classical(options.methods.split(",") if options.methods else ())
     study = Study(case, points, methods, options.case.absolute().parent)
+    out = output_of(options.out, case, vary)
     with (
         on_dask(options.scheduler) if options.scheduler else nullcontext() as executor,
-        completed(study, options.out, executor, options.workers, options.timeout) as finished,
+        completed(study, out, executor, options.workers, options.timeout) as finished,
     ):
         if options.plot or options.report or options.json or not (vary or rows):
             text, _ = shared.finish(options, result_of(case, points, finished()))

@@ -63,15 +63,12 @@ def about_thin_plates(solution: Solution) -> Iterator[Message]:
     case, lives, model = solution.case, solution.lives, solution.model
     if case.curve or case.material.metal != "steel":
         return
-    at_welds = (key for key in lives.by_site if key in model.toes | model.roots)
     if case._is_on_band:
-        key = next(at_welds, None)
+        keys = (x for x in lives.by_site if x in model.toes or x in model.roots)
     else:
-        roots = (key for key in at_welds if key in model.roots)
-        key = next(
-            (x for x in roots if _NEAR * lives.by_site[x].damage > lives.at_peak.damage), None
-        )
-    if key is None or (wall := wall_at(solution, key)) >= THIN_PLATE:
+        roots = (x for x in lives.by_site if x in model.roots)
+        keys = (x for x in roots if _NEAR * lives.by_site[x].damage > lives.at_peak.damage)
+    if (key := next(keys, None)) is None or (wall := wall_at(solution, key)) >= THIN_PLATE:
         return
     if case._is_on_band:
         yield Message(

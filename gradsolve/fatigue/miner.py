@@ -80,6 +80,11 @@ class Resistance:
         return math.prod(factor.on_stress for factor in self.factors)
 
     @property
+    def partial_factor(self) -> float:
+        """The product of the partial factors of safety."""
+        return math.prod(each.value for each in self.factors if each.on == "partial")
+
+    @property
     def variable_curve(self) -> Curve:
         """The curve for ranges that are not all equal."""
         return self.design.with_knee(self.curve, False, self.shear)
@@ -150,8 +155,9 @@ class Verification:
         curve, allowed, total = own.curve, own.design.allowed_damage, float(cycles.counts.sum())
         median = None
         if curve.median_range:
-            partial = math.prod(each.value for each in own.factors if each.on == "partial")
-            typical = own.damage(cycles, curve.design_range / curve.median_range / partial)
+            typical = own.damage(
+                cycles, curve.design_range / curve.median_range / own.partial_factor
+            )
             median = _over(allowed * total, typical)
         mean = curve.reference_cycles * per_pass / allowed / (total or 1)
         equivalent = curve.design_range * mean ** (1 / curve.slope) / own.on_stress

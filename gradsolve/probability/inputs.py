@@ -152,6 +152,16 @@ class Inputs:
         sizes = np.abs(values[:, list(self.factors)]) / np.array(list(self.factors.values()))
         return np.asarray(np.log10(np.maximum(sizes, 1e-30)).sum(axis=1))
 
+    @property
+    def median_scale(self) -> float:
+        """The ratio of the load at the centre to the solved one."""
+        return float(10 ** self.log_scales(self.centre[None])[0])
+
+    @property
+    def requires_life(self) -> bool:
+        """Whether the case has a required life, in cycles or in passes."""
+        return bool(self.case.load.cycles or self.case.load.passes)
+
     def required_lives(self, values: Floats) -> Floats:
         """Return each sample's required life over that of the centre."""
         return np.asarray((values[:, self._lives] / self.centre[self._lives]).prod(axis=1))

@@ -31,10 +31,8 @@ def read_sites(found: Findings) -> dict[str, Any]:
     peak, counts = found.solution.life_at(found.peak), Counter[bool]()
     for site in found.sites:
         life = found.solution.life_at(site)
-        if (
-            site.title not in sites
-            and counts[on_root_curve := _is_on_root_curve(life)] < MOST_SITES
-        ):
+        on_root_curve = _is_on_root_curve(life)
+        if site.title not in sites and counts[on_root_curve] < MOST_SITES:
             counts[on_root_curve] += 1
             is_rough = site.converged is False and on_root_curve != _is_on_root_curve(peak)
             sites[site.title] = {
@@ -87,8 +85,8 @@ def _scatter(life: SiteLife, decades: float = 0.0) -> float:
     own = life.normal.resistance
     if len(life.verification.parts) == 1 or not life.stress_range:
         return own.curve.deviation or 0.0
-    partial = math.prod(each.value for each in own.factors if each.on == "partial")
-    on_design = life.verification.utilisation(_required_passes(life) * 10**decades) / partial
+    passes = _required_passes(life) * 10**decades
+    on_design = life.verification.utilisation(passes) / own.partial_factor
     return max(math.log10(max(on_design, _NO_STRESS)) - _level(life, decades), 0.0) / 2
 
 

@@ -71,10 +71,10 @@ def site_chances(model: FittedModel) -> tuple[SiteChance, ...]:
     state, found = model.state, []
     kinds, blur = [site.kind for site in model.surrogate.sites], max(model.mesh_error, _LEAST_BLUR)
     columns = state.cracks_by_site(model.samples.strengths, kinds, blur), state.failures_by_site()
-    scale = model.samples.inputs.log_scales(model.samples.inputs.centre[None])[0]
+    scale = model.samples.inputs.median_scale
     for site, at_centre, *each in zip(model.surrogate.sites, model.table[0], *columns, strict=True):
         first, failing = (rounded(model.share(x * model.has_result)) for x in each)
-        stress = rounded(10 ** (at_centre[1] + scale)) if at_centre[1] > ABSENT else None
+        stress = rounded(scale * 10 ** at_centre[1]) if at_centre[1] > ABSENT else None
         found.append(SiteChance(site.name, site.kind, first, failing, stress))
     return tuple(sorted(found, key=lambda x: (-x.probability, -x.probability_of_failure)))
 

@@ -12,8 +12,7 @@ import numpy as np
 from gradsolve.case.case import Case
 from gradsolve.errors import InputError
 from gradsolve.fatigue.survival import DESIGN_SURVIVAL, PROBABILITY
-from gradsolve.files import PathLike, check_writable, refuse_overwriting
-from gradsolve.io.case_file import files_of
+from gradsolve.files import PathLike
 from gradsolve.io.csv_file import write_csv
 from gradsolve.keys.rules import BadKeyError, checked, flag, several, whole
 from gradsolve.messages import Message, is_conclusive, warning_keys, withheld
@@ -26,8 +25,7 @@ from gradsolve.probability.samples import Samples
 from gradsolve.probability.sensitivity import indices_of
 from gradsolve.probability.solves import Solves
 from gradsolve.studies.dispatch import solver_of
-from gradsolve.studies.distributions import files_named
-from gradsolve.studies.sweep import TIMEOUT
+from gradsolve.studies.sweep import TIMEOUT, output_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -96,10 +94,8 @@ def reliability(
     """
     case, seed = Case.from_table(case), checked("seed", whole(0, 2**53), seed)
     shares = checked("survival", several(PROBABILITY, most=100, lone=float | int), survival)
-    target = None if out is None else check_writable(out, (".csv",))
     inputs = Inputs.of(case, vary or {}, Path.cwd())
-    if target:
-        refuse_overwriting(target, [*files_of(case), *files_named(vary or {})])
+    target = output_of(out, case, vary)
     _check(inputs, checked("curve_scatter", flag, curve_scatter))
     most = min(FEWEST_SOLVES + _SOLVES_PER_KEY * len(inputs.solved), _MOST_BY_DEFAULT)
     most = most if solves is None else checked("solves", whole(FEWEST_SOLVES, MOST_SOLVES), solves)
@@ -144,8 +140,7 @@ def _result(
     warnings = [each for each in remarks if isinstance(each, Message)]
     sites = records.site_chances(model)
     kinds = {x.kind: sum(y.probability for y in sites if y.kind == x.kind) for x in sites}
-    load = model.samples.inputs.case.load
-    is_required, passed = bool(load.cycles or load.passes), None
+    is_required, passed = model.samples.inputs.requires_life, None
     allowed, (low, high) = allowed_probability(case.design.survival), model.interval
     if is_required and model.probability_with_results > allowed:
         passed = False

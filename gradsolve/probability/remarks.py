@@ -105,10 +105,9 @@ def about_scatter(model: FittedModel) -> Iterator[Remark]:
     case = inputs.case
     shaping = [key for key in inputs.solved_keys if key.startswith(("joint.", "design.misal"))]
     if not model.curve_scatter:
-        line = "design" if case.sn_curve.deviation is None else "median"
-        line += " curve" + ", and every root that of steel_roots" * (
-            case.design.root_curve != "band"
-        )
+        line = "design curve" if case.sn_curve.deviation is None else "median curve"
+        if case.design.root_curve != "band":
+            line += ", and every root that of steel_roots"
         yield Message(
             "curve-scatter-left-out",
             f"Every joint has the strength of the {line}. Real welds of equal shape scatter too, "
@@ -158,7 +157,7 @@ def about_welds(model: FittedModel) -> Iterator[Message]:
 def about_life(model: FittedModel) -> Iterator[Remark]:
     """Yield warnings for a life or a stress beyond the tests, under the load as it is drawn."""
     inputs, (shortest, longest) = model.samples.inputs, TESTED_CYCLES
-    scale = 10 ** inputs.log_scales(inputs.centre[None])[0]
+    scale = inputs.median_scale
     if WHOLE_LOAD in inputs.keys and abs(scale - 1) > _SAME_LOAD:
         yield (
             "The solves and their warnings are of the load in the case, and the median load is "
@@ -211,7 +210,7 @@ def about_input(model: FittedModel) -> Iterator[Remark]:
         yield 'A key that changes a part of the load is solved for. The key "load" scales it all.'
     if any(each.on == "partial" for each in inputs.case.design.factors()):
         yield "The partial safety factors are left out, since the scatter takes their place."
-    if not (inputs.case.load.cycles or inputs.case.load.passes):
+    if not inputs.requires_life:
         yield "For a probability of failure, give the required life as load.cycles or load.passes."
 
 

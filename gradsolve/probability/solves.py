@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -58,7 +57,7 @@ class Solves:
     def errors(self, surrogate: Surrogate) -> Floats:
         """Return the surrogate's relative error on each check that has a result."""
         checks = [k for k in self._with_results if self.rows[k]["purpose"] == CHECK]
-        rows: list[Any] = [self.rows[k] for k in checks]
+        rows = [self.rows[k] for k in checks]
         return surrogate.errors(self.points[checks], rows) if checks else np.empty(0)
 
     def solve_centre(self) -> None:

@@ -1,6 +1,6 @@
 """Each site's stress and level at any geometry, from the solves at some."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 from gradsolve.arrays import Floats, Mask
 from gradsolve.probability.gaussian_process import GaussianProcess
 from gradsolve.probability.readings import MOST_SITES
+from gradsolve.studies.dispatch import Row
 
-Row = Mapping[str, Any]
 ABSENT = -100.0  # the level of a site that a geometry does not have
 _NEIGHBOURS = 3  # solves. A site exists where one of the nearest has it
 _SAME = 1e-9  # standard deviations of a key

@@ -62,6 +62,17 @@ def result_of(case: Case, points: Points, rows: Iterable[dict[str, Any]]) -> Swe
     return kind(case, points.keys, list(rows), points.account)
 
 
+def output_of(out: PathLike | None, case: Case, vary: Mapping[str, Any] | None) -> Path | None:
+    """Return the CSV file for a study's rows. One that the study reads is refused."""
+    if out is None:
+        return None
+    from gradsolve.studies.distributions import files_named
+
+    target = check_writable(out, (".csv",))
+    refuse_overwriting(target, [*files_of(case), *files_named(vary or {})])
+    return target
+
+
 def classical(methods: Iterable[str]) -> tuple[str, ...]:
     """Return the methods that add columns. The growth of cracks is slow, so "all" leaves it out."""
     return tuple(x for x in known_methods(methods, CRACK_GROWTH) if x != "implicit_gradient")
@@ -130,14 +141,10 @@ def sweep(
     [188, 210]
     """
     from gradsolve.studies.dispatch import completed
-    from gradsolve.studies.distributions import files_named
     from gradsolve.studies.study import Study
 
     case = Case.from_table(case)
     points = points_of(case, vary, rows, samples, seed, ignored_columns)
     study = Study(case, points, classical(methods), Path.cwd())
-    target = None if out is None else check_writable(out, (".csv",))
-    if target:
-        refuse_overwriting(target, [*files_of(case), *files_named(vary or {})])
-    with completed(study, target, executor, workers, timeout) as finished:
+    with completed(study, output_of(out, case, vary), executor, workers, timeout) as finished:
         return result_of(case, points, finished())
