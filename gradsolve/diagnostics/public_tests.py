@@ -73,14 +73,14 @@ def about_thin_plates(solution: Solution) -> Iterator[Message]:
     if case._is_on_band:
         yield Message(
             "thin-tests-below-band",
-            f"The plate is {wall:.2g} mm thick. In public tests of plates under {THIN_PLATE:g} mm, "
+            f"The plate is {wall:.3g} mm thick. In public tests of plates under {THIN_PLATE:g} mm, "
             f"{THIN_BELOW} % broke before the band's design life, not 2.3 %. The life may be too "
             f"long: {FITTED} is a lower curve that those tests support.",
         )
     else:
         yield Message(
             "thin-tests-below-curve",
-            f"A root may crack first, in a plate of {wall:.2g} mm. The only public tests of roots "
+            f"A root may crack first, in a plate of {wall:.3g} mm. The only public tests of roots "
             f"in plates under {THIN_PLATE:g} mm all broke before the fitted curve's design life. "
             "The life may be too long.",
         )

@@ -28,7 +28,9 @@ def read_measurements(path: Path, headings: Mapping[str, str | None]) -> tuple[F
     for column in columns:
         heading = table.headings[column]
         meaning, words = heading.meaning(), heading.words
-        if "amplitude" in words or (len(words) > 1 and words[-1] in _FOREIGN_UNITS):
+        if "amplitude" in words:
+            meaning = replace(meaning, kind="amplitude")
+        elif len(words) > 1 and words[-1] in _FOREIGN_UNITS:
             meaning = replace(meaning, unit=words[-1])
         check_unit(table, column, meaning)
     return table.numbers(columns), account_of(table, columns)

@@ -43,6 +43,8 @@ def read_sites(found: Findings) -> dict[str, Any]:
                 "on_root_curve": on_root_curve,
                 "shape": _shape_name(life),
             }
+            if site.kind == "notch" and len(site.position) == 2:  # its number is the mesher's
+                sites[site.title]["tip"] = site.position
     lasts = peak.loading.verdict(peak.verification.on_median).life.design / _required_cycles(peak)
     return {
         "sites": sites,

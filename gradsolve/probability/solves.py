@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from gradsolve.arrays import Floats, Ints
 from gradsolve.errors import ComputationError, InputError
@@ -130,5 +132,24 @@ class Solves:
         )
         reading = read_centre if purpose == CENTRE else read_sites
         study = Study(inputs.case, points, (), inputs.folder, reading)
-        self.rows.update(zip(numbers, self.solve(study)(), strict=True))
+        for number, row in zip(numbers, self.solve(study)(), strict=True):
+            if number and row["status"] == "ok":
+                row["sites"] = _named_as(self.centre["sites"], row["sites"])
+            self.rows[number] = row
         self._columns = study.columns
+
+
+def _named_as(centre: dict[str, Row], sites: dict[str, Row]) -> dict[str, Row]:
+    """Give a plane mesh's notches the names that they have at the centre.
+
+    Each mesh numbers its notches anew, so they are paired by their tips.
+    """
+    known, own = (
+        {name: x["tip"] for name, x in each.items() if "tip" in x} for each in (centre, sites)
+    )
+    if not (known and own):
+        return sites
+    names = {name: f"{name}, not at the medians" for name in own}
+    pairs = zip(*linear_sum_assignment(cdist([*own.values()], [*known.values()]) ** 2), strict=True)
+    names |= {list(own)[row]: list(known)[column] for row, column in pairs}
+    return {names.get(name, name): site for name, site in sites.items()}

@@ -298,6 +298,19 @@ def test_a_scan_and_an_imported_result_take_a_random_load():
         assert (len(found.rows), found.kinds["toe"]) == (1, 1)
 
 
+def test_an_outlines_notches_keep_their_names_as_a_corner_moves():
+    """Each mesh numbers them anew, so a name alone would mix toes with roots."""
+    case, key = gs.read_case(GEOMETRIES / "outline.toml"), "joint.points[4][1]"
+    found = gs.reliability(case, {key: "normal(86, 1)"}, solves=20)
+    assert (found.conclusive, found.kinds["root"]) == (True, 0)
+    for x in (84.3, 87.6):
+        direct = gs.assess(gs.read_case(GEOMETRIES / "outline.toml", {key: x})).sites
+        predicted = sorted(each[0] for each in found.stress_ranges({key: x}).values())
+        assert predicted == pytest.approx(
+            sorted(x.effective_stress_range for x in direct), rel=0.01
+        )
+
+
 def test_a_site_that_only_some_solves_have():
     """The back of a thin tee is a site only while it is the peak."""
     joint = gs.Tee(thickness=5, attachment_thickness=5, weld_leg=4.9)

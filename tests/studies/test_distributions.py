@@ -101,7 +101,9 @@ def test_a_bad_table_is_refused(tmp_path, text, words):
         drawn(f"{path}:leg")
 
 
-@pytest.mark.parametrize("heading", ["leg_inch", "Radius um", "Stress amplitude", "load ksi"])
+@pytest.mark.parametrize(
+    "heading", ["leg_inch", "Radius um", "Stress amplitude", "Force amplitude N", "load ksi"]
+)
 def test_a_unit_or_an_amplitude_in_a_heading_is_not_passed_over(tmp_path, heading):
     (path := tmp_path / "w.csv").write_text(f"{heading}\n1\n2\n3\n")
     with pytest.raises(gs.InputError, match="loads as ranges"):
