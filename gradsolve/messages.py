@@ -158,6 +158,7 @@ _Caution = Literal[
     "law-is-mean",
     # Reliability
     "samples-without-result",
+    "keys-without-effect",
     "surrogate-rough",
     "lives-approximate",
     "scatter-counted-twice",

@@ -206,6 +206,13 @@ def about_input(model: FittedModel) -> Iterator[Remark]:
     for column in inputs.lengths_or_zero:
         if (model.samples.geometries[:, column] == 0).any():
             yield f"Where {inputs.solved_keys[column]} is under {SMALLEST:g} mm, it is taken as 0."
+    rows = model.surrogate.rows
+    if len(rows) > 1 and all(row["sites"] == rows[0]["sites"] for row in rows):
+        yield Message(
+            "keys-without-effect",
+            f"All solves give the same stresses, so the scatter of {', '.join(inputs.solved_keys)} "
+            "is not in the probability. Another key of the case may overrule it.",
+        )
     if any(key.startswith("load.") for key in inputs.solved_keys):
         yield 'A key that changes a part of the load is solved for. The key "load" scales it all.'
     if any(each.on == "partial" for each in inputs.case.design.factors()):

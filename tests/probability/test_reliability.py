@@ -197,6 +197,14 @@ def test_samples_that_make_no_joint_count_as_failures(case, vary, share, monkeyp
     assert "joint.toe_radius" in found.warnings[found.warning_codes.index("samples-in-doubt")]
 
 
+def test_a_key_that_changes_nothing_is_said_to():
+    """A free length counts only with an angular misalignment."""
+    idle, used = (
+        gs.reliability(CASE, {f"joint.{x}": [20, 30, 40]}) for x in ("free_length", "thickness")
+    )
+    assert "keys-without-effect" in set(idle.warning_codes) - set(used.warning_codes)
+
+
 def test_a_length_that_is_too_small_to_draw_is_none():
     found = gs.reliability(CASE, {"design.misalignment": (0, 0.2)}, solves=20)
     assert found.samples.share_without_result == 0
