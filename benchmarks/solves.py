@@ -14,7 +14,7 @@ from gradsolve.fem.loads import Traction
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity
 from gradsolve.fem.supports import Restraint
-from gradsolve.linalg.conjugate_gradients import dot
+from gradsolve.linalg.vectors import dot
 from gradsolve.mesh.elements import element, quadrature
 from gradsolve.mesh.mesh import NONE, Mesh, number_nodes
 from gradsolve.mesh.scikit import basis_on

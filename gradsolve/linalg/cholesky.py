@@ -9,8 +9,12 @@ from gradsolve.errors import ComputationError
 from gradsolve.linalg.elimination import Plan
 from gradsolve.linalg.fronts import PANEL, TILE, factorise, substitute
 from gradsolve.linalg.sparse import BlockMatrix
+from gradsolve.linalg.vectors import dot, zeros
 from gradsolve.parallel.kernels import size
 from gradsolve.parallel.threads import together
+
+MOST_REFINEMENTS = 8
+_TOLERANCE = 1e-8  # of a refined solution's last correction, in the energy norm
 
 
 class Cholesky:
@@ -22,9 +26,9 @@ class Cholesky:
     def __init__(self, matrix: BlockMatrix, plan: Plan, single: bool = False) -> None:
         self._plan, self._width = plan, matrix.width
         heights = np.diff(plan.first_rows) * matrix.width
-        self._tallest, count = int(heights.max()), plan.first_entries[-1] * matrix.width**2
+        self._tallest, count = int(heights.max(initial=0)), plan.first_entries[-1] * matrix.width**2
         stores = np.empty(count * (not single)), np.empty(count * single, np.float32)
-        self._factor = stores[single]
+        self.factor = stores[single]
         self._layout = (plan.first_steps, plan.first_rows, plan.rows, plan.first_entries)
         stack, graph = np.empty(plan.stack * matrix.width**2), plan.graph
 
@@ -33,7 +37,7 @@ class Cholesky:
             return factorise(
                 *(run, *self._layout, plan.children, plan.slots, plan.middles),
                 *(graph.starts, graph.neighbours, graph.blocks, matrix.blocks, *stores, stack),
-                *(_aligned(room**2), _aligned(room * PANEL)),
+                *(zeros(room**2), zeros(room * PANEL)),
                 *(np.empty(graph.node_count, np.int32), np.empty(room, np.int32)),
             )
 
@@ -46,14 +50,14 @@ class Cholesky:
         return self.solve_in_place(np.array(load, float, order="C"))
 
     def solve_in_place(self, values: Floats) -> Floats:
-        """Turn a C-contiguous load into its solution, and return it."""
+        """Turn a C-contiguous load into its solution, in the load's precision, and return it."""
         plan, lanes = self._plan, values.shape[1]
         sizes = size(self._width), size(lanes)
 
         def sweep(run: Ints, values: Floats, *directions: bool) -> None:
-            room = np.empty(self._tallest * lanes)
+            room = np.empty(self._tallest * lanes, values.dtype)
             for forward in directions:
-                substitute(run, *self._layout, self._factor, forward, values.ravel(), room, *sizes)
+                substitute(run, *self._layout, self.factor, forward, values.ravel(), room, *sizes)
 
         if not len(plan.trunk):
             together([partial(sweep, run, values, True, False) for run in plan.branches])
@@ -68,7 +72,18 @@ class Cholesky:
         return values
 
 
-def _aligned(count: int) -> Floats:
-    """Zeros that start on a line of the processor's cache."""
-    zeros = np.zeros(count + TILE)
-    return zeros[-zeros.ctypes.data // zeros.itemsize % TILE :]
+class RoundedCholesky:
+    """A factor that is stored in single precision. Iterative refinement wins the digits back."""
+
+    def __init__(self, matrix: BlockMatrix, plan: Plan) -> None:
+        self._matrix, self._plan, self._rough = matrix, plan, Cholesky(matrix, plan, single=True)
+
+    def solve(self, load: Floats) -> Floats:
+        """Return the solution for a load (unknowns, lanes)."""
+        solution = self._rough.solve(load)
+        for _ in range(MOST_REFINEMENTS):
+            residual = load - self._matrix @ solution
+            solution += (correction := self._rough.solve(residual))
+            if (dot(residual, correction) <= _TOLERANCE**2 * dot(load, solution)).all():
+                return solution
+        return Cholesky(self._matrix, self._plan).solve(load)  # a very slender body needs them all

@@ -6,12 +6,13 @@ solution", SIAM Review 34 (1992).
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from gradsolve.arrays import Ints
 from gradsolve.linalg.fronts import TILE
-from gradsolve.linalg.pattern import Graph
+from gradsolve.linalg.pattern import Graph, inverse_order
 from gradsolve.parallel.kernels import kernel
 from gradsolve.parallel.lanes import pointers
 from gradsolve.parallel.threads import thread_count
@@ -35,10 +36,22 @@ class Plan:
     branches: tuple[Ints, ...]  # runs of fronts that need nothing from each other
     trunk: Ints  # the fronts that come after all branches
 
+    @cached_property
+    def columns(self) -> tuple[Ints, Ints, Ints]:
+        """The factor by columns: where each starts in the rows, the rows, and its first block."""
+        own = np.diff(self.first_steps)
+        first_rows = np.arange(own.sum()) + (self.first_rows - self.first_steps)[:-1].repeat(own)
+        heights = self.first_rows[1:].repeat(own) - first_rows
+        return first_rows, self.rows, np.append(0, heights.cumsum())
 
-def plan(graph: Graph, order: Ints) -> Plan:
-    """Eliminate the nodes in that order, or in one that gives the same factor."""
-    count, order, steps = graph.node_count, order.astype(np.int32), _inverse(order)
+
+def plan(graph: Graph, order: Ints, padding: int = 8, branches: int = 1) -> Plan:
+    """Eliminate the nodes in that order, or in one that gives the same factor.
+
+    A front may store a tenth more than it needs, and `padding` blocks of zeros beside that. A large
+    factor has a branch for each thread, and at least so many `branches`.
+    """
+    count, order, steps = graph.node_count, order.astype(np.int32), inverse_order(order)
     parents, heights, work, middles = np.empty((4, count), np.int32)
     others, blocks = np.empty((2, len(graph.blocks)), np.int32)
     _part(graph.starts, graph.neighbours, graph.blocks, steps, middles, others, blocks)
@@ -46,21 +59,21 @@ def plan(graph: Graph, order: Ints) -> Plan:
     _tree(*earlier, order, steps, parents, heights, work)
     later = np.full(count + 1, -1, np.int32)
     _postorder(parents, np.ones(count + 1, np.int32), later, work)
-    moved = _inverse(later[:-1]).astype(int)
+    moved = inverse_order(later[:-1]).astype(int)
     order, parents, heights = order[moved], later.take(parents[moved]), heights[moved]
 
-    _start_fronts(parents, heights, work)
+    _start_fronts(parents, heights, padding, work)
     first_steps = np.append(np.flatnonzero(work), count).astype(np.int32)
     front_of = np.append(work.cumsum() - 1, -1).astype(np.int32)
     last = first_steps[1:] - 1
     above, own, rest = front_of[parents[last]], np.diff(first_steps), heights[last].astype(int) - 1
     first_rows = np.append(0, np.cumsum(own + rest))
     rows = np.empty(first_rows[-1], np.int32)
-    node_fronts = front_of.take(_inverse(order))
+    node_fronts = front_of.take(inverse_order(order))
     _list_rows(*earlier, order, node_fronts, above, first_rows.copy(), rows, work)
 
     entries = own * rest + own.astype(int) * (own + 1) // 2
-    owner = _share_out(above, entries)
+    owner = _share_out(above, entries, max(branches, thread_count()))
     children, slots = np.full((len(own), 2), -1, np.int32), np.empty(len(own), int)
     runs = [np.flatnonzero(owner == job) for job in range(-1, owner.max() + 1)]
     stack = 0
@@ -72,17 +85,10 @@ def plan(graph: Graph, order: Ints) -> Plan:
     return Plan(parted, middles, *layout, children, slots, stack, tuple(runs[1:]), runs[0])
 
 
-def _inverse(order: Ints) -> Ints:
-    inverse = np.empty(len(order), np.int32)
-    inverse[order] = np.arange(len(order))
-    return inverse
-
-
-def _share_out(parents: Ints, entries: Ints) -> Ints:
+def _share_out(parents: Ints, entries: Ints, threads: int) -> Ints:
     """Return the thread of each front, or -1 for the trunk. A thread takes whole subtrees."""
-    threads = thread_count() if entries.sum() > _SMALLEST_SHARED else 1
     owner = np.zeros(len(parents) + 1, int)
-    if threads == 1:
+    if threads == 1 or entries.sum() <= _SMALLEST_SHARED:
         return owner[:-1]
     below = np.append(entries, 0)
     _sum_subtrees(parents, below)
@@ -166,14 +172,14 @@ def _postorder(parents: Ints, sizes: Ints, later: Ints, free: Ints) -> None:
 
 
 @kernel
-def _start_fronts(parents: Ints, heights: Ints, starts_front: Ints) -> None:
+def _start_fronts(parents: Ints, heights: Ints, padding: int, starts_front: Ints) -> None:
     """Mark the columns that start a front. One joins its child's if that stores few more zeros."""
     own = zeros = 0
     for step in range(len(parents)):
         joins = step > 0 and parents[step - 1] == step
         if joins:
             zeros += own * (heights[step] + 1 - heights[step - 1])
-            joins = 10 * zeros <= 80 + own * (heights[step] + own // 2)
+            joins = 10 * (zeros - padding) <= own * (heights[step] + own // 2)
         starts_front[step] = not joins
         own, zeros = (own + 1, zeros) if joins else (1, 0)
 

@@ -13,6 +13,7 @@ TILE = 8  # rows that are updated at once. With four columns, they keep the proc
 PANEL = 64  # columns that are applied at once, from a copy that stays in the cache
 _TILE = size(TILE)
 _SMALL_FRONT = 96  # rows
+_NEGLIGIBLE = 1e-30  # a smaller entry may be subnormal in single precision, and slow
 
 
 @kernel
@@ -109,7 +110,7 @@ def factorise(
 @helper
 def _copy(source: Pointer, start: int, target: Pointer, to: int, count: int) -> None:
     for i in range(count):
-        target[to + i] = source[start + i]
+        target[to + i] = source[start + i] * (abs(source[start + i]) > _NEGLIGIBLE)
 
 
 @helper

@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from gradsolve.arrays import Ints
-from gradsolve.linalg.pattern import Graph
+from gradsolve.linalg.pattern import Graph, grouped, inverse_order
 
 _MANY_NODES = 12_000  # nested dissection pays from here on
 
@@ -30,6 +30,16 @@ def for_solid(graph: Graph) -> Ints:
     return minimum_degree(graph)
 
 
+def with_edges(order: Ints, edges: Ints) -> Ints:
+    """Add some edges, (edges, 2), to an order of the vertices, which is quicker than to order all.
+
+    They are numbered after the vertices. Each goes just before the earlier of its two ends.
+    """
+    turn = 2 * inverse_order(order)
+    turns = np.append(turn + 1, np.minimum(turn[edges[:, 0]], turn[edges[:, 1]]))
+    return grouped(turns, 2 * len(turn))[1]
+
+
 def _by_amd(graph: Graph) -> Ints:
     import cvxopt.amd
 
@@ -47,4 +57,5 @@ def _by_metis(graph: Graph) -> Ints:
     rows = np.arange(graph.node_count + 1)
     others = graph.neighbours[np.repeat(rows[:-1], np.diff(graph.starts)) != graph.neighbours]
     links = pymetis.CSRAdjacency(graph.starts - rows, others.astype(int))
-    return np.asarray(pymetis.nested_dissection(links)[0])
+    quick = pymetis.Options(niter=1)  # more rounds of refinement cost more than they save
+    return np.asarray(pymetis.nested_dissection(links, options=quick)[0])

@@ -36,16 +36,28 @@ class Pattern:
     def node_count(self) -> int:
         return len(self.starts) - 1
 
-    def graph(self, start: int = 0, groups: Ints | None = None) -> Graph:
-        """The graph of all nodes; or of those from `start` on, linked within their `groups`."""
-        count = self.node_count if groups is None else len(groups)
-        labels = np.full(self.node_count, -1, np.int32)
-        labels[start : start + count] = 0 if groups is None else groups
-        given = self.starts, self.columns, labels, start, count
-        ends = np.zeros(count + 1, np.int32)
+    def graph(self, numbers: Ints | None = None, groups: Ints | None = None) -> Graph:
+        """Return the graph of the nodes that have new `numbers`, linked within their `groups`.
+
+        A number below 0 drops its node. By default all nodes keep theirs, and are one group.
+        """
+        numbers = np.arange(self.node_count) if numbers is None else numbers
+        labels = np.where(numbers < 0, -1, 0 if groups is None else groups)
+        return self._linked(numbers, labels, int(numbers.max()) + 1, across=False)
+
+    def across(self, numbers: Ints, groups: Ints) -> Graph:
+        """Return the links between `groups`, for the nodes by their new `numbers`, 0 to n − 1.
+
+        Row k has node k's links to later nodes, and row n + k has its links to earlier ones.
+        """
+        return self._linked(numbers, groups, 2 * self.node_count, across=True)
+
+    def _linked(self, numbers: Ints, labels: Ints, count: int, across: bool) -> Graph:
+        nodes = np.column_stack([numbers, labels]).astype(np.int32)
+        given, ends = (self.starts, self.columns, nodes, across), np.zeros(count + 1, np.int32)
         _link(*given, ends, ends[:0], ends[:0])
         np.cumsum(ends, out=ends)
-        neighbours, blocks = np.empty((2, ends[-1]), np.int32)
+        neighbours, blocks = np.empty(ends[-1], np.int32), np.empty(ends[-1], np.int32)
         _link(*given, np.append(ends[:1], ends), neighbours, blocks)
         return Graph(ends, neighbours, blocks)
 
@@ -56,6 +68,13 @@ def grouped(keys: Ints, count: int) -> tuple[Ints, Ints]:
     np.cumsum(np.bincount(keys, minlength=count), out=starts[1:])
     _group(np.ascontiguousarray(keys, np.int32), starts.copy(), order)
     return starts, order
+
+
+def inverse_order(order: Ints) -> Ints:
+    """Return the place of each item in an order of the numbers from 0."""
+    inverse = np.empty(len(order), np.int32)
+    inverse[order] = np.arange(len(order))
+    return inverse
 
 
 def connect(cells: Ints, node_count: int) -> tuple[Pattern, Ints]:
@@ -115,23 +134,28 @@ def _connect(
 def _link(
     starts: Ints,
     columns: Ints,
-    labels: Ints,
-    first: int,
-    count: int,
+    nodes: Ints,
+    across: bool,
     free: Ints,
     neighbours: Ints,
     blocks: Ints,
 ) -> None:
-    """Append each link to both its nodes, at `free[node + 1]`. With no `blocks`, only count."""
-    fill = len(blocks) > 0
-    starts, columns, labels, free = pointers(starts, columns, labels, free)
+    """Append each link to both its rows, at `free[row + 1]`. With no `blocks`, only count.
+
+    `nodes` has each node's number and label. The links are those `across` labels, or within one.
+    """
+    fill, count = len(blocks) > 0, len(nodes)
+    starts, columns, nodes, free = pointers(starts, columns, nodes, free)
     neighbours, blocks = pointers(neighbours, blocks)
-    for row in range(count):
-        for entry in range(starts[first + row], starts[first + row + 1]):
-            if labels[columns[entry]] == labels[first + row]:
-                column = columns[entry] - first
+    for node in range(count):
+        one, label = nodes[2 * node], nodes[2 * node + 1]
+        for entry in range(starts[node], starts[node + 1] if one >= 0 else 0):
+            if (nodes[2 * columns[entry] + 1] != label) == across:
+                other = nodes[2 * columns[entry]]
+                row = one + count * (across & (other < one))
+                column = other + count * (across & (one < other))
                 here, there = free[row + 1], free[column + 1]
                 if fill:
-                    neighbours[there], blocks[there] = row, 2 * entry + 1
-                    neighbours[here], blocks[here] = column, 2 * entry
+                    neighbours[there], blocks[there] = one, 2 * entry + 1
+                    neighbours[here], blocks[here] = other, 2 * entry
                 free[row + 1], free[column + 1] = here + 1, there + 1

@@ -34,6 +34,7 @@ _SKIN_DEPTH = (1.6, 0.7)  # the same at a smooth surface
 # Rounds of halving the wide cells. Half as many serve, except at an edge that meets the tangent of
 # a curved notch line: seen along that tangent, its halves would stay wide for ever.
 _MOST_FANNINGS = 16
+_ON_TANGENT = 1e-3  # radians: a spoke this near to a notch line's tangent lies on it
 # These follow the level, in a solid.
 _HOT_SIZE = (1.3, 0.72)  # the longest edge from level 2 on, over the coarse mesh's mean
 _CORNER_SIZE = (3.0, 0.4)  # the length of a notch line's edges at its corners, over c
@@ -257,7 +258,9 @@ def _layer_notch_lines(mesh: Mesh, hub: Mask, length: float, fineness: Floats) -
     reach, nearest = np.zeros(len(hub)), np.full(len(hub), np.inf)
     np.maximum.at(reach, outer, lengths(spokes) + 1e-6 * length)
     # A notch whose surroundings are smaller than c still needs its layers.
-    np.minimum.at(nearest, inner, reach[outer])
+    # A spoke that goes straight on from the end of the line tells nothing of those.
+    beside = reach[outer] > _ON_TANGENT * lengths(mesh.points[outer] - mesh.points[inner])
+    np.minimum.at(nearest, inner[beside], reach[outer[beside]])
     depth = np.minimum(length, nearest / 2) * _at(_DEPTH, fineness)
     return add_layers(mesh, hub, depth, np.exp(_at(_LOG_GROWTH, fineness)), reach)
 

@@ -20,14 +20,15 @@ from numba.extending import (
 )
 
 LANES = 4  # one register of AVX2. On other processors LLVM splits or joins them
+SINGLE_LANES = 8  # the same, in single precision
 Pointer = Any
 Lanes = Any
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
-    def __init__(self, count: int) -> None:
-        self.count = count
-        super().__init__(f"Lanes{count}")
+    def __init__(self, count: int, number: Any) -> None:
+        self.count, self.number = count, number
+        super().__init__(f"Lanes{count}x{number}")
 
     def unify(self, context: Any, other: Any) -> Any:
         """Let a sum in lanes start from a plain 0.0."""
@@ -35,15 +36,16 @@ class _Lanes(types.Type):  # type: ignore[misc]
 
 
 class _LanePointer(types.Type):  # type: ignore[misc]
-    def __init__(self, count: int) -> None:
-        self.item = _Lanes(count)
-        super().__init__(f"LanePointer{count}")
+    def __init__(self, count: int, number: Any) -> None:
+        self.item = _Lanes(count, number)
+        super().__init__(f"LanePointer{count}x{number}")
 
 
 @register_model(_Lanes)
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _Lanes) -> None:
-        super().__init__(manager, kind, ir.VectorType(ir.DoubleType(), kind.count))
+        number = manager.lookup(kind.number).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(number, kind.count))
 
 
 @register_model(_LanePointer)
@@ -69,10 +71,10 @@ def _pointers(context: Any, *arrays: Any) -> Any:
 
 
 def _in_lanes(context: Any, pointer: Any, lanes: Any, start: Any = 0) -> Any:
-    """In a kernel, a pointer that reads as many doubles at once as a `Size` says, from `start`."""
-    if pointer != types.CPointer(types.float64) or len(lanes).bit_count() != 1:
+    """In a kernel, a pointer that reads as many floats at once as a `Size` says, from `start`."""
+    if not isinstance(pointer.dtype, types.Float) or len(lanes).bit_count() != 1:
         return None  # LLVM would pad a count that is no power of two
-    kind = pointer if len(lanes) == 1 else _LanePointer(len(lanes))
+    kind = pointer if len(lanes) == 1 else _LanePointer(len(lanes), pointer.dtype)
 
     def build(target: Any, builder: Any, signature: Any, values: Any) -> Any:
         first = builder.gep(values[0], [values[2]])
@@ -87,9 +89,7 @@ in_lanes: Any = intrinsic(_in_lanes)
 
 def _in_every_lane(target: Any, builder: Any, given: Any, kind: _Lanes, value: Any) -> Any:
     empty, index = target.get_value_type(kind)(ir.Undefined), ir.IntType(32)
-    first = builder.insert_element(
-        empty, target.cast(builder, value, given, types.float64), index(0)
-    )
+    first = builder.insert_element(empty, target.cast(builder, value, given, kind.number), index(0))
     return builder.shuffle_vector(first, empty, ir.VectorType(index, kind.count)(None))
 
 

@@ -65,6 +65,10 @@ LEAST_MARGIN = 10  # c: the second solve decays as exp(−x/c), so does not feel
 # and from 3. All are fitted to solids.
 RISE_ALONG_LINE, RISE_AT_CORNER = (0.2, 0.08, 0.01, 0.004), (1.0, 0.2, 0.08, 0.03)
 RISE_ON_SURFACE = 0.14
+# Where the stress is even, those margins shrink. These are choices on the safe side, and not fitted.
+EVEN_JUMP = 0.01  # of σ_eff: a jump between cells from which on the whole margin counts
+PER_SLOPE = 2.0  # a factor on c |∇σ|, by which σ_eff differs from σ at a free face
+LEAST_EVEN = 0.002  # the margin that is left
 # With no layers, σ_eff is low by about (1 + h / kc)^(1 − λ), for elements of the size h.
 RESOLVED = {1: 1.5, 2: 8.0}  # k, a ratio, by the elements' order
 SCATTER, SCATTER_AT_CORNER = 1.4, 2.2  # factors on that shortfall

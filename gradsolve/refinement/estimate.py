@@ -34,6 +34,9 @@ def estimated(level: Level, before: Level | None = None) -> Level:
         own, measured = _refinement_error(level, before, key, solid)
         if measured:
             vertices = vertices[grading.vertex_levels[vertices] < at_maximum]
+        elif (even := ranking.even_at(key, maximum)) < problem.case.tolerance:
+            own, measured = even, (at_maximum, maximum.value)
+            vertices = np.flatnonzero(ranking.on_surface(0)) if key == SURFACE else vertices
         rivals = float(ranking.bounds[vertices].max(initial=0) / maximum.value - 1)
         guess = max(
             rivals, fitted.RISE_ALONG_LINE[1], fitted.POLLUTION * found.peak / maximum.value

@@ -17,6 +17,7 @@ from gradsolve.effective.regions import is_smooth
 from gradsolve.mesh.grading import UNGRADED, Grading
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.refinement import constants as fitted
+from gradsolve.refinement.evenness import even_margins
 from gradsolve.refinement.level import Level
 from gradsolve.refinement.problem import Problem
 from gradsolve.welds.notches import Notch, whole_angles
@@ -29,6 +30,7 @@ class Ranking:
     grading: Grading
     values: Floats  # on the present mesh
     bounds: Floats
+    even: Floats  # see `even_margins`
     roundings: tuple[Notch, ...]
 
     @classmethod
@@ -49,10 +51,12 @@ class Ranking:
             for values in (found.along_notches, found.elsewhere)
         )
         on_line = core.notch_lines[: core.vertex_count] != NONE
-        bounds = np.where(on_line, along * (1 + margins), elsewhere * (1 + fitted.RISE_ON_SURFACE))
-        return cls(
-            grading, np.where(on_line, along, elsewhere), bounds, level.problem.model.roundings
-        )
+        values = np.where(on_line, along, elsewhere)
+        margins = np.where(on_line, margins, fitted.RISE_ON_SURFACE)
+        rivals = values * (1 + margins) > (1 - fitted.OTHER_SITES) * found.peak
+        even = even_margins(level, core, margins, rivals)
+        bounds = values * (1 + np.minimum(margins, even))
+        return cls(grading, values, bounds, even, level.problem.model.roundings)
 
     def vertices(self, notch_line: int) -> Ints:
         """Return the core's vertices on a notch line or a rounding. The SURFACE has none."""
@@ -65,6 +69,10 @@ class Ranking:
             return np.array([np.linalg.norm(points - maximum.position, axis=1).argmin()])
         vertices = self.vertices(notch_line)
         return np.asarray(vertices[self.values[vertices] >= 0.97 * self.values[vertices].max()])
+
+    def even_at(self, notch_line: int, maximum: SiteMaximum) -> float:
+        """Return the share by which a maximum could change, if its stress is even; or else inf."""
+        return float(self.even[self.highest(notch_line, maximum)].max())
 
     def on_surface(self, peak: float) -> Mask:
         """Mark the vertices off the notch lines that could reach the peak."""

@@ -17,7 +17,7 @@ def result(request):
     if request.param == "plane":
         return plane_result("cruciform")
     with pytest.MonkeyPatch.context() as patch:  # as exact as a direct solve
-        patch.setattr("gradsolve.linalg.conjugate_gradients.TOLERANCE", 1e-9)
+        patch.setattr("gradsolve.linalg.iterative.TOLERANCE", 1e-9)
         return gs.assess(gs.read_case(GEOMETRIES / "round_stiffener.toml", {"analysis.sites": 1}))
 
 

@@ -9,7 +9,7 @@ from gradsolve.fem.assembly import Assembler
 from gradsolve.fem.loads import Traction
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.supports import Restraint
-from gradsolve.linalg import conjugate_gradients
+from gradsolve.linalg import cholesky, iterative
 from gradsolve.mesh.elements import quadrature
 from tests.meshes import STEEL, box, pulled, smoothed
 
@@ -78,17 +78,17 @@ def test_one_thread_and_two_agree(monkeypatch, dimension, divisions):
     assert np.abs(fields[0] - fields[1]).max() < 1e-6 * fields[0].max()
 
 
-@pytest.mark.parametrize("most_steps", [1, 2000])
+@pytest.mark.parametrize("most_steps", [0, 8])
 def test_a_large_plane_mesh_keeps_its_digits(monkeypatch, most_steps):
     mesh = box(2, 20, curved=True)
     direct = pulled(mesh).at_nodes()
     monkeypatch.setattr(solvers, "_LARGE", 0)
-    monkeypatch.setattr(conjugate_gradients, "MOST_STEPS", most_steps)
+    monkeypatch.setattr(cholesky, "MOST_REFINEMENTS", most_steps)
     assert np.abs(pulled(mesh).at_nodes() - direct).max() < 1e-6 * np.abs(direct).max()
 
 
 def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
-    monkeypatch.setattr(conjugate_gradients, "MOST_STEPS", 2)
+    monkeypatch.setattr(iterative, "MOST_STEPS", 2)
     with pytest.raises(ComputationError, match="did not converge"):
         pulled(box(3, 3))
 
@@ -97,6 +97,7 @@ def test_an_iteration_that_does_not_converge_is_an_error(monkeypatch):
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_loads_solved_together_are_as_if_solved_alone(monkeypatch, dimension, threads):
     monkeypatch.setenv("GRADSOLVE_THREADS", threads)
+    monkeypatch.setattr(iterative, "TOLERANCE", 1e-12)  # a solid's steps depend on all its loads
     mesh, held = box(dimension, 4, curved=True), [Restraint((0,), False)]
     sizes = np.array([1, 1e-150, 0, 1e150, 3, 1e-3, 1])[:, None, None]
     forces = sizes * np.random.default_rng(3).normal(size=(len(sizes), *mesh.points.shape))
@@ -121,5 +122,5 @@ def test_a_good_guess_saves_steps_and_a_bad_one_does_no_harm(monkeypatch):
 
     assert error(1e6 * np.random.default_rng(0).normal(size=exact.shape)) < 1e-9
     assert error(exact * (mesh.points[:, :1] < 0.5)) < 1e-4
-    monkeypatch.setattr(conjugate_gradients, "MOST_STEPS", 3)
+    monkeypatch.setattr(iterative, "MOST_STEPS", 3)
     assert error(exact + 1) < 1e-4  # a node that has not moved would count as unknown
