@@ -42,6 +42,7 @@ CHECKS: list[Callable[[Solution], Iterator[Remark]]] = [
     load.about_means,
     load.about_pins,
     peak.about_convergence,
+    peak.about_symmetry,
     cracks.about_given_crack,
     cracks.about_drawn_crack,
     public_tests.about_roots,

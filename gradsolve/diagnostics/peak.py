@@ -40,6 +40,15 @@ def about_convergence(solution: Solution) -> Iterator[Message]:
         )
 
 
+def about_symmetry(solution: Solution) -> Iterator[str]:
+    """Yield a note if one stretch of each weld line has stood for all of it."""
+    if solution.level.grading and solution.source.axis:
+        yield (
+            "The body and its load are symmetric about an axis, so each weld line has one stress "
+            "all round. Only one stretch of it is refined, and pictures show the rest a little off."
+        )
+
+
 def about_artefacts(solution: Solution) -> Iterator[Message]:
     """Yield a warning for each idealised support or load that has more than the peak beside it."""
     found = solution.level.maxima

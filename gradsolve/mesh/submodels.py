@@ -9,11 +9,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.mesh.elements import along_edge
 from gradsolve.mesh.mesh import NONE, Mesh
-from gradsolve.mesh.rows import by_label, by_row
+from gradsolve.mesh.rows import by_label, by_row, runs
 from gradsolve.mesh.topology import components
 
 _SAME_PLACE = 1e-11  # over the size of the coordinates
+_MOST_SAMPLES = 200  # along one edge of a cut
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +90,20 @@ class Submodel:
     def cut_cells(self) -> Ints:
         """The cells that touch the cut."""
         return np.flatnonzero(by_row(np.logical_or, self.cut.take(self.mesh.cell_vertices)))
+
+    def near_cut(self, reach: float) -> Mask:
+        """Mark the nodes of the cells at the cut, and all others within `reach` mm of its edges."""
+        from scipy.spatial import KDTree  # a plane joint does without it
+
+        mesh, near = self.mesh, self.mesh.nodes_of(self.cut_cells)
+        if not len(edges := np.flatnonzero(self.cut[mesh.vertex_count :])):
+            return near
+        counts = np.minimum(2 * mesh.edge_lengths[edges] // reach + 2, _MOST_SAMPLES).astype(int)
+        edge, step = runs(counts)
+        nodes = np.insert(mesh.edges[edges], 1, mesh.vertex_count + edges, axis=1)[edge]
+        samples = np.einsum("sn,sni->si", along_edge(step / (counts[edge] - 1)), mesh.points[nodes])
+        tree = KDTree(samples, balanced_tree=False, compact_nodes=False)
+        return near | np.isfinite(tree.query(mesh.points, distance_upper_bound=reach)[0])
 
 
 def distances(mesh: Mesh, vertices: Ints, limit: float) -> Floats:

@@ -60,6 +60,7 @@ SURROUNDINGS_AT_CORNER = 5.0  # a factor on this whole error
 ERROR_PER_JUMP = 1.5  # a factor on the relative change of stress at the cut. Fitted to solids
 MARGIN = 2.0  # thicknesses, of a submodel round the changed cells. Fitted to solids
 LEAST_MARGIN = 10  # c: the second solve decays as exp(−x/c), so does not feel a cut this far off
+FELT_CUT = 6  # c: this near to a cut, σ_eff is kept from the solution before
 
 # The upper bound of a stretch. These are shares by which σ_eff may still rise, for level 0, 1, 2
 # and from 3. All are fitted to solids.
@@ -97,6 +98,8 @@ COST_PER_LEVEL = 3.0  # a factor on those unknowns, for each further level
 COST_OFF_LINES = 0.05  # the share of those unknowns for a vertex of a smooth surface
 COST_OF_NOTCH_CELL = 10  # of refining a cell at a notch line, over that of refining another
 BATCH = 0.3  # of analysis.max_unknowns, for the layers that one refinement adds
+USUAL_EDGE = 1.7  # of a cell's size: from level 2 on, a longer edge of a line costs in proportion
+FAR_APART = 0.2  # of the highest bound: what the furthest vertex loses, in the queue for a batch
 RESTLESS = 4.0  # allowed errors: a corner that changes by more is refined before its surroundings
 WIDE_ARC = 2.5  # c: a toe's arc that reaches further from its line gets layers of its own
 ROUND_REGION = 2.0  # thicknesses, by which the layered part of a mesh exceeds the user's region

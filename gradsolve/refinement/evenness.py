@@ -23,7 +23,9 @@ def even_margins(level: Level, core: Mesh, margins: Floats, wanted: Mask) -> Flo
     problem, stress = level.problem, level.stresses.stress
     mesh, found = stress.mesh, np.full(core.vertex_count, np.inf)
     # Another program's stress may have been averaged, and several ranges may each have a notch.
-    if not (mesh.dimension == 3 and problem.self_contained and problem.loading.service.in_proportion):
+    if not (
+        mesh.dimension == 3 and problem.self_contained and problem.loading.service.in_proportion
+    ):
         return found
     near = by_row(np.logical_or, wanted.take(core.cell_vertices))
     if not len(cells := np.flatnonzero(near[mesh.origins])):

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gradsolve.arrays import Mask
+from gradsolve.arrays import Floats, Mask
 from gradsolve.case.case import Case
 from gradsolve.effective.regions import SURFACE, is_smooth
 from gradsolve.errors import InputError
 from gradsolve.geometry.model import Model
 from gradsolve.mesh.grading import UNGRADED, Grading
 from gradsolve.mesh.mesh import NONE, Mesh
+from gradsolve.mesh.rows import lengths
 from gradsolve.refinement import constants as fitted
 from gradsolve.refinement.level import Level
 from gradsolve.refinement.limits import why_too_large
@@ -94,16 +95,33 @@ def _is_wide_arc(model: Model, key: int, case: Case) -> bool:
 
 
 def _affordable(hot: Mask, ranking: Ranking, case: Case) -> Mask:
-    """Keep as many of the highest `hot` vertices as one submodel can hold. The rest wait."""
-    vertices = np.flatnonzero(hot)
-    vertices = vertices[np.argsort(-ranking.bounds[vertices], kind="stable")]
-    costs = (
-        fitted.UNKNOWNS_PER_EDGE * fitted.COST_PER_LEVEL ** ranking.grading.vertex_levels[vertices]
-    )
-    costs *= np.where(ranking.grading.core.notch_lines[vertices] == NONE, fitted.COST_OFF_LINES, 1)
-    kept = np.zeros_like(hot)
-    kept[vertices[costs.cumsum() - costs < fitted.BATCH * case.analysis.max_unknowns]] = True
+    """Keep as many of the highest `hot` vertices as one submodel can hold. The rest wait.
+
+    Of those that are nearly as high as each other, neighbours go together.
+    """
+    grading, core, vertices = ranking.grading, ranking.grading.core, np.flatnonzero(hot)
+    if not len(vertices):
+        return hot
+    bounds, levels = ranking.bounds[vertices], grading.vertex_levels[vertices]
+    away = lengths(core.points[vertices] - core.points[vertices[bounds.argmax()]])
+    ranks = bounds - fitted.FAR_APART * bounds.max() * away / (away.max() or 1)
+    costs = fitted.UNKNOWNS_PER_EDGE * fitted.COST_PER_LEVEL**levels
+    costs *= np.where(core.notch_lines[vertices] == NONE, fitted.COST_OFF_LINES, 1)
+    costs *= np.where(levels > 0, _stretches(grading)[vertices], 1)
+    order, kept = np.argsort(-ranks, kind="stable"), np.zeros_like(hot)
+    before = costs[order].cumsum() - costs[order]
+    kept[vertices[order[before < fitted.BATCH * case.analysis.max_unknowns]]] = True
     return kept
+
+
+def _stretches(grading: Grading) -> Floats:
+    """Return a factor on each vertex's cost, for the long edges of its line that must be cut."""
+    core, factors = grading.core, np.ones(grading.core.vertex_count)
+    cell, local = np.nonzero(core.notch_lines[core.cells[:, 4:]] != NONE)
+    edges = core.cell_edges[cell, local]
+    relative = core.edge_lengths[edges] / grading.sizes[cell] / fitted.USUAL_EDGE
+    np.maximum.at(factors, core.edges[edges].ravel(), relative.repeat(2))
+    return factors
 
 
 def _near_region(model: Model) -> Mask:

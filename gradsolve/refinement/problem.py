@@ -9,6 +9,7 @@ from gradsolve.arrays import Mask
 from gradsolve.case.case import Case
 from gradsolve.effective.loading import Loading
 from gradsolve.geometry.model import Model
+from gradsolve.geometry.revolution import Axis
 from gradsolve.mesh.mesh import Mesh
 from gradsolve.refinement import constants as fitted
 
@@ -45,6 +46,11 @@ class Problem:
     def is_refined_whole(self) -> bool:
         """Whether all cells are refined alike. A plane mesh is, unless it is very large."""
         return self.model.mesh.dimension == 2 and self.model.mesh.unknowns < fitted.LARGE_PLANE_MESH
+
+    @property
+    def axis(self) -> Axis | None:
+        """The axis round which every stress is known to be the same, if there is one."""
+        return None
 
     def artefacts(self, mesh: Mesh) -> Mask:
         """Mark the cells whose stress is an artefact of how they are loaded, on any mesh."""

@@ -12,8 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from gradsolve.arrays import Floats, Ints, Mask
-from gradsolve.effective.maxima import SiteMaximum
+from gradsolve.effective.maxima import SiteMaxima, SiteMaximum
 from gradsolve.effective.regions import is_smooth
+from gradsolve.geometry.revolution import Axis
 from gradsolve.mesh.grading import UNGRADED, Grading
 from gradsolve.mesh.mesh import NONE, Mesh
 from gradsolve.refinement import constants as fitted
@@ -56,6 +57,8 @@ class Ranking:
         rivals = values * (1 + margins) > (1 - fitted.OTHER_SITES) * found.peak
         even = even_margins(level, core, margins, rivals)
         bounds = values * (1 + np.minimum(margins, even))
+        if axis := level.problem.axis:
+            bounds[_spoken_for(grading, values, axis, found)] = 0
         return cls(grading, values, bounds, even, level.problem.model.roundings)
 
     def vertices(self, notch_line: int) -> Ints:
@@ -89,6 +92,26 @@ class Ranking:
             vertices = np.unique(core.facet_nodes(*core.facets(site.faces))[:, : core.dimension])
             lines[site.line] = vertices[core.notch_lines[vertices] == NONE]
         return lines
+
+
+def _spoken_for(grading: Grading, values: Floats, axis: Axis, found: SiteMaxima) -> Mask:
+    """Mark the vertices that need no bound, since the true values are the same round an axis.
+
+    The finest stretch of a line speaks for it, and so does any vertex that is higher than that.
+    For the rest of the body, the meridian of a peak on a line does.
+    """
+    core, spoken_for = grading.core, np.zeros(len(values), dtype=bool)
+    if not is_smooth(found.worst_first[0]):
+        longest = np.zeros(len(values))
+        np.maximum.at(longest, core.edges.ravel(), core.edge_lengths.repeat(2))
+        spoken_for = axis.arcs(core.points[: len(values)], found.highest.position) > longest
+    for pieces in core.pieces_by_line.values():
+        vertices = np.unique(pieces[:, [0, -1]])
+        own, levels = values[vertices], grading.vertex_levels[vertices]
+        finest = levels == levels.max()
+        speaks = (own >= own[finest].max()) | (finest & ~finest.all())
+        spoken_for[vertices] = ~speaks
+    return spoken_for
 
 
 def shortfall(mesh: Mesh, problem: Problem) -> Floats:

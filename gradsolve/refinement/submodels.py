@@ -146,7 +146,8 @@ def _patched(
         part = each.submodel
         cut_errors[part.nodes] = each.error
         moved[:, part.nodes] = [own.values for own in each.stresses.channels]
-        inside = ~part.mesh.nodes_of(part.cut_cells)  # the second solve takes the cut for a face
+        # The second solve takes the cut for a face. Thin layers there are far less than c thick.
+        inside = ~part.near_cut(fitted.FELT_CUT * grading.length)
         inside |= changes.old_nodes[part.nodes] == NONE
         signed[:, part.nodes[inside]] = each.stresses.signed[:, inside]
         fields[:, part.nodes[inside]] = each.fields[:, inside]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from gradsolve.fem.loads import nodal_volumes
 from gradsolve.fem.reactions import reactions
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Stress
+from gradsolve.geometry.revolution import Axis, axis_of_symmetry
 from gradsolve.joints.solid.cad import Cad
 from gradsolve.mesh.grading import Grading
 from gradsolve.mesh.mesh import Mesh
@@ -29,6 +31,12 @@ class DrawnJoint(Source):
     @property
     def is_structure(self) -> bool:
         return self.case.joint.type == Cad.type
+
+    @cached_property
+    def axis(self) -> Axis | None:
+        analysis = self.case.analysis  # a user's own rule may depend on the direction
+        ours = all(isinstance(x, str) for x in (analysis.equivalent_stress, analysis.criterion))
+        return axis_of_symmetry(self.model) if ours else None
 
     def first_mesh(self) -> tuple[Grading, Mesh]:
         return first_mesh(self)

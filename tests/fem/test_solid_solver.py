@@ -65,7 +65,9 @@ def test_any_coarse_level_and_any_slabs_against_superlu(seed, count, share):
     labels = np.where(coarse, COARSE, np.cumsum(~coarse) - 1)[of_edges]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sweep_order, "_SMALLEST_SLAB", 10)
-        levels = TwoLevel(matrix.pattern, mesh.points, np.append([COARSE] * mesh.vertex_count, labels))
+        levels = TwoLevel(
+            matrix.pattern, mesh.points, np.append([COARSE] * mesh.vertex_count, labels)
+        )
     loads = np.zeros((mesh.unknowns, 1 << (count - 1).bit_length()))
     loads[:, :count] = chance.normal(size=(mesh.unknowns, count))
     found = iterative.Iterative(matrix, levels).solve(loads)
@@ -76,7 +78,10 @@ def test_any_coarse_level_and_any_slabs_against_superlu(seed, count, share):
 def test_runs_that_threads_share_never_touch(monkeypatch):
     monkeypatch.setattr(sweep_order, "_SMALLEST_SLAB", 10)
     mesh = stretched(5, [3, 1, 0.3])
-    pattern, labels = Assembler(mesh).pattern, np.append([COARSE] * mesh.vertex_count, bundles(mesh))
+    pattern, labels = (
+        Assembler(mesh).pattern,
+        np.append([COARSE] * mesh.vertex_count, bundles(mesh)),
+    )
     order = SweepOrder.of(pattern, mesh.points, labels)
     places = order.numbers[mesh.cells[:, 4:]] - order.coarse_count
     runs = np.searchsorted(order.bundles[order.phases[:, 1:].ravel()], places, side="right")
