@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from gradsolve.fem.invariants import largest_principal_stresses
+from gradsolve.fem.recovery import energy_errors
 from gradsolve.fem.solvers import Solver
 from gradsolve.fem.stress import Elasticity, ElasticStress
 from gradsolve.mesh.distance import Neighbourhood
@@ -24,9 +25,11 @@ def load_solvers() -> None:
 def load_the_rest() -> None:
     """Load the kernels that a run needs after its first solve: for the stress and its maxima."""
     mesh = _tetrahedron()
-    largest_principal_stresses(ElasticStress(mesh, mesh.points, Elasticity(1, 0)).at_nodes())
+    stress = ElasticStress(mesh, mesh.points, Elasticity(1, 0))
+    largest_principal_stresses(stress.at_nodes())
     near = Neighbourhood(mesh.points[:2], np.arange(2), 1.0)
     maximum(mesh, np.arange(10.0)[None], np.arange(10), near.holds)
+    energy_errors(stress, np.arange(1))
 
 
 def _tetrahedron() -> Mesh:

@@ -196,7 +196,18 @@ def substitute(
                         total += factor[c + i] * z
                     work[top + i] -= total
             else:
-                for i in range(w, height):
+                # LLVM spreads a sum of single numbers over several registers, but not one of lanes.
+                paired = w
+                if (len(lanes) > 2) & (w > 2):
+                    paired += (height - w) // 2 * 2
+                    p = q = r = 0.0
+                    for i in range(w, paired, 2):
+                        one, other = work[top + i], work[top + i + 1]
+                        x, p = x - factor[a + i] * one, p + factor[a + i + 1] * other
+                        y, q = y - factor[b + i] * one, q + factor[b + i + 1] * other
+                        z, r = z - factor[c + i] * one, r + factor[c + i + 1] * other
+                    x, y, z = x - p, y - q, z - r
+                for i in range(paired, height):
                     known = work[top + i]
                     x -= factor[a + i] * known
                     if w > 1:

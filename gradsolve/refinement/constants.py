@@ -93,6 +93,7 @@ SMALL_SOLID = 350_000  # unknowns: up to this, a solid starts at level 1 and all
 # forces from its members, so there a submodel seldom serves for long.
 GROWTH, GROWTH_IN_FRAME = 4.0, 16.0  # factors on its margin
 NEARLY_WHOLE, NEARLY_WHOLE_FRAME = 0.8, 0.3  # of the cells: with more, it becomes the whole body
+NEARLY_WHOLE_CHANNELS = 0.6  # the same for many channels, of which one is likely to fail at the cut
 UNKNOWNS_PER_EDGE = 1800  # that the layers of level 1 add to each edge of a notch line
 COST_PER_LEVEL = 3.0  # a factor on those unknowns, for each further level
 COST_OFF_LINES = 0.05  # the share of those unknowns for a vertex of a smooth surface

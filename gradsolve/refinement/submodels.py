@@ -62,6 +62,8 @@ def solve_submodels(before: Level, grading: Grading, solve: Solve) -> Level | No
         nearly_whole = 1.0
     elif problem.model.is_fabrication:
         growth, nearly_whole = fitted.GROWTH_IN_FRAME, fitted.NEARLY_WHOLE_FRAME
+    elif len(moved) > 2:
+        nearly_whole = fitted.NEARLY_WHOLE_CHANNELS
     while len(growing):
         chosen |= problem.is_refined_whole or cells_near(mesh, growing, margin)
         cells = mesh.nodes_of(chosen)[mesh.cell_vertices].any(axis=1)

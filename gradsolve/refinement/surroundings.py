@@ -7,6 +7,7 @@ estimated, weighted by their nearness, and the cells that matter most are refine
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from gradsolve.fem.stress import Stress
 from gradsolve.mesh.grading import Grading
 from gradsolve.mesh.mesh import NONE
 from gradsolve.mesh.submodels import distances
+from gradsolve.parallel.threads import in_turns
 from gradsolve.refinement import constants as fitted
 from gradsolve.refinement.problem import Problem
 
@@ -81,10 +83,8 @@ def surroundings(
         cells = np.flatnonzero(np.isfinite(away) & counts)
         weights[key], near[cells] = (cells, np.exp(-away[cells] / decay)), True
     pieces = np.flatnonzero(near[origins])
-    errors, energies = (
-        np.bincount(origins[pieces], each, len(near))
-        for each in np.sum([energy_errors(stress, pieces) for stress in stresses], axis=0)
-    )
+    found = np.sum(in_turns([partial(energy_errors, x, pieces) for x in stresses]), axis=0)
+    errors, energies = (np.bincount(origins[pieces], each, len(near)) for each in found)
     at_notch = (core.notch_lines[core.cell_vertices] != NONE).any(axis=1)
     factors = np.where(grading.levels > 0, fitted.NOTCH_CELL, fitted.ROUGH_NOTCH_CELL)
     errors *= np.where(at_notch, factors, fitted.PLAIN_CELL)
