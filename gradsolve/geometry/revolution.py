@@ -44,7 +44,7 @@ class Axis:
         return np.column_stack([lengths(np.cross(self.direction, arms)), arms @ self.direction])
 
     def arcs(self, points: Floats, to: Floats) -> Floats:
-        """Return the length of the arc round the axis from each point to the meridian of another."""
+        """Return the arc round the axis from each point to the meridian of another, mm."""
         turns, other = (np.cross(self.direction, x - self.centre) for x in (points, to[None]))
         return np.asarray(lengths(turns) * angle_between(turns, other))
 

@@ -66,7 +66,7 @@ FELT_CUT = 6  # c: this near to a cut, σ_eff is kept from the solution before
 # and from 3. All are fitted to solids.
 RISE_ALONG_LINE, RISE_AT_CORNER = (0.2, 0.08, 0.01, 0.004), (1.0, 0.2, 0.08, 0.03)
 RISE_ON_SURFACE = 0.14
-# Where the stress is even, those margins shrink. These are choices on the safe side, and not fitted.
+# Where the stress is even, those margins shrink. These are safe choices, and not fitted.
 EVEN_JUMP = 0.01  # of σ_eff: a jump between cells from which on the whole margin counts
 PER_SLOPE = 2.0  # a factor on c |∇σ|, by which σ_eff differs from σ at a free face
 LEAST_EVEN = 0.002  # the margin that is left
@@ -89,6 +89,7 @@ MOST_MESHES = 30
 # The cost of a mesh. These are measured on solids, and change the time but not the accuracy.
 LARGE_PLANE_MESH = 100_000  # unknowns: from this on, a plane mesh is refined in submodels
 SMALL_SOLID = 350_000  # unknowns: up to this, a solid starts at level 1 and all its sites converge
+SMALL_STRUCTURE = 100_000  # the first of those, for a CAD model whose peak alone must converge
 # A submodel grows while its cut causes too much error. A refined joint of a frame takes other
 # forces from its members, so there a submodel seldom serves for long.
 GROWTH, GROWTH_IN_FRAME = 4.0, 16.0  # factors on its margin

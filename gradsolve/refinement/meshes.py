@@ -31,7 +31,7 @@ def graded(problem: Problem, level: int) -> Grading:
 def first_mesh(problem: Problem) -> tuple[Grading, Mesh]:
     """Return the first mesh of the whole body, with as many layers as are cheap, or none."""
     model = problem.model
-    for level in range(1 if _is_small_solid(model) else -model.is_fabrication, UNGRADED - 1, -1):
+    for level in range(1 if _is_small_solid(problem) else -model.is_fabrication, UNGRADED - 1, -1):
         mesh = (grading := graded(problem, level)).mesh()
         if not (reason := why_too_large(mesh.unknowns, problem.case.analysis.max_unknowns)):
             return grading, mesh
@@ -45,7 +45,7 @@ def finer(level: Level) -> Grading:
     grading, found = level.grading, level.maxima
     model, case = level.problem.model, level.problem.case
     assert grading
-    if grading.level == UNGRADED and _is_small_solid(model) and model.notches:
+    if grading.level == UNGRADED and _is_small_solid(level.problem) and model.notches:
         return graded(level.problem, 1)
     ranking, levels = Ranking.of(level), grading.vertex_levels
     surface = ranking.on_surface(found.peak)
@@ -132,11 +132,11 @@ def _near_region(model: Model) -> Mask:
     return model.region.grown(fitted.ROUND_REGION * model.thickness).meets(mesh.points[mesh.cells])
 
 
-def _is_small_solid(model: Model) -> bool:
+def _is_small_solid(problem: Problem) -> bool:
     """Return whether a solid is small even with the layers of level 1, so that it starts there."""
-    mesh = model.mesh
+    model, mesh = problem.model, problem.model.mesh
     if mesh.dimension == 2:
         return False
     middles = mesh.vertex_count + np.unique(mesh.cell_edges[_near_region(model)])
     edges = np.count_nonzero(mesh.notch_lines[middles] != NONE)
-    return bool(mesh.unknowns + fitted.UNKNOWNS_PER_EDGE * edges < fitted.SMALL_SOLID)
+    return bool(mesh.unknowns + fitted.UNKNOWNS_PER_EDGE * edges < problem.small_size)

@@ -43,6 +43,11 @@ class Problem:
         return True
 
     @property
+    def small_size(self) -> int:
+        """The unknowns up to which a solid gets the layers of level 1 on all its weld lines."""
+        return fitted.SMALL_SOLID
+
+    @property
     def is_refined_whole(self) -> bool:
         """Whether all cells are refined alike. A plane mesh is, unless it is very large."""
         return self.model.mesh.dimension == 2 and self.model.mesh.unknowns < fitted.LARGE_PLANE_MESH

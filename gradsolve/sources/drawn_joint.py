@@ -18,7 +18,7 @@ from gradsolve.geometry.revolution import Axis, axis_of_symmetry
 from gradsolve.joints.solid.cad import Cad
 from gradsolve.mesh.grading import Grading
 from gradsolve.mesh.mesh import Mesh
-from gradsolve.refinement.constants import FRAME, FRAME_CORNER, FRAME_ROOT_CORNER
+from gradsolve.refinement.constants import FRAME, FRAME_CORNER, FRAME_ROOT_CORNER, SMALL_STRUCTURE
 from gradsolve.refinement.level import Level, Step
 from gradsolve.refinement.meshes import first_mesh
 from gradsolve.sources.source import Solved, Source
@@ -31,6 +31,13 @@ class DrawnJoint(Source):
     @property
     def is_structure(self) -> bool:
         return self.case.joint.type == Cad.type
+
+    @property
+    def small_size(self) -> int:
+        only_peak = self.is_structure and not (
+            self.model.is_fabrication or self.case.analysis.sites
+        )
+        return min(super().small_size, SMALL_STRUCTURE) if only_peak else super().small_size
 
     @cached_property
     def axis(self) -> Axis | None:
