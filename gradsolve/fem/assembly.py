@@ -1,7 +1,6 @@
 """The stiffness matrix and the smoothing matrix, assembled straight into sparse storage."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from gradsolve.mesh.mesh import Mesh
 from gradsolve.mesh.rows import by_row
 from gradsolve.mesh.surface import Surface
 from gradsolve.parallel.lanes import LANES
-from gradsolve.parallel.threads import in_shares
+from gradsolve.parallel.threads import cached_apart, in_shares
 
 _CELLS_AT_ONCE = 1024  # their stresses stay in the processor's cache
 
@@ -31,7 +30,7 @@ class Assembler:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
 
-    @cached_property
+    @cached_apart
     def _connections(self) -> tuple[Pattern, Ints]:
         return connect(self.mesh.cells, len(self.mesh.points))
 
@@ -85,7 +84,7 @@ class Assembler:
 
         Each thread owns some rows, so their number does not change the sums.
         """
-        mesh, (turns, order) = self.mesh, self._turns
+        mesh, (turns, order) = self.mesh, self.turns
         blocks = np.zeros((len(self.pattern.columns), width, width))
         points = np.ascontiguousarray(mesh.points, float)
         cells = np.ascontiguousarray(mesh.cells, np.int32)
@@ -107,8 +106,8 @@ class Assembler:
         in_shares(fill, len(points), smallest=4000)
         return BlockMatrix(self.pattern, blocks)
 
-    @cached_property
-    def _turns(self) -> tuple[Ints, Ints]:
+    @cached_apart
+    def turns(self) -> tuple[Ints, Ints]:
         """Each node's rank along a solid, and the cells in that order.
 
         So few cells have rows of two threads, and a row is still in the cache for its next cell.

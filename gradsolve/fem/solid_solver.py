@@ -1,21 +1,21 @@
 """Choose the two levels on which the equations of a solid are solved."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
-from gradsolve.arrays import Floats, Mask
+from gradsolve.arrays import Floats, Ints, Mask
+from gradsolve.fem.assembly import Assembler
 from gradsolve.fem.edge_groups import bundles, locking_lengths
 from gradsolve.fem.stress import Elasticity
 from gradsolve.linalg.iterative import Iterative
-from gradsolve.linalg.pattern import Pattern
 from gradsolve.linalg.right_hand_sides import solve_each
 from gradsolve.linalg.sparse import BlockMatrix
 from gradsolve.linalg.sweep_order import COARSE
 from gradsolve.linalg.two_level import TwoLevel
-from gradsolve.mesh.mesh import Mesh
 from gradsolve.parallel.lanes import SINGLE_LANES
+from gradsolve.parallel.threads import cached_apart, together
 
 # The constants are measured on the models of `benchmarks/`.
 _BENDING = 0.05  # see `Iterative.left_to_edges`: a pull leaves a tenth of this, and bending more
@@ -29,21 +29,27 @@ _LARGEST = 1_000_000  # unknowns: beyond them, that factor would take too much m
 class SolidSolver:
     """Solves the matrices of one solid mesh, for loads (loads, nodes, ...)."""
 
-    def __init__(self, mesh: Mesh, pattern: Pattern) -> None:
-        self._mesh, self._pattern, self._bundles = mesh, pattern, bundles(mesh)
+    def __init__(self, assembler: Assembler) -> None:
+        def beside() -> tuple[Ints, object]:  # the pattern takes as long, on one thread
+            return bundles(self._mesh), assembler.turns
 
-    def inverse(self, matrix: BlockMatrix) -> Callable[..., Floats]:
-        """Return a function that solves a matrix, with only the vertices as coarse nodes."""
+        self._mesh = assembler.mesh
+        (self._bundles, _), self._pattern = together([beside, lambda: assembler.pattern])
+
+    def inverse(self, matrix: BlockMatrix, law: Elasticity | None = None) -> Callable[..., Floats]:
+        """Return a function that solves a matrix. With its `law`, that is a stiffness."""
+        if law:
+            return partial(self._displacements, matrix, law)
         return partial(_solve, Iterative(matrix, self._linear))
 
-    def displacements(self, stiffness: BlockMatrix, law: Elasticity, *given: Floats) -> Floats:
+    def _displacements(self, stiffness: BlockMatrix, law: Elasticity, *given: Floats) -> Floats:
         """Solve for some loads, and any guesses that are `given` after them.
 
         If the loads bend the walls, the coarse level gets the edges that lock.
         """
         mesh, loads, solver = self._mesh, given[0], Iterative(stiffness, self._linear)
-        together = sum(each / (np.abs(each).max() or 1) for each in loads)
-        if mesh.unknowns < _LARGEST and solver.left_to_edges(np.ravel(together)) > _BENDING:
+        total = sum(each / (np.abs(each).max() or 1) for each in loads)
+        if mesh.unknowns < _LARGEST and solver.left_to_edges(np.ravel(total)) > _BENDING:
             least, share = _MANY_LOADS if len(loads) > 4 else _FEW_LOADS
             locking = locking_lengths(mesh, stiffness, law, self._bundles)
             least = max(least, float(np.quantile(locking[self._bundles], 1 - share)))
@@ -52,7 +58,7 @@ class SolidSolver:
                 solver = Iterative(stiffness, self._levels(locking > least))
         return _solve(solver, *given)
 
-    @cached_property
+    @cached_apart
     def _linear(self) -> TwoLevel:
         return self._levels(np.zeros(self._bundles.max() + 1, bool))
 

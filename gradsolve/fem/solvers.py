@@ -1,7 +1,7 @@
 """The two problems of the method, on one mesh."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from gradsolve.linalg.ordering import minimum_degree, with_edges
 from gradsolve.linalg.right_hand_sides import solve_each
 from gradsolve.linalg.sparse import BlockMatrix
 from gradsolve.mesh.mesh import Mesh
+from gradsolve.parallel.threads import cached_apart
 
 # A plane mesh's factor grows faster than the mesh. Past this many unknowns it is kept in single
 # precision.
@@ -55,20 +56,21 @@ class Solver:
         """
         mesh, d, held = self.mesh, self.mesh.dimension, hold(self.mesh, restraints, cut)
         own = [balanced(mesh, held, each[:, :d], checked=cut is not None) for each in forces]
+        inverse = partial(self._solid.inverse, law=elasticity) if self._solid else self._direct
         stiffness = self.assembler.stiffness(elasticity)
-        moved = self._moved(stiffness, elasticity, held, own, cut, given[..., :d])
+        moved = self._moved(stiffness, inverse, held, own, cut, given[..., :d])
         if forces.shape[2] > d:
             held = hold_along_z(mesh, restraints, cut)
             own = [balanced_along_z(held, each[:, d:]) for each in forces]
             stiffness = self.assembler.antiplane_stiffness(elasticity)
-            along = self._moved(stiffness, elasticity, held, own, cut, given[..., d:])
+            along = self._moved(stiffness, inverse, held, own, cut, given[..., d:])
             moved = np.dstack([moved, along])
         return [self.assembler.stress(mesh, each, elasticity) for each in moved]
 
     def smoothing(self, length: float) -> Callable[[Floats], Floats]:
         """Return a solver of u − c²∇²u = f with zero normal gradient, for rows of ∫ f v."""
-        mesh, matrix = self.mesh, self.assembler.smoothing(length)
-        inverse = self._solid.inverse(matrix) if mesh.dimension == 3 else self._direct(matrix)
+        mesh, solid, matrix = self.mesh, self._solid, self.assembler.smoothing(length)
+        inverse = solid.inverse(matrix) if solid else self._direct(matrix)
 
         def solve(sources: Floats) -> Floats:
             loads = np.array([loads_on_basis(mesh, row) for row in sources])
@@ -79,7 +81,7 @@ class Solver:
     def _moved(
         self,
         stiffness: BlockMatrix,
-        law: Elasticity,
+        inverse: Callable[[BlockMatrix], Callable[..., Floats]],
         held: Constraints,
         forces: Sequence[Floats],
         cut: Mask | None,
@@ -98,10 +100,7 @@ class Solver:
         if mesh.dimension == 3 and given.any():
             vectors.append(np.array([_known_bubbles(mesh, each) for each in given]))
         free = [np.array([held.project(vector) for vector in each]) for each in vectors]
-        if mesh.dimension == 3:
-            lifted += self._solid.displacements(stiffness, law, *free)
-        else:
-            lifted += self._direct(stiffness)(*free)
+        lifted += inverse(stiffness)(*free)
         return np.array([nodal_values(mesh, each) for each in lifted])
 
     def _direct(self, matrix: BlockMatrix) -> Callable[..., Floats]:
@@ -109,11 +108,11 @@ class Solver:
         kind = RoundedCholesky if self.mesh.unknowns > _LARGE else Cholesky
         return partial(solve_each, kind(matrix, self._plan).solve)
 
-    @cached_property
-    def _solid(self) -> SolidSolver:
-        return SolidSolver(self.mesh, self.assembler.pattern)
+    @cached_apart
+    def _solid(self) -> SolidSolver | None:
+        return SolidSolver(self.assembler) if self.mesh.dimension == 3 else None
 
-    @cached_property
+    @cached_apart
     def _plan(self) -> Plan:
         """The order of elimination of a plane mesh."""
         mesh, pattern, nodes = self.mesh, self.assembler.pattern, np.arange(len(self.mesh.points))

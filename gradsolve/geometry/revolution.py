@@ -61,7 +61,7 @@ def axis_of_symmetry(model: Model) -> Axis | None:
         return all(np.ptp(axis.profile(mesh.points[x]), axis=0).max() < slack for x in curves)
 
     tractions = [each for load_case in model.tractions for each in load_case]
-    chosen = {x.faces for x in (*tractions, *model.restraints)}
+    chosen = {x.faces for x in tractions} | {x.faces for x in model.restraints}
     chosen = {tuple(set(faces) - set(model.symmetry_faces)) for faces in chosen} - {()}
     faces = set(np.unique(mesh.faces[mesh.labelled_facets]).tolist()) - set(model.symmetry_faces)
     symmetric = (

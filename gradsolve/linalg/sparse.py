@@ -4,7 +4,6 @@ A vector is an array (unknowns, lanes), with one right-hand side in each of 1, 2
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from gradsolve.linalg.pattern import Pattern
 from gradsolve.linalg.vectors import zeros
 from gradsolve.parallel.kernels import Size, helper, kernel, size
 from gradsolve.parallel.lanes import Lanes, Pointer, in_lanes, pointers
-from gradsolve.parallel.threads import in_shares
+from gradsolve.parallel.threads import cached_apart, in_shares
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +27,12 @@ class BlockMatrix:
         """Unknowns to a node."""
         return int(self.blocks.shape[1])
 
-    @cached_property
+    @cached_apart
     def diagonal(self) -> Floats:
         """The entries on the diagonal, (unknowns,), as they were when first asked for."""
-        return np.asarray(self.blocks.take(self.pattern.starts[:-1], 0).diagonal(0, 1, 2).ravel())
+        firsts = self.pattern.starts[:-1, None].astype(int) * self.width**2
+        places = firsts + np.arange(self.width) * (self.width + 1)
+        return np.asarray(self.blocks.take(places.ravel()))
 
     def __matmul__(self, vector: Floats) -> Floats:
         starts, sizes = self.pattern.starts, (size(self.width), size(vector.shape[1]))

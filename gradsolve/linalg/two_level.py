@@ -7,7 +7,6 @@ also multiply by S. See `gauss_seidel` for L, D, U and C.
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from gradsolve.linalg.pattern import Graph, Pattern, grouped
 from gradsolve.linalg.sparse import BlockMatrix
 from gradsolve.linalg.sweep_order import COARSE, SweepOrder
 from gradsolve.linalg.vectors import dot, zeros
-from gradsolve.parallel.threads import together
+from gradsolve.parallel.threads import cached_apart, together
 
 
 class TwoLevel:
@@ -59,7 +58,7 @@ class Condensed:
         self.split = levels.order.coarse_count * matrix.width  # the number of coarse unknowns
         self.coarse = Cholesky(matrix, levels.coarse, single=precision is np.float32)
 
-    @cached_property
+    @cached_apart
     def sweeps(self) -> Sweeps:
         """The sweeps over the bundles."""
         levels = self._levels
@@ -68,8 +67,8 @@ class Condensed:
     def ordered(self, vector: Floats) -> Floats:
         """Return a vector of the matrix as a whole vector."""
         nodes = self._levels.order.nodes
-        by_node = vector.astype(self.precision).reshape(len(nodes), -1)
-        return by_node.take(nodes, 0).reshape(vector.shape)
+        by_node: Floats = vector.astype(self.precision).reshape(len(nodes), -1)
+        return np.asarray(by_node.take(nodes, 0).reshape(vector.shape))
 
     def add(self, whole: Floats, vector: Floats) -> None:
         """Add a whole vector to a vector of the matrix."""

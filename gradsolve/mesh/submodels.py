@@ -103,7 +103,8 @@ class Submodel:
         nodes = np.insert(mesh.edges[edges], 1, mesh.vertex_count + edges, axis=1)[edge]
         samples = np.einsum("sn,sni->si", along_edge(step / (counts[edge] - 1)), mesh.points[nodes])
         tree = KDTree(samples, balanced_tree=False, compact_nodes=False)
-        return near | np.isfinite(tree.query(mesh.points, distance_upper_bound=reach)[0])
+        near[np.isfinite(tree.query(mesh.points, distance_upper_bound=reach)[0])] = True
+        return near
 
 
 def distances(mesh: Mesh, vertices: Ints, limit: float) -> Floats:

@@ -5,9 +5,9 @@ import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from gradsolve.errors import InputError
 
@@ -17,6 +17,21 @@ _SMALLEST_SHARE = 1000
 _MOST_BY_DEFAULT = 8
 _LONGEST_SHARE = 0.65  # of all jobs' cost. Threads inside one job gain about half as much
 _THIS_THREAD = threading.local()
+Value = TypeVar("Value")
+
+
+class cached_apart(cached_property[Value]):
+    """A cached property that threads may fill at once, each on its own object.
+
+    Before Python 3.12, `cached_property` has one lock for all objects of a class.
+    """
+
+    if not TYPE_CHECKING:
+
+        def __get__(self, instance, owner=None):
+            if instance is None:
+                return self
+            return vars(instance).setdefault(self.attrname, self.func(instance))
 
 
 def thread_count() -> int:

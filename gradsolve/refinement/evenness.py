@@ -43,7 +43,7 @@ def even_margins(level: Level, core: Mesh, margins: Floats, wanted: Mask) -> Flo
     change += fitted.PER_SLOPE * problem.case.material.length * slope
     values = level.stresses.effective[: core.vertex_count][wanted]
     found[wanted] = np.divide(change, values, out=found[wanted], where=values > 0)
-    return np.maximum(found, fitted.LEAST_EVEN)
+    return np.asarray(np.maximum(found, fitted.LEAST_EVEN))
 
 
 def _largest_round(core: Mesh, mesh: Mesh, cells: Ints, values: Floats) -> Floats:

@@ -96,6 +96,6 @@ def test_cells_too_thin_for_single_precision_are_solved_in_double(sweeps):
     corners[np.isclose(corners[:, 0], 2 / 3), 0] = 1 - 1e-8
     mesh = replace(mesh, points=np.vstack([corners, corners[mesh.edges].mean(axis=1)]))
     matrix, loads = cantilever(mesh)
-    found = SolidSolver(mesh, matrix.pattern).displacements(matrix, STEEL, loads[2:])
+    found = SolidSolver(Assembler(mesh)).inverse(matrix, STEEL)(loads[2:])
     assert np.float64 in sweeps
     assert errors(matrix, loads[2:], found).max() < 1e-4
