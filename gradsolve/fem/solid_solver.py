@@ -14,7 +14,6 @@ from gradsolve.linalg.right_hand_sides import solve_each
 from gradsolve.linalg.sparse import BlockMatrix
 from gradsolve.linalg.sweep_order import COARSE
 from gradsolve.linalg.two_level import TwoLevel
-from gradsolve.parallel.lanes import SINGLE_LANES
 from gradsolve.parallel.threads import cached_apart, together
 
 # The constants are measured on the models of `benchmarks/`.
@@ -71,4 +70,4 @@ class SolidSolver:
 
 def _solve(solver: Iterative, *given: Floats) -> Floats:
     solver.prepare()  # once, on all threads, and not in each thread for its own loads
-    return solve_each(solver.solve, *given, most=SINGLE_LANES)
+    return solve_each(solver.solve, *given, single=True)

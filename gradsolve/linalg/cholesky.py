@@ -63,10 +63,13 @@ class Cholesky:
             together([partial(sweep, run, values, True, False) for run in plan.branches])
             return values
         # All branches add to the trunk's rows, so each gets its own copy of them.
-        copies = [values.copy() for _ in plan.branches]
-        branches = zip(plan.branches, copies, strict=True)
-        together([partial(sweep, run, own, True) for run, own in branches])
-        values += sum(own - values for own in copies)
+
+        def change(run: Ints) -> Floats:
+            sweep(run, own := values.copy(), True)
+            return np.subtract(own, values, out=own)
+
+        for each in together([partial(change, run) for run in plan.branches]):
+            values += each
         sweep(plan.trunk, values, True, False)
         together([partial(sweep, run, values, False) for run in plan.branches])
         return values

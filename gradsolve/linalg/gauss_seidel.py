@@ -6,6 +6,7 @@ Those of L have the links to the coarse nodes too.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from gradsolve.parallel.lanes import Pointer, in_lanes, pointers
 from gradsolve.parallel.threads import in_shares
 
 _LEAST_SHARE = 60_000  # entries of the matrix: fewer are not worth a second thread
-_RUNS = 8  # into which the coarse nodes' rows are cut, for the threads
+_RUNS = 8  # into which a job is cut, for the threads
 
 
 class Sweeps:
@@ -33,7 +34,8 @@ class Sweeps:
         self._factor = *within.columns, Cholesky(matrix, within, precision is np.float32).factor
         self._blocks: Floats = np.empty(len(links.blocks) * matrix.width**2, precision)
         given = links.blocks, matrix.blocks.ravel(), self._blocks, size(matrix.width)
-        in_shares(_copy_blocks, len(links.blocks), *given, smallest=_LEAST_SHARE // matrix.width**2)
+        for half in pairwise(links.starts[:: len(order.nodes)]):  # the second is slower to read
+            self._share(_copy_blocks, np.linspace(*half, _RUNS + 1), half[1] - half[0], *given)
         ends = np.linspace(0, links.starts[order.coarse_count], _RUNS + 1).astype(np.int32)
         self._coarse_runs = np.append(links.starts.searchsorted(ends[:-1]), order.coarse_count)
 
@@ -53,8 +55,8 @@ class Sweeps:
             *(vector.dtype.type(keep), size(self._width), size(load.shape[1])),
         )
         for runs in order.phases[:: 1 if forward else -1]:
-            first, end = starts[order.coarse_count + order.bundles[runs[[0, -1]]]]
-            self._share(_sweep, runs, int(end - first), *given)
+            first, end = (order.coarse_count + order.bundles[runs[k]] for k in (0, -1))
+            self._share(_sweep, runs, starts[end] - starts[first], *given)
 
     def to_coarse(self, vector: Floats, product: Floats) -> None:
         """Set the coarse nodes' part of the `product` to the forces from the bundles' `vector`."""
@@ -66,7 +68,7 @@ class Sweeps:
     def _share(self, job: Callable[..., None], bounds: Ints, links: int, *given: object) -> None:
         """Share the runs between some bounds among the threads, if they have enough `links`."""
         runs = len(bounds) - 1
-        smallest = 1 + runs * _LEAST_SHARE // (1 + links * self._width**2)
+        smallest = 1 + runs * _LEAST_SHARE // (1 + int(links) * self._width**2)
         in_shares(lambda a, b: job(int(bounds[a]), int(bounds[b]), *given), runs, smallest=smallest)
 
 
