@@ -9,6 +9,8 @@ PARTS = (
     "processes",
     "sweeps",
     "load_cases",
+    "thin_walls",
+    "even_welds",
     "first_run",
     "scaling",
     "structures",

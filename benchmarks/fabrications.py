@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.release import SECOND_RELEASE, checked_out
+from benchmarks.release import checked_out
 from benchmarks.structures import peak, quiet, run
 from benchmarks.timing import ROOT, agree
 from gradsolve.io.toml import format_tables
@@ -35,7 +35,7 @@ def timed(case, unit, what, target):
 
 
 def main(*more):
-    with tempfile.TemporaryDirectory() as name, checked_out(SECOND_RELEASE) as release:
+    with tempfile.TemporaryDirectory() as name, checked_out() as release:
         folder, what = Path(name), "the release's ladder"
         ladder = written(folder, "ladder", ladder_case)
         run(release, ROOT / "geometries" / "round_stiffener.toml")  # these compile the kernels

@@ -1,4 +1,4 @@
-"""The very first run of a plane joint and then of a solid, beside the first release."""
+"""The very first run of a plane joint and then of a solid, beside the release."""
 
 import json
 import tempfile
@@ -20,8 +20,8 @@ def first_runs(source):
 def main(pairs=3):
     with checked_out() as release:
         own, other = in_pairs(*(partial(first_runs, x) for x in (ROOT, release)), pairs, warm=False)
-    print("The very first run, against the first release")
+    print("The very first run, against the release")
     for k, name in enumerate(("  a plane joint", "  then a solid")):
         agree(own[0][0][k][0], other[0][0][k][0], 0.015)
         report(name, *([turn[0][k][1] for turn in turns] for turns in (own, other)))
-    report("  both", seconds(own), seconds(other), "Target: 0.6 of the time")
+    report("  both", seconds(own), seconds(other), "Target: no slower")

@@ -65,8 +65,8 @@ def long_files(release, channels):
     turns = [(measure(ROOT, long), measure(release, long)) for _ in range(3)]
     (lives, times, memories), (their_lives, their_times, _) = np.transpose(turns, (1, 2, 0))
     agree(lives[0], their_lives[0], 0.002)
-    print(f"Reading and assessing {' and '.join(channels)}, against the first release")
-    report("  10⁷ samples", times, their_times, "Target: 0.5 of the time" * (len(channels) > 1))
+    print(f"Reading and assessing {' and '.join(channels)}, against the release")
+    report("  10⁷ samples", times, their_times, "Target: no slower")
     print(f"  in {memories.max():.2f} GB (target: 1)")
     print(f"  10⁶ samples take {measure(ROOT, short)[1]:.2f} s (target: linear)")
 

@@ -1,4 +1,4 @@
-"""Twelve load cases on one solid, beside each of them alone."""
+"""Six load cases on one solid beside the release, and twelve beside each of them alone."""
 
 import tempfile
 from functools import partial
@@ -8,8 +8,9 @@ import numpy as np
 
 import gradsolve as gs
 from benchmarks import structure_models as models
-from benchmarks.structures import quiet
-from benchmarks.timing import report, timed
+from benchmarks.release import checked_out
+from benchmarks.structures import quiet, run
+from benchmarks.timing import ROOT, agree, in_pairs, report, seconds, timed
 from gradsolve.method import solve, source_of
 from tests.cad_models import written_to
 
@@ -44,10 +45,18 @@ def first_solve(case):
     return partial(solve, source, *source.first_mesh())
 
 
-def beside_each_alone(name, together, alone, turns):
+def beside_each_alone(name, together, alone, turns, target=""):
     times = [[timed(job)[1] for job in (together, *alone)] for _ in range(turns)]
     means = [np.mean(turn[1:]) for turn in times]
-    report(name, [turn[0] for turn in times], means, "Target: 3 times the time")
+    report(name, [turn[0] for turn in times], means, target)
+
+
+def beside_release(case):
+    with checked_out() as release:
+        own, other = in_pairs(*(partial(run, source, case) for source in (ROOT, release)), 2)
+    agree(*(turns[0][0][0]["life"]["design"] for turns in (own, other)), 0.03)
+    print("Six load cases on the boss, against the release")
+    report("  the whole command", seconds(own), seconds(other), "Target: 0.5 of the time")
 
 
 def main():
@@ -61,4 +70,6 @@ def main():
         print("Twelve load cases on the boss, against the mean of each alone")
         beside_each_alone("  on the same mesh", together, alone, 3)
         together, *alone = (partial(gs.assess, case) for case in cases)
-        beside_each_alone("  assess, each with its own refinement", together, alone, 1)
+        beside_each_alone("  assess, each with its own refinement", together, alone, 1, "Target: 4")
+        case_of(folder, range(6))
+        beside_release(folder / "case.toml")

@@ -1,4 +1,4 @@
-"""A release, taken from git, and whole processes of it or of this tree."""
+"""The last release, taken from git, and whole processes of it or of this tree."""
 
 import compileall
 import io
@@ -12,14 +12,13 @@ from pathlib import Path
 
 from benchmarks.timing import ROOT
 
-RELEASE = "4a398615c5d6684c791bfc3f2acdef7ea5ec2351"
-SECOND_RELEASE = "61835dab9ebe894cab400d948bb73e48e30d1824"
+RELEASE = "61835dab9ebe894cab400d948bb73e48e30d1824"  # 0.2.0
 
 
 @contextmanager
-def checked_out(commit=RELEASE):
-    """A folder with a release in it. Both packages are compiled to bytecode, as pip does."""
-    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True)
+def checked_out():
+    """A folder with the release in it. Both packages are compiled to bytecode, as pip does."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True)
     with tempfile.TemporaryDirectory() as name:
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(name, filter="data")

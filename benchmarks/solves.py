@@ -104,6 +104,6 @@ def main():
     beside_scikit_fem(ours, 5, 8)
     with ng.TaskManager():
         theirs = peer.solid_mesh(grading=0.35)
-    beside_ngsolve("Solid", theirs, ours := same_mesh(theirs), 4, 7)
+    beside_ngsolve("Solid", theirs, ours := same_mesh(theirs), 6, 7)
     beside_scikit_fem(ours, 2, 20)
     share_of_bandwidth(ours)

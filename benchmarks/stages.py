@@ -21,8 +21,8 @@ STAGES = {
     "grade": ("grading.py", "mesh"),
     "elasticity": ("solvers.py", "driven"),
     "smoothing matrix": ("solvers.py", "smoothing"),
-    "smooth": ("solution.py", "solution"),
-    "find the peaks": ("site_maxima.py", "site_maxima"),
+    "smooth": ("smoother.py", "stresses"),
+    "find the peaks": ("maxima.py", "site_maxima"),
 }
 
 

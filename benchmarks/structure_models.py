@@ -5,11 +5,14 @@ import numpy as np
 ENDS = "[[load.faces]]\nat = {{ x = {x} }}\n{load}\n"
 
 
-def _prism(occ, corners, along):
+def _polygon(occ, corners):
     points = [occ.addPoint(*corner) for corner in corners]
     lines = [occ.addLine(points[k - 1], points[k]) for k in range(len(points))]
-    face = occ.addPlaneSurface([occ.addCurveLoop(lines)])
-    occ.extrude([(2, face)], *along)
+    return occ.addPlaneSurface([occ.addCurveLoop(lines)])
+
+
+def _prism(occ, corners, along):
+    occ.extrude([(2, _polygon(occ, corners))], *along)
 
 
 def _fuse_all(occ):
@@ -87,20 +90,48 @@ def tubular_tee(occ):
     return "\n".join(["[[load.faces]]\nat = { z = 500 }\npressure = -10\n", *supports])
 
 
-def boss(occ):
+def boss(occ, wall=8):
     """The reference `round-stiffener` as a whole body, at 100 MPa."""
-    occ.addBox(-100, -40, -4, 200, 80, 8)
+    occ.addBox(-100, -40, -wall / 2, 200, 80, wall)
     for side in (1, -1):
-        _boss(occ, 4 * side, side)
+        _boss(occ, wall / 2 * side, side)
     _fuse_all(occ)
     return _pulled(100)
 
 
-def girder(occ, length):
-    """A tee, welded on both sides of its web, with one boss under its flange, at 100 MPa."""
+def stiffener(occ):
+    """The reference `longitudinal-stiffener` as a whole body, at 100 MPa."""
+    occ.addBox(-130, -30, -3, 260, 60, 6)
+    for side in (1, -1):
+        occ.addBox(-47, -3, 3 * side, 94, 6, 30 * side)
+        weld = ((-8, 3), (8, 3), (3, 8), (-3, 8))
+        _prism(occ, [(-47, y, z * side) for y, z in weld], (94, 0, 0))
+        for x in (-47, 47):
+            occ.addCone(x, 0, 3 * side, 0, 0, 5 * side, 8, 3)
+            occ.addCylinder(x, 0, 3 * side, 0, 0, 30 * side, 3)
+    _fuse_all(occ)
+    return _pulled(130)
+
+
+def girth_weld(occ, radius, membrane=100, bending=0):
+    """A pipe with a wall of 8 mm and the cap of a girth weld."""
+    inner = radius - 8
+    cap = (8, radius), (4, radius + 2.5), (-4, radius + 2.5), (-8, radius)
+    profile = (-150, inner), (150, inner), (150, radius), *cap, (-150, radius)
+    face = _polygon(occ, [(x, y, 0) for x, y in profile])
+    occ.revolve([(2, face)], 0, 0, 0, 1, 0, 0, 2 * np.pi)
+    occ.remove([(2, face)])
+    moment = bending * np.pi / 4 * (radius**4 - inner**4) / radius
+    loads = {x: f"pressure = {-membrane}\nmoment = [0, {x * moment}, 0]" for x in (1, -1)}
+    return "\n".join(ENDS.format(x=150 * x, load=load) for x, load in loads.items())
+
+
+def girder(occ, length, with_boss=True):
+    """A tee, welded on both sides of its web, at 100 MPa. A boss may be under its flange."""
     half = [(60, -10), (60, 0), (11, 0), (5, 6), (5, 80)]
     section = [(side * y, z) for side in (1, -1) for y, z in half[::side]]
     _prism(occ, [(-length / 2, y, z) for y, z in section], (length, 0, 0))
-    _boss(occ, -10, -1)
-    _fuse_all(occ)
+    if with_boss:
+        _boss(occ, -10, -1)
+        _fuse_all(occ)
     return _pulled(length / 2)

@@ -1,4 +1,4 @@
-"""Whole structures beside the first release, and the cost of ten times the length of weld."""
+"""Whole structures beside the release, and the cost of ten times the length of weld."""
 
 import json
 import os
@@ -73,8 +73,7 @@ def beside_release(release, case, target, pairs):
     turns = [(run(ROOT, case), run(release, case)) for _ in range(pairs)]
     turns.sort(key=lambda turn: turn[0][1] / turn[1][1])
     (ours, seconds, memory), (theirs, their_seconds, their_memory) = turns[pairs // 2]
-    if theirs:
-        agree(peak(ours), peak(theirs), 0.015)
+    agree(peak(ours), peak(theirs), 0.015)
     tighter, estimate = (
         run(ROOT, case, "--set", "analysis.tolerance=0.005")[0],
         ours["peak"]["error_estimate"],
@@ -83,8 +82,8 @@ def beside_release(release, case, target, pairs):
     print(
         f"  {case.stem:<23}{peak(ours):6.1f} MPa ± {estimate:.2%}, and "
         f"{peak(tighter) / peak(ours) - 1:+.2%} at half the tolerance. {seconds:4.1f} s and "
-        f"{memory:.2f} GB against {their_seconds:4.1f} s and {their_memory:.2f} GB"
-        f"{'' if theirs else ' to refuse it'}: {seconds / their_seconds:.2f} of the time "
+        f"{memory:.2f} GB against {their_seconds:4.1f} s and {their_memory:.2f} GB: "
+        f"{seconds / their_seconds:.2f} of the time "
         f"({least:.2f} to {most:.2f}). Target: {target}",
         flush=True,
     )
@@ -110,12 +109,13 @@ def main(pairs=3):
         boss = write_case(folder, "boss", models.boss)
         for source in (ROOT, release):  # compiles the kernels
             run(source, boss)
-        print("Whole processes, against the first release")
+        print("Whole processes, against the release")
         targets = {
-            write_case(folder, "beam", models.beam): "0.5, and 2 GB",
-            write_case(folder, "tubular-tee", models.tubular_tee): "0.33, and 1 GB",
-            boss: "0.33, and 1 GB",
-            flange: "0.25, and 1 GB",
+            boss: "0.6",
+            write_case(folder, "stiffener", models.stiffener): "0.6",
+            write_case(folder, "beam", models.beam): "1",
+            write_case(folder, "tubular-tee", models.tubular_tee): "1",
+            flange: "1",
             **{ROOT / "geometries" / f"{kind}.toml": "1" for kind in BUILT_IN},
         }
         for case, target in targets.items():

@@ -1,4 +1,4 @@
-"""Whole sweeps of plane and of solid joints, beside the first release."""
+"""Whole sweeps of plane and of solid joints, beside the release."""
 
 import csv
 from functools import partial
@@ -10,7 +10,7 @@ PLANE = REFERENCE / "plane" / "unequal-plates-2.toml"
 SOLID = REFERENCE / "solid" / "longitudinal-stiffener.toml"
 
 
-def beside_release(release, name, case, ranges, tolerance, target, pairs):
+def beside_release(release, name, case, ranges, tolerance, pairs):
     def sweep(source):
         out, varied = release / "sweep.csv", (word for each in ranges for word in ("--vary", each))
         command_of(source, "sweep", case, *varied, "--out", out)
@@ -22,13 +22,13 @@ def beside_release(release, name, case, ranges, tolerance, target, pairs):
     own, other = in_pairs(partial(sweep, ROOT), partial(sweep, release), pairs, warm=False)
     for ours, theirs in zip(own[0][0], other[0][0], strict=True):
         agree(ours, theirs, tolerance)
-    report(name, seconds(own), seconds(other), f"Target: {target} of the time")
+    report(name, seconds(own), seconds(other), "Target: no slower")
 
 
-def main(pairs=5):
-    print("Sweeps on all cores, against the first release")
+def main(pairs=3):
+    print("Sweeps on all cores, against the release")
     with checked_out() as release:
         ranges = "joint.weld_leg=6:9.8:20", "joint.second_thickness=8:11.8:20"
-        beside_release(release, "  400 plane joints", PLANE, ranges, 0.001, 0.6, pairs)
+        beside_release(release, "  400 plane joints", PLANE, ranges, 0.001, pairs)
         ranges = ("joint.weld_leg=4:7.3:12",)
-        beside_release(release, "  12 solid joints", SOLID, ranges, 0.015, 0.5, pairs)
+        beside_release(release, "  12 solid joints", SOLID, ranges, 0.015, pairs)

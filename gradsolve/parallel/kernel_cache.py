@@ -13,6 +13,7 @@ from typing import Any
 from gradsolve.version import __version__
 
 _HELPERS = (
+    "linalg/sparse.py",
     "parallel/kernels.py",
     "parallel/lanes.py",
     "fem/mapping.py",

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse.linalg import splu
 
+from gradsolve.fem import solid_solver
 from gradsolve.fem.assembly import Assembler
 from gradsolve.fem.bubbles import loads_on_basis
 from gradsolve.fem.edge_groups import bundles
@@ -99,3 +100,18 @@ def test_cells_too_thin_for_single_precision_are_solved_in_double(sweeps):
     found = SolidSolver(Assembler(mesh)).inverse(matrix, STEEL)(loads[2:])
     assert np.float64 in sweeps
     assert errors(matrix, loads[2:], found).max() < 1e-4
+
+
+def test_a_thin_wall_bends_in_as_few_steps_as_it_stretches(sweeps, monkeypatch):
+    monkeypatch.setattr(solid_solver, "_FEW_LOADS", (0.8, 1.0))  # all cells of this box lock
+    mesh, steps = stretched(4, [40, 20, 2]), []
+    matrix, loads = cantilever(mesh)
+    for load in loads[[0]], loads[[2]]:
+        sweeps.clear()
+        found = SolidSolver(Assembler(mesh)).inverse(matrix, STEEL)(load)
+        assert errors(matrix, load, found).max() < 1e-4
+        steps.append(len(sweeps))
+    assert steps[1] < 1.3 * steps[0]
+    sweeps.clear()
+    SolidSolver(Assembler(mesh)).inverse(matrix)(loads[[2]])
+    assert len(sweeps) > 2 * steps[1]
