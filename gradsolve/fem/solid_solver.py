@@ -21,6 +21,7 @@ _BENDING = 0.05  # see `Iterative.left_to_edges`: a pull leaves a tenth of this,
 # Bundles join the coarse level from this locking length on, but no more than this share of the
 # edges. Past those, its factor takes longer than the steps that it saves.
 _FEW_LOADS, _MANY_LOADS = (0.8, 0.38), (0.35, 0.5)  # for up to four loads, and for more
+_SMALL, _IF_SMALL = 120_000, 0.7  # unknowns, under which any factor is quick; and the share there
 _SEVERE = 0.8  # a locking length. If any past this must be left out, the rest save few steps
 _LARGEST = 1_000_000  # unknowns: beyond them, that factor would take too much memory
 
@@ -50,6 +51,7 @@ class SolidSolver:
         total = sum(each / (np.abs(each).max() or 1) for each in loads)
         if mesh.unknowns < _LARGEST and solver.left_to_edges(np.ravel(total)) > _BENDING:
             least, share = _MANY_LOADS if len(loads) > 4 else _FEW_LOADS
+            share = _IF_SMALL if mesh.unknowns < _SMALL else share
             locking = locking_lengths(mesh, stiffness, law, self._bundles)
             least = max(least, float(np.quantile(locking[self._bundles], 1 - share)))
             if least <= _SEVERE and locking.max() > least:

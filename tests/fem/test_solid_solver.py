@@ -103,7 +103,7 @@ def test_cells_too_thin_for_single_precision_are_solved_in_double(sweeps):
 
 
 def test_a_thin_wall_bends_in_as_few_steps_as_it_stretches(sweeps, monkeypatch):
-    monkeypatch.setattr(solid_solver, "_FEW_LOADS", (0.8, 1.0))  # all cells of this box lock
+    monkeypatch.setattr(solid_solver, "_IF_SMALL", 1.0)  # all cells of this box lock
     mesh, steps = stretched(4, [40, 20, 2]), []
     matrix, loads = cantilever(mesh)
     for load in loads[[0]], loads[[2]]:

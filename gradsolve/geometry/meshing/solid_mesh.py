@@ -17,13 +17,27 @@ from gradsolve.mesh.surface import Surface
 from gradsolve.mesh.topology import label_facets, open_slits, parts
 from gradsolve.welds.notches import SQUARE
 
+_DIGITS = 11  # of the body's size, to which its nodes are rounded
+
 
 def _fused_mesh(raw: Tetrahedra) -> Mesh:
     """Make the mesh with its slits still shut. Each edge of the model is marked as a notch line."""
     notch_lines = np.full(len(raw.points), NONE)
     notch_lines[raw.edge_nodes], notch_lines[raw.square_nodes] = 0, SQUARE
     faces = label_facets(raw.cells, raw.facets, raw.labels)
-    return Mesh.from_cells(raw.points, raw.cells, faces, notch_lines)
+    return _repeatable(Mesh.from_cells(raw.points, raw.cells, faces, notch_lines))
+
+
+def _repeatable(mesh: Mesh) -> Mesh:
+    """Round the vertices and the edges' bows, whose last bits gmsh does not repeat in each run.
+
+    The solver's single precision would carry those into the sixth digit of a result.
+    """
+    decimals = _DIGITS - int(np.ceil(np.log10(np.ptp(mesh.points, axis=0).max())))
+    corners, middles = np.split(mesh.points, [mesh.vertex_count])
+    bows = (middles - corners[mesh.edges].mean(axis=1)).round(decimals)
+    corners = corners.round(decimals)
+    return replace(mesh, points=np.concatenate([corners, corners[mesh.edges].mean(axis=1) + bows]))
 
 
 def mesh_solid(shape: Shape, raw: Tetrahedra) -> Meshed:
