@@ -39,6 +39,7 @@ CORNER = Rate(1.0, 0.04, 1.0), Rate(0.5, 0.0129, 0.62), Rate(1.0, 0.0129, 0.62)
 # Where a root ends on a free face, the value wanders by 2 % up to level 3. Fitted to corners.
 ROOT_END = Rate(1.0, 0.04, 1.0), Rate(1.0, 0.033, 0.62), Rate(1.0, 0.033, 0.62)
 CORNER_REACH = 5.0  # c: a maximum this near a corner is at it. Fitted to corners
+FELT_AT_CORNER = 3.0  # c: all weld lines this near to that maximum are refined. Fitted to corners
 FOREIGN_CELLS = 1.35  # a factor on the floor, in cells of another program. Fitted to decks
 # The error from a fabrication's long elements and faceted welds, along a weld line and at its
 # corners. Fitted to frames, and to the corners of fillets that OpenCASCADE has built.

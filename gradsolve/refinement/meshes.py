@@ -52,7 +52,7 @@ def finer(level: Level) -> Grading:
     if level.problem.is_refined_whole:
         return grading.refined(surface | True, surface & (levels > UNGRADED))
 
-    hot, aims = surface & (levels < 2), {}
+    hot, aims, corners = surface & (levels < 2), {}, []
     skinned = surface.copy()
     for key, ceiling in unsettled(level).items():
         maximum, error, vertices = found.by_site[key], level.errors[key], ranking.vertices(key)
@@ -72,7 +72,9 @@ def finer(level: Level) -> Grading:
         hot[vertices] |= ranking.bounds[vertices] >= least
         if deeper and not is_smooth(key):  # the maximum may lie beside a vertex of a lower bound
             gaps = np.linalg.norm(grading.core.points[vertices] - maximum.position, axis=1)
-            hot[vertices[gaps.argmin()]] = True
+            hot[nearest := vertices[gaps.argmin()]] = True
+            if error.at_corner:
+                corners.append(nearest)
         # The surroundings of a corner are dear, so they wait until the corner has nearly settled.
         if not (
             error.at_corner and error.measured and error.refinement > fitted.RESTLESS * allowed
@@ -80,11 +82,27 @@ def finer(level: Level) -> Grading:
             aims[key] = at_maximum + deeper, to_surroundings * allowed
 
     hot = _affordable(hot, ranking, case) if model.mesh.dimension == 3 else hot
+    hot = hot | _felt_at(grading, [vertex for vertex in corners if hot[vertex]])
     stiff, surface = np.zeros(len(grading.levels), dtype=bool), skinned & hot
     for key in aims.keys() & level.surroundings.keys():
         beside, cells = level.surroundings[key].worst(*aims[key], hot)
         hot, stiff = hot | beside, stiff | cells
     return grading.refined(hot, surface, stiff)
+
+
+def _felt_at(grading: Grading, vertices: list[int]) -> Mask:
+    """Mark the notch lines' vertices that are near to some at a corner, and are no finer.
+
+    The second solve carries their stress to the maximum, however low their own σ_eff is.
+    """
+    core, levels = grading.core, grading.vertex_levels
+    on_lines = np.flatnonzero(core.notch_lines[: core.vertex_count] != NONE)
+    felt = np.zeros(core.vertex_count, dtype=bool)
+    for vertex in vertices:
+        gaps = lengths(core.points[on_lines] - core.points[vertex])
+        near = on_lines[gaps < fitted.FELT_AT_CORNER * grading.length]
+        felt[near[levels[near] <= levels[vertex]]] = True
+    return felt
 
 
 def _is_wide_arc(model: Model, key: int, case: Case) -> bool:
