@@ -1,6 +1,8 @@
 """Choose the first mesh, and where to refine each mesh next."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -83,11 +85,36 @@ def finer(level: Level) -> Grading:
 
     hot = _affordable(hot, ranking, case) if model.mesh.dimension == 3 else hot
     hot = hot | _felt_at(grading, [vertex for vertex in corners if hot[vertex]])
-    stiff, surface = np.zeros(len(grading.levels), dtype=bool), skinned & hot
+    return _within_limit(level, partial(_with_surroundings, level, hot, skinned & hot, aims))
+
+
+def _with_surroundings(
+    level: Level, hot: Mask, surface: Mask, aims: dict[int, tuple[int, float]], leeway: float
+) -> Grading:
+    """Refine the `hot` vertices, and as much round some sites as their `aims` need.
+
+    An aim has the site's next level, and the error that its surroundings may leave. The `leeway`
+    is a factor on that error.
+    """
+    assert level.grading
+    stiff = np.zeros(len(level.grading.levels), dtype=bool)
     for key in aims.keys() & level.surroundings.keys():
-        beside, cells = level.surroundings[key].worst(*aims[key], hot)
+        at_maximum, allowed = aims[key]
+        beside, cells = level.surroundings[key].worst(at_maximum, leeway * allowed, hot)
         hot, stiff = hot | beside, stiff | cells
-    return grading.refined(hot, surface, stiff)
+    return level.grading.refined(hot, surface, stiff)
+
+
+def _within_limit(level: Level, refined: Callable[[float], Grading]) -> Grading:
+    """Return the grading with no leeway; or with some, if only that keeps the body under its limit.
+
+    The last of the surroundings' error is the dearest, and the site may converge without it.
+    """
+    most, usual = level.problem.case.analysis.max_unknowns, refined(1.0)
+    if fitted.NEAR_LIMIT * most < level.stresses.mesh.unknowns < most < usual.mesh().unknowns:
+        lenient = refined(fitted.LEEWAY)
+        return lenient if lenient.mesh().unknowns <= most else usual
+    return usual
 
 
 def _felt_at(grading: Grading, vertices: list[int]) -> Mask:
