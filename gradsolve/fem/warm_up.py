@@ -23,13 +23,14 @@ def load_solvers() -> None:
 
 
 def load_the_rest() -> None:
-    """Load the kernels that a run needs after its first solve: for the stress and its maxima."""
+    """Load the kernels that are needed last: for the stress, its maxima and a solid's smoothing."""
     mesh = _tetrahedron()
     stress = ElasticStress(mesh, mesh.points, Elasticity(1, 0))
     largest_principal_stresses(stress.at_nodes())
     near = Neighbourhood(mesh.points[:2], np.arange(2), 1.0)
     maximum(mesh, np.arange(10.0)[None], np.arange(10), near.holds)
     energy_errors(stress, np.arange(1))
+    Solver(mesh).smoothing(1)(np.eye(len(mesh.points))[:2])
 
 
 def _tetrahedron() -> Mesh:
